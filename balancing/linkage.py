@@ -113,6 +113,26 @@ def solve_linkage(job: LinkageJob) -> Findings:
     return Findings(solution, total)
 
 
+def shaking_over_a_turn(job: LinkageJob, solution: Solution) -> tuple[Floats, Floats, Floats]:
+    """Crank angles in degrees, and the sizes of (force, moment) at each: before, and after."""
+    speed = _require_complete(job)
+    before = _harmonics(job, speed)
+    after = before.copy()
+    for each in solution.corrections:
+        shaft = next(shaft for shaft in job.shafts if each.plane in shaft.planes)
+        unbalance = each.vector.conjugate() * (each.radius or 1.0)
+        after[abs(shaft.order)] += _effect(job, shaft, each.plane, speed) * unbalance
+    return np.degrees(_TURN), _sizes(before), _sizes(after)
+
+
+def _sizes(harmonics: Complexes, order: int = 0) -> Floats:
+    """A row per crank angle, of one order or of all together."""
+    orders = np.array([order]) if order else np.arange(len(harmonics))
+    loads = (np.exp(1j * np.outer(_TURN, orders)) @ harmonics[orders]).real
+    sizes: Floats = np.linalg.norm(loads.reshape(-1, 2, 3), axis=2)
+    return sizes
+
+
 def _require_complete(job: LinkageJob) -> float:
     require_positive("the reference length", job.reference_length)
     if not job.rotor.rpm:
@@ -169,9 +189,7 @@ def _effect(job: LinkageJob, shaft: Shaft, plane: str, speed: float) -> Complexe
 
 def _peaks(order: int, before: Complexes, after: Complexes) -> Shaking:
     def over_a_turn(harmonics: Complexes) -> Floats:
-        orders = np.array([order]) if order else np.arange(len(harmonics))
-        loads = (np.exp(1j * np.outer(_TURN, orders)) @ harmonics[orders]).real
-        peaks: Floats = np.linalg.norm(loads.reshape(-1, 2, 3), axis=2).max(axis=0)
+        peaks = _sizes(harmonics, order).max(axis=0)
         return np.where(peaks > 1e-10 * np.abs(before).max(), peaks, 0.0)
 
     force, moment = np.column_stack((over_a_turn(before), over_a_turn(after))).tolist()

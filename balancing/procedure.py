@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from balancing.cradle import cradle_job
-from balancing.job import Job, Purpose, Run, Weight, on_rotor
+from balancing.job import BaseJob, Job, Purpose, Run, Weight, on_rotor
 from balancing.methods import solve
 from balancing.rotor import Plane
 from balancing.solution import Correction, Piece
@@ -11,7 +11,7 @@ from balancing.trial_mass import safe_trial
 from processing.errors import InputError
 
 _MOST_TRIALS = 3  # per plane, however weak the last one was
-_RUN_DOWNS = 3  # per reading on a cradle
+RUN_DOWNS = 3  # per reading on a cradle
 
 
 @dataclass(frozen=True)
@@ -39,14 +39,36 @@ def _first_trial(job: Job, plane: Plane) -> Step:
     return Step("trial", (trial,))
 
 
-def next_step(job: Job, *, cradle: bool = False, slow_roll: bool = False) -> Step | None:
+def with_purposes(job: Job) -> Job:
+    """The runs of a job file name no purpose: tell each one's from its weights."""
+    runs, tried = list(job.runs), {plane.name: set[complex]() for plane in job.planes}
+    for number, run in job.balancing_runs().items():
+        purpose = run.purpose
+        own = [w for w in run.weights if run.cradle_plane in (None, w.plane)]
+        if purpose == "measurement":
+            needed = 0 if job.influence else 1 if all(r.phased for r in run.readings) else 3
+            lacking = any(len(places) < needed for places in tried.values())
+            if run.cradle_plane:
+                lacking = len(tried[run.cradle_plane]) < needed
+            again = all(weight.vector in tried[weight.plane] for weight in own)
+            purpose = "initial" if not own else "trial" if lacking or again else "check"
+        for weight in own if purpose in ("trial", "decide") else ():
+            tried[weight.plane].add(weight.vector)
+        runs[number - 1] = replace(run, purpose=purpose)
+    return replace(job, runs=tuple(runs))
+
+
+def next_step(
+    job: Job, *, cradle: bool = False, slow_roll: bool = False, run_downs: int = RUN_DOWNS
+) -> Step | None:
     """The next run, or None once the correction has been checked.
 
-    ``cradle`` takes the planes one after the other, without phase. ``slow_roll`` starts by
-    measuring the runout that displacement probes see.
+    ``cradle`` takes the planes one after the other, without phase, in so many ``run_downs`` a
+    reading. ``slow_roll`` starts by measuring the runout that displacement probes see.
     """
+    job = with_purposes(job)
     if cradle:
-        return _next_on_cradle(job)
+        return _next_on_cradle(job, run_downs)
     made = [run.purpose for run in job.runs if not run.excluded]
     if slow_roll and "slow-roll" not in made:
         return Step("slow-roll")
@@ -64,14 +86,14 @@ def next_step(job: Job, *, cradle: bool = False, slow_roll: bool = False) -> Ste
             return Step("trial", (*holes, replace(weight, hole=job.plane(weight.plane).remove)))
     if holes:  # they cannot be taken off
         return trim_step(job)
-    return Step("check", _as_weights(job, solution.corrections, solution.pieces))
+    return Step("check", made_as(job, solution.corrections, solution.pieces))
 
 
 def trim_step(job: Job) -> Step:
     """A check run with the last run's weights left on, and what is still lacking added."""
     runs, solution = job.balancing_runs(), solve(job)
     last = runs[max(runs)]
-    added = _as_weights(job, solution.add, solution.add_pieces)
+    added = made_as(job, solution.add, solution.add_pieces)
     return Step("check", last.weights + added, last.cradle_plane)
 
 
@@ -84,8 +106,8 @@ def _trials(job: Job, plane: str) -> list[Weight]:
     ]
 
 
-def _as_weights(
-    job: Job, corrections: tuple[Correction, ...], pieces: tuple[Piece, ...] = ()
+def made_as(
+    job: BaseJob, corrections: tuple[Correction, ...], pieces: tuple[Piece, ...] = ()
 ) -> tuple[Weight, ...]:
     """Corrections as they are really made."""
     weights = []
@@ -101,24 +123,24 @@ def _as_weights(
     return tuple(weights)
 
 
-def _next_on_cradle(job: Job) -> Step | None:
+def _next_on_cradle(job: Job, run_downs: int) -> Step | None:
     made = [step_of(run) for run in job.balancing_runs().values()]
-    if made and made[-1].purpose != "check" and made.count(made[-1]) < _RUN_DOWNS:
-        return replace(made[-1], repeats=_RUN_DOWNS - made.count(made[-1]))
+    if made and made[-1].purpose != "check" and made.count(made[-1]) < run_downs:
+        return replace(made[-1], repeats=run_downs - made.count(made[-1]))
     for plane in job.planes:
-        if step := _next_in_mounting(cradle_job(job, plane.name)):
-            return replace(step, cradle_plane=plane.name, repeats=_RUN_DOWNS)
+        if step := _next_in_mounting(cradle_job(job, plane.name), run_downs):
+            return replace(step, cradle_plane=plane.name, repeats=run_downs)
     checks = [run for run in job.balancing_runs().values() if run.purpose == "check"]
     checks = [run for run in checks if run.weights == checks[-1].weights]
     # The rotor still lies as it did for the last plane, so that one is checked first.
     for plane in reversed(job.planes):
         if all(run.cradle_plane != plane.name for run in checks):
-            weights = checks[0].weights if checks else _as_weights(job, solve(job).corrections)
+            weights = checks[0].weights if checks else made_as(job, solve(job).corrections)
             return Step("check", weights, plane.name)
     return None
 
 
-def _next_in_mounting(job: Job) -> Step | None:
+def _next_in_mounting(job: Job, run_downs: int) -> Step | None:
     (plane,) = job.planes
     made = [run.purpose for run in job.balancing_runs().values()]
     if "check" in made:
@@ -137,9 +159,9 @@ def _next_in_mounting(job: Job) -> Step | None:
     # the angle is poorly known even if there is a single answer, and a trial across it helps.
     first = solution.corrections[0].vector
     apart = any(abs(other[0].vector - first) > 0.7 * abs(first) for other in solution.alternatives)
-    deciding = made.count("decide") // _RUN_DOWNS
+    deciding = made.count("decide") // run_downs
     if deciding == 0 and apart:
-        return Step("decide", _as_weights(job, solution.corrections))
+        return Step("decide", made_as(job, solution.corrections))
     if deciding == 0 or (deciding == 1 and solution.alternatives):
         return Step("decide", (Weight(plane.name, 1j * (-1) ** deciding * places[-2]),))
     return None

@@ -6,6 +6,8 @@ from typing import Literal
 
 from processing.errors import InputError
 
+Rotation = Literal["clockwise", "anticlockwise"]
+
 
 def require_positive(what: str, *values: float | None) -> None:
     """Refuse a size that is given but is not a finite number above zero."""
@@ -21,13 +23,17 @@ def require_apart(what: str, places: tuple[float, ...]) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Rotor:
-    """What is being balanced, at ``rpm``. ``centre`` and ``bearings`` are places along the axis."""
+    """What is being balanced, at ``rpm``. ``centre`` and ``bearings`` are places along the axis.
+
+    ``rotation`` is as the operator sees it. It turns pictures round, and changes no number.
+    """
 
     name: str = ""
     mass: float | None = None
     rpm: float | None = None
     centre: float | None = None
     bearings: tuple[float, ...] = ()
+    rotation: Rotation = "clockwise"
 
     def __post_init__(self) -> None:
         require_positive("the rotor's mass", self.mass)

@@ -3,7 +3,7 @@
 from daq.controller import Controller, Cycle, State, Status
 from daq.device import Device, Driver, Input, Settings
 from daq.drives.drive import Drive
-from daq.limits import Limits, Trip
+from daq.limits import Halted, Limits, Trip
 from daq.simulator.rig import SimulatedRig
 from daq.spin import Spin
 
@@ -13,6 +13,7 @@ __all__ = [
     "Device",
     "Drive",
     "Driver",
+    "Halted",
     "Input",
     "Limits",
     "Settings",

@@ -10,14 +10,14 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal, NoReturn
 
 from daq.device import Device
 from daq.drives.drive import Drive
-from daq.limits import Limits, Trip, TripCode
+from daq.limits import Halted, Limits, Trip, TripCode
 from daq.monitor import Monitor
 from processing.errors import InputError, RigError
 from processing.signals import Block
@@ -27,6 +27,7 @@ _STILL = 2.0  # seconds without a pulse
 _STEADY = 0.015  # range of the speed over the settling time
 _NEAR = 0.25  # of the set-point: how far a drive's own idea of speed may be out
 _MISSED_TURNS = 4.5
+BY_HAND = 100  # rpm; a rotor is turned by hand to reach its weights
 
 
 class State(StrEnum):
@@ -73,9 +74,15 @@ class Status:
 
 Events = Generator[tuple[Status, Block | None], None, None]
 
+_WATCH = Cycle("listen")
+
 
 class Controller:
-    """Runs cycles on a rig, and stops the drive on every way out of one."""
+    """Runs cycles on a rig, and stops the drive on every way out of one.
+
+    ``on_block`` sees every block, measured or not, in the thread that fetches them. It must not
+    keep that thread waiting.
+    """
 
     def __init__(self, device: Device, drive: Drive, limits: Limits) -> None:
         if not drive.manual and math.isinf(limits.max_rpm):
@@ -86,10 +93,12 @@ class Controller:
         self.state = State.IDLE
         self.trip: Trip | None = None
         self.measured = False  # whether the last cycle got to the end of its measurement
+        self.on_block: Callable[[Block], None] | None = None
         self._monitor = Monitor(device.header)
         self._cycle = Cycle("listen")
         self._permitted = False
         self._enough = threading.Event()
+        self._halted, self._commanding = False, threading.Lock()
         self._since = self._heard = self._command = 0.0
         self._trim = 1.0
         self._speeds: deque[tuple[float, float]] = deque()
@@ -101,6 +110,16 @@ class Controller:
     def enough(self) -> None:
         """End the measurement, from any thread."""
         self._enough.set()
+
+    def halt(self) -> None:
+        """Stop the drive at once, from any thread. Until ``release``, cycles end in ``Halted``."""
+        with self._commanding:
+            self._halted = True
+            self.drive.stop()
+
+    def release(self) -> None:
+        """Take back a ``halt``. That alone starts nothing."""
+        self._halted = False
 
     def overwhelmed(self) -> NoReturn:
         """Trip, because the samples pile up faster than they are taken."""
@@ -144,6 +163,28 @@ class Controller:
                 self._enter(State.STANDSTILL)
 
         self._cycle = Cycle()
+        return self._streaming(events())
+
+    def watch(self) -> Events:
+        """Stream with the drive off, until closed, for a display that is always alive.
+
+        The state becomes standstill only if the tach follows the rotor down; a tach that falls
+        silent in any other way leaves it idle. A trip that is latched does not end the stream.
+        """
+
+        def events() -> Events:
+            monitor = self._monitor
+            while True:
+                yield from self._read(False)
+                if self.trip or (self.state is State.STANDSTILL and not self._turning):
+                    continue
+                if monitor.has_tach and self._is_still():
+                    followed = monitor.slowing_sharply or 1 < monitor.period < math.inf
+                    self.state = State.STANDSTILL if followed else State.IDLE
+                elif self.state is State.STANDSTILL or not monitor.has_tach:
+                    self._enter(State.IDLE)
+
+        self._cycle = _WATCH
         return self._streaming(events())
 
     def close(self) -> None:
@@ -210,13 +251,20 @@ class Controller:
 
     def _status(self) -> Status:
         rpm = self._monitor.rpm
-        if rpm and self.state is State.STANDSTILL and self._is_still():
+        if rpm and (self.state is State.STANDSTILL or self._cycle is _WATCH) and self._is_still():
             rpm = 0.0
         return Status(self.state, self._elapsed, rpm, tuple(self._monitor.vibration.tolist()))
 
     def _set_speed(self) -> None:
         self._command = min((self._cycle.rpm or 0) * self._trim, self.limits.max_rpm)
-        self.drive.run(self._command, coast=self._cycle.kind == "run-down")
+        with self._commanding:
+            if self._halted:
+                raise Halted
+            self.drive.run(self._command, coast=self._cycle.kind == "run-down")
+
+    @property
+    def _turning(self) -> bool:
+        return (self._monitor.rpm or 0) > BY_HAND
 
     def _is_near(self) -> bool:
         cycle, rpm = self._cycle, self._monitor.rpm
@@ -268,6 +316,8 @@ class Controller:
 
     def _read(self, measuring: bool) -> Events:
         """Every block is judged, and any stop commanded, before anybody else sees one."""
+        if self._halted and self._cycle is not _WATCH and not self.measured:
+            raise Halted
         try:
             blocks = self.device.read()
         except RigError as error:
@@ -283,7 +333,11 @@ class Controller:
         try:
             for block in blocks:
                 self._monitor.feed(block)
-                self._judge()
+                # A spanner on a rotor at rest shakes it, and is no fault.
+                if self._cycle is not _WATCH or (self._turning and not self.trip):
+                    self._judge()
+                if self.on_block:
+                    self.on_block(block)
         except Trip:  # the samples that caused it are its evidence, so they go out too
             yield from ((self._status(), block if measuring else None) for block in blocks)
             raise
@@ -342,7 +396,7 @@ class Controller:
 
     def _trip(self, code: TripCode, cause: str, remedy: str) -> NoReturn:
         self.drive.stop()
-        if self.drive.manual and self._cycle.kind != "listen":
+        if self.drive.manual and (self._cycle.kind != "listen" or self._turning):
             remedy = f"STOP THE MOTOR NOW. {remedy}"
         self.trip = self.trip or Trip(code, cause, remedy)
         self._enter(State.TRIPPED)

@@ -30,3 +30,7 @@ class Trip(RigError):
     def __init__(self, code: TripCode, cause: str, remedy: str) -> None:
         super().__init__(f"TRIP ({code}): {cause}", remedy)
         self.code = code
+
+
+class Halted(Exception):
+    """The operator stopped the cycle. Unlike a trip, that is no fault and needs no reset."""

@@ -9,7 +9,7 @@ from dataclasses import replace
 from daq.controller import Controller, Cycle, Events, State, Status
 from processing.errors import InputError
 from processing.meter import Meter
-from processing.signals import Block, Header
+from processing.signals import Block, Header, cut, shifted
 from processing.steady import Measurement
 
 _MOST_BACKLOG = 1 << 29  # bytes
@@ -99,7 +99,7 @@ class Spin:
                 if block:
                     if origin is None:
                         origin, block = block.start, replace(block, lost=0)
-                    block = _shifted(block, origin, round(min(most, 1e18)))
+                    block = shifted(cut(block, origin, origin + round(min(most, 1e18))), -origin)
                 if block and block.end > block.start:
                     yield block
                     if self.meter:
@@ -128,16 +128,3 @@ class Spin:
                 self._controller.enough()
             return found
         return None
-
-
-def _shifted(block: Block, origin: int, most: int) -> Block:
-    """Counted from ``origin``, and cut off after ``most`` samples."""
-    start = block.start - origin
-    span = slice(max(most - start, 0))
-    return Block(
-        block.samples[:, span],
-        start,
-        block.lost,
-        None if block.tach_events is None else block.tach_events - origin,
-        None if block.times is None else block.times[span],
-    )

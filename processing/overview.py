@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 
+from processing.envelope import Envelope
 from processing.errors import Caution
 from processing.meter import Meter, sensor_indices
 from processing.motion import convert
+from processing.scope import MEMORY, Scope, Trace
 from processing.severity import Severity, severity
-from processing.signals import Source
+from processing.signals import Source, cut
 from processing.spectra import OrderTracker, Spectrum, SpectrumTracker, Waterfall, WaterfallTracker
 from processing.steady import Measurement
 
@@ -35,6 +37,29 @@ def in_unit(measurement: Measurement, unit: str) -> Measurement:
         for order, row in enumerate((measurement.readings, *measurement.higher_orders), 1)
     )
     return replace(measurement, readings=first, higher_orders=tuple(higher))
+
+
+@dataclass(frozen=True)
+class Glimpse:
+    """The signals behind a result: all of them in outline, a little in full, and their spectrum."""
+
+    outline: Envelope
+    trace: Trace
+    spectrum: Spectrum
+
+
+def glimpse(source: Source, seconds: float) -> Glimpse:
+    """The trace is so many ``seconds`` from just before the middle. The source is read twice."""
+    header = source.header
+    length = max(block.end for block in source.blocks())
+    outline, scope = Envelope(header, length), Scope(header)
+    average = SpectrumTracker(header, header.sensors, 2.0)
+    end = max(length // 2, round(MEMORY * header.rate))
+    for block in source.blocks():
+        outline.feed(block)
+        average.feed(block)
+        scope.feed(cut(block, 0, end))
+    return Glimpse(outline, scope.trace(seconds), average.spectrum())
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,11 @@ class Pulses:
         self._channel = channel
         self._detector = _detector(header, tach, channel)
 
+    @property
+    def threshold(self) -> float | None:
+        """The raw level at which an edge counts, once that has been learned."""
+        return self._detector.threshold
+
     def restart(self, index: int) -> None:
         self._detector.restart(index)
 

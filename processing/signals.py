@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Protocol
 
 import numpy as np
@@ -100,6 +100,29 @@ class Block:
     def end(self) -> int:
         """The index after the last sample."""
         return self.start + int(self.samples.shape[1])
+
+
+def shifted(block: Block, by: int) -> Block:
+    """The same samples, with so much added to their indices."""
+    events = None if block.tach_events is None else block.tach_events + by
+    return replace(block, start=block.start + by, tach_events=events)
+
+
+def cut(block: Block, first: int, end: int) -> Block:
+    """Those of a block's samples whose indices lie from ``first`` to just before ``end``."""
+    span = slice(max(first - block.start, 0), max(end - block.start, 0))
+    events = block.tach_events
+    if events is not None and first > block.start:
+        events = events[events >= first]
+    if events is not None and end < block.end:
+        events = events[events < end]
+    return Block(
+        block.samples[:, span],
+        block.start + span.start,
+        block.lost if first < block.start else 0,
+        events,
+        None if block.times is None else block.times[span],
+    )
 
 
 class Source(Protocol):

@@ -72,7 +72,8 @@ class Spectrum:
         return sorted(found, key=lambda peak: -peak[1])[:count]
 
 
-def _amplitudes(frame: Samples, channels: tuple[Channel, ...]) -> Floats:
+def amplitudes_of(frame: Samples, channels: tuple[Channel, ...]) -> Floats:
+    """The calibrated spectrum of one frame of raw samples, under a Hann window."""
     window = np.hanning(frame.shape[1] + 1)[:-1].astype(np.result_type(frame, np.float32))
     level = frame @ window / window.sum()
     lines = np.abs(np.fft.rfft((frame - level[:, None]) * window))
@@ -92,7 +93,7 @@ class SpectrumTracker:
 
     def feed(self, block: Block) -> None:
         for _, frame in self._cutter.feed(block):
-            self._power += _amplitudes(frame[self._indices], self._channels) ** 2
+            self._power += amplitudes_of(frame[self._indices], self._channels) ** 2
             self._count += 1
 
     def spectrum(self) -> Spectrum:
@@ -105,7 +106,7 @@ class SpectrumTracker:
             raise InputError(
                 "there are too few samples in a row for a spectrum", "Record for longer"
             )
-        amplitudes = _amplitudes(rest[self._indices], self._channels)
+        amplitudes = amplitudes_of(rest[self._indices], self._channels)
         return Spectrum(self._rate / rest.shape[1], amplitudes, self._channels)
 
 
@@ -118,31 +119,37 @@ class Waterfall:
     spectrum: Spectrum
 
 
-class WaterfallTracker:
-    """Frames spread evenly over a stream of known ``length``."""
+def speeds_at(places: Floats, turns: Turns | None) -> Floats:
+    """The rpm at these sample indices; NaN where no turn was followed."""
+    if turns is None or not len(turns.marks):
+        return np.full(len(places), np.nan)
+    marks = turns.marks
+    nearest = np.interp(places, marks[:, 1], np.arange(len(marks))).round().astype(int)
+    turning = np.abs(marks[nearest, 1] - places) < np.ptp(marks[nearest], axis=1)
+    return np.where(turning, turns[nearest].rpm, np.nan)
 
-    def __init__(self, header: Header, indices: tuple[int, ...], length: int) -> None:
+
+class WaterfallTracker:
+    """At most so many ``rows``, spread evenly over a stream of known ``length``."""
+
+    def __init__(
+        self, header: Header, indices: tuple[int, ...], length: int, rows: int = _WATERFALL_ROWS
+    ) -> None:
         self._rate, self._indices = header.rate, list(indices)
         self._channels = tuple(header.channels[index] for index in indices)
         self._size = min(1 << round(math.log2(max(min(header.rate / 2, length / 4), 16))), length)
-        count = min(_WATERFALL_ROWS, 2 * length // self._size - 1)
+        count = min(rows, 2 * length // self._size - 1)
         self._starts = np.linspace(0, length - self._size, count).astype(int)
         self._cutter = FrameCutter((start, start + self._size) for start in self._starts.tolist())
         self._rows: dict[int, Floats] = {}
 
     def feed(self, block: Block) -> None:
         for number, frame in self._cutter.feed(block):
-            self._rows[number] = _amplitudes(frame[self._indices], self._channels)
+            self._rows[number] = amplitudes_of(frame[self._indices], self._channels)
 
     def waterfall(self, turns: Turns | None) -> Waterfall:
         middles = self._starts[list(self._rows)] + self._size / 2
-        rpm = np.full(len(middles), np.nan)
-        if turns is not None and len(middles):
-            nearest = np.abs(turns.marks[:, 1] - middles[:, None]).argmin(axis=1)
-            turning = np.abs(turns.marks[nearest, 1] - middles) < np.ptp(
-                turns.marks[nearest], axis=1
-            )
-            rpm[turning] = turns.rpm[nearest][turning]
+        rpm = speeds_at(middles, turns)
         rows = np.array(list(self._rows.values())).reshape(
             -1, len(self._indices), self._size // 2 + 1
         )

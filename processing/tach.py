@@ -39,6 +39,11 @@ class EdgeDetector:
         self._rises = self._falls = _NONE
 
     @property
+    def threshold(self) -> float | None:
+        """The level that an edge crosses, in the signal's own sign."""
+        return self.levels.threshold * (-1 if self._falling else 1) if self.levels else None
+
+    @property
     def undecided(self) -> int:
         """The first sample at which an edge may yet be reported."""
         if self.levels is None:

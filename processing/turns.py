@@ -114,6 +114,10 @@ class TurnTracker:
         self._found = [Turns(*map(np.concatenate, columns))]
         return self._found[0]
 
+    def keep(self, count: int) -> None:
+        """Forget all but the latest turns, for a stream that has no end."""
+        self._found = [self.turns()[-count:]]
+
     def _demodulate(self, marks: Floats) -> None:
         oldest, newest = self._history.blocks[0], self._history.blocks[-1]
         marks = marks[(marks[:, 0] >= oldest.start) & (marks[:, 2] <= newest.end)]

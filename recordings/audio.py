@@ -58,8 +58,13 @@ class AudioFile:
             self.header = Header(float(file.samplerate), channels)
 
     def blocks(self) -> Iterator[Block]:
+        return self.blocks_from(0)
+
+    def blocks_from(self, first: int) -> Iterator[Block]:
         with self._opened() as file:
-            start = 0
+            start = min(first, self.length) // BLOCK_SAMPLES * BLOCK_SAMPLES
+            if start:
+                file.seek(start)
             while len(frames := file.read(BLOCK_SAMPLES, self._kind, always_2d=True)):
                 yield Block(np.ascontiguousarray(frames.T), start)
                 start += len(frames)

@@ -7,6 +7,7 @@ from balancing.solution import Solution
 from processing.errors import InputError
 from processing.meter import Meter, metered
 from processing.signals import Header, Source
+from processing.steady import Measurement
 
 
 @dataclass(frozen=True)
@@ -86,9 +87,13 @@ def require_same_tach(stored: SourcedJob, header: Header) -> None:
             )
 
 
+def measure_run(meter: Meter, job: Job, run: Run) -> Measurement:
+    return meter.at_speeds(job.speeds, run.sweep) if run.sweep else meter.steady()
+
+
 def read_run(meter: Meter, job: Job, run: Run) -> Run:
     """The run with the readings of a meter that has had all its samples."""
-    found = meter.at_speeds(job.speeds, run.sweep) if run.sweep else meter.steady()
+    found = measure_run(meter, job, run)
     # Only the file can tell that it was recovered.
     kept = tuple(warning for warning in run.warnings if warning.code == "recovered")
     return replace(

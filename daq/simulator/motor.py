@@ -47,12 +47,12 @@ class Motor(Drive):
         """Shaft angle, speed and acceleration at the next ``count`` samples, in radians."""
         index = self._index + np.arange(1, count + 1)
         elapsed = (index - self._commanded_at) / self._rate
-        if self._target is None:
+        if (target := self._target) is None:  # read once, since any thread may stop the motor
             speed = (self._speed_then + self._dry) * np.exp(-elapsed / self._drag_time) - self._dry
             speed = np.maximum(speed, 0)
         else:
             reach = self._ramp * elapsed
-            speed = self._speed_then + np.clip(self._target - self._speed_then, -reach, reach)
+            speed = self._speed_then + np.clip(target - self._speed_then, -reach, reach)
             speed *= self._wobble(index)
         change = np.diff(speed, prepend=self._speed)
         angle = self._angle + np.cumsum(speed - change / 2) / self._rate

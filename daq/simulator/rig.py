@@ -1,5 +1,6 @@
 """The simulated rig: a source like any other, with a motor and a rotor that takes weights."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 
@@ -17,7 +18,7 @@ from processing.errors import InputError, RigError, suggest
 from processing.signals import Block, Channel, Complexes, Header, Tach
 from processing.units import RAD_PER_S
 
-_FAST_BLOCK, _PACED_BLOCK = 0.2, 0.05  # seconds
+_FAST_BLOCK, _PACED_BLOCK = 0.2, 0.025  # seconds
 
 
 class SimulatedRig(Device):
@@ -74,12 +75,12 @@ class SimulatedRig(Device):
         self.header = Header(chosen.rate, tuple(channels), tach)
         self.real_time = False
         self.controller = Controller(self, self.drive, Limits(max_rpm=1.2 * chosen.rpm))
-        self._paced: Callable[[], bool] = bool
-        self._due = 0.0
+        self._pace: Callable[[], float] = lambda: math.inf
+        self._due = -math.inf
 
-    def pace(self, while_: Callable[[], bool]) -> None:
-        """Keep to the wall clock whenever this says so, as a real rig must."""
-        self.real_time, self._paced = True, while_
+    def pace(self, speed: Callable[[], float]) -> None:
+        """Keep to so many times the wall clock: 1 is as a real rig, and infinity never waits."""
+        self.real_time, self._pace = True, speed
 
     def fit(self, weights: Sequence[complex]) -> None:
         """Replace all weights: one vector per plane, in kg, its angle against rotation."""
@@ -101,12 +102,15 @@ class SimulatedRig(Device):
         return unbalance
 
     def read(self) -> list[Block]:
-        if not self._paced():
-            self._due = 0.0
-            return [self.advance(round(_FAST_BLOCK * self.header.rate))]
-        block = self.advance(round(_PACED_BLOCK * self.header.rate))
-        self._due = (self._due or time.monotonic()) + (block.end - block.start) / self.header.rate
-        time.sleep(max(self._due - time.monotonic(), 0))
+        speed = self._pace()
+        block = self.advance(round(min(_PACED_BLOCK * speed, _FAST_BLOCK) * self.header.rate))
+        now, seconds = time.monotonic(), (block.end - block.start) / self.header.rate
+        # Time in which nobody read is not made up for.
+        self._due = (self._due if self._due > now - _FAST_BLOCK else now) + seconds / speed
+        if math.isinf(speed):
+            self._due = -math.inf
+        elif self._due > now:
+            time.sleep(self._due - now)
         return [block]
 
     def advance(self, count: int) -> Block:

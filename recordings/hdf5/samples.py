@@ -83,6 +83,9 @@ class StoredSamples:
     live: bool = False
 
     def blocks(self) -> Iterator[Block]:
+        return self.blocks_from(0)
+
+    def blocks_from(self, first: int) -> Iterator[Block]:
         with reading(self.path, self.live) as file:
             group = file[self.group]
             samples, times = group["samples"], group.get("times")
@@ -93,6 +96,8 @@ class StoredSamples:
             events = group["tach_events"][()]
             for span, start, lost in block_spans(length, gaps, BLOCK_SAMPLES):
                 end = start + span.stop - span.start
+                if end <= first:
+                    continue
                 yield Block(
                     np.ascontiguousarray(samples[span].T),
                     start,

@@ -1,7 +1,7 @@
 """A job file, read by the model of the method that it names."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import ConfigDict
 
@@ -31,11 +31,15 @@ class _MethodTable(Table):
 
 def read_job_file(path: Path) -> SourcedJob:
     """The job, with the recordings that it names measured."""
-    data = read_toml(path)
+    return job_of(read_toml(path), path.parent)
+
+
+def job_of(data: dict[str, Any], folder: Path) -> SourcedJob:
+    """The job that a file with these tables would give, if it lay in this folder."""
     method = validate(_MethodTable, data).method
     others = {
         key: f'Set method = "{name}", whose key it is'
         for name, table in reversed(_TABLES.items())
         for key in table.model_fields.keys() - _TABLES[method].model_fields.keys()
     }
-    return validate(_TABLES[method], data, others).read(path.parent)
+    return validate(_TABLES[method], data, others).read(folder)

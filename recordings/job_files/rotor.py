@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 from balancing.conventions import Conventions, Measure, PhaseSense, WeightSense
 from balancing.drilling import DENSITIES
 from balancing.job import Objective
-from balancing.rotor import Drill, Plane, Rotor, Stock, Tolerance
+from balancing.rotor import Drill, Plane, Rotation, Rotor, Stock, Tolerance
 from processing.errors import InputError, located, suggest
 from processing.units import LengthUnit, MassUnit
 from recordings.job_files.values import (
@@ -36,6 +36,7 @@ class RotorTable(Table):
     name: Name = ""
     mass: Kilograms | None = None
     centre: Number | None = None
+    rotation: Rotation = "clockwise"
 
 
 class BearingTable(Table):
@@ -173,6 +174,7 @@ class RotorJobTable(JobTable):
                 rpm=self.rpm,
                 centre=scaled(self.rotor.centre, conventions.metres),
                 bearings=tuple(bearing.z * conventions.metres for bearing in self.bearing),
+                rotation=self.rotor.rotation,
             ),
             "tolerance": self.tolerance and Tolerance(**dict(self.tolerance)),
         }

@@ -1,0 +1,54 @@
+"""The vibration before balancing, beside that in the check run."""
+
+import math
+from dataclasses import dataclass
+
+from balancing.job import Job, Run
+from balancing.procedure import with_purposes
+from balancing.speeds import runs_by_speed
+from processing.vectors import Reading
+
+
+@dataclass(frozen=True)
+class Change:
+    """Reading ``index`` of two runs. On a cradle, ``plane`` is the one that was free."""
+
+    index: int
+    plane: str | None
+    before: Reading
+    after: Reading
+
+    @property
+    def reduction(self) -> tuple[float, float | None] | None:
+        """The share of the amplitude that is gone, and its u95 if the readings have one."""
+        before, after = self.before, self.after
+        if not before.amplitude > (before.u95 or 0):
+            return None
+        left = after.amplitude / before.amplitude
+        if before.u95 is None or after.u95 is None:
+            return 1 - left, None
+        return 1 - left, math.hypot(after.u95, left * before.u95) / before.amplitude
+
+
+def check_run(job: Job) -> int | None:
+    """The number of the last run that counts, if it checked a correction."""
+    runs = with_purposes(job).balancing_runs()
+    return max(runs) if runs and runs[max(runs)].purpose == "check" else None
+
+
+def changes_of(job: Job) -> list[Change]:
+    """From the first bare run to the last check run; on a cradle, for each plane."""
+    if (number := check_run(job)) is None:
+        return []
+    bare, checks = dict[str | None, Run](), dict[str | None, Run]()
+    for run in runs_by_speed(with_purposes(job)).values():
+        if run.purpose == "initial":
+            bare.setdefault(run.cradle_plane, run)
+        elif run.purpose == "check" and run.weights == job.runs[number - 1].weights:
+            checks[run.cradle_plane] = run
+    return [
+        Change(index, plane, *pair)
+        for plane, run in bare.items()
+        if plane in checks
+        for index, pair in enumerate(zip(run.readings, checks[plane].readings, strict=True))
+    ]

@@ -1,0 +1,79 @@
+"""A file made ready to play at once, however long it is."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from balancing.job import Job
+from processing.errors import Caution, InputError, located
+from processing.meter import Meter, sensor_indices
+from processing.signals import Block, Header, Relabelled, Source
+from processing.steady import Measurement
+from recordings.files import first_bytes
+from recordings.importers import ReadOptions, open_file
+from recordings.replay import Stretch, extent
+from recordings.sourced_job import measure_run
+from recordings.stored_jobs import is_hdf5, read_stored
+from recordings.wiring import Wiring
+
+_LOOKS, _LOOK = 6, 1 << 19  # stretches, and samples in each, that are searched for a tach
+
+
+@dataclass(frozen=True)
+class Playable:
+    """``length`` counts lost samples too. ``doubt`` says why no tach could be chosen.
+
+    A run of a job comes with that ``job``, its number, and the numbers of all ``recorded`` runs.
+    """
+
+    path: Path
+    options: ReadOptions
+    wiring: Wiring
+    source: Source
+    length: int
+    warnings: tuple[Caution, ...] = ()
+    doubt: str = ""
+    job: Job | None = None
+    run: int = 1
+    recorded: tuple[int, ...] = ()
+
+    def read_whole(self, meter: Meter) -> Measurement:
+        """The measurement that was taken live, from a meter that has had all the samples."""
+        return (
+            measure_run(meter, self.job, self.job.runs[self.run - 1])
+            if self.job
+            else meter.steady()
+        )
+
+
+@dataclass(frozen=True)
+class _Excerpts:
+    header: Header
+    source: Source
+    length: int
+
+    def blocks(self) -> Iterator[Block]:
+        for first in range(0, self.length, max(self.length // _LOOKS, _LOOK)):
+            yield from Stretch(self.source, first, first + _LOOK).blocks()
+
+
+def open_playable(path: Path, options: ReadOptions, wiring: Wiring) -> Playable:
+    opened, doubt = open_file(path, options), ""
+    with located(str(path)):
+        length = extent(opened.source, opened.length)
+        if length < 2:
+            raise InputError("the recording holds no samples", "Record it again")
+        excerpts = _Excerpts(opened.source.header, opened.source, length)
+        try:
+            header = wiring.applied(excerpts, tach_optional=True).header
+        except InputError as error:
+            if wiring != Wiring(edge=wiring.edge):
+                raise
+            header, doubt = Wiring("none").applied(excerpts).header, error.cause
+        sensor_indices(header, None)
+        source = Relabelled(header, opened.source)
+        playable = Playable(path, options, wiring, source, length, opened.warnings, doubt)
+        if is_hdf5(first_bytes(path)) and isinstance((stored := read_stored(path)).job, Job):
+            recorded = tuple(n for n, each in enumerate(stored.recordings, 1) if each)
+            playable = replace(playable, job=stored.job, run=opened.run, recorded=recorded)
+    return playable
