@@ -1,14 +1,34 @@
 """Numbers and instructions in words that every front end shares."""
 
+import cmath
 import math
 from dataclasses import replace
 
 from balancing.conventions import Conventions
 from balancing.job import BaseJob, Job, Weight
 from balancing.linkage import LinkageJob
-from balancing.solution import Correction, Piece, Solution
+from balancing.rotor import Plane
+from balancing.solution import Correction, Piece, Solution, Verdict
+from balancing.tolerance import GRADES
 from processing.signals import Header
 from processing.vectors import Reading, polar
+
+DEGREE, PLUS_MINUS = "\N{DEGREE SIGN}", "\N{PLUS-MINUS SIGN}"
+OUTCOMES = {
+    "pass": "PASS",
+    "fail": "FAIL",
+    "cannot-tell": "CANNOT TELL",
+    "unchecked": "NOT CHECKED",
+}
+PURPOSES = {
+    "slow-roll": "Slow roll",
+    "initial": "Bare",
+    "trial": "Trial",
+    "decide": "Deciding",
+    "check": "Check",
+    "proving": "Proving",
+    "measurement": "Measured",
+}
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -43,6 +63,10 @@ def reading_text(reading: Reading, conventions: Conventions) -> str:
     if reading.phased and reading.vector:
         text += f" @ {degrees(conventions.phase_of(reading.vector))}"
     return text
+
+
+def reading_name(reading: Reading, index: int) -> str:
+    return reading.name or f"Reading {index + 1}"
 
 
 def phase_sense(conventions: Conventions) -> str:
@@ -180,3 +204,49 @@ def weights_text(job: BaseJob, weights: tuple[Weight, ...]) -> str:
             f"{conventions.mass_unit} @ {angle}{radius}"
         )
     return "; ".join(parts)
+
+
+def standard_text(job: BaseJob) -> str:
+    grade = job.tolerance and job.tolerance.grade
+    return f"ISO 21940-11 grade G {grade:g}" if grade else "the API limit"
+
+
+def quality_text(verdict: Verdict, plus_minus: str = "+-") -> str:
+    """The grade that the rotor reached, if that is known."""
+    if verdict.grade is None or verdict.grade_u95 is None:
+        return ""
+    met = [grade for grade in GRADES if grade >= verdict.grade + verdict.grade_u95]
+    reached = f"{figure(verdict.grade, 2)} {plus_minus} {figure(verdict.grade_u95, 2)} mm/s"
+    trusted = met and verdict.outcome != "cannot-tell"
+    return f"Balance quality: {reached}" + (f", which meets G {met[0]:g}." if trusted else ".")
+
+
+def side_of(weight: Weight) -> complex:
+    """Where on the rotor the work is done: a hole lies opposite the mass that it stands for."""
+    return -weight.vector if weight.hole else weight.vector
+
+
+def position_of(plane: Plane, vector: complex) -> int | None:
+    """The number of the blade or hole at this angle, if there is one."""
+    near = (abs(cmath.phase(vector / polar(1, angle))) < 0.003 for angle in plane.positions)
+    return next((number for number, is_near in enumerate(near, 1) if is_near), None)
+
+
+def where_text(job: BaseJob, weight: Weight) -> str:
+    angle = f"{degrees(job.conventions.angle_of(side_of(weight)))}{DEGREE}"
+    number = position_of(job.plane(weight.plane), side_of(weight))
+    return f"position {number} ({angle})" if number else angle
+
+
+def weight_text(job: BaseJob, weight: Weight) -> str:
+    radius = f", radius {length_text(weight.radius, job.conventions)}" if weight.radius else ""
+    return f"{mass_text(weight.vector, job.conventions)} at {where_text(job, weight)}{radius}"
+
+
+def correction_doubt(job: BaseJob, correction: Correction) -> str:
+    conventions = job.conventions
+    mass = f"{PLUS_MINUS}{figure(conventions.mass_of(correction.u95), 2)} {conventions.mass_unit}"
+    angle = angle_doubt(abs(correction.vector), correction.u95)
+    return mass + (
+        ", angle unknown" if angle == 180 else f", {PLUS_MINUS}{figure(angle, 2)}{DEGREE}"
+    )

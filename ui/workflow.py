@@ -1,17 +1,22 @@
 """The balancing procedure on a rig, for any front end: ask for the step, fit it, spin."""
 
+import math
 from contextlib import closing
 from dataclasses import replace
+from typing import Any
 
 from balancing.job import Job, Run, Weight
 from balancing.methods import solve
-from balancing.procedure import Step, next_step, trim_step
+from balancing.procedure import RUN_DOWNS, Step, next_step, trim_step
 from balancing.rotor import Plane, Rotor
 from balancing.solution import Solution
-from daq.machine import Specimen
+from daq.controller import Cycle
+from daq.limits import Halted
+from daq.machine import Machine, Specimen
 from daq.spin import OnStatus, Spin, in_background
 from processing.errors import InputError
 from processing.meter import Meter
+from processing.vectors import Reading
 from recordings.hdf5.store import JobWriter
 from ui.rigs.opening import Rig
 
@@ -38,6 +43,27 @@ def require_tach_choice(rig: Rig) -> None:
         )
 
 
+def require_fit_for(rig: Rig, job: Job) -> None:
+    """Refuse a job that the rig cannot run."""
+    require_tach_choice(rig)
+    rig.controller.require_allowed(job.rotor.rpm or rig.machine.rpm)
+    if rig.simulator and len(job.planes) != (count := len(rig.simulator.specimen.planes)):
+        raise InputError(
+            f"the simulator has {count} planes",
+            "Describe that rotor, or change the simulator's in a rig file",
+        )
+
+
+def recording_cycle(rig: Rig, seconds: float | None, run_down: bool) -> Cycle:
+    """The cycle for a run outside any job. Where the drive is manual, it only listens."""
+    if rig.controller.drive.manual:
+        return Cycle("listen", seconds=seconds or math.inf)
+    cycle = rig.machine.cycle(rig.machine.rpm)
+    if run_down or (rig.machine.procedure == "cradle" and not seconds):
+        return replace(cycle, kind="run-down")
+    return replace(cycle, kind="steady", seconds=seconds or math.inf)
+
+
 def _with_speeds(job: Job, meter: Meter) -> Job:
     """Read coast-downs at their resonances. A trial may show one that the bare rotor did not."""
     found = meter.rundown()
@@ -50,28 +76,81 @@ def _with_speeds(job: Job, meter: Meter) -> Job:
     return replace(job, speeds=tuple(speeds))
 
 
-class Workflow:
-    """Every run and every solution is in the job file before the operator hears of it."""
+class Worksheet:
+    """A job file and the procedure through it, with or without a rig.
 
-    def __init__(self, rig: Rig, writer: JobWriter, on_status: OnStatus | None = None) -> None:
-        require_tach_choice(rig)
-        self.rig, self._writer, self._on_status = rig, writer, on_status
-        # Speeds that the job names are the operator's choice, and stay.
-        self._finds_speeds = not self.job.speeds or any(run.sweep for run in self.job.runs)
+    Every run and every solution is in the file before the operator hears of it.
+    """
+
+    def __init__(self, writer: JobWriter, machine: Machine, run_downs: int = RUN_DOWNS) -> None:
+        self.writer, self.machine, self._run_downs = writer, machine, run_downs
 
     @property
     def job(self) -> Job:
-        return self._writer.job
+        return self.writer.job
+
+    @property
+    def rpm(self) -> float | None:
+        """The job's speed, else the rig's, else that of the first run that an operator made."""
+        earlier = (run.rpm for run in self.job.balancing_runs().values() if run.rpm)
+        return self.job.rotor.rpm or self.machine.rpm or next(earlier, None)
 
     def next_step(self) -> Step | None:
         """The run to make next, or None when the correction has been checked."""
-        machine = self.rig.machine
-        cradle = machine.procedure == "cradle"
-        return next_step(self.job, cradle=cradle, slow_roll=bool(machine.slow_roll_rpm))
+        return next_step(
+            self.job,
+            cradle=self.machine.procedure == "cradle",
+            slow_roll=bool(self.machine.slow_roll_rpm),
+            run_downs=self._run_downs,
+        )
 
     def trim_step(self) -> Step:
         """A further correction, and its check."""
         return trim_step(self.job)
+
+    def enter(
+        self,
+        step: Step,
+        fitted: tuple[Weight, ...],
+        readings: tuple[Reading, ...] = (),
+        rpm: float | None = None,
+    ) -> None:
+        """Add a run whose readings were typed. One without any only notes what is on the rotor."""
+        run = Run(readings, fitted, purpose=step.purpose, cradle_plane=step.cradle_plane)
+        self.writer.add_run(replace(run, rpm=rpm, excluded=not readings))
+
+    def revise(self, number: int, **changes: Any) -> None:
+        """Change what is known of a run. Its samples stay as they are."""
+        runs = list(self.job.runs)
+        runs[number - 1] = run = replace(runs[number - 1], **changes)
+        if not run.excluded and not run.readings:
+            raise InputError(f"run {number} has no reading, so it cannot count", "Repeat it")
+        self.writer.update(replace(self.job, runs=tuple(runs)))
+
+    def undo(self) -> int | None:
+        """Exclude the last run that counts, and give its number."""
+        runs = enumerate(self.job.runs, 1)
+        number = max((n for n, run in runs if not run.excluded), default=None)
+        if number:
+            self.revise(number, excluded=True)
+        return number
+
+    def solve(self) -> Solution:
+        """Solve the job as it stands, and store the answer."""
+        solution = solve(self.job)
+        self.writer.add_solution(solution)
+        return solution
+
+
+class Workflow(Worksheet):
+    """The procedure on a rig."""
+
+    def __init__(self, rig: Rig, writer: JobWriter, on_status: OnStatus | None = None) -> None:
+        require_tach_choice(rig)
+        super().__init__(writer, rig.machine)
+        self.rig, self._on_status = rig, on_status
+        # Speeds that the job names are the operator's choice, and stay.
+        self._finds_speeds = not self.job.speeds or any(run.sweep for run in self.job.runs)
 
     def await_standstill(self) -> None:
         """Nobody may be asked to touch the rotor before this returns."""
@@ -95,7 +174,9 @@ class Workflow:
         elif machine.procedure == "coast-down":
             run = replace(run, sweep="down")
         if rig.simulator:
-            rig.simulator.fit(job.in_planes(fitted).tolist())
+            own = rig.simulator.specimen.radius
+            levers = [(plane.radius or own) / own for plane in job.planes]
+            rig.simulator.fit((job.in_planes(fitted) * levers).tolist())
             if step.cradle_plane:
                 rig.simulator.mount([plane.name for plane in job.planes].index(step.cradle_plane))
         # A small reading need not be known better than the first one was.
@@ -110,27 +191,16 @@ class Workflow:
         )
         finding = run.sweep and self._finds_speeds and step.purpose in ("initial", "trial")
         controller.permit_start()
-        return self._writer.record(
-            run, spin, spin.meter, lambda: controller.measured, _with_speeds if finding else None
-        )
-
-    @property
-    def rpm(self) -> float | None:
-        """The job's speed, else the rig's, else that of the first run that an operator made."""
-        earlier = (run.rpm for run in self.job.balancing_runs().values() if run.rpm)
-        return self.job.rotor.rpm or self.rig.machine.rpm or next(earlier, None)
-
-    def undo(self) -> int | None:
-        """Exclude the last run that counts, and give its number. Its samples stay in the file."""
-        runs = list(self.job.runs)
-        number = max((n for n, run in enumerate(runs, 1) if not run.excluded), default=None)
-        if number:
-            runs[number - 1] = replace(runs[number - 1], excluded=True)
-            self._writer.update(replace(self.job, runs=tuple(runs)))
-        return number
-
-    def solve(self) -> Solution:
-        """Solve the job as it stands, and store the answer."""
-        solution = solve(self.job)
-        self._writer.add_solution(solution)
-        return solution
+        try:
+            return self.writer.record(
+                run,
+                spin,
+                spin.meter,
+                lambda: controller.measured,
+                _with_speeds if finding else None,
+            )
+        except Halted:  # whatever made the operator stop may have spoiled the reading
+            if len(self.job.runs) > len(job.runs):
+                kept = tuple(w for w in self.job.runs[-1].warnings if w.code != "recovered")
+                self.revise(len(self.job.runs), excluded=True, warnings=kept)
+            raise

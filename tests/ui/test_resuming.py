@@ -28,7 +28,7 @@ def test_a_silent_tach_does_not_vouch_for_standstill(silent_rig, typing):
 
 def test_the_edge_is_stored_with_the_rig(silent_rig, typing, tmp_path):
     assert typing([], "balance", "job.h5", *silent_rig, "--edge", "falling").status == 0
-    assert '"edge" = "falling"' in read_stored(tmp_path / "job.h5").rig
+    assert 'edge = "falling"' in read_stored(tmp_path / "job.h5").rig
 
 
 def test_a_job_keeps_its_edge_and_refuses_another(typing):

@@ -8,17 +8,19 @@ from balancing.conventions import Conventions
 from processing.errors import InputError
 from processing.meter import sensor_indices
 from processing.orbit import Orbit, orbit_of
-from processing.overview import in_unit, measure_with_levels
+from processing.overview import Glimpse, glimpse, in_unit, measure_with_levels
 from processing.severity import MachineClass, Severity, zone
 from processing.signals import Header, Source
 from processing.steady import Measurement
 from recordings.importers import ReadOptions
 from recordings.wiring import Wiring
 from ui.cli.batch import Done, for_each_file
+from ui.cli.pictures import Pictures
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.results import measurement_json, orbit_json, warnings_json
 from ui.wording import angle_doubt, degrees, figure, phase_sense, reading_text, tach_text, with_unit
 
+_TURNS_DRAWN = 5
 _ZONES = {
     "A": "A (as new)",
     "B": "B (fit to run on)",
@@ -34,6 +36,7 @@ class Request:
     unit: str | None
     orbit: str | None
     machine: MachineClass
+    drawn: bool = False
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class _Analysis:
     measurement: Measurement
     levels: list[Severity]
     orbit: Orbit | None
+    pair: list[int]
+    seen: Glimpse | None
 
 
 def _work(request: Request, source: Source) -> _Analysis:
@@ -52,9 +57,12 @@ def _work(request: Request, source: Source) -> _Analysis:
             raise InputError(f'"{request.orbit}" is not two channels', "Write it like --orbit 1,2")
         pair = [sensor_indices(header, None).index(i) for i in sensor_indices(header, names)]
     measurement, levels = measure_with_levels(source, request.orders)
+    seen = glimpse(source, _TURNS_DRAWN * 60 / measurement.rpm) if request.drawn else None
     if request.unit:
         measurement = in_unit(measurement, request.unit)
-    return _Analysis(header, measurement, levels, orbit_of(measurement, *pair) if pair else None)
+        seen = seen and replace(seen, spectrum=seen.spectrum.converted(request.unit))
+    orbit = orbit_of(measurement, *pair) if pair else None
+    return _Analysis(header, measurement, levels, orbit, pair, seen)
 
 
 def _show(request: Request, as_json: bool, done: Done[_Analysis]) -> None:
@@ -139,6 +147,21 @@ def _show_levels(result: Measurement, levels: list[Severity], machine: MachineCl
         )
 
 
-def analyze_files(paths: list[Path], options: ReadOptions, request: Request, as_json: bool) -> int:
-    show = partial(_show, request, as_json)
+def analyze_files(
+    paths: list[Path],
+    options: ReadOptions,
+    request: Request,
+    as_json: bool,
+    pictures: Pictures | None,
+) -> int:
+    def show(done: Done[_Analysis]) -> None:
+        _show(request, as_json, done)
+        if pictures:
+            from ui.plots.overviews import steady_figure
+
+            found = done.result
+            assert found.seen is not None
+            figure = steady_figure(found.measurement, found.seen, found.pair)
+            pictures.save(done.path, figure, done.name, done.warnings + found.measurement.warnings)
+
     return for_each_file(paths, options, partial(_work, request), show, not as_json)

@@ -7,18 +7,31 @@ from typing import Annotated, Literal
 import typer
 
 from processing.errors import RotorlabError
-from ui.cli import rig_commands
-from ui.cli.options import Files, Force, Json, Signals, Unit, choice, option, reads_signals, size
+from ui.cli import qt_commands, rig_commands
+from ui.cli.options import (
+    Files,
+    Force,
+    Json,
+    Plot,
+    Signals,
+    Unit,
+    choice,
+    option,
+    reads_signals,
+    size,
+)
+from ui.cli.pictures import pictures_for
 from ui.cli.terminal import exit_status, show_error
 
 app = typer.Typer(
-    help="Measure vibration and balance rotors. Start with: rotorlab demo",
-    no_args_is_help=True,
+    help="Measure vibration and balance rotors. Without a command, it opens the window.",
+    invoke_without_command=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.add_typer(qt_commands.commands)
 app.add_typer(rig_commands.commands)
 
 
@@ -32,11 +45,13 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def _root(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    pass
+    if context.invoked_subcommand is None:
+        qt_commands.window()
 
 
 @app.command()
@@ -68,12 +83,15 @@ def analyze(
         Literal["medium-rigid", "medium-flexible", "large-rigid", "large-flexible"],
         choice("Size (medium is 15-300 kW) and mounting, for the ISO 20816-3 zone."),
     ] = "medium-rigid",
+    plot: Plot = None,
+    force: Force = False,
     json: Json = False,
 ) -> int:
     """Measure the 1x amplitude and phase of steady runs."""
     from ui.cli.analyze import Request, analyze_files
 
-    return analyze_files(files, signals[0], Request(signals[1], orders, unit, orbit, machine), json)
+    request = Request(signals[1], orders, unit, orbit, machine, drawn=plot is not None)
+    return analyze_files(files, signals[0], request, json, pictures_for(files, plot, force, json))
 
 
 @app.command()
@@ -89,12 +107,14 @@ def rundown(
             callback=size,
         ),
     ] = None,
+    plot: Plot = None,
+    force: Force = False,
     json: Json = False,
 ) -> int:
     """Give 1x against speed, and the resonances, of sweeps."""
     from ui.cli.rundown import show_rundowns
 
-    return show_rundowns(files, *signals, slow_roll, json)
+    return show_rundowns(files, *signals, slow_roll, json, pictures_for(files, plot, force, json))
 
 
 @app.command()
@@ -107,12 +127,15 @@ def spectrum(
     ] = None,
     unit: Unit = None,
     waterfall: Annotated[bool, typer.Option("--waterfall", help="Draw it in characters.")] = False,
+    plot: Plot = None,
+    force: Force = False,
     json: Json = False,
 ) -> int:
     """Give the spectrum, order spectrum and waterfall."""
     from ui.cli.spectrum import show_spectra
 
-    return show_spectra(files, *signals, max_hz, unit, waterfall, json)
+    pictures = pictures_for(files, plot, force, json)
+    return show_spectra(files, *signals, max_hz, unit, waterfall, json, pictures)
 
 
 @app.command()
@@ -122,13 +145,14 @@ def solve(
         Path | None,
         typer.Option("-o", "--output", metavar="JOB.h5", help="Save job, samples and answer."),
     ] = None,
+    plot: Plot = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
     """Compute the correction weights for a job."""
     from ui.cli.solve import solve_file
 
-    solve_file(job, output, force, json)
+    solve_file(job, output, force, json, pictures_for([job], plot, force, json))
 
 
 def main(arguments: list[str] | None = None) -> None:

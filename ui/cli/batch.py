@@ -12,7 +12,8 @@ from typing import Generic, TypeVar
 from processing.errors import Caution, RotorlabError, located
 from processing.signals import Block, Header, Source
 from recordings.importers import ReadOptions, open_file
-from ui.cli.terminal import exit_status, safe, say, show_error
+from ui.cli.terminal import exit_status, say, show_error
+from ui.printable import printable
 from ui.results import Json
 
 Result = TypeVar("Result")
@@ -33,6 +34,10 @@ class Done(Generic[Result]):
     @property
     def title(self) -> str:
         return f"{self.path}" + f", run {self.run} of {self.runs} (--run chooses)" * (self.runs > 1)
+
+    @property
+    def name(self) -> str:
+        return self.path.name + f", run {self.run}" * (self.runs > 1)
 
     @property
     def json(self) -> Json:
@@ -64,7 +69,7 @@ def _progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
     with Progress(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as bar:
-        task = bar.add_task(safe(label), total=total)
+        task = bar.add_task(printable(label), total=total)
         yield lambda done: bar.update(task, completed=done)
 
 

@@ -2,9 +2,9 @@
 
 from balancing.job import BaseJob
 from balancing.solution import Correction, Piece, StaticCouple, Verdict
-from balancing.tolerance import GRADES
 from ui.cli.terminal import say, show_table
 from ui.wording import (
+    OUTCOMES,
     degrees,
     doubt_text,
     figure,
@@ -12,10 +12,10 @@ from ui.wording import (
     numbering_text,
     order,
     piece_text,
+    quality_text,
+    standard_text,
     unbalance_text,
 )
-
-_OUTCOMES = {"pass": "PASS", "fail": "FAIL", "cannot-tell": "CANNOT TELL"}
 
 
 def show_corrections(
@@ -77,15 +77,13 @@ def show_static_couple(job: BaseJob, parts: StaticCouple) -> None:
 
 
 def show_verdict(job: BaseJob, verdict: Verdict) -> None:
-    assert job.tolerance is not None
-    conventions, tolerance = job.conventions, job.tolerance
-    standard = f"ISO 21940-11 grade G {tolerance.grade:g}" if tolerance.grade else "the API limit"
-    standard += f" for {job.rotor.mass:g} kg at {verdict.rpm:.0f} rpm"
+    conventions = job.conventions
+    standard = f"{standard_text(job)} for {job.rotor.mass:g} kg at {verdict.rpm:.0f} rpm"
     if verdict.outcome == "unchecked":
         say(f"Tolerance: {standard}")
     else:
         state = f"as in run {verdict.run}" if verdict.run else "before correction"
-        say(f"Verdict on the rotor {state}: {_OUTCOMES[verdict.outcome]}, against {standard}")
+        say(f"Verdict on the rotor {state}: {OUTCOMES[verdict.outcome]}, against {standard}")
     rows = [
         [each.place, unbalance_text(each.limit, conventions)]
         + [
@@ -96,13 +94,8 @@ def show_verdict(job: BaseJob, verdict: Verdict) -> None:
         for each in verdict.allowances
     ]
     show_table(["At", "Permitted", "Found", "u95"][: len(rows[0])], rows)
-    if verdict.grade is not None and verdict.grade_u95 is not None:
-        met = [grade for grade in GRADES if grade >= verdict.grade + verdict.grade_u95]
-        reached = (
-            f"Balance quality: {figure(verdict.grade, 2)} +- {figure(verdict.grade_u95, 2)} mm/s"
-        )
-        trusted = verdict.outcome != "cannot-tell"
-        say(reached + (f", which meets G {met[0]:g}." if met and trusted else "."))
+    if quality := quality_text(verdict):
+        say(quality)
     for note in verdict.notes:
         say(note)
     say()

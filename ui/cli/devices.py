@@ -1,24 +1,18 @@
 """``rotorlab devices``."""
 
-from daq.simulator.settings import PRESETS
-from daq.sources import driver_of, schemes
-from processing.errors import RotorlabError
 from ui.cli.terminal import say, show_json, show_table
-from ui.results import Json
+from ui.rigs.opening import find_rigs
 
 
 def show_devices(as_json: bool) -> None:
-    devices: list[Json] = [{"rig": f"sim:{kind}", "description": "simulated"} for kind in PRESETS]
-    missing: list[Json] = []
-    empty = []
-    for scheme in schemes():
-        try:
-            found = driver_of(scheme).find()
-        except RotorlabError as error:
-            missing.append({"source": scheme, "cause": error.cause, "remedy": error.remedy})
-            continue
-        devices += [{"rig": f"{scheme}:{address}", "description": text} for address, text in found]
-        empty += [] if found else [scheme]
+    rigs, lacking = find_rigs()
+    devices = [{"rig": rig, "description": text} for rig, text in rigs.items()]
+    missing = [
+        {"source": scheme, "cause": error.cause, "remedy": error.remedy}
+        for scheme, error in lacking.items()
+        if error
+    ]
+    empty = [scheme for scheme, error in lacking.items() if not error]
     if as_json:
         show_json({"devices": devices, "unavailable": missing, "warnings": []})
         return

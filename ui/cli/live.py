@@ -10,8 +10,14 @@ from contextlib import contextmanager, suppress
 from balancing.conventions import Conventions
 from daq.controller import State, Status
 from processing.steady import Measurement
-from ui.cli.terminal import safe
+from ui.printable import printable
 from ui.wording import figure, reading_text
+
+ENDING_SIGNALS = [
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP", "SIGBREAK")
+    if hasattr(signal, name)
+]
 
 
 class StatusLine:
@@ -42,7 +48,7 @@ class StatusLine:
                 f"{each.name}: {reading_text(each, Conventions())} +-{figure(each.u95 or 0, 1)}"
                 for each in latest.readings
             ]
-        text = safe("  ".join(parts))
+        text = printable("  ".join(parts))
         if sys.stderr.isatty():
             width = shutil.get_terminal_size().columns - 1
             print(
@@ -73,10 +79,10 @@ def ask(prompt: str) -> str | None:
         return None
     if sys.stdin.isatty():
         _discard_typed_keys()
-    print(safe(prompt), end=" ", file=sys.stderr, flush=True)
+    print(printable(prompt), end=" ", file=sys.stderr, flush=True)
     line = sys.stdin.readline()
     if not sys.stdin.isatty() or not line:
-        print(safe(line.strip()), file=sys.stderr)
+        print(printable(line.strip()), file=sys.stderr)
     return line.strip() if line else None
 
 
@@ -95,10 +101,7 @@ def _discard_typed_keys() -> None:
 @contextmanager
 def signals_as_interrupts() -> Iterator[None]:
     """Make a kill, or a closed terminal, unwind like Ctrl-C, so that the drive is stopped."""
-    names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP", "SIGBREAK")
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    if threading.current_thread() is not threading.main_thread():
-        numbers = []
+    numbers = ENDING_SIGNALS if threading.current_thread() is threading.main_thread() else []
 
     def interrupt(*_: object) -> None:
         for number in numbers:  # a second one must not cut the stopping short

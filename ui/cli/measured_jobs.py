@@ -7,13 +7,13 @@ from balancing.observations import READING_ERROR
 from balancing.solution import Solution
 from processing.vectors import Reading, polar
 from ui.cli.terminal import say, show_table
-from ui.wording import phase_sense, reading_text, weights_text
+from ui.wording import phase_sense, reading_name, reading_text, weights_text
 
 _WIDEST_TABLE = 6  # columns of vectors
 
 
 def _names(readings: tuple[Reading, ...]) -> list[str]:
-    return [each.name or f"Reading {number}" for number, each in enumerate(readings, 1)]
+    return [reading_name(each, index) for index, each in enumerate(readings)]
 
 
 def show_runs(job: Job) -> None:

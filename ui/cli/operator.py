@@ -1,32 +1,26 @@
 """The dialogue with the operator before and after each run."""
 
-from collections import Counter
-from dataclasses import replace
 from typing import Literal
 
-from balancing.job import Job, Weight, on_rotor
+from balancing.job import Job, Weight
 from balancing.procedure import Step
 from daq.controller import State
 from processing.errors import InputError, RigError
-from processing.vectors import parse_polar
 from ui.cli.live import StatusLine, ask
 from ui.cli.steps import show_readings, step_title
 from ui.cli.terminal import say, show_error, show_warnings
-from ui.wording import as_printed, order, weights_text
+from ui.fitting import changes, to_fit, typed_weights
+from ui.run_table import heeded_warnings
+from ui.wording import order, weights_text
 from ui.workflow import Workflow
 
 Choice = Literal["done", "repeat", "undo", "quit"]
 
 
 def await_rest(workflow: Workflow, line: StatusLine) -> bool:
-    """Whether the rotor is known to stand still. Nothing may be said of weights before that.
-
-    A tach that is dead, or very slow, is as silent as one at rest. So its word counts only if it
-    was seen to follow the rotor down; otherwise the operator must look.
-    """
+    """Whether the rotor is known to stand still. Nothing may be said of weights before that."""
     rig = workflow.rig
-    has_tach = rig.header.tach is not None and rig.header.tach.kind != "none"
-    followed = has_tach and rig.controller.state is State.STANDSTILL
+    followed = rig.seen_at_rest
     line.awaiting_rest = True
     try:
         workflow.await_standstill()
@@ -41,15 +35,14 @@ def await_rest(workflow: Workflow, line: StatusLine) -> bool:
 def carry_out(workflow: Workflow, line: StatusLine, step: Step, asks: bool = True) -> Choice:
     """Say what to fit to the resting rotor, and on the operator's word make the step's runs."""
     job, rig = workflow.job, workflow.rig
-    fitted = tuple(as_printed(job, weight) for weight in step.weights)
-    fitted += tuple(weight for weight in _without(on_rotor(job), fitted) if weight.hole)
+    fitted = to_fit(job, step)
     say(step_title(step, len(job.runs) + 1))
     _show_changes(job, fitted)
     for _ in range(step.repeats):
         while asks and (answer := _prompt(workflow)) != "start":
             if answer != "weights":
                 return answer
-            fitted = _typed_weights(job, fitted)
+            fitted = _asked_weights(job, fitted)
         line.manual, line.rpm = rig.controller.drive.manual, workflow.rpm
         if step.purpose == "slow-roll":
             line.rpm = rig.machine.slow_roll_rpm
@@ -63,23 +56,18 @@ def carry_out(workflow: Workflow, line: StatusLine, step: Step, asks: bool = Tru
         finally:
             line.clear()
         show_readings(workflow.job, run)
-        show_warnings(w for w in run.warnings if w.code != "weak-signal" or step.purpose != "check")
+        show_warnings(heeded_warnings(run))
     say()
     return "done"
 
 
-def _without(weights: tuple[Weight, ...], others: tuple[Weight, ...]) -> tuple[Weight, ...]:
-    """Of two equal weights, one in ``others`` takes away only one."""
-    return tuple((Counter(weights) - Counter(others)).elements())
-
-
 def _show_changes(job: Job, fitted: tuple[Weight, ...]) -> None:
-    present = on_rotor(job)
-    if off := _without(present, fitted):
+    off, stay, new = changes(job, fitted)
+    if off:
         say(f"Take off: {weights_text(job, off)}", indent=2)
-    if stay := _without(present, off):
+    if stay:
         say(f"Leave as it is: {weights_text(job, stay)}", indent=2)
-    for weight in _without(fitted, present):
+    for weight in new:
         say(order(job, weight.plane, weight.vector, weight.radius), indent=2)
     if not fitted:
         say("No weight is to be on the rotor.", indent=2)
@@ -99,7 +87,7 @@ def _prompt(workflow: Workflow) -> Literal["start", "weights", "repeat", "undo",
     return "quit"
 
 
-def _typed_weights(job: Job, planned: tuple[Weight, ...]) -> tuple[Weight, ...]:
+def _asked_weights(job: Job, planned: tuple[Weight, ...]) -> tuple[Weight, ...]:
     unit, fitted = job.conventions.mass_unit, list[Weight]()
     say(f"Give ALL weights of a plane as {unit}@degrees, joined by +. A hole is negative.")
     for plane in job.planes:
@@ -108,24 +96,13 @@ def _typed_weights(job: Job, planned: tuple[Weight, ...]) -> tuple[Weight, ...]:
             f"Plane {plane.name} (Enter keeps {weights_text(job, own) or 'none'}; 0 for none):"
         ):
             try:
-                own = tuple(
-                    _weight(job, plane.name, part)
-                    for part in answer.split("+")
-                    if part.strip() != "0"
-                )
+                own = typed_weights(job, plane.name, answer)
                 break
             except InputError as error:
                 show_error(error)
         fitted += own
     say(f"On the rotor: {weights_text(job, tuple(fitted)) or 'nothing'}")
     return tuple(fitted)
-
-
-def _weight(job: Job, plane: str, text: str) -> Weight:
-    mass, angle = parse_polar(text)
-    if angle is None:
-        raise InputError(f'"{text.strip()}" has no angle', "Write it like 2.5@90")
-    return replace(Weight(plane, job.conventions.weight(mass, angle)), hole=mass < 0)
 
 
 def acknowledge_trip(job: Job) -> bool:

@@ -32,6 +32,10 @@ def choice(explanation: str) -> Any:
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", readable=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object per input.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite the output file.")]
+Plot = Annotated[
+    Path | None,
+    typer.Option("--plot", metavar="OUT.png", help="Also draw it. No display is needed."),
+]
 Unit = Annotated[
     str | None, typer.Option("--unit", metavar="UNIT", help="Convert to um, mm/s, g, ...")
 ]

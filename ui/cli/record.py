@@ -1,13 +1,12 @@
 """``rotorlab record``."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 
 from balancing.conventions import Conventions
 from balancing.job import Job, Run
 from balancing.rotor import Rotor
-from daq.controller import Cycle, State
+from daq.controller import State
 from daq.spin import Spin
 from processing.errors import InputError, RigError
 from recordings.files import require_free
@@ -15,17 +14,9 @@ from recordings.hdf5.store import NoReadingError, create_job
 from ui.cli.live import StatusLine, ask, signals_as_interrupts
 from ui.cli.terminal import say, show_json, show_warnings
 from ui.results import reading_json, warnings_json
-from ui.rigs.opening import Overrides, Rig, open_rig, rig_text
+from ui.rigs.opening import Overrides, open_rig, rig_text
 from ui.wording import reading_text
-
-
-def _cycle(rig: Rig, seconds: float | None, run_down: bool) -> Cycle:
-    if rig.controller.drive.manual:
-        return Cycle("listen", seconds=seconds or math.inf)
-    cycle = rig.machine.cycle(rig.machine.rpm)
-    if run_down or (rig.machine.procedure == "cradle" and not seconds):
-        return replace(cycle, kind="run-down")
-    return replace(cycle, kind="steady", seconds=seconds or math.inf)
+from ui.workflow import recording_cycle
 
 
 def record(
@@ -46,10 +37,10 @@ def record(
         )
     line, stopped, note = StatusLine(), False, ""
     with signals_as_interrupts(), open_rig(rig_text(given), given, overrides) as rig:
-        controller, cycle = rig.controller, _cycle(rig, seconds, run_down)
+        controller, cycle = rig.controller, recording_cycle(rig, seconds, run_down)
         if rig.simulator:  # only what is recorded need take its real time
             recorded = State.MEASURE if cycle.kind == "steady" else State.COAST
-            rig.simulator.pace(lambda: controller.state is recorded)
+            rig.simulator.pace(lambda: 1 if controller.state is recorded else math.inf)
             controller.device.real_time = True
         if cycle.kind != "listen":
             controller.require_allowed(cycle.rpm)

@@ -14,6 +14,9 @@ commands = typer.Typer()
 
 _RIGS = "A rig file, sim:soft, sim:hard, sim:cradle, sim:flexible, serial:PORT or audio:NAME."
 RigName = Annotated[str, typer.Option("--rig", metavar="RIG", help=_RIGS)]
+OptionalRig = Annotated[
+    str | None, typer.Option("--rig", metavar="RIG", help=f"{_RIGS} By default, the job's own.")
+]
 Seed = Annotated[int | None, option("N", "Chooses a simulated rotor's unbalance.", min=0)]
 Rpm = Annotated[float | None, option("N", "The speed, in place of the rig file's.", callback=size)]
 TachInput = Annotated[str | None, option("INPUT", "The tach's input, or none.")]
@@ -93,9 +96,7 @@ def record(
 @commands.command()
 def balance(
     job: Annotated[Path, typer.Argument(metavar="JOB.h5", readable=False)],
-    rig: Annotated[
-        str | None, typer.Option("--rig", metavar="RIG", help=f"{_RIGS} By default, the job's own.")
-    ] = None,
+    rig: OptionalRig = None,
     rotor: RotorFile = None,
     calibration: Annotated[
         Path | None, option("JOB.h5", "A job that calibrated this hard-bearing machine.")

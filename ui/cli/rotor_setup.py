@@ -12,7 +12,7 @@ from recordings.reuse import with_calibration
 from ui.cli.live import ask
 from ui.cli.terminal import say
 from ui.rigs.opening import Rig
-from ui.workflow import new_job
+from ui.workflow import new_job, require_fit_for
 
 
 def starting_job(rig: Rig, rotor: Path | None, calibration: Path | None, rpm: float | None) -> Job:
@@ -26,23 +26,8 @@ def starting_job(rig: Rig, rotor: Path | None, calibration: Path | None, rpm: fl
     else:
         job = _asked(rpm or rig.machine.rpm, dimensions=bool(calibration))
     job = replace(job, rotor=replace(job.rotor, rpm=rpm or job.rotor.rpm or rig.machine.rpm))
-    rig.controller.require_allowed(job.rotor.rpm)
-    if rig.simulator:
-        _require_like_simulator(job, rig)
+    require_fit_for(rig, job)
     return with_calibration(job, calibration) if calibration else job
-
-
-def _require_like_simulator(job: Job, rig: Rig) -> None:
-    assert rig.simulator is not None
-    specimen = rig.simulator.specimen
-    radii = [plane.radius or 0 for plane in job.planes]
-    if len(radii) != len(specimen.planes) or any(
-        abs(r / specimen.radius - 1) > 1e-6 for r in radii
-    ):
-        raise InputError(
-            f"the simulator has {len(specimen.planes)} planes at {1000 * specimen.radius:g} mm",
-            "Describe that rotor, or change the simulator's in a rig file",
-        )
 
 
 def _number(question: str, signed: bool = False) -> float:

@@ -8,12 +8,14 @@ import numpy as np
 
 from balancing.conventions import Conventions
 from processing.meter import measure_sweeps
+from processing.overview import Glimpse, glimpse
 from processing.rundown import Resonance, Rundown, Sweep
 from processing.signals import Source
 from processing.vectors import Reading
 from recordings.importers import ReadOptions
 from recordings.wiring import Wiring
 from ui.cli.batch import Done, for_each_file
+from ui.cli.pictures import Pictures
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.results import rundown_json
 from ui.wording import figure, phase_sense, reading_text
@@ -21,12 +23,18 @@ from ui.wording import figure, phase_sense, reading_text
 _SHOWN_SPEEDS = 12
 
 
-def _work(wiring: Wiring, slow_roll_rpm: float | None, source: Source) -> Rundown:
-    return measure_sweeps(wiring.applied(source, tach_optional=True), slow_roll_rpm=slow_roll_rpm)
+_Found = tuple[Rundown, Glimpse | None]
 
 
-def _show(as_json: bool, done: Done[Rundown]) -> None:
-    result = replace(done.result, warnings=done.warnings + done.result.warnings)
+def _work(wiring: Wiring, slow_roll_rpm: float | None, drawn: bool, source: Source) -> _Found:
+    source = wiring.applied(source, tach_optional=True)
+    found = measure_sweeps(source, slow_roll_rpm=slow_roll_rpm)
+    has_curves = len(found.sweeps[0].channels[0].rpm) > 0
+    return found, glimpse(source, 1) if drawn and not has_curves else None
+
+
+def _show(as_json: bool, done: Done[_Found]) -> None:
+    result = replace(done.result[0], warnings=done.warnings + done.result[0].warnings)
     if as_json:
         show_json(done.json | rundown_json(result))
         return
@@ -98,7 +106,20 @@ def _show_resonances(sweep: Sweep, followed: bool) -> None:
 
 
 def show_rundowns(
-    paths: list[Path], options: ReadOptions, wiring: Wiring, slow_roll: float | None, as_json: bool
+    paths: list[Path],
+    options: ReadOptions,
+    wiring: Wiring,
+    slow_roll: float | None,
+    as_json: bool,
+    pictures: Pictures | None,
 ) -> int:
-    work = partial(_work, wiring, slow_roll)
-    return for_each_file(paths, options, work, partial(_show, as_json), not as_json)
+    def show(done: Done[_Found]) -> None:
+        _show(as_json, done)
+        if pictures:
+            from ui.plots.overviews import rundown_figure
+
+            warnings = done.warnings + done.result[0].warnings
+            pictures.save(done.path, rundown_figure(*done.result), done.name, warnings)
+
+    work = partial(_work, wiring, slow_roll, pictures is not None)
+    return for_each_file(paths, options, work, show, not as_json)

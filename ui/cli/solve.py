@@ -12,12 +12,15 @@ from recordings.stored_jobs import is_hdf5, save_solved
 from ui.cli.computed_jobs import show_loads
 from ui.cli.corrections import show_corrections, show_static_couple, show_verdict
 from ui.cli.measured_jobs import show_model, show_runs
+from ui.cli.pictures import Pictures
 from ui.cli.terminal import say, show_json, show_warnings
 from ui.solution_json import solution_json
 from ui.wording import nothing_to_trim, order
 
 
-def solve_file(path: Path, output: Path | None, force: bool, as_json: bool) -> None:
+def solve_file(
+    path: Path, output: Path | None, force: bool, as_json: bool, pictures: Pictures | None
+) -> None:
     if output:
         require_free(output, force)
     sourced = load_sourced(path)
@@ -29,10 +32,15 @@ def solve_file(path: Path, output: Path | None, force: bool, as_json: bool) -> N
         save_solved(output, sourced, solution, force)
     if as_json:
         show_json({"file": str(path)} | solution_json(sourced.job, solution))
-        return
-    _show(sourced.job, solution)
-    if output:
-        say(f"Saved as {output}")
+    else:
+        _show(sourced.job, solution)
+        if output:
+            say(f"Saved as {output}")
+    if pictures:
+        from ui.plots.job_views import solution_figure
+
+        title = sourced.job.rotor.name or path.name
+        pictures.save(path, solution_figure(sourced.job, solution), title, solution.warnings)
 
 
 def _show(job: BaseJob, solution: Solution) -> None:

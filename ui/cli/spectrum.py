@@ -12,6 +12,7 @@ from processing.spectra import Spectrum, Waterfall
 from recordings.importers import ReadOptions
 from recordings.wiring import Wiring
 from ui.cli.batch import Done, for_each_file
+from ui.cli.pictures import Pictures
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.results import PEAKS, spectra_json, warnings_json
 from ui.wording import figure, with_unit
@@ -92,6 +93,14 @@ def show_spectra(
     unit: str | None,
     waterfall: bool,
     as_json: bool,
+    pictures: Pictures | None,
 ) -> int:
-    work, show = partial(_work, wiring, highest, unit), partial(_show, waterfall, as_json)
-    return for_each_file(paths, options, work, show, not as_json)
+    def show(done: Done[Spectra]) -> None:
+        _show(waterfall, as_json, done)
+        if pictures:
+            from ui.plots.overviews import spectra_figure
+
+            warnings = done.warnings + done.result.warnings
+            pictures.save(done.path, spectra_figure(done.result), done.name, warnings)
+
+    return for_each_file(paths, options, partial(_work, wiring, highest, unit), show, not as_json)

@@ -1,7 +1,6 @@
 """Printing. Users' text is never taken as markup, and cannot steer the terminal."""
 
 import json
-import re
 import shutil
 import sys
 import textwrap
@@ -9,22 +8,17 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from processing.errors import Caution, RigError, RotorlabError
-
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-
-
-def safe(text: str) -> str:
-    return _CONTROLS.sub("\N{REPLACEMENT CHARACTER}", text)
+from ui.printable import printable
 
 
 def _wrapped(text: str, indent: int) -> str:
     """Lines break at words on a terminal; in a pipe each message stays on one line."""
     margin = " " * indent
     if not sys.stdout.isatty():
-        return margin + safe(text)
+        return margin + printable(text)
     width = max(min(shutil.get_terminal_size().columns - 1, 110), 30)
     return textwrap.fill(
-        safe(text),
+        printable(text),
         width,
         initial_indent=margin,
         subsequent_indent=margin + "  " * bool(indent),
@@ -47,10 +41,10 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int
     table = Table(box=box.SIMPLE_HEAD, show_edge=False)
     for index, heading in enumerate(headings):
         table.add_column(
-            Text(safe(heading)), justify="left" if index < left else "right", overflow="fold"
+            Text(printable(heading)), justify="left" if index < left else "right", overflow="fold"
         )
     for row in rows:
-        table.add_row(*(Text(safe(cell)) for cell in row))
+        table.add_row(*(Text(printable(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 10_000).print(table)
 
 

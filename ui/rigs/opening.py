@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
-from daq.controller import Controller
+import tomli_w
+
+from daq.controller import Controller, State
 from daq.device import Device
 from daq.drives.drive import Drive, ManualDrive
 from daq.drives.modbus import ModbusDrive
@@ -17,7 +19,7 @@ from daq.machine import Machine
 from daq.simulator.rig import SimulatedRig
 from daq.simulator.settings import PRESETS, Kind, SimulatorSettings
 from daq.sources import driver_of, schemes
-from processing.errors import InputError, located, suggest
+from processing.errors import InputError, RotorlabError, located, suggest
 from processing.signals import Header
 from recordings.files import read_text
 from recordings.toml_file import parse_toml, validate
@@ -40,6 +42,18 @@ class Rig:
     @property
     def header(self) -> Header:
         return self.controller.device.header
+
+    @property
+    def has_tach(self) -> bool:
+        return self.header.tach is not None and self.header.tach.kind != "none"
+
+    @property
+    def seen_at_rest(self) -> bool:
+        """A tach that is dead, or very slow, is as silent as one at rest.
+
+        So its word counts only if it followed the rotor down; otherwise the operator must look.
+        """
+        return self.has_tach and self.controller.state is State.STANDSTILL
 
 
 @dataclass(frozen=True)
@@ -109,7 +123,7 @@ def _assemble(text: str, overrides: Overrides, stack: ExitStack) -> Rig:
         device: Device = SimulatedRig(kind, **settings)
         simulator = cast(SimulatedRig, device)
         machine, name = simulator.machine, f"sim:{kind}, seed {settings['seed']}"
-        text = _described(data | {own_name: settings})
+        text = tomli_w.dumps(data | {own_name: settings})
         drive: Drive = simulator.drive
     else:
         driver = driver_of(scheme)
@@ -120,7 +134,7 @@ def _assemble(text: str, overrides: Overrides, stack: ExitStack) -> Rig:
         drive = _drive(table, device)
         stack.callback(drive.close)
         if overrides.rate or overrides.tach or overrides.edge:  # a job resumes with them
-            text = _described(data | {own_name: own})
+            text = tomli_w.dumps(data | {own_name: own})
 
     device = calibrated(device, table)
     stated = table.machine.model_dump(exclude_none=True)
@@ -171,14 +185,15 @@ def _limits(table: RigTable, header: Header, default_top: float) -> Limits:
     )
 
 
-def _described(data: dict[str, Any]) -> str:
-    """TOML text, with each table inline."""
-
-    def value(item: Any) -> str:
-        if isinstance(item, dict):
-            return "{ " + ", ".join(f"{json.dumps(k)} = {value(v)}" for k, v in item.items()) + " }"
-        if isinstance(item, list):
-            return "[" + ", ".join(map(value, item)) + "]"
-        return json.dumps(item, ensure_ascii=False)
-
-    return "".join(f"{key} = {value(item)}\n" for key, item in data.items())
+def find_rigs() -> tuple[dict[str, str], dict[str, RotorlabError | None]]:
+    """Each rig's short form with its description; and the kinds that gave none, with any fault."""
+    rigs, lacking = dict.fromkeys(_SIMULATORS, "simulated"), dict[str, RotorlabError | None]()
+    for scheme in schemes():
+        try:
+            found = driver_of(scheme).find()
+        except RotorlabError as error:
+            lacking[scheme] = error
+            continue
+        rigs |= {f"{scheme}:{address}": text for address, text in found}
+        lacking |= {} if found else {scheme: None}
+    return rigs, lacking

@@ -1,0 +1,1 @@
+"""Pictures. A view makes a ``Figure`` of results; the window, ``--plot`` and reports show it."""

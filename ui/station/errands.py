@@ -1,0 +1,22 @@
+"""Slow work beside the window."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+
+def errand(work: Callable[[], Result]) -> Future[Result]:
+    """Unlike a pool's, this thread does not keep the program from ending. So it may only read."""
+    future = Future[Result]()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future

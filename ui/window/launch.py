@@ -1,0 +1,84 @@
+"""Running the window until it is closed. However that comes about, the drive is stopped."""
+
+import signal
+import sys
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from types import TracebackType
+
+from pyqtgraph.util.garbage_collector import GarbageCollector
+from PySide6.QtCore import QStandardPaths
+from PySide6.QtWidgets import QApplication
+
+from processing.errors import located
+from recordings.files import require_free
+from recordings.playback import Playable
+from recordings.stored_jobs import read_stored
+from ui.cli.live import ENDING_SIGNALS
+from ui.window.main_window import Window
+
+
+def operate(rig: str | None, job: Path | None) -> None:
+    """A job file that exists is resumed; any other is the name for a new one."""
+    resuming = job is not None and job.exists()
+    if job and resuming:
+        with located(str(job)):
+            read_stored(job)
+    elif job:
+        require_free(job, force=False)
+
+    def begin(window: Window) -> None:
+        if job and resuming:
+            window.resume(job, rig)
+        else:
+            window.rig.use(rig or "sim:soft")
+            window.rotor.path = job
+
+    _run(begin)
+
+
+def play(playable: Playable) -> None:
+    def begin(window: Window) -> None:
+        window.replay.load(playable)
+        window.tabs.choose("Replay")
+
+    _run(begin)
+
+
+def _run(begin: Callable[[Window], None]) -> None:
+    QApplication.setApplicationName("rotorlab")
+    home = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppConfigLocation)
+    window = Window(Path(home))
+    collector = GarbageCollector()  # Qt's objects must not be freed in the rig's threads
+
+    def on_fault(
+        kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        window.station.stop()
+        traceback.print_exception(kind, error, trace)
+        window.desk.tell(
+            f"A fault in rotorlab itself ({kind.__name__}: {error}). The drive was told to stop, "
+            "and the runs so far are saved. Please report it, with the text in the terminal."
+        )
+
+    def on_signal(*_: object) -> None:
+        window.station.stop()
+        QApplication.exit()
+
+    sys.excepthook = on_fault
+    for number in ENDING_SIGNALS:
+        signal.signal(number, on_signal)
+    try:
+        begin(window)
+        if window.screen().availableSize().height() < 780:
+            window.showMaximized()
+        else:
+            window.show()
+        QApplication.exec()
+    finally:
+        window.close()
+        collector.timer.stop()
+        sys.excepthook = sys.__excepthook__
+    if window.farewell:
+        print(window.farewell, file=sys.stderr)

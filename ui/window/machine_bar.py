@@ -1,0 +1,106 @@
+"""What is always in view: the speed, the machine's state, and the stop button."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame
+
+from daq.controller import State
+from ui.printable import printable
+from ui.station.link import Indication, Rest
+from ui.station.station import Station
+from ui.window.page import Remedy
+from ui.window.widgets import Label, Switch, button, column, row, set_role
+
+_WORDS = {
+    State.SPIN_UP: "\N{BLACK UP-POINTING TRIANGLE} Spinning up",
+    State.SETTLE: "\N{BLACK DIAMOND} Settling",
+    State.MEASURE: "\N{BLACK CIRCLE} Measuring",
+    State.COAST: "\N{BLACK DOWN-POINTING TRIANGLE} Coasting",
+    State.BRAKE: "\N{BLACK DOWN-POINTING TRIANGLE} Braking",
+}
+SIGN = "\N{WARNING SIGN}"
+
+
+def state_words(machine: Indication) -> str:
+    if machine.trip:
+        return f"{SIGN} TRIPPED"
+    if machine.rig is None:
+        return (
+            f"{SIGN} Not connected"
+            if machine.lost
+            else "Connecting"
+            if machine.wanted
+            else "No rig"
+        )
+    if machine.rest is Rest.TURNING:
+        turning = "\N{BLACK CIRCLE} Turning"
+        return _WORDS.get(machine.status.state, turning) if machine.status else "Starting"
+    if machine.rest is Rest.STILL:
+        return "\N{BLACK SQUARE} Standstill"
+    return "? No tach pulses" if machine.rig.has_tach else "? Speed unknown"
+
+
+class MachineBar(QFrame):
+    def __init__(self, pages: Switch, station: Station) -> None:
+        super().__init__()
+        self.setProperty("role", "bar")
+        self.speed, self.state = Label(role="speed"), Label(role="state")
+        self.speed.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.speed.setFixedWidth(170)
+        self._name = Label(role="quiet")
+        for each in (self.state, self._name):
+            each.setFixedWidth(230)
+        self.stop = button("STOP  [Esc]", station.stop, "stop")
+        self.stop.pressed.connect(station.stop)  # without waiting for the finger to lift
+        self.reset = button("Reset the trip", station.reset)
+        self.reset.hide()
+        words = column(None, self.state, self._name, None, spacing=0)
+        self.setLayout(
+            row(pages, None, self.reset, self.speed, Label("rpm   ", "kicker"), words, self.stop)
+        )
+        self.setContentsMargins(10, 0, 10, 0)
+        self.setFixedHeight(66)
+
+    def indicate(self, machine: Indication) -> None:
+        rpm = machine.status.rpm if machine.status and machine.rig else None
+        if rpm and machine.simulated and machine.rest is Rest.STILL:
+            rpm = 0
+        self.speed.say("\N{EN DASH}" if rpm is None else f"{rpm:.0f}")
+        self.state.say(words := state_words(machine))
+        set_role(self.state, "alarm" if words.startswith(SIGN) else "state")
+        name = machine.rig.name if machine.rig else "" if machine.wanted else "readings are typed"
+        name += ", manual drive" * machine.manual
+        self._name.say(self._name.fontMetrics().elidedText(name, Qt.TextElideMode.ElideLeft, 230))
+
+
+class Banner(QFrame):
+    """One message at a time, which stays until it is dealt with."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "banner")
+        self.message = Label(wraps=True)
+        self._remedy: Remedy | None = None
+        self.act = button("", self._act, "strong")
+        self._sign = Label(role="state")
+        parts = self._sign, self.message, self.act, button("Dismiss", self.hide)
+        self.setLayout(row(*parts, spacing=12, grows=self.message))
+        self.setContentsMargins(12, 6, 8, 6)
+        self.hide()
+
+    def tell(self, message: str, remedy: Remedy | None = None, fine: bool = False) -> None:
+        self._sign.say("\N{CHECK MARK}" if fine else SIGN)
+        set_role(self, "card" if fine else "banner")
+        self.message.say(message)
+        self._remedy = remedy
+        self.act.setText(remedy[0] if remedy else "")
+        self.act.setVisible(remedy is not None)
+        self.show()
+
+    def withdraw(self, message: str) -> None:
+        if message and self.message.text() == printable(message):
+            self.hide()
+
+    def _act(self) -> None:
+        self.hide()
+        if self._remedy:
+            self._remedy[1]()

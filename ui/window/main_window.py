@@ -1,0 +1,338 @@
+"""The window: its pages, menus and keys, and the tick that keeps them up to date."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import (
+    QAction,
+    QActionGroup,
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QKeyEvent,
+    QKeySequence,
+    QShortcut,
+    QShowEvent,
+)
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QComboBox,
+    QLineEdit,
+    QMainWindow,
+    QMenu,
+    QMessageBox,
+    QStackedWidget,
+)
+
+from processing.errors import RotorlabError
+from recordings.importers import ReadOptions
+from recordings.version import __version__
+from recordings.wiring import Wiring
+from ui.plots.saving import save_png
+from ui.rigs.opening import rig_text
+from ui.station.files import kind_of_file
+from ui.station.link import Indication, Rest
+from ui.window.balance_page import BalancePage
+from ui.window.live_page import LivePage
+from ui.window.machine_bar import Banner, MachineBar
+from ui.window.page import Desk, Page, ask_to_save
+from ui.window.replay_page import ReplayPage
+from ui.window.reporting import ask_for_report
+from ui.window.rig_page import RigPage
+from ui.window.rotor_page import RotorPage
+from ui.window.style import THEMES, apply_theme, theme_named
+from ui.window.widgets import Switch, column, framed
+
+_BY_HAND = "SWITCH THE MOTOR OFF. rotorlab cannot stop this rig."
+_FRAME = 28  # ms
+_MORE = "\N{HORIZONTAL ELLIPSIS}"
+_KEYS = {
+    Qt.Key.Key_Return: "Enter",
+    Qt.Key.Key_Enter: "Enter",
+    Qt.Key.Key_Space: "Space",
+    Qt.Key.Key_Left: "Left",
+    Qt.Key.Key_Right: "Right",
+    Qt.Key.Key_Home: "Home",
+    Qt.Key.Key_End: "End",
+}
+_HELP = f"""rotorlab {__version__}
+
+F5\tStart the rotor
+Enter\tAccept, and go to the next step
+Esc\tStop the rotor
+Space\tPlay or pause a replay; the arrows seek
+Ctrl+1 to 5\tThe pages
+
+On a chart, the wheel zooms, dragging pans, a click pins a cursor, and a double click resets.
+
+STOP and the trips are software, and do not replace a wired emergency stop."""
+
+
+class Window(QMainWindow):
+    def __init__(self, home: Path) -> None:
+        super().__init__()
+        self.desk = desk = Desk(home)
+        self.station = desk.station
+        desk.theme = theme_named(desk.recall("theme"))
+        apply_theme(self, desk.theme)
+        self.rig, self.rotor, self.balance = RigPage(desk), RotorPage(desk), BalancePage(desk)
+        self.live, self.replay = LivePage(desk), ReplayPage(desk)
+        self.pages: dict[str, Page] = {
+            "Rig": self.rig,
+            "Rotor": self.rotor,
+            "Balance": self.balance,
+            "Live": self.live,
+            "Replay": self.replay,
+        }
+        self.tabs, self._stack, self.banner = (
+            Switch([*self.pages], "tab"),
+            QStackedWidget(),
+            Banner(),
+        )
+        for page in self.pages.values():
+            self._stack.addWidget(page)
+        self.bar = MachineBar(self.tabs, self.station)
+        body = framed(column(self.banner, self._stack, grows=self._stack), 10)
+        self.setCentralWidget(framed(column(self.bar, body, spacing=0, grows=body)))
+        self.farewell = ""  # what must still be said once it is closed
+        self._machine = Indication()
+        self._job_file: Path | None = None
+        self._while_idle: list[QAction] = []
+        self._add_menus()
+        self._add_keys()
+        self.tabs.changed.connect(self._turn_page)
+        desk.told.connect(self.banner.tell)
+        desk.asked_for.connect(self.tabs.choose)
+        desk.replay_wanted.connect(self.play)
+        desk.next_rotor_wanted.connect(self._next_rotor)
+        self.setAcceptDrops(True)
+        self.setWindowTitle("rotorlab")
+        self.resize(1280, 720)
+        self._timer = QTimer(self, interval=_FRAME, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self.tick)
+        self._timer.start()
+
+    @property
+    def page(self) -> Page:
+        return self.pages[self.tabs.chosen]
+
+    def tick(self) -> None:
+        machine, errors = self.station.machine, self.station.errors
+        times = machine.rig.machine if machine.rig else None
+        self.desk.feed.take(
+            times.spin_up_seconds + times.settle_seconds + times.coast_seconds + 1 if times else 1
+        )
+        self.bar.indicate(machine)
+        self.rig.follow()
+        self.live.follow()
+        self.rotor.by_amplitude = self.rig.by_amplitude
+        self._follow_job()
+        self._follow_faults(machine)
+        for action in self._while_idle:
+            action.setEnabled(not machine.cycling)
+        self.page.refresh()
+        if errors:
+            if not isinstance(error := errors.popleft(), RotorlabError):
+                raise error
+            self.desk.tell(error)
+
+    def open_file(self, path: Path) -> None:
+        """Do with a file whatever suits it."""
+        try:
+            kind = kind_of_file(path)
+            if kind == "signals":
+                self.play(path, None)
+            elif kind == "job":
+                self.station.resume(path)
+            elif kind == "rig":
+                self.rig.use(str(path))
+                self.tabs.choose("Rig")
+            else:
+                self.rotor.use_type(path)
+                self.tabs.choose("Rotor")
+        except RotorlabError as error:
+            self.desk.tell(error)
+
+    def play(self, path: Path, run: int | None) -> None:
+        self.banner.hide()
+        self.replay.open(path, ReadOptions(run=run), Wiring())
+        self.tabs.choose("Replay")
+
+    def resume(self, path: Path, rig: str | None = None) -> None:
+        self.station.resume(path, (rig_text(rig), rig) if rig else None)
+
+    def set_theme(self, name: str) -> None:
+        self.desk.settings.setValue("theme", name)
+        self.desk.theme = theme_named(name)
+        apply_theme(self, self.desk.theme)
+        for page in self.pages.values():
+            page.sheet.restyle(self.desk.theme)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, focused = _KEYS.get(Qt.Key(event.key())), self.focusWidget()
+        if key is None or (event.isAutoRepeat() and key in ("Enter", "Space")):
+            super().keyPressEvent(event)
+        elif (
+            key == "Enter"
+            and isinstance(focused, QLineEdit | QComboBox | QAbstractSpinBox)
+            and focused.hasFocus()
+        ):
+            self.page.setFocus()  # this Enter ends the typing; only the next one goes on
+        else:
+            self.page.press(key)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.windowHandle().installEventFilter(self)
+        self.page.setFocus()
+
+    def eventFilter(self, _: QObject, event: QEvent) -> bool:
+        """An open menu or list would keep Esc to itself."""
+        if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape:
+            self.station.stop()
+        return False
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if not self.station.machine.cycling and any(
+            url.isLocalFile() for url in event.mimeData().urls()
+        ):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.open_file(
+            Path(next(u for u in event.mimeData().urls() if u.isLocalFile()).toLocalFile())
+        )
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._timer.isActive():
+            return
+        machine = self.station.machine
+        self._timer.stop()
+        self.replay.unload()
+        self.station.close()
+        self.desk.settings.sync()
+        words = [str(error) for error in self.station.errors]
+        if machine.manual and machine.rest is Rest.TURNING:
+            words.insert(0, _BY_HAND)
+        self.station.errors.clear()
+        self.farewell = "\n\n".join(words)
+        if words and event.spontaneous():
+            self._message(self.farewell)
+        event.accept()
+
+    def _message(self, text: str) -> None:
+        box = QMessageBox(QMessageBox.Icon.NoIcon, "rotorlab", text, parent=self)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.exec()
+        box.deleteLater()
+
+    def _turn_page(self) -> None:
+        self._stack.setCurrentWidget(self.page)
+        self.page.setFocus()
+        self.page.refresh()
+
+    def _follow_job(self) -> None:
+        now = self.station.situation
+        if (path := now.path if now else None) != self._job_file:
+            self._job_file = path
+            self.setWindowTitle(f"{path.name} \N{EN DASH} rotorlab" if path else "rotorlab")
+            if path:
+                self.rotor.path = None
+                self.banner.hide()
+                self.tabs.choose("Balance")
+
+    def _follow_faults(self, machine: Indication) -> None:
+        before, self._machine = self._machine, machine
+        if before.lost != machine.lost:
+            self.banner.withdraw(before.lost)
+            if machine.lost:
+                self.banner.tell(machine.lost, ("Reconnect", self.station.reconnect))
+        if before.trip != machine.trip:
+            self.banner.withdraw(before.trip)
+            if machine.trip and not machine.lost and self.page is not self.balance:
+                self.banner.tell(machine.trip, ("Reset the trip", self.station.reset))
+        self.bar.reset.setVisible(bool(machine.trip) and self.page is not self.balance)
+
+    def _stop(self) -> None:
+        self.station.stop()
+        machine = self.station.machine
+        if machine.manual and machine.rest is not Rest.STILL:
+            self.desk.tell(_BY_HAND)
+
+    def _next_rotor(self) -> None:
+        if now := self.station.situation:
+            self.rotor.take_after(now)
+            self.rig.next_practice_rotor()
+            self.tabs.choose("Rotor")
+
+    def _add_keys(self) -> None:
+        def bind(keys: str, action: Callable[[], object]) -> None:
+            shortcut = QShortcut(QKeySequence(keys), self, autoRepeat=False)
+            shortcut.activated.connect(action)
+
+        bind("Esc", self._stop)
+        bind("F5", lambda: self.page.press("F5"))
+        self.bar.stop.clicked.connect(self._stop)
+        for number, name in enumerate(self.pages, 1):
+            bind(f"Ctrl+{number}", partial(self.tabs.choose, name))
+
+    def _add_menus(self) -> None:
+        def add(menu: QMenu, text: str, keys: str, action: Callable[[], object]) -> QAction:
+            made = menu.addAction(text)
+            made.setShortcut(QKeySequence(keys))
+            made.triggered.connect(lambda: action())
+            return made
+
+        def with_file(title: str, kinds: str, action: Callable[[Path], object]) -> None:
+            if path := self.page.ask_to_open(title, kinds):
+                action(path)
+
+        file, view, about = (self.menuBar().addMenu(name) for name in ("&File", "&View", "&Help"))
+        self._while_idle = [
+            add(file, "&New job", "Ctrl+N", lambda: self.tabs.choose("Rig")),
+            add(
+                file,
+                f"&Open{_MORE}",
+                "Ctrl+O",
+                lambda: with_file("Open", "All files (*)", self.open_file),
+            ),
+            add(
+                file,
+                f"&Resume a job{_MORE}",
+                "Ctrl+R",
+                lambda: with_file("Resume a job", "Jobs (*.h5)", self.resume),
+            ),
+            add(file, f"Re&port{_MORE}", "Ctrl+P", self._report),
+            add(file, f"&Save the picture{_MORE}", "Ctrl+S", self._save_picture),
+            add(about, "&Keys", "F1", lambda: self._message(_HELP)),
+        ]
+        file.addSeparator()
+        add(file, "&Quit", "Ctrl+Q", self.close)
+        group = QActionGroup(self)
+        for name in THEMES:
+            group.addAction(action := add(view, name, "", partial(self.set_theme, name)))
+            action.setCheckable(True)
+            action.setChecked(name == self.desk.recall("theme", THEMES[0]))
+        view.addSeparator()
+        add(
+            view,
+            "&Full screen",
+            "F11",
+            lambda: self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen),
+        )
+
+    def _report(self) -> None:
+        player = self.replay.player if self.page is self.replay else None
+        path = player.playable.path if player and player.playable.job else self._job_file
+        if path := path or self.page.ask_to_open("Report on a job", "Jobs (*.h5 *.toml)"):
+            ask_for_report(self, self.desk, path)
+
+    def _save_picture(self) -> None:
+        figure = self.page.sheet.figure
+        if path := ask_to_save(self, "Save the picture", self.desk.folder / "picture.png"):
+            try:
+                save_png(figure, path, *self.page.picture_notes())
+            except RotorlabError as error:
+                self.desk.tell(error)

@@ -1,0 +1,106 @@
+"""What all pages share."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QPushButton, QWidget
+
+from daq.controller import Cycle
+from processing.errors import Caution
+from ui.plots.sheet import Sheet
+from ui.plots.theme import LIGHT
+from ui.station.feed import Feed
+from ui.station.station import Station
+
+Remedy = tuple[str, Callable[[], object]]
+
+
+class Desk(QObject):
+    """``home`` is the folder of the user's settings and rotor types.
+
+    ``told`` carries a message for the banner, perhaps a button's words and action, and
+    whether the news is good.
+    """
+
+    told = Signal(str, object, bool)
+    asked_for = Signal(str)  # a page
+    replay_wanted = Signal(object, object)  # a file, and a run in it
+    next_rotor_wanted = Signal()
+
+    def __init__(self, home: Path) -> None:
+        super().__init__()
+        self.home, self.theme = home, LIGHT
+        self.settings = QSettings(str(home / "window.ini"), QSettings.Format.IniFormat)
+        self.station = Station()
+        self.feed = Feed(self.station.signals)
+
+    def tell(self, message: object, remedy: Remedy | None = None, fine: bool = False) -> None:
+        self.told.emit(str(message), remedy, fine)
+
+    def recall(self, key: str, otherwise: str = "") -> str:
+        return str(self.settings.value(key, otherwise))
+
+    @property
+    def folder(self) -> Path:
+        """Where new files go: where the program was started, if that can be written to."""
+        here = Path.cwd()
+        return here if os.access(here, os.W_OK) and here != here.parent else Path.home()
+
+
+class Page(QWidget):
+    """``main`` is its one obvious next step, which ``main_key`` presses too."""
+
+    main: QPushButton | None = None
+    main_key = "Enter"
+    sheet: Sheet
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk, self.station = desk, desk.station
+
+    def refresh(self) -> None:
+        """Called for every frame while the page is in view."""
+
+    def picture_notes(self) -> tuple[str, tuple[Caution, ...]]:
+        """The title and the warnings that must go with the page's picture when it is saved."""
+        rig = self.station.machine.rig
+        return rig.name if rig else "", ()
+
+    def press(self, key: str) -> None:
+        if self.main and key == self.main_key and self.main.isVisible():
+            self.main.click()
+
+    def ask_to_open(self, title: str, kinds: str) -> Path | None:
+        name = QFileDialog.getOpenFileName(self, title, str(self.desk.folder), kinds)[0]
+        return Path(name) if name else None
+
+    def start_free(self, cycle: Cycle, path: Path | None) -> bool:
+        """A real rotor starts outside a job only after a question that Enter answers with no."""
+        machine = self.station.machine
+        if self.station.busy or machine.rig is None or machine.trip:
+            return False
+        if not machine.simulated and cycle.kind != "listen":
+            if cycle.rpm is None:
+                self.desk.tell("The drive needs a speed. Give one on the page Rig.")
+                return False
+            question = (
+                f"Guard closed, weights tight, hands clear? It will run at {cycle.rpm:g} rpm."
+            )
+            yes, no = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
+            if QMessageBox.question(self, "Start the rotor", question, yes | no, no) != yes:
+                return False
+        self.station.start_free(cycle, path)
+        return True
+
+
+def ask_to_save(parent: QWidget, title: str, proposal: Path) -> Path | None:
+    """The dialog itself adds the suffix, and so also asks before anything is overwritten."""
+    dialog = QFileDialog(parent, title, str(proposal.parent), f"*{proposal.suffix}")
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(proposal.suffix[1:])
+    dialog.selectFile(proposal.name)
+    chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return chosen

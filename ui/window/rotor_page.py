@@ -1,0 +1,329 @@
+"""Set-up, second step: describe the rotor on a sketch, and begin the job."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QRectF
+from PySide6.QtWidgets import QLineEdit, QMessageBox
+
+from balancing.job import Job
+from processing.errors import InputError, RotorlabError
+from processing.units import KILOGRAMS, METRES
+from recordings.hdf5.store import free_name
+from ui.plots.job_views import angles_caption
+from ui.plots.panels import Drawing, Figure
+from ui.plots.plane import PlanePicture
+from ui.plots.sheet import Sheet
+from ui.plots.sketch import RotorSketch
+from ui.rotor_types import (
+    Tables,
+    file_stem,
+    load_type,
+    require_complete,
+    rotor_job,
+    save_type,
+    saved_types,
+    simulating,
+    starting_rotor,
+    tables_of,
+)
+from ui.station.guide import Situation
+from ui.window.forms import Field, Form, Rows, number, numbers, shown
+from ui.window.page import Desk, Page, ask_to_save
+from ui.window.widgets import (
+    Label,
+    Lines,
+    button,
+    card,
+    column,
+    combo,
+    row,
+    scrolled,
+    side_card,
+    with_key,
+)
+
+_MORE = "\N{HORIZONTAL ELLIPSIS}"
+_NEW, _FROM_FILE = "A new rotor", f"From a job file{_MORE}"
+_REUSE = ("influence_from", "calibration", "influence")
+
+
+def _mass(text: str) -> str:
+    return text if text[-1].isalpha() else f"{number(text)} kg"
+
+
+def _positions(text: str) -> float | list[float]:
+    return found[0] if len(found := numbers(text)) == 1 else found
+
+
+def _stock(entries: Any) -> str:
+    listed = entries if isinstance(entries, list) else [entries]
+    return shown([each.get("mass") if isinstance(each, dict) else each for each in listed])
+
+
+def _first_is_default(*words: str) -> dict[str, str | None]:
+    return {word.replace("-", " "): word if n else None for n, word in enumerate(words)}
+
+
+_FIELDS = (
+    Field("rotor.name", "Name", str),
+    Field("rotor.mass", "Mass", _mass, hint="kg, or like 26 lb"),
+    Field("rpm", "Balancing speed", hint="rpm"),
+    Field(
+        "tolerance.grade",
+        "Grade, ISO G",
+        lambda text: number(text.lstrip("Gg ")),
+        hint="like 6.3; else no verdict",
+    ),
+    Field("tolerance.rpm", "Speed in service", hint="rpm, if it is higher"),
+    Field(
+        "bearing",
+        "Bearings at",
+        lambda text: [{"z": z} for z in numbers(text)],
+        lambda bearings: shown([each["z"] for each in bearings]),
+        hint="like 0; 400",
+    ),
+    Field("rotor.centre", "Mass centre at", hint="midway"),
+    Field(
+        "rotor.rotation", "You see it turn", choices=_first_is_default("clockwise", "anticlockwise")
+    ),
+    Field(
+        "weight_angles",
+        "Angles count",
+        choices=_first_is_default("against-rotation", "with-rotation"),
+    ),
+    Field("phase", "Phase is", choices=_first_is_default("lag", "lead")),
+    Field("units.mass", "Weights in", choices=_first_is_default(*KILOGRAMS)),
+    Field("units.length", "Lengths in", choices=_first_is_default(*METRES)),
+)
+_PLANES = (
+    Field("name", "Plane", str),
+    Field("z", "At"),
+    Field("radius", "Radius"),
+    Field("positions", "Blades or holes", _positions, hint="anywhere"),
+    Field("first_position", "No. 1 at, \N{DEGREE SIGN}", hint="0"),
+    Field(
+        "numbering",
+        "Numbered",
+        choices={
+            "as angles": None,
+            "against rotation": "against-rotation",
+            "with rotation": "with-rotation",
+        },
+    ),
+    Field("remove", "Mass is", choices={"added": False, "removed": True}),
+    Field("stock", "Stock weights", numbers, _stock, hint="any"),
+)
+
+
+class RotorPage(Page):
+    """``by_amplitude`` and ``path`` are set by whoever knows them."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.by_amplitude = False
+        self.path: Path | None = None
+        self._tables: Tables = {}
+        self._offered: Tables | None = None
+        self._job: Job | None = None
+        self._chosen, self._untouched = 0, True
+        self._folder = desk.home / "rotor-types"
+        self.types = combo((), self._choose_type)
+        self.types.setMinimumWidth(80)
+        self.form, self.planes = Form(_FIELDS), Rows("plane", _PLANES)
+        self.problem, self._file = Lines(), Label(role="quiet", wraps=True)
+        self.reuse = button("", self._toggle_reuse)
+        self.main = button(with_key("Begin the job", "Enter"), self._begin, "main")
+        self.sheet = Sheet(desk.theme)
+        self.sheet.clicked.connect(self._clicked)
+        self.sheet.dragged.connect(self._dragged)
+        saving = row(self.types, button("Save type", self._save_type), grows=self.types)
+        body = scrolled(column(saving, self.form, None))
+        side = column(Label("Describe the rotor", "title"), body, self.main, grows=body)
+        below = row(
+            button("Add a plane", self._add_plane),
+            self.reuse,
+            self._file,
+            button(f"Job file{_MORE}", self._choose_file),
+            grows=self._file,
+        )
+        table = card(column(scrolled(column(self.planes)), below), 10)
+        table.setFixedHeight(168)
+        sketch = card(column(self.sheet, self.problem, grows=self.sheet), 4)
+        right = column(sketch, table, grows=sketch)
+        self.setLayout(row(side_card(side), right, grows=right))
+        for part in (self.form, self.planes):
+            part.changed.connect(self._edited)
+        self._list_types()
+
+    def load(self, tables: Tables) -> None:
+        tables = tables | {"plane": [{"remove": "drill" in p} | p for p in tables["plane"]]}
+        self._tables, self._chosen = tables, 0
+        self.form.load(tables)
+        self.planes.load(tables["plane"])
+        self._update()
+
+    def use_type(self, path: Path) -> None:
+        self.load(load_type(path))
+        self._untouched = False
+
+    def take_after(self, finished: Situation) -> None:
+        """The next rotor of a job's type. It reuses the coefficients, if they are sound."""
+        solution = finished.solution
+        self.load(tables_of(finished.job))
+        sound = (
+            solution
+            and not solution.warnings
+            and solution.influence
+            and solution.influence[0][0].phased
+        )
+        self.reuse_from(finished.path if sound else None)
+
+    def reuse_from(self, path: Path | None) -> None:
+        """Take the coefficients of a finished job, so that one run gives the correction."""
+        self._tables = {key: value for key, value in self._tables.items() if key not in _REUSE}
+        self._tables |= {"influence_from": str(path.resolve())} if path else {}
+        self._edited()
+
+    def refresh(self) -> None:
+        machine = self.station.machine
+        if (
+            self._untouched
+            and not self.station.busy
+            and (offer := starting_rotor(machine.rig)) != self._offered
+        ):
+            self._offered = offer
+            self.load(offer)
+        if (focused := self.planes.focused_row()) not in (None, self._chosen):
+            self._chosen = focused or 0
+            self._draw()
+        assert self.main is not None
+        self.main.setEnabled(not self.station.busy and not self.problem.text)
+        path = self._path()
+        self._file.say(f"  Saved as {path.name} in {path.resolve().parent.name}")
+
+    def _stored(self) -> Tables:
+        return self.form.stored(self._tables) | {"plane": self.planes.stored()}
+
+    def _path(self) -> Path:
+        name = file_stem(self.form.editors["rotor.name"].text, "job")
+        return self.path or free_name(str(self.desk.folder / name))
+
+    def _edited(self) -> None:
+        self._untouched = False
+        self._update()
+
+    def _update(self) -> None:
+        reused = any(key in self._tables for key in _REUSE)
+        self.reuse.setText("Make trial runs after all" if reused else f"Reuse coefficients{_MORE}")
+        try:
+            tables = self._stored()
+            # The saved job is read only when this one begins.
+            self._job = rotor_job({k: v for k, v in tables.items() if k not in _REUSE[:2]})
+            if not reused:
+                require_complete(self._job)
+            self.problem.say([])
+        except InputError as error:
+            self.problem.say([(str(error)[0].upper() + str(error)[1:], "warning")])
+        self._draw()
+
+    def _draw(self) -> None:
+        if (job := self._job) is None:
+            return
+        mass, length = job.conventions.mass_unit, job.conventions.length_unit
+        for key, text in (
+            ("z", f"At, {length}"),
+            ("radius", f"Radius, {length}"),
+            ("stock", f"Stock, {mass}"),
+        ):
+            self.planes.headings[key].say(text)
+        for key, text in (("bearing", "Bearings at"), ("rotor.centre", "Mass centre at")):
+            self.form.labels[key].say(f"{text}, {length}")
+        self._chosen = min(self._chosen, len(job.planes) - 1)
+        pictures = (
+            RotorSketch(job, self._chosen),
+            PlanePicture(job, job.planes[self._chosen], worded=False),
+        )
+        self.sheet.present(
+            Figure([pictures], (), f"Drag a plane to move or size it. {angles_caption(job)}")
+        )
+
+    def _clicked(self, drawing: Drawing, at: complex, area: QRectF) -> None:
+        if isinstance(drawing, RotorSketch) and (index := drawing.plane_at(at, area)) is not None:
+            self.planes.rows[index]["radius"].widget.setFocus()
+
+    def _dragged(self, drawing: Drawing, start: complex, now: complex, area: QRectF) -> None:
+        if not isinstance(drawing, RotorSketch) or abs(now - start) < 5:
+            return
+        if (index := drawing.plane_at(start, area)) is not None:
+            key, metres = drawing.dragged(index, start, now, area)
+            editor = self.planes.rows[index][key].widget
+            assert isinstance(editor, QLineEdit)
+            editor.setText(f"{float(f'{round(metres, 3) / drawing.job.conventions.metres:.4g}'):g}")
+            editor.setFocus()
+            self._edited()
+
+    def _add_plane(self) -> None:
+        taken = {each.name for each in self._job.planes} if self._job else set()
+        self.planes.append({"name": next(str(n) for n in range(1, 999) if str(n) not in taken)})
+
+    def _list_types(self, chosen: str = _NEW) -> None:
+        self.types.clear()
+        self.types.addItem(_NEW)
+        for path in saved_types(self._folder):
+            self.types.addItem(path.stem, str(path))
+        self.types.addItem(_FROM_FILE)
+        self.types.setCurrentText(chosen)
+
+    def _choose_type(self) -> None:
+        if self.types.currentIndex() == 0:
+            self._untouched, self._offered = True, None
+            return
+        saved = self.types.currentData()
+        path = (
+            Path(saved) if saved else self.ask_to_open("Take the rotor from", "Job files (*.toml)")
+        )
+        try:
+            if path:
+                self.use_type(path)
+        except RotorlabError as error:
+            self.desk.tell(error)
+
+    def _save_type(self) -> None:
+        try:
+            tables, name = self._stored(), file_stem(self.form.editors["rotor.name"].text, "")
+            if not name:
+                raise InputError("The rotor has no name", "Give one, under which to save its type")
+            rotor_job(tables)
+            path, yes = self._folder / f"{name}.toml", QMessageBox.StandardButton.Yes
+            question = "A type of this name is saved already. Replace it?"
+            if not path.exists() or QMessageBox.question(self, "Save type", question) == yes:
+                save_type(tables, path)
+                self._list_types(name)
+        except RotorlabError as error:
+            self.desk.tell(error)
+
+    def _toggle_reuse(self) -> None:
+        if any(key in self._tables for key in _REUSE):
+            self.reuse_from(None)
+        elif path := self.ask_to_open("A finished job on a rotor of this type", "Jobs (*.h5)"):
+            self.reuse_from(path)
+
+    def _choose_file(self) -> None:
+        if (path := ask_to_save(self, "Name the job's file", self._path())) and path.exists():
+            self.desk.tell(
+                f"{path.name} exists, and a job is never overwritten. Choose a new name."
+            )
+        elif path:
+            self.path = path
+
+    def _begin(self) -> None:
+        machine = self.station.machine
+        try:
+            require_complete(job := rotor_job(self._stored()))
+        except RotorlabError as error:
+            self.desk.tell(error)
+            return
+        if machine.rig and machine.simulated:
+            self.station.connect(simulating(machine.rig.description, job), "the simulator")
+        self.station.begin(job, self._path(), self.by_amplitude)

@@ -1,0 +1,105 @@
+"""A theme, applied to Qt's widgets. A widget says what it is through its ``role`` property."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication, QWidget
+
+from ui.plots.theme import DARK, LIGHT, Theme, font
+
+THEMES = ("As the system", "Light", "Dark")
+
+_SHEET = """
+QWidget[role=card] {{ background: {paper}; border: 1px solid {grid}; border-radius: 8px; }}
+QWidget[role=bar] {{ background: {paper}; border-bottom: 1px solid {grid}; }}
+QWidget[role=banner] {{ background: {paper}; border: 2px solid {caution}; border-radius: 8px; }}
+QScrollArea, QWidget[role=clear] {{ background: transparent; border: none; }}
+QMenuBar {{ background: {paper}; }}
+QLabel:disabled {{ color: {edge}; }}
+QLabel[role=title] {{ font-size: 27px; font-weight: 600; }}
+QLabel[role=urgent] {{ font-size: 27px; font-weight: 600; color: {danger}; }}
+QLabel[role=kicker] {{ font-size: 13px; font-weight: 600; color: {quiet}; }}
+QLabel[role=order] {{ font-size: 16px; }}
+QLabel[role=quiet] {{ font-size: 13px; color: {quiet}; }}
+QLabel[role=speed] {{ font-size: 40px; font-weight: 600; }}
+QLabel[role=number] {{ font-size: 20px; font-weight: 600; }}
+QLabel[role=state] {{ font-size: 19px; font-weight: 600; }}
+QLabel[role=alarm] {{ font-size: 19px; font-weight: 600; color: {danger}; }}
+QLabel[role=warning] {{
+    font-size: 13px; background: {raised}; border-left: 4px solid {caution}; padding: 7px;
+}}
+QLabel[role=phase], QLabel[role=passed], QLabel[role=current] {{
+    padding: 5px 0; color: {quiet}; border-bottom: 3px solid {grid};
+}}
+QLabel[role=passed] {{ color: {ink}; border-bottom-color: {edge}; }}
+QLabel[role=current] {{ color: {accent}; font-weight: 600; border-bottom-color: {accent}; }}
+QPushButton {{
+    background: {raised}; border: 1px solid {edge}; border-radius: 6px; padding: 6px 10px;
+}}
+QPushButton:hover, QPushButton:focus {{ border-color: {accent}; outline: none; }}
+QPushButton:pressed {{ background: {grid}; }}
+QPushButton:disabled {{ color: {edge}; border-color: {grid}; }}
+QPushButton[role=main], QPushButton[role=strong] {{
+    background: {accent}; color: {on_accent}; border: none; font-weight: 600;
+}}
+QPushButton[role=main] {{ font-size: 20px; min-height: 44px; border-radius: 8px; }}
+QPushButton[role=strong] {{ padding: 7px 14px; }}
+QPushButton[role=main]:disabled, QPushButton[role=strong]:disabled {{
+    background: {grid}; color: {quiet};
+}}
+QPushButton[role=stop] {{
+    background: #c4161c; color: #ffffff; border: 3px solid #7d0c10; border-radius: 10px;
+    font-size: 24px; font-weight: 700; padding: 6px 22px;
+}}
+QPushButton[role=stop]:pressed {{ background: #7d0c10; }}
+QPushButton[role=tab], QPushButton[role=view] {{
+    background: transparent; color: {quiet}; border: none; font-weight: 600;
+}}
+QPushButton[role=tab] {{
+    font-size: 17px; padding: 16px 14px; border-radius: 0; border-bottom: 4px solid transparent;
+}}
+QPushButton[role=tab]:checked {{ color: {ink}; border-bottom-color: {accent}; }}
+QPushButton[role=view] {{ padding: 5px 11px; border: 1px solid transparent; }}
+QPushButton[role=view]:checked {{ color: {ink}; background: {raised}; border-color: {edge}; }}
+QPushButton[role=tab]:hover, QPushButton[role=view]:hover, QPushButton[role=view]:focus {{
+    color: {accent};
+}}
+QLineEdit {{ border: 1px solid {edge}; border-radius: 4px; padding: 3px 4px; background: {paper}; }}
+QLineEdit:focus {{ border-color: {accent}; }}
+QLineEdit:disabled {{ border-color: {grid}; }}
+QTableView {{
+    border: none; background: {paper}; font-size: 13px; outline: none;
+    selection-background-color: {grid}; selection-color: {ink};
+}}
+QHeaderView {{ background: {paper}; }}
+QHeaderView::section {{
+    background: {paper}; color: {quiet}; border: none; border-bottom: 1px solid {grid};
+    padding: 2px 4px; font-size: 12px; font-weight: 600;
+}}
+QToolTip {{ background: {raised}; color: {ink}; border: 1px solid {edge}; }}
+"""
+
+
+def theme_named(name: str) -> Theme:
+    dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    return {"Light": LIGHT, "Dark": DARK}.get(name, DARK if dark else LIGHT)
+
+
+def apply_theme(window: QWidget, theme: Theme) -> None:
+    role, palette = QPalette.ColorRole, QPalette(QColor(theme.raised), QColor(theme.window))
+    for colour, roles in (
+        (theme.ink, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
+        (theme.paper, (role.Base, role.ToolTipBase)),
+        (theme.raised, (role.AlternateBase, role.Button)),
+        (theme.accent, (role.Highlight, role.Accent, role.Link)),
+        (theme.on_accent, (role.HighlightedText,)),
+        (theme.quiet, (role.PlaceholderText,)),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.edge))
+    if QApplication.style().name() != "fusion":
+        QApplication.setStyle("fusion")
+    QApplication.setPalette(palette)
+    QApplication.setFont(font(14))
+    window.setStyleSheet(_SHEET.format(**vars(theme)))

@@ -1,0 +1,174 @@
+"""The small parts that the pages are made of. All text in them is plain, never markup."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QButtonGroup,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ui.printable import printable
+
+Box = TypeVar("Box", bound=QBoxLayout)
+Part = QWidget | QLayout | None  # None is a stretch
+
+SIDE_WIDTH = 372
+
+
+def set_role(widget: QWidget, role: str) -> None:
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+class Label(QLabel):
+    """One that ``wraps`` takes whatever width it is given, however long its words."""
+
+    def __init__(self, text: str = "", role: str = "", wraps: bool = False) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.setWordWrap(wraps)
+        if wraps:
+            policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+            policy.setHeightForWidth(True)
+            self.setSizePolicy(policy)
+        self.say(text)
+
+    def say(self, *lines: str) -> None:
+        self.setText("\n".join(map(printable, lines)))
+
+
+def button(text: str, on_click: Callable[[], object], role: str = "") -> QPushButton:
+    """A click leaves the focus where it was, so that the space bar repeats nothing."""
+    made = QPushButton(text)
+    made.setProperty("role", role)
+    made.setAutoDefault(False)
+    large = role in ("main", "stop", "tab")
+    made.setFocusPolicy(Qt.FocusPolicy.NoFocus if large else Qt.FocusPolicy.TabFocus)
+    made.clicked.connect(lambda: on_click())
+    return made
+
+
+def with_key(text: str, key: str) -> str:
+    return f"{text}   [{key}]" if key else text
+
+
+def combo(choices: Iterable[str], on_choice: Callable[[], object]) -> QComboBox:
+    made = QComboBox()
+    made.addItems(list(choices))
+    made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    made.activated.connect(lambda _: on_choice())
+    return made
+
+
+def _filled(box: Box, parts: Sequence[Part], spacing: int, grows: Part) -> Box:
+    box.setContentsMargins(0, 0, 0, 0)
+    box.setSpacing(spacing)
+    for part in parts:
+        if part is None:
+            box.addStretch(1)
+        elif isinstance(part, QWidget):
+            box.addWidget(part, int(part is grows))
+        else:
+            box.addLayout(part, int(part is grows))
+    return box
+
+
+def row(*parts: Part, spacing: int = 8, grows: Part = None) -> QHBoxLayout:
+    return _filled(QHBoxLayout(), parts, spacing, grows)
+
+
+def column(*parts: Part, spacing: int = 8, grows: Part = None) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), parts, spacing, grows)
+
+
+def framed(layout: QLayout, margin: int = 0, role: str = "clear") -> QFrame:
+    frame = QFrame()
+    frame.setProperty("role", role)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    frame.setLayout(layout)
+    return frame
+
+
+def card(layout: QLayout, margin: int = 8) -> QFrame:
+    return framed(layout, margin, "card")
+
+
+def side_card(layout: QLayout, width: int = SIDE_WIDTH) -> QFrame:
+    made = card(layout, 16)
+    made.setFixedWidth(width)
+    return made
+
+
+def scrolled(layout: QLayout) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidgetResizable(True)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setWidget(framed(layout))
+    area.viewport().setProperty("role", "clear")
+    return area
+
+
+class Lines(QWidget):
+    """A column of texts, each with its role."""
+
+    def __init__(self, spacing: int = 7) -> None:
+        super().__init__()
+        self._labels: list[Label] = []
+        self._box = column(spacing=spacing)
+        self.setLayout(self._box)
+
+    @property
+    def text(self) -> str:
+        return "\n".join(each.text() for each in self._labels if not each.isHidden())
+
+    def say(self, lines: Sequence[tuple[str, str]]) -> None:
+        while len(self._labels) < len(lines):
+            self._labels.append(Label(wraps=True))
+            self._box.addWidget(self._labels[-1])
+        for index, label in enumerate(self._labels):
+            label.setVisible(index < len(lines))
+            if index < len(lines):
+                label.say(lines[index][0])
+                set_role(label, lines[index][1])
+
+
+class Switch(QWidget):
+    """A row of buttons, of which one is down."""
+
+    changed = Signal()
+
+    def __init__(self, names: Sequence[str], role: str = "view") -> None:
+        super().__init__()
+        self._group = QButtonGroup(self)
+        self.buttons = {name: button(name, self.changed.emit, role) for name in names}
+        for each in self.buttons.values():
+            each.setCheckable(True)
+            self._group.addButton(each)
+        self.setLayout(row(*self.buttons.values(), spacing=2))
+        self.buttons[names[0]].setChecked(True)
+
+    @property
+    def chosen(self) -> str:
+        return next(name for name, each in self.buttons.items() if each.isChecked())
+
+    def choose(self, name: str) -> None:
+        if name != self.chosen:
+            self.buttons[name].setChecked(True)
+            self.changed.emit()
