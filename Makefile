@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo window test lint
 
 demo: .venv/ready
 	$(BIN)/rotorlab demo
+
+window: .venv/ready
+	$(BIN)/rotorlab
 
 test: lint
 	$(BIN)/pytest

@@ -119,6 +119,6 @@ def _bearing_planes(job: BaseJob) -> tuple[list[str], Floats, Floats, list[str]]
             "Give z for every plane, and two [[bearing]] tables with their z",
         )
     if rotor.centre is None:
-        notes.append("The mass centre is taken to lie midway; give centre under [rotor] if not.")
+        notes.append("The mass centre is taken to lie midway, since its place is not given.")
     centre = sum(supports) / 2 if rotor.centre is None else rotor.centre
     return places, levers(supports, np.array([centre]))[:, 0], to_places, notes

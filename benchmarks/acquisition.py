@@ -18,30 +18,31 @@ from processing.extremes import survey
 from recordings import open_recording
 from recordings.hdf5.store import create_job
 
-RATE, BLOCK = 102_400, 10_240
-BUFFER = 5  # blocks that the stand-in's hardware can hold
+BUFFER = 0.5  # seconds that the stand-in's hardware can hold
 
 
 class StandIn(Device):
     """Hands out one second of signal over and over by the clock, and loses what is not fetched."""
 
-    def __init__(self) -> None:
-        channels = (*(Channel(f"ch{n}", "g") for n in range(8)), Channel("tach"))
-        self.header = Header(RATE, channels, Tach(channel=8))
-        angle = 2 * np.pi * 25 * np.arange(RATE) / RATE
-        noise = np.random.default_rng(0).normal(0, 0.3, (8, RATE))
+    def __init__(self, sensors: int, rate: int, blocks_a_second: int) -> None:
+        channels = (*(Channel(f"ch{n}", "g") for n in range(sensors)), Channel("tach"))
+        self.header = Header(rate, channels, Tach(channel=sensors))
+        self._block = rate // blocks_a_second
+        angle = 2 * np.pi * 25 * np.arange(rate) / rate
+        noise = np.random.default_rng(0).normal(0, 0.3, (sensors, rate))
         tach = np.clip(50 * np.sin(angle), -1, 1)
-        self._second = np.vstack((np.cos(angle - 1) + noise, tach)).astype(np.float32)
+        self.second = np.vstack((np.cos(angle - 1) + noise, tach)).astype(np.float32)
 
     def start(self) -> None:
         self._began, self._next = time.monotonic(), 0
 
     def read(self) -> list[Block]:
-        time.sleep(max(self._began + (self._next + 1) * BLOCK / RATE - time.monotonic(), 0))
-        ready = int((time.monotonic() - self._began) * RATE / BLOCK)
-        lost = max(ready - self._next - BUFFER, 0)
-        start, self._next = (self._next + lost) * BLOCK, self._next + lost + 1
-        return [Block(self._second[:, start % RATE :][:, :BLOCK].copy(), start, lost * BLOCK)]
+        rate, size = round(self.header.rate), self._block
+        time.sleep(max(self._began + (self._next + 1) * size / rate - time.monotonic(), 0))
+        held = int((time.monotonic() - self._began - BUFFER) * rate / size)
+        lost = max(held - self._next, 0)
+        start, self._next = (self._next + lost) * size, self._next + lost + 1
+        return [Block(self.second[:, start % rate :][:, :size].copy(), start, lost * size)]
 
 
 def resident_megabytes() -> float:
@@ -55,7 +56,7 @@ def main() -> None:
     def note(status: Status, _: Measurement | None) -> None:
         marks.append((status.seconds, time.process_time(), resident_megabytes()))
 
-    controller = Controller(StandIn(), ManualDrive(), Limits(max_vibration=(9,) * 8))
+    controller = Controller(StandIn(8, 102_400, 10), ManualDrive(), Limits(max_vibration=(9,) * 8))
     spin = Spin(controller, Cycle("listen", seconds=seconds), on_status=note)
     with tempfile.TemporaryDirectory() as folder:
         with create_job(Path(folder) / "run.h5", Job()) as writer:

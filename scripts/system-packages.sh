@@ -11,9 +11,9 @@ fi
 
 missing=""
 skipped=""
-# For the tests of $1, the Debian packages that follow.
-for_tests() {
-    tests=$1
+# For $1, the Debian packages that follow.
+needs() {
+    part=$1
     shift
     absent=""
     for package; do
@@ -21,17 +21,27 @@ for_tests() {
             absent="$absent $package"
     done
     [ -z "$absent" ] || skipped="$skipped
-  $tests:$absent"
+  $part:$absent"
     missing="$missing$absent"
 }
 
 "$python" -c 'import ensurepip' 2>/dev/null || missing=" python3-venv"
+if command -v dpkg-query >/dev/null; then
+    # Qt brings its own libraries, but not these.
+    needs "pictures and reports" libegl1 libgl1 libxkbcommon0 libdbus-1-3 libfontconfig1 \
+        fonts-dejavu-core
+    needs "the window" libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 \
+        libxkbcommon-x11-0
+    # This package's name differs from release to release.
+    PATH=$PATH:/sbin ldconfig -p | grep -q libglib-2.0 || needs "Qt" libglib2.0-0
+fi
 if [ "$2" = test ]; then
-    for_tests "installing from a repository" git
-    for_tests "the firmware" gcc-avr avr-libc arduino-core-avr libsimavr-dev libelf-dev
-    for_tests "the firmware and the vendors' DAQs" gcc libc6-dev
-    for_tests "sound interfaces" libportaudio2 pulseaudio pulseaudio-utils libasound2-plugins
-    for_tests "Modbus drives" socat
+    needs "the window on a display" xvfb xdotool
+    needs "installing from a repository" git
+    needs "the firmware" gcc-avr avr-libc arduino-core-avr libsimavr-dev libelf-dev
+    needs "the firmware and the vendors' DAQs" gcc libc6-dev
+    needs "sound interfaces" libportaudio2 pulseaudio pulseaudio-utils libasound2-plugins
+    needs "Modbus drives" socat
 fi
 [ -n "$missing" ] || exit 0
 
@@ -42,7 +52,7 @@ if command -v apt-get >/dev/null && $sudo apt-get update -qq 2>/dev/null &&
     exit 0
 fi
 
-[ -z "$skipped" ] || echo "These tests are skipped without these packages (Debian names):$skipped" >&2
+[ -z "$skipped" ] || echo "These parts, or their tests, need packages that are missing (Debian names):$skipped" >&2
 case $missing in *python3-venv*)
     echo "Without the package python3-venv, nothing can be set up and no test can run." >&2
     exit 1 ;;

@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 import os
@@ -9,6 +10,8 @@ import pytest
 from hypothesis import settings
 
 from ui.cli import main
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
@@ -94,3 +97,16 @@ def solve_text(rotorlab, tmp_path):
         return rotorlab("solve", "job.toml", *(options or ["--json"]))
 
     return run
+
+
+@pytest.fixture
+def operator(qtbot, tmp_path, monkeypatch):
+    """A person at the window, in an empty folder."""
+    from tests.operator import Operator
+
+    monkeypatch.chdir(tmp_path)
+    gc.disable()  # as in the product: Qt's objects must not be freed in the rig's threads
+    person = Operator(qtbot, tmp_path / "home")
+    yield person
+    person.leave()
+    gc.enable()

@@ -10,9 +10,7 @@ if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
 
 _DRAWING = "libegl1 libgl1 libxkbcommon0 libdbus-1-3 libfontconfig1 libglib2.0-0 fonts-dejavu-core"
-_WINDOWS = (
-    "libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 libxcb-xkb1 libxkbcommon-x11-0"
-)
+_WINDOWS = "libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 libxkbcommon-x11-0"
 
 
 def _lacking(cause: str, packages: str) -> InputError:

@@ -78,5 +78,5 @@ def record(
         say(f"For its resonances, run: rotorlab rundown {output}")
     elif run.readings:
         readings = [f"{each.name}: {reading_text(each, Conventions())}" for each in run.readings]
-        say("   ".join([f"{run.rpm:.0f} rpm"] * bool(run.rpm) + readings))
+        say("   ".join([f"{run.rpm:.0f} rpm", *readings] if run.rpm else readings))
         show_warnings(run.warnings)

@@ -133,6 +133,7 @@ class Canvas:
         bold: bool = False,
         room: float = 1e9,
         backed: bool = False,
+        steady: bool = False,
     ) -> QRectF:
         """``anchor`` is the part of the text that lies ``at``. It shrinks to fit its ``room``."""
         text, least = printable(text), min(size, max(size * 2 // 3, 10))
@@ -145,7 +146,7 @@ class Canvas:
         area = self._area(at, text, size, bold, anchor)
         if backed:
             self.box(area.adjusted(-3, 0, 3, 0), tint(self.theme.paper, 0.82), corner=3)
-        self.painter.setFont(font(size, bold))
+        self.painter.setFont(font(size, bold, steady))
         self.painter.setPen(QColor(colour or self.theme.ink))
         self.painter.drawText(area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)
         self.keep_clear(area)

@@ -59,11 +59,19 @@ def _extent(axis: Axis, columns: list[Floats], before: Span | None, margin: floa
     return low - margin * size * (not axis.from_zero), high + (margin + 0.1 * axis.from_zero) * size
 
 
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    def boundingRect(self) -> QRectF:
+        """With room for the numbers at its very ends, which pyqtgraph would leave out."""
+        return QRectF(super().boundingRect()).adjusted(-18, -9, 18, 9)
+
+
 class ChartView:
     """``on_zoom`` hears of every change of scale that the user makes."""
 
     def __init__(self, on_zoom: Callable[["ChartView"], None]) -> None:
-        self.item = pg.PlotItem(enableMenu=False)
+        self.item = pg.PlotItem(
+            enableMenu=False, axisItems={side: _Axis(side) for side in ("bottom", "left")}
+        )
         self.box = self.item.getViewBox()
         self._curves: list[Any] = []
         self._image = pg.ImageItem(axisOrder="row-major")
@@ -80,7 +88,6 @@ class ChartView:
             axis.setGrid(255)
             axis.enableAutoSIPrefix(False)
             axis.label.setFont(font(12))
-            axis.setStyle(hideOverlappingLabels=False)
         self.item.getAxis("left").setWidth(_AXIS_WIDTH)
 
     def reset(self, theme: Theme, labelled: bool) -> None:
@@ -107,6 +114,7 @@ class ChartView:
     def show(self, chart: Chart) -> None:
         self.chart = chart
         data = [[line.x for line in chart.lines], [line.y for line in chart.lines]]
+        data[1].append(np.array([1.08 * mark.y for mark in chart.marks]))
         for index, (side, axis) in enumerate((("bottom", chart.x), ("left", chart.y))):
             if axis != (old := self._axes[index]):
                 self._axes[index], self._spans[index] = axis, None

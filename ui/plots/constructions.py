@@ -56,7 +56,7 @@ class ParallelogramPicture(Drawing):
         if not mirrors:
             canvas.arrow(dial.centre, at(-bare), theme.weight, 2.6, dashed=True)
             angle = degrees(conventions.angle_of(-bare))
-            labels.append((-bare, f"mass lacking at {angle}{DEGREE}", theme.weight))
+            labels.append((-bare, f"correction at {angle}{DEGREE}", theme.weight))
         for vector, text, colour in labels:
             canvas.label(at(vector), text, at(vector) - dial.centre, area, colour, size, gap=5)
         foot = dial.centre + 1j * (dial.radius + 42)

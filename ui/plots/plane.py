@@ -115,7 +115,7 @@ class PlanePicture(Drawing):
             self._draw_order(canvas, dial, area)
 
     def _foot(self, area: QRectF) -> float:
-        return min(100, 0.24 * area.height()) * self.worded
+        return min(116, 0.22 * area.height()) * self.worded
 
     def _draw_disc(self, canvas: Canvas, dial: Dial) -> None:
         theme, positions, small = canvas.theme, self.plane.positions, dial.radius < 90
@@ -163,9 +163,7 @@ class PlanePicture(Drawing):
             canvas.line((inner, at), tint(theme.weight, 0.6), 1.5)
         hollow = self.awaited or self.undecided or weight.hole
         ink = theme.weight if hollow else theme.paper
-        canvas.circle(
-            at, size, theme.weight, theme.paper if hollow else theme.weight, 2, self.awaited
-        )
+        canvas.circle(at, size, theme.weight, theme.paper if hollow else theme.weight, 2.5)
         if self.undecided:
             canvas.text(at, "?", int(1.4 * size), ink, bold=True)
             return
@@ -180,9 +178,9 @@ class PlanePicture(Drawing):
             lines = [f"{'or ' * bool(n)}{weight_text(job, w)}?" for n, w in enumerate(self.new)]
         if len(lines) > _MOST_LINES:
             lines = [f"{len(lines)} pieces, as listed"]
-        small = [f"Take off {weight_text(job, weight)}" for weight in self.off][:2]
-        if self.aim and self.aim.vector and not self.undecided:
-            small.append(f"{correction_doubt(job, self.aim)} (95 %)")
+        aim = self.aim if self.aim and self.aim.vector and not self.undecided else None
+        small = [f"{correction_doubt(job, aim)} (95 %)"] if aim and lines else []
+        small += [f"Take off {weight_text(job, weight)}" for weight in self.off][:2]
         if not lines:
             lines = [small.pop(0) if self.off else "Nothing added" if self.done else "Add nothing"]
         colour = theme.weight if self.new else theme.ink if self.off else theme.quiet

@@ -11,7 +11,7 @@ from balancing.conventions import Conventions
 from balancing.rotor import Rotation
 from processing.signals import Complexes
 from processing.vectors import Reading, polar
-from ui.plots.canvas import BOTTOM, LEFT, RIGHT, TOP, Canvas
+from ui.plots.canvas import BOTTOM, LEFT, TOP, Canvas
 from ui.plots.dial import Dial
 from ui.plots.panels import Drawing, round_up
 from ui.plots.theme import tint
@@ -31,7 +31,7 @@ class Spot:
 
 def vector_text(reading: Reading, conventions: Conventions) -> str:
     size = with_unit(figure(conventions.amplitude_of(reading.vector)), reading.unit)
-    if not reading.phased:
+    if not reading.phased or reading.amplitude <= (reading.u95 or 0):
         return size
     return f"{size} at {degrees(conventions.phase_of(reading.vector))}{DEGREE}"
 
@@ -108,7 +108,7 @@ class Polar(Drawing):
         self._draw_readout(canvas, dial, area)
 
     def _foot(self, area: QRectF) -> float:
-        return min(66, 0.2 * area.height()) * self.readout
+        return min(76, 0.18 * area.height()) * self.readout
 
     def _draw_grid(self, canvas: Canvas, dial: Dial, scale: float) -> None:
         theme = canvas.theme
@@ -129,7 +129,7 @@ class Polar(Drawing):
             at = dial.place(spoke * step / 4)
             side = BOTTOM if at.imag > dial.centre.imag else TOP
             text = with_unit(value, self.unit) if step == 4 else value
-            canvas.text(at + 3, text, 10, theme.quiet, anchor=LEFT + side, room=0.7 * dial.radius)
+            canvas.text(at + 3, text, 10, theme.quiet, anchor=LEFT + side, room=120)
 
     def _draw_spot(self, canvas: Canvas, dial: Dial, spot: Spot, at: complex, u95: float) -> None:
         theme = canvas.theme
@@ -149,12 +149,12 @@ class Polar(Drawing):
         """A good reading's circle is smaller than its dot, so it is shown again, enlarged."""
         theme, latest = canvas.theme, self.settling[-1]
         reach = 1.15 * max(each.u95 or 0 for each in self.settling)
-        size = min(0.27 * dial.radius, 44)
+        size = min(0.3 * dial.radius, 44)
         if not reach or size < 16:
             return
         corner = complex(
             min(dial.centre.real + dial.radius + 30, area.right() - size - 4),
-            max(dial.centre.imag - dial.radius - 4, area.top() + size + 2),
+            max(dial.centre.imag - dial.radius - 30, area.top() + size + 2),
         )
         lens = Dial(corner, size, self.rotation)
         canvas.circle(corner, size, theme.edge, theme.paper)
@@ -164,8 +164,8 @@ class Polar(Drawing):
         canvas.circle(corner, radius, theme.accent, tint(theme.accent, 0.25), 1.6)
         canvas.circle(corner, 1.5, None, theme.accent)
         times = self.full_scale / dial.radius * size / reach
-        text = f"95 % \N{MULTIPLICATION SIGN}{float(f'{times:.2g}'):g}"
-        canvas.text(corner + size + 1j * (size + 2), text, 10, theme.quiet, anchor=RIGHT + TOP)
+        text = f"circle \N{MULTIPLICATION SIGN}{float(f'{times:.2g}'):g}"
+        canvas.text(corner + 1j * (size + 2), text, 11, theme.quiet, anchor=TOP)
 
     def _draw_readout(self, canvas: Canvas, dial: Dial, area: QRectF) -> None:
         spot = next((s for s in reversed(self.spots) if s.kind in ("main", "passing")), None)
@@ -175,6 +175,14 @@ class Polar(Drawing):
         at, main = dial.centre + 1j * (dial.radius + 34), spot.kind == "main"
         numbers = vector_text(spot.reading, self.conventions)
         colour = theme.ink if main else theme.quiet
-        canvas.text(at + 0.3j * foot, numbers, int(0.45 * foot), colour, bold=True, room=room)
+        canvas.text(
+            at + 0.3j * foot,
+            numbers,
+            int(0.45 * foot),
+            colour,
+            bold=True,
+            room=0.9 * room,
+            steady=True,
+        )
         doubt = doubt_of(spot.reading, self.conventions) if main else "not being measured"
         canvas.text(at + 0.77j * foot, doubt, max(int(0.22 * foot), 10), theme.quiet, room=room)

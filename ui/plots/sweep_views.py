@@ -1,5 +1,6 @@
 """Views of 1x against speed: Bode and polar plots, with the resonances marked."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +11,7 @@ from processing.signals import Channel, Floats
 from processing.turns import Turns
 from ui.plots.panels import Axis, Chart, Figure, Line, Mark, Rule, grid
 from ui.plots.polar import Polar, Spot
-from ui.wording import DEGREE, PLUS_MINUS, figure
+from ui.wording import DEGREE, PLUS_MINUS
 
 _MOST_POINTS = 2000
 _MOST_SWEEPS = 4
@@ -41,11 +42,16 @@ def curves_of_turns(turns: Turns, channels: Sequence[Channel]) -> Curves:
 def resonance_text(found: Resonance) -> str:
     if found.natural_rpm is None or found.damping_ratio is None:
         return f"peak at {found.rpm:.0f} a minute"
-    speed = (
-        f"natural {found.natural_rpm:.0f} {PLUS_MINUS}{figure(found.natural_rpm_u95 or 0, 1)} rpm"
-    )
-    damping = figure(100 * (found.damping_ratio_u95 or 0), 1)
-    return f"{speed}, damping {100 * found.damping_ratio:.1f} {PLUS_MINUS}{damping} %"
+    speed = _within(found.natural_rpm, found.natural_rpm_u95 or 0, 1)
+    damping = _within(100 * found.damping_ratio, 100 * (found.damping_ratio_u95 or 0), 2)
+    return f"natural {speed} rpm, damping {damping} %"
+
+
+def _within(value: float, u95: float, most_decimals: int) -> str:
+    """Both to the doubt's first digit, which is rounded up."""
+    decimals = min(max(-math.floor(math.log10(u95 or 1e-9)), 0), most_decimals)
+    doubt = math.ceil(u95 * 10**decimals) / 10**decimals
+    return f"{value:.{decimals}f} {PLUS_MINUS}{doubt:.{decimals}f}"
 
 
 def _lag(curve: Curve) -> tuple[Floats, Floats]:

@@ -75,14 +75,17 @@ def tint(colour: str, opacity: float) -> QColor:
 
 
 @cache
-def font(pixels: int, bold: bool = False) -> QFont:
-    """Digits are all one width, so that a changing number stands still."""
+def font(pixels: int, bold: bool = False, steady: bool = False) -> QFont:
+    """``steady`` digits have one width, so that a changing number stands still.
+
+    They are for the screen: in a PDF they could be neither searched nor copied.
+    """
     installed = QFontDatabase.families()
     chosen = QFont(next((f for f in _FAMILIES if f in installed), QGuiApplication.font().family()))
     chosen.setPixelSize(pixels)
     chosen.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
     chosen.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-    chosen.setFeature(QFont.Tag("tnum"), 1)
+    chosen.setFeature(QFont.Tag("tnum"), int(steady))
     # Some fonts would turn a name like "A->B" or "2x3" into other signs.
     chosen.setFeature(QFont.Tag("calt"), 0)
     chosen.setFeature(QFont.Tag("liga"), 0)

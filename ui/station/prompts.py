@@ -24,7 +24,7 @@ from ui.wording import (
     weight_text,
 )
 
-View = Literal["Weights", "Vibration", "Construction", "Verdict"]
+View = Literal["Weights", "Vibration", "Construction", "Verdict", "Runs"]
 
 PHASES = ("Bare run", "Trial runs", "Correction", "Check run", "Verdict")
 
@@ -204,7 +204,9 @@ def _running(now: Situation, machine: Indication) -> Prompt:
             return Prompt("Measuring")
         turns = (f"{latest.revolutions} turns so far. The run ends by itself once it is precise.",)
         warnings = tuple(w for w in latest.warnings if w.code != "weak-signal")
-        return Prompt("Measuring", turns, Move.ENOUGH, warnings=warnings)
+        # A very short record makes its own uncertainty look too small.
+        enough = machine.status and machine.status.seconds >= 2 and latest.revolutions >= 20
+        return Prompt("Measuring", turns, Move.ENOUGH if enough else None, warnings=warnings)
     if state in (State.COAST, State.BRAKE):
         read = rig.machine.procedure != "steady"
         lines = (
@@ -235,7 +237,7 @@ def _review(now: Situation, machine: Indication) -> Prompt:
 def _stuck(now: Situation, _: Indication) -> Prompt:
     moves = (Move.REPEAT, Move.EXCLUDE) if now.job.balancing_runs() else ()
     lines = (now.problem, "Any run can be repeated, excluded or corrected in the table.")
-    return Prompt("These runs give no answer", lines, None if moves else Move.SET_UP, moves)
+    return Prompt("These runs give no answer", lines, None if moves else Move.SET_UP, moves, "Runs")
 
 
 def _verdict(now: Situation, machine: Indication) -> Prompt:

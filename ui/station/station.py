@@ -118,6 +118,10 @@ class Station:
                     raise InputError(
                         "it is a recording, not a balancing job", "Open it to replay it"
                     )
+                if rig and stored.rig and is_simulated(rig[0]) != is_simulated(stored.rig):
+                    raise InputError(
+                        "simulated runs and real ones cannot share a job", "Begin a new one"
+                    )
             if self._guide and self._guide.now.path.resolve() == path.resolve():
                 self._close_job()
             # The file's lock comes first, so that another operator's rig is left alone.

@@ -1,4 +1,4 @@
-"""The guided job: what to do on the left, its picture on the right, and the runs below."""
+"""The guided job: what to do on the left, and its picture or the table of runs on the right."""
 
 import time
 from collections import Counter
@@ -7,6 +7,7 @@ from functools import partial
 from typing import cast, get_args
 
 from PySide6.QtCore import QRectF, Qt
+from PySide6.QtWidgets import QStackedWidget
 
 from balancing.job import Weight, on_rotor
 from processing.errors import Caution
@@ -62,10 +63,11 @@ class BalancePage(Page):
         body = scrolled(column(self.lines, None))
         others = column(row(*self.others[:2]), row(*self.others[2:]), spacing=6)
         side = column(self._kicker, self.title, body, others, self.main, grows=body)
-        picture = card(column(row(self.views, None), self.sheet, spacing=0, grows=self.sheet), 6)
-        runs = card(column(self.runs))
-        runs.setFixedHeight(134)
-        right = column(row(*self._phases, spacing=4), picture, runs, grows=picture)
+        self._stack = QStackedWidget()
+        for each_view in (self.sheet, self.runs):
+            self._stack.addWidget(each_view)
+        picture = card(column(row(self.views, None), self._stack, spacing=2, grows=self._stack), 6)
+        right = column(row(*self._phases, spacing=4), picture, grows=picture)
         self.setLayout(row(side_card(side), right, grows=right))
 
     def refresh(self) -> None:
@@ -82,8 +84,9 @@ class BalancePage(Page):
             self._show_prompt(prompt)
         assert self.main is not None
         self.main.setEnabled(prompt.main is not None and (not busy or prompt.main is Move.ENOUGH))
-        for each in (*self.others, self.runs):
+        for each in (*self.others, self.runs.actions_bar):
             each.setEnabled(not busy)
+        self._stack.setCurrentWidget(self.runs if self.views.chosen == "Runs" else self.sheet)
         state = (
             now,
             self.views.chosen,

@@ -153,7 +153,7 @@ class Rows(QWidget):
         self.rows: list[dict[str, Editor]] = []
         self.headings = {each.key: Label(each.label, "kicker") for each in fields}
         self._bases: list[Tables] = []
-        self._removers: list[QWidget] = []
+        self.removers: list[QWidget] = []
         self._grid = QGridLayout()
         self._grid.setSpacing(4)
         for place, heading in enumerate(self.headings.values()):
@@ -166,7 +166,7 @@ class Rows(QWidget):
         while len(self.rows) < len(entries):
             self._add_row(len(self.rows))
         for index, editors in enumerate(self.rows):
-            self._removers[index].setVisible(index < len(entries))
+            self.removers[index].setVisible(index < len(entries))
             for editor in editors.values():
                 editor.widget.setVisible(index < len(entries))
                 editor.load(entries[index] if index < len(entries) else {})
@@ -193,9 +193,9 @@ class Rows(QWidget):
 
     def _add_row(self, index: int) -> None:
         self.rows.append({each.key: Editor(each, self.changed.emit) for each in self._fields})
-        self._removers.append(button("\N{MULTIPLICATION SIGN}", lambda: self._rearrange(index, [])))
-        self._removers[-1].setToolTip(f"Take this {self._noun} out")
-        self._removers[-1].setStyleSheet("padding: 3px 8px")
-        widgets = [*(editor.widget for editor in self.rows[-1].values()), self._removers[-1]]
+        self.removers.append(button("\N{MULTIPLICATION SIGN}", lambda: self._rearrange(index, [])))
+        self.removers[-1].setToolTip(f"Take this {self._noun} out")
+        self.removers[-1].setStyleSheet("padding: 3px 8px")
+        widgets = [*(editor.widget for editor in self.rows[-1].values()), self.removers[-1]]
         for place, widget in enumerate(widgets):
             self._grid.addWidget(widget, index + 1, place)

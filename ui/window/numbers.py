@@ -11,18 +11,19 @@ from ui.plots.sweep_views import resonance_text
 
 Text = list[tuple[str, str]]
 
-NUMBERS_WIDTH = 300
+NUMBERS_WIDTH = 320
 _MOST_READINGS = 8
 
 
 def reading_lines(found: Measurement, conventions: Conventions) -> Text:
     what = f"1x, {conventions.amplitude}, phase {conventions.phase}"
-    speed = f"{found.rpm:.1f} rpm, {found.revolutions} turns; {what}"
+    speed = f"{found.rpm:.1f} rpm over {found.revolutions} turns"
     if found.sweep_rates:
-        speed = f"Read from the sweep; {what}"
+        speed = "Read from the sweep, for the job"
     elif not found.revolutions:
-        speed = f"No tach: the run-down's peak, at {found.rpm:.0f} a minute"
-    lines = [(speed, "quiet")]
+        speed = f"No tach: a peak at {found.rpm:.0f} a minute"
+        what = f"The run-down's highest, {conventions.amplitude}"
+    lines = [(speed, "quiet"), (what, "quiet")]
     for each in found.readings[:_MOST_READINGS]:
         lines.append((vector_text(each, conventions), "number"))
         lines.append((f"{each.name}: {doubt_of(each, conventions)}", "quiet"))

@@ -186,7 +186,7 @@ class ReplayPage(Page):
         )
         if time.monotonic() - self._written_at > _READABLE:
             self._written_at = time.monotonic()
-            self.numbers.say(self._lines(player, found))
+            self.numbers.say(self._lines(player, found, done))
 
     def picture_notes(self) -> tuple[str, tuple[Caution, ...]]:
         return self._name.text(), self._warnings
@@ -201,7 +201,7 @@ class ReplayPage(Page):
             self.player = None
             self.desk.tell(error)
 
-    def _lines(self, player: Player, found: Inspection | None) -> Text:
+    def _lines(self, player: Player, found: Inspection | None, done: bool) -> Text:
         playable, analysis, rate = player.playable, player.analysis, player.header.rate
         conventions = playable.job.conventions if playable.job else Conventions()
         lines: Text = []
@@ -215,7 +215,7 @@ class ReplayPage(Page):
             ]
         stretch = f"{analysis.first / rate:.3f} to {analysis.end / rate:.3f} s"
         lines.append(("The whole recording" if analysis is player.whole else stretch, "kicker"))
-        if not analysis.result.done():
+        if not done:
             return [*lines, (f"Analysing: {analysis.done:.0%}", "quiet")]
         if found is None:
             return [*lines, (str(analysis.result.exception()), "warning")]

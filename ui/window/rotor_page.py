@@ -68,14 +68,14 @@ def _first_is_default(*words: str) -> dict[str, str | None]:
 _FIELDS = (
     Field("rotor.name", "Name", str),
     Field("rotor.mass", "Mass", _mass, hint="kg, or like 26 lb"),
-    Field("rpm", "Balancing speed", hint="rpm"),
+    Field("rpm", "Balance at, rpm"),
     Field(
         "tolerance.grade",
         "Grade, ISO G",
         lambda text: number(text.lstrip("Gg ")),
         hint="like 6.3; else no verdict",
     ),
-    Field("tolerance.rpm", "Speed in service", hint="rpm, if it is higher"),
+    Field("tolerance.rpm", "In service, rpm", hint="if it is higher"),
     Field(
         "bearing",
         "Bearings at",
@@ -200,7 +200,7 @@ class RotorPage(Page):
         assert self.main is not None
         self.main.setEnabled(not self.station.busy and not self.problem.text)
         path = self._path()
-        self._file.say(f"  Saved as {path.name} in {path.resolve().parent.name}")
+        self._file.say(f"  It will be {path.name}, in {path.resolve().parent.name}")
 
     def _stored(self) -> Tables:
         return self.form.stored(self._tables) | {"plane": self.planes.stored()}

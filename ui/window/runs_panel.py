@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 from balancing.job import Job
 from ui.printable import printable
 from ui.run_table import run_table
-from ui.window.widgets import button, column, row
+from ui.window.widgets import Label, button, column, framed, row
 
 OnRun = Callable[[int], object]
 
@@ -31,29 +31,31 @@ class RunsPanel(QWidget):
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         table.setShowGrid(False)
-        table.setTabKeyNavigation(False)
         table.setWordWrap(False)
+        table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        table.setTabKeyNavigation(False)
         table.verticalHeader().hide()
-        table.verticalHeader().setMinimumSectionSize(18)
-        table.verticalHeader().setDefaultSectionSize(22)
+        table.verticalHeader().setMinimumSectionSize(30)
+        table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header = table.horizontalHeader()
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         header.setHighlightSections(False)
-        header.setMaximumSectionSize(250)
+        header.setMaximumSectionSize(260)
         header.setStretchLastSection(True)
         table.itemSelectionChanged.connect(self._enable)
 
         def on_run(text: str, action: OnRun) -> QPushButton:
-            made = button(text, lambda: action(table.currentRow() + 1))
-            made.setStyleSheet("padding: 3px 8px; font-size: 13px")
-            return made
+            return button(text, lambda: action(table.currentRow() + 1))
 
         self.repeat, self.toggle = on_run("Repeat", repeat), on_run("Exclude", toggle)
-        self.reweigh = on_run("Weights\N{HORIZONTAL ELLIPSIS}", reweigh)
+        self.reweigh = on_run("Correct its weights\N{HORIZONTAL ELLIPSIS}", reweigh)
         self.replay = on_run("Replay", replay)
-        actions = column(self.repeat, self.toggle, self.reweigh, self.replay, None, spacing=4)
-        self.setLayout(row(table, actions, grows=table))
+        words = Label("The run that is chosen:", "quiet")
+        self.actions_bar = framed(
+            row(words, self.repeat, self.toggle, self.reweigh, self.replay, None), 4
+        )
+        self.setLayout(column(table, self.actions_bar, grows=table))
 
     def show_job(self, job: Job | None) -> None:
         if job is self._job:
@@ -68,7 +70,7 @@ class RunsPanel(QWidget):
         )
         for line, cells in enumerate(rows):
             for place, text in enumerate(cells):
-                item = QTableWidgetItem(printable(text))
+                item = QTableWidgetItem(printable(text).replace("; ", "\n"))
                 font = table.font()
                 font.setStrikeOut(
                     bool(job and job.runs[line].excluded) and headings[place] != "Notes"

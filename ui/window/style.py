@@ -18,7 +18,7 @@ QLabel:disabled {{ color: {edge}; }}
 QLabel[role=title] {{ font-size: 27px; font-weight: 600; }}
 QLabel[role=urgent] {{ font-size: 27px; font-weight: 600; color: {danger}; }}
 QLabel[role=kicker] {{ font-size: 13px; font-weight: 600; color: {quiet}; }}
-QLabel[role=order] {{ font-size: 16px; }}
+QLabel[role=order] {{ font-size: 17px; }}
 QLabel[role=quiet] {{ font-size: 13px; color: {quiet}; }}
 QLabel[role=speed] {{ font-size: 40px; font-weight: 600; }}
 QLabel[role=number] {{ font-size: 20px; font-weight: 600; }}
@@ -28,7 +28,7 @@ QLabel[role=warning] {{
     font-size: 13px; background: {raised}; border-left: 4px solid {caution}; padding: 7px;
 }}
 QLabel[role=phase], QLabel[role=passed], QLabel[role=current] {{
-    padding: 5px 0; color: {quiet}; border-bottom: 3px solid {grid};
+    border: 0; padding: 5px 0; color: {quiet}; border-bottom: 3px solid {grid};
 }}
 QLabel[role=passed] {{ color: {ink}; border-bottom-color: {edge}; }}
 QLabel[role=current] {{ color: {accent}; font-weight: 600; border-bottom-color: {accent}; }}
@@ -63,17 +63,30 @@ QPushButton[role=view]:checked {{ color: {ink}; background: {raised}; border-col
 QPushButton[role=tab]:hover, QPushButton[role=view]:hover, QPushButton[role=view]:focus {{
     color: {accent};
 }}
-QLineEdit {{ border: 1px solid {edge}; border-radius: 4px; padding: 3px 4px; background: {paper}; }}
-QLineEdit:focus {{ border-color: {accent}; }}
-QLineEdit:disabled {{ border-color: {grid}; }}
+QLineEdit, QComboBox, QDoubleSpinBox {{
+    border: 1px solid {edge}; border-radius: 4px; padding: 3px 4px; background: {paper};
+}}
+QComboBox {{ background: {raised}; padding-left: 6px; combobox-popup: 0; }}
+QComboBox::drop-down {{ border: none; width: 18px; }}
+QComboBox QAbstractItemView {{ background: {raised}; selection-background-color: {accent}; }}
+QDoubleSpinBox::up-button, QDoubleSpinBox::down-button {{ width: 0; border: none; }}
+QLineEdit:focus, QComboBox:focus, QDoubleSpinBox:focus {{ border-color: {accent}; }}
+QLineEdit:disabled, QComboBox:disabled {{ border-color: {grid}; }}
+QScrollBar {{ background: transparent; width: 10px; height: 10px; }}
+QScrollBar::handle {{ background: {edge}; border-radius: 3px; margin: 2px; min-height: 24px; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
+QDialog {{ border: 1px solid {edge}; }}
 QTableView {{
     border: none; background: {paper}; font-size: 13px; outline: none;
     selection-background-color: {grid}; selection-color: {ink};
 }}
+QTableView::item {{ padding: 2px 6px; border-bottom: 1px solid {grid}; }}
+QTableView::item:selected {{ background: {grid}; color: {ink}; }}
 QHeaderView {{ background: {paper}; }}
 QHeaderView::section {{
     background: {paper}; color: {quiet}; border: none; border-bottom: 1px solid {grid};
-    padding: 2px 4px; font-size: 12px; font-weight: 600;
+    padding: 4px 8px; font-size: 12px; font-weight: 600;
 }}
 QToolTip {{ background: {raised}; color: {ink}; border: 1px solid {edge}; }}
 """
@@ -101,5 +114,5 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
     if QApplication.style().name() != "fusion":
         QApplication.setStyle("fusion")
     QApplication.setPalette(palette)
-    QApplication.setFont(font(14))
+    QApplication.setFont(font(14, steady=True))
     window.setStyleSheet(_SHEET.format(**vars(theme)))

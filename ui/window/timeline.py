@@ -8,7 +8,6 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from ui.plots.canvas import LEFT, Canvas
-from ui.plots.panels import round_up
 from ui.plots.theme import Theme, tint
 from ui.station.player import Player
 
@@ -18,6 +17,11 @@ _EDGE, _SCALE = 8, 16  # pixels
 def clock(seconds: float, decimals: int = 2) -> str:
     minutes, rest = divmod(round(seconds, decimals), 60)
     return f"{minutes:.0f}:{rest:0{2 + bool(decimals) + decimals}.{decimals}f}"
+
+
+def _step(least: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(decade * n for n in (1, 2, 5, 10) if decade * n >= least)
 
 
 class Timeline(QWidget):
@@ -101,9 +105,9 @@ class Timeline(QWidget):
             canvas.polygon([*upper, *lower], tint(theme.accent, 0.6))
             long = player.duration > 240
             step = (
-                60 * math.ceil(round_up(player.duration / 600))
+                60 * math.ceil(_step(player.duration / 600))
                 if long
-                else round_up(player.duration / 10)
+                else _step(player.duration / 10)
             )
             for seconds in np.arange(0, 0.96 * player.duration, step).tolist():
                 at = complex(self.x_of(seconds), height)

@@ -62,7 +62,7 @@ class WeightsDialog(Dialog[Weights]):
         self.rows.load([entry for entry, _ in self._given] or [blank])
         self.rows.changed.connect(self._update)
         self.sheet, self.outlook = Sheet(theme), Lines(3)
-        self.sheet.setMinimumSize(480, 330)
+        self.sheet.setMinimumSize(480, 400)
         add = row(button("Add a weight", lambda: self.rows.append(blank)), None)
         left = scrolled(column(self.rows, add, self.outlook, None, spacing=10))
         left.setFixedWidth(420)
@@ -138,7 +138,8 @@ class WeightsDialog(Dialog[Weights]):
                 abs(lacking.vector) > lacking.u95
             )
             mass, doubt = mass_text(lacking.vector, conventions), correction_doubt(job, lacking)
-            lines.append((f"It lacks {mass}{angle} ({doubt})", "quiet"))
+            if angle:
+                lines.append((f"It lacks {mass}{angle} ({doubt})", "quiet"))
         for index, each in enumerate(found.readings[:6]):
             lines.append(
                 (f"{reading_name(each, index)}: {vector_text(each, conventions)}", "order")

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QButtonGroup,
@@ -67,8 +68,23 @@ def with_key(text: str, key: str) -> str:
     return f"{text}   [{key}]" if key else text
 
 
+class _Combo(QComboBox):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A style sheet takes the arrow away, and can put back only one from an image file."""
+        super().paintEvent(event)
+        tip = QPointF(self.width() - 11, self.height() / 2 + 2)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(self.palette().text().color(), 1.5))
+            painter.drawPolyline([tip + QPointF(-4, -4), tip, tip + QPointF(4, -4)])
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling past a list must not change, say, which way angles count."""
+        event.ignore()
+
+
 def combo(choices: Iterable[str], on_choice: Callable[[], object]) -> QComboBox:
-    made = QComboBox()
+    made = _Combo()
     made.addItems(list(choices))
     made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
     made.setFocusPolicy(Qt.FocusPolicy.TabFocus)

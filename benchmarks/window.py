@@ -1,0 +1,136 @@
+"""The window's frame rate on four channels at 51.2 kHz, and how soon it shows an hour of them.
+
+xvfb-run python -m benchmarks.window        (it needs 4 GB of scratch space)
+"""
+
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import chdir
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import soundfile
+from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
+
+from balancing import Job, Run
+from benchmarks.acquisition import StandIn
+from daq import Driver
+from processing.channel_choice import with_tach
+from processing.extremes import survey
+from recordings import open_recording
+from recordings.hdf5.store import write_whole
+from recordings.sourced_job import Recording, SourcedJob
+from ui.qt import application
+from ui.window.main_window import Window
+
+RATE, SENSORS, HOUR = 51_200, 4, 3600
+TARGET_RATE, TARGET_SECONDS = 30, 2
+
+
+class Frames(QObject):
+    """Counts the times that a picture is painted."""
+
+    count = 0
+
+    def eventFilter(self, _: QObject, event: QEvent) -> bool:
+        self.count += event.type() == QEvent.Type.Paint
+        return False
+
+
+def run_until(condition: Callable[[], object]) -> float:
+    """The seconds that the window ran."""
+    began, loop, timer = time.monotonic(), QEventLoop(), QTimer(interval=10)
+    timer.timeout.connect(lambda: condition() and loop.quit())
+    timer.start()
+    loop.exec()
+    return time.monotonic() - began
+
+
+def run_for(seconds: float) -> float:
+    end = time.monotonic() + seconds
+    return run_until(lambda: time.monotonic() > end)
+
+
+def frame_rates(window: Window) -> None:
+    driver = Driver(lambda *_: StandIn(SENSORS, RATE, 50))
+    with patch("ui.rigs.opening.driver_of", lambda _: driver):
+        window.rig.use("ni:stand-in")
+        run_until(lambda: window.station.machine.rig)
+    window.tabs.choose("Live")
+    run_for(0.5)
+    window.live.press("F5")
+    frames, views = Frames(), window.live.views
+    views.sheet.viewport().installEventFilter(frames)
+    for view, box, choice in (
+        ("Waveform", views.span, "200 ms"),
+        ("Waveform", views.span, "3 s"),
+        ("Spectrum", views.range, "200 Hz"),
+        ("Spectrum", views.range, "All"),
+    ):
+        box.setCurrentText(choice)
+        views.switch.choose(view)
+        run_for(3)
+        frames.count = 0
+        rate = 1 / run_for(10) * frames.count
+        print(
+            f"{view}, {choice}: {rate:.1f} frames a second, {rate / TARGET_RATE:.2f} of the target"
+        )
+    window.live.press("Enter")
+    run_until(lambda: not window.station.busy)
+    stored = survey(open_recording("recording.h5"))
+    print(f"Recorded meanwhile: {stored.duration:.0f} s, with {stored.lost} samples lost")
+    window.station.connect("", "")
+
+
+def hour_long_files() -> list[Path]:
+    second = StandIn(SENSORS, RATE, 1).second / 4
+    with soundfile.SoundFile("hour.wav", "w", RATE, SENSORS + 1, "PCM_16") as file:
+        for _ in range(HOUR):
+            file.write(second.T)
+    source = with_tach(open_recording("hour.wav"))
+    job = SourcedJob(Job(runs=(Run(()),)), (Recording(source, source.header.sensors),))
+    write_whole(Path("hour.h5"), job, force=False)
+    slow = np.tile(StandIn(2, 1000, 1).second.T, (HOUR, 1))
+    table = np.column_stack((np.arange(len(slow)) / 1000, slow))
+    np.savetxt("hour-at-1-kHz.csv", table, "%.3f", ",", header="time_s,a,b,tach", comments="")
+    return [Path(name) for name in ("hour.wav", "hour.h5", "hour-at-1-kHz.csv")]
+
+
+def opening(window: Window, path: Path) -> None:
+    page, frames = window.replay, Frames()
+    began = time.monotonic()
+    window.open_file(path)
+    run_until(lambda: page.player and page.player.playable.path == path)
+    page.sheet.viewport().installEventFilter(frames)
+    page.sheet.viewport().update()
+    run_until(lambda: frames.count)
+    shown = time.monotonic() - began
+    player = page.player
+    assert player is not None
+    page.seek(0.9 * HOUR)
+    sought = time.monotonic() - began - shown
+    whole = shown + sought + run_until(player.whole.result.done)
+    print(
+        f"{path}, {path.stat().st_size / 1e6:.0f} MB: shown in {shown:.2f} s, "
+        f"{shown / TARGET_SECONDS:.2f} of the target; a seek takes {sought:.2f} s; "
+        f"all is analysed after {whole:.0f} s"
+    )
+
+
+def main() -> None:
+    application(display=True)
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        window = Window(Path("settings"))
+        window.show()
+        try:
+            frame_rates(window)
+            for path in hour_long_files():
+                opening(window, path)
+        finally:
+            window.close()
+
+
+if __name__ == "__main__":
+    main()

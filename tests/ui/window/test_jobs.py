@@ -1,0 +1,252 @@
+"""Whole jobs in the real window, by clicks and keys."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+
+from balancing import solve
+from recordings import load_job
+from recordings.stored_jobs import read_stored
+from tests.operator import LEFT, apart, blob, clock_angle
+from ui.plots.constructions import ParallelogramPicture
+from ui.station.prompts import Move
+from ui.window import reporting
+from ui.window.rig_page import TYPED, TYPED_AMPLITUDES
+
+NAME = "Lüfter <b>7</b> & Söhne"
+
+
+def fitting(title):
+    return lambda prompt: prompt.title == title
+
+
+def at_verdict(prompt):
+    return prompt.view == "Verdict"
+
+
+def drawn_weights(operator):
+    """Each plane's weight as it is on the screen: its place, and its angle by the clock."""
+    sheet, found = operator.window.balance.sheet, []
+    for picture, area in zip(sheet.figure.panels, sheet.areas, strict=True):
+        place = blob(sheet, area, sheet.theme.weight)
+        found.append((place, clock_angle(place, picture.dial(area).centre)))
+    return found
+
+
+@pytest.mark.parametrize(
+    ("angles", "rotation"),
+    [
+        ("against rotation", "clockwise"),
+        ("with rotation", "clockwise"),
+        ("with rotation", "anticlockwise"),
+    ],
+)
+def test_two_plane_job(operator, angles, rotation, monkeypatch):
+    window = operator.window
+    operator.begin(rotor={"rotor.name": NAME, "weight_angles": angles, "rotor.rotation": rotation})
+    simulator = operator.station.machine.rig.simulator
+    hidden = simulator.true_unbalance()
+    operator.go_on_until(fitting("Fit the correction"))
+
+    # The weight belongs opposite the hidden unbalance, whose angle counts against rotation.
+    against = np.degrees(np.angle(-hidden))
+    stated = re.findall(r"add [\d.]+ g at ([\d.]+)°", window.balance.lines.text)
+    drawn = drawn_weights(operator)
+    for true, words, (_, by_clock) in zip(against, stated, drawn, strict=True):
+        assert apart(float(words), true if angles == "against rotation" else -true) < 1.5
+        assert apart(by_clock, -true if rotation == "clockwise" else true) < 2
+    assert angles in window.balance.sheet.figure.caption
+
+    for place, _ in drawn:
+        assert operator.asked().main is Move.FITTED
+        operator.click_at(window.balance.sheet, place)
+    assert operator.asked().main is Move.START
+    assert operator.go_on_until(at_verdict).title == "Pass"
+    assert np.all(np.abs(simulator.true_unbalance()) < 0.02 * np.abs(hidden))
+    assert [run.purpose for run in operator.job.runs] == ["initial", "trial", "trial", "check"]
+
+    monkeypatch.setattr(reporting, "ask_to_save", lambda *_: Path("out.pdf"))
+    operator.press("Enter")
+    operator.fill(operator.dialog.form.editors, {"customer": "Zoë"})
+    operator.click("Go on")
+    text = "".join(page.extract_text() for page in PdfReader("out.pdf").pages)
+    assert all(
+        "".join(each.split()) in "".join(text.split()) for each in (NAME, "Zoë", "PASS", angles)
+    )
+    assert "out.pdf" in operator.banner
+
+
+def test_cradle_job(operator):
+    operator.begin("sim:cradle", {"weight_angles": "with rotation"})
+    simulator = operator.station.machine.rig.simulator
+    hidden = simulator.true_unbalance()
+    operator.go_on_until(fitting("Fit the deciding weight"))
+    operator.click("Construction")
+    (picture,) = operator.window.balance.sheet.figure.panels
+    assert isinstance(picture, ParallelogramPicture)
+    assert len(picture.found.unbalances) == 2  # the mirror answer is still open
+    operator.go_on_until(lambda prompt: any("end for end" in line for line in prompt.lines))
+    operator.go_on_until(fitting("Fit the correction"))
+    for true, (place, by_clock) in zip(
+        np.degrees(np.angle(-hidden)), drawn_weights(operator), strict=True
+    ):
+        assert apart(by_clock, -true) < 3
+        operator.click_at(operator.window.balance.sheet, place)
+    assert operator.go_on_until(at_verdict).title == "Pass"
+    assert np.all(np.abs(simulator.true_unbalance()) < 0.05 * np.abs(hidden))
+
+
+def test_a_weight_clicked_into_the_wrong_place_fails_and_is_trimmed(operator):
+    operator.begin(rotor={"tolerance.grade": "G 1"})
+    simulator = operator.station.machine.rig.simulator
+    hidden = simulator.true_unbalance()
+    operator.go_on_until(fitting("Fit the correction"))
+    sheet = operator.window.balance.sheet
+    centre = sheet.figure.panels[0].dial(sheet.areas[0]).centre
+    place = drawn_weights(operator)[0][0]
+    operator.click_at(sheet, centre + (place - centre) * np.exp(1j * np.radians(60)))
+    assert operator.go_on_until(at_verdict).title == "Fail"
+    # Two equal vectors that are 60 degrees from opposite leave one of the same length.
+    assert abs(simulator.true_unbalance()[0]) == pytest.approx(abs(hidden[0]), rel=0.04)
+    assert operator.prompt.main is Move.TRIM
+    operator.step()
+    assert operator.asked().title == "Fit the trim"
+    assert "Plane 1: leave" in operator.window.balance.lines.text
+    assert operator.go_on_until(at_verdict).title == "Pass"
+
+
+def test_the_circle_shrinks_as_turns_add_up(operator):
+    operator.begin()
+    operator.go_on_until(fitting("Fit the trial weight"))
+    operator.step()
+    operator.choose(operator.window.rig.pace, "3 times as fast")
+    operator.step()
+    sheet = operator.window.balance.sheet
+    operator.until(lambda: len(getattr(sheet.figure.panels[0], "settling", ())) >= 7)
+    plots = sheet.figure.panels
+    assert [spot.label for spot in plots[0].spots] == ["1 bare", "now"]
+    assert all(plot.spots[-1].reading == plot.settling[-1] for plot in plots)
+    doubts = np.array([[each.u95 for each in plot.settling] for plot in plots])
+    assert np.all(doubts[:, -1] < doubts[:, :3].max(axis=1))
+
+
+def type_run(operator, *pairs):
+    operator.go_on_until(lambda prompt: prompt.main is Move.TYPE)
+    operator.press("Enter")
+    for fields, texts in zip(operator.dialog.fields, pairs, strict=False):
+        for field, text in zip(fields, texts, strict=False):
+            operator.type(field, text)
+    operator.press("Enter")
+
+
+def type_weights(operator, mass, angle):
+    operator.click("Other weights")
+    operator.fill(operator.dialog.rows.rows[0], {"mass": mass, "angle": angle})
+
+
+def begin_typed(operator, rig, **rotor):
+    operator.use_rig(rig)
+    operator.press("Enter")
+    page = operator.window.rotor
+    assert "the radius of plane 1" in page.problem.text
+    assert not page.main.isEnabled()
+    operator.qtbot.mouseClick(page.planes.removers[1], LEFT)
+    operator.fill(page.form.editors, {"rotor.mass": "10", "rpm": "1480"} | rotor)
+    operator.fill(page.planes.rows[0], {"radius": "100"})
+    operator.window.tick()
+    operator.press("Enter")
+    operator.until(lambda: operator.station.situation)
+
+
+@pytest.mark.parametrize(("phase", "sign"), [("lag", ""), ("lead", "-")])
+def test_typed_readings_and_the_weight_really_fitted(operator, phase, sign):
+    """The textbook's case: 3.4@116, then 1.8@42 with 2 g at 0, gives 2.012 g at 329.2."""
+    begin_typed(operator, TYPED, phase=phase)
+    type_run(operator, ("3.4",))
+    assert "not complete" in operator.dialog.problem.text
+    operator.type(operator.dialog.fields[0][1], f"{sign}116")
+    operator.press("Enter")
+    operator.go_on_until(fitting("Fit the trial weight"))
+    type_weights(operator, "2", "0")
+    operator.press("Enter")
+    type_run(operator, ("1,8", f"{sign}42°"))
+    operator.go_on_until(fitting("Fit the correction"))
+    assert "add 2.012 g at 329.2°" in operator.window.balance.lines.text
+
+    type_weights(operator, "2", "0")  # which is the trial again
+    assert re.search(r"Reading 1: 1\.800 at (42|318)\.0°", operator.dialog.outlook.text)
+    operator.fill(operator.dialog.rows.rows[0], {"mass": "2.012", "angle": "149.2"})
+    assert "WORSE: 200%" in operator.dialog.outlook.text
+    operator.click("Cancel")
+
+    operator.click("Runs")
+    operator.click("Correct its weights")
+    operator.fill(operator.dialog.rows.rows[0], {"mass": "4", "angle": "10"})
+    operator.press("Enter")
+    operator.go_on_until(fitting("Fit the correction"))
+    assert "add 4.023 g at 339.2°" in operator.window.balance.lines.text
+    assert "take off 4.000 g at 10.0°" in operator.window.balance.lines.text
+
+
+def test_typed_amplitudes_give_the_parallelogram(operator):
+    """Sides 3 and 4 at right angles have the diagonals 5 and 5."""
+    begin_typed(operator, TYPED_AMPLITUDES)
+    for amplitude in "355":
+        type_run(operator, (amplitude,))
+    operator.go_on_until(fitting("Fit the deciding weight"))
+    (found,) = operator.station.situation.constructions
+    assert [abs(each.effect) for each in found.diagonals] == pytest.approx([4, 4], rel=1e-3)
+    assert sorted(each.imag for each in found.unbalances) == pytest.approx([-3, 3], rel=1e-3)
+
+
+def test_repeating_and_excluding_runs(operator):
+    operator.begin()
+    operator.go_on_until(lambda prompt: prompt.main is Move.ACCEPT)
+    operator.click("Repeat")
+    assert operator.asked().main is Move.START
+    operator.step()
+    operator.asked()
+    operator.click("Exclude")
+    assert operator.asked().title == "Fit the trial weight"
+    assert [(run.purpose, run.excluded) for run in operator.job.runs] == [
+        ("initial", False),
+        ("initial", True),
+    ]
+    operator.click("Runs")
+    assert operator.window.balance.runs.table.item(1, 0).font().strikeOut()
+    operator.click("Include")
+    operator.asked()
+    assert not any(run.excluded for run in read_stored(operator.station.situation.path).runs)
+
+
+def test_the_next_rotor_needs_no_trial_run(operator):
+    operator.begin(planes=[{"positions": "12"}, {}])
+    operator.go_on_until(at_verdict)
+    first = operator.station.situation.path
+    operator.click("Next rotor")
+    operator.settle()
+    operator.press("Enter")
+    operator.until(lambda: (now := operator.station.situation) and now.path != first)
+    simulator = operator.station.machine.rig.simulator
+    hidden = simulator.true_unbalance()
+    operator.go_on_until(at_verdict)
+    assert [run.purpose for run in operator.job.runs] == ["initial", "check"]
+    assert operator.job.planes == load_job(first).planes
+    assert np.all(np.abs(simulator.true_unbalance()) < 0.03 * np.abs(hidden))
+    assert not np.allclose(
+        -hidden / 0.08, [each.vector for each in solve(load_job(first)).corrections], rtol=0.1
+    )
+
+
+def test_the_terminal_goes_on_with_the_window_s_job(operator, typing):
+    operator.begin()
+    operator.go_on_until(fitting("Fit the correction"))
+    path = operator.station.situation.path
+    operator.leave()
+    assert "PASS" in typing(["", "q"], "balance", path).out
+    operator.arrive()
+    operator.window.resume(path)
+    assert operator.go_on_until(lambda prompt: prompt.main is not Move.SET_UP).title == "Pass"
