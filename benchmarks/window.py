@@ -42,7 +42,7 @@ class Frames(QObject):
 def run_until(condition: Callable[[], object]) -> float:
     """The seconds that the window ran."""
     began, loop, timer = time.monotonic(), QEventLoop(), QTimer(interval=10)
-    timer.timeout.connect(lambda: condition() and loop.quit())
+    timer.timeout.connect(lambda: loop.quit() if condition() else None)
     timer.start()
     loop.exec()
     return time.monotonic() - began

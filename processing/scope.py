@@ -96,7 +96,8 @@ class Scope:
         if triggered and len(usable):
             first = round(usable[-1])
         raw = self._samples[:, self._filled - (self.end - first) :][:, :count]
-        values = raw * [[each.scale] for each in channels] + [[each.offset] for each in channels]
+        values = raw * np.array([[each.scale] for each in channels])
+        values += np.array([[each.offset] for each in channels])
         threshold = self._shaft.threshold if isinstance(self._shaft, Pulses) else None
         if threshold is not None and self.header.tach:
             tach = channels[self.header.tach.channel]
@@ -127,14 +128,17 @@ class Scope:
         turns = self._tracker.turns() if self._tracker else None
         return turns if turns is not None and len(turns.marks) else None
 
+    def steady_rpm(self) -> float | None:
+        """The speed of the last half second or so, unless it was changing."""
+        recent = self._recent()
+        return (
+            float(rpm.mean()) if recent and np.ptp(rpm := recent.rpm) < 0.1 * rpm.mean() else None
+        )
+
     def measurement(self) -> Measurement | None:
         """The vectors of the last half second or so; None if the rotor has not been turning."""
-        if (turns := self.turns()) is None:
+        if (recent := self._recent()) is None:
             return None
-        rate, (_, mark, after) = self.header.rate, turns.marks[-1]
-        if self.end - after > max(1.5 * rate, 4 * (after - mark)):
-            return None
-        recent = turns[-max(8, round(0.5 * rate / (after - mark))) :]
         tally = PulseTally(seen=len(recent.marks), turns=len(recent.marks))
         with suppress(InputError):
             return average_turns(recent, tally, list(self._channels))
@@ -145,6 +149,14 @@ class Scope:
         marks = np.array(self._marks)
         gaps = np.diff(marks := marks[marks >= self.end - self._size])
         return len(marks), int(np.sum(np.abs(np.log(gaps[1:] / gaps[:-1])) > 0.4))
+
+    def _recent(self) -> Turns | None:
+        if (turns := self.turns()) is None:
+            return None
+        rate, (_, mark, after) = self.header.rate, turns.marks[-1]
+        if self.end - after > max(1.5 * rate, 4 * (after - mark)):
+            return None
+        return turns[-max(8, round(0.5 * rate / (after - mark))) :]
 
     def _frame_size(self, seconds: float) -> int:
         return min(1 << max(round(math.log2(seconds * self.header.rate)), 5), self._size)

@@ -3,6 +3,8 @@
 import itertools
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from statistics import median
 from typing import Self
 
 import numpy as np
@@ -62,8 +64,9 @@ class Spectrum:
         size = self.amplitudes[index]
         tops = 2 + np.flatnonzero((size[2:-1] > size[1:-2]) & (size[2:-1] >= size[3:]))
         found = []
+        least = 1e-3 * size[2:].max(initial=0)
         for top in tops[np.argsort(-size[tops])][: 4 * count]:
-            floor = max(3 * np.median(size[max(top - 25, 1) : top + 26]), 1e-3 * size[2:].max())
+            floor = max(3 * median(size[max(top - 25, 1) : top + 26].tolist()), least)
             if size[top] > floor:
                 left, middle, right = size[top - 1 : top + 2]
                 offset = 2 * (right - left) / (left + 2 * middle + right)  # exact for a Hann window
@@ -72,9 +75,14 @@ class Spectrum:
         return sorted(found, key=lambda peak: -peak[1])[:count]
 
 
+@lru_cache(4)
+def _hann(size: int, kind: str) -> Samples:
+    return np.hanning(size + 1)[:-1].astype(kind)
+
+
 def amplitudes_of(frame: Samples, channels: tuple[Channel, ...]) -> Floats:
     """The calibrated spectrum of one frame of raw samples, under a Hann window."""
-    window = np.hanning(frame.shape[1] + 1)[:-1].astype(np.result_type(frame, np.float32))
+    window = _hann(frame.shape[1], np.result_type(frame, np.float32).name)
     level = frame @ window / window.sum()
     lines = np.abs(np.fft.rfft((frame - level[:, None]) * window))
     scales = 2 / float(window.sum()) * np.abs([channel.scale for channel in channels])

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from daq import Controller, Cycle, Device, Drive, Limits, SimulatedRig, Spin, State, Trip
+from daq import Controller, Cycle, Device, Drive, Halted, Limits, SimulatedRig, Spin, State, Trip
 from daq.drives.drive import ManualDrive
 from processing import InputError, RigError
 
@@ -261,3 +261,43 @@ def test_a_manual_drive_follows_the_operator():
         seen += [status.rpm] * (status.state is State.MEASURE)
     assert np.mean(seen) == pytest.approx(1234, rel=0.01)
     assert (controller.state, bench.rig.drive.rpm) == ("standstill", 0)
+
+
+@pytest.mark.parametrize("state", [State.IDLE, State.SPIN_UP, State.SETTLE, State.MEASURE])
+def test_a_halt_stops_the_drive_at_once_and_is_no_trip(state):
+    bench = Bench()
+    with bench.events(STEADY) as events, pytest.raises(Halted):
+        for status, _ in events:
+            if status.state is state:
+                bench.controller.halt()
+                halted = len(bench.orders)
+                assert not bench.driven
+    assert not any(rpm for _, rpm in bench.orders[halted:])
+    with bench.events(STEADY) as events, pytest.raises(Halted):
+        next(events)
+    bench.controller.release()
+    with bench.events(STEADY) as events:
+        assert list(events)[-1][0].state is State.STANDSTILL
+
+
+@pytest.mark.parametrize(("fault", "state"), [(None, State.STANDSTILL), ("lost-tach", State.IDLE)])
+def test_a_watch_believes_only_a_tach_that_followed_the_rotor_down(fault, state):
+    bench = Bench()
+    with closing(bench.controller.watch()) as events:
+        assert [*islice(events, 80)][-1][0].state is State.IDLE
+        bench.rig.drive.run(1000)  # somebody else's hand on the switch
+        assert [*islice(events, 100)][-1][0].rpm == pytest.approx(1000, rel=0.02)
+        bench.fault = fault
+        bench.rig.drive.stop()
+        last = [*islice(events, 300)][-1][0]
+    assert (last.state, last.rpm) == (state, 0)
+
+
+def test_a_watch_trips_on_vibration_only_while_the_rotor_turns():
+    bench = Bench()
+    bench.fault = "vibration"
+    with closing(bench.controller.watch()) as events:
+        assert len([*islice(events, 40)]) == 40
+        bench.rig.drive.run(1000)
+        with pytest.raises(Trip, match="vibration"):
+            list(islice(events, 100))

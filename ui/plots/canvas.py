@@ -1,7 +1,9 @@
 """Lines, symbols and plain text on any Qt surface. A place is a complex number: x + iy, y down."""
 
 import cmath
+import math
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Literal
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -42,6 +44,7 @@ def direction(vector: complex) -> complex:
     return vector / abs(vector) if vector else -1j
 
 
+@lru_cache(4096)
 def width_of(text: str, size: int, bold: bool = False) -> float:
     return QFontMetricsF(font(size, bold)).horizontalAdvance(text)
 
@@ -171,13 +174,22 @@ class Canvas:
 
         def hidden(choice: tuple[complex, complex]) -> float:
             area = self._area(choice[0], text, size, bold, choice[1])
-            covered = sum(_size(area.intersected(other)) for other in self._taken)
+            covered = sum(_size(area & other) for other in self._taken if area.intersects(other))
             return round(covered + 3 * (_size(area) - _size(area.intersected(within))))
 
         sides = [direction(towards) * cmath.exp(0.785j * n) for n in (0, 1, -1, 2, -2, 3, -3, 4)]
-        choices = [spot(side, reach) for reach in (gap, gap + size) for side in sides]
-        where, anchor = min(choices, key=hidden)
+        choices = (spot(side, reach) for reach in (gap, gap + size) for side in sides)
+        least, (where, anchor) = math.inf, spot(sides[0], gap)
+        for choice in choices:
+            if (share := hidden(choice)) < least:
+                least, (where, anchor) = share, choice
+            if not least:
+                break
         self.text(where, text, size, colour, anchor=anchor, bold=bold, backed=True)
+
+    def apart(self) -> "Canvas":
+        """The same surface, for a part of it whose labels cannot meet those so far."""
+        return Canvas(self.painter, self.theme)
 
     def keep_clear(self, area: QRectF) -> None:
         """Labels avoid this from now on."""

@@ -1,7 +1,7 @@
 """What is written over a chart: its title, key, rules, marks and cursors."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPen
 
 from ui.plots.canvas import BOTTOM, LEFT, RIGHT, TOP, Canvas, place_of, point, width_of
@@ -10,7 +10,7 @@ from ui.plots.panels import Chart, Heat
 from ui.plots.theme import tint
 from ui.wording import figure, with_unit
 
-_MOST_RULES = 150  # more would hide the data
+_MOST_RULES = 30
 
 
 def _pixel(view: ChartView, x: float, y: float) -> complex:
@@ -29,28 +29,35 @@ def draw_notes(canvas: Canvas, view: ChartView) -> None:
     _draw_key(canvas, chart, complex(area.right(), corner.imag))
     canvas.painter.save()
     canvas.painter.setClipRect(area)
-    rules = [(rule, _pixel(view, rule.at, rule.at)) for rule in chart.rules]
-    rules = [(r, at) for r, at in rules if not r.vertical or area.left() <= at.real <= area.right()]
-    for rule, at in rules if len(rules) <= _MOST_RULES else ():
-        if rule.vertical:
-            top = complex(at.real, area.top())
-            canvas.line(
-                (top, complex(at.real, area.bottom())), tint(theme.quiet, 0.55), dashed=True
-            )
-            if rule.label:
-                canvas.label(top + 9j, rule.label, RIGHT, area, theme.quiet, 11, gap=4)
-            else:
-                canvas.polygon((top - 5, top + 5, top + 8j), theme.quiet)
-        else:
-            end = complex(area.right(), at.imag)
-            canvas.line((complex(area.left(), at.imag), end), theme.weight, 1.5, dashed=True)
-            canvas.text(end - 6, rule.label, 12, theme.weight, anchor=RIGHT + BOTTOM, backed=True)
+    _draw_rules(canvas, view, area)
     marks = [(mark, _pixel(view, mark.x, mark.y)) for mark in chart.marks]
     for mark, at in marks:
         if area.contains(point(at)):
             canvas.marker(at, "diamond", theme.ink, 3.5, hollow=True)
             canvas.label(at, mark.label, RIGHT + 0.4 * TOP, area)
     canvas.painter.restore()
+
+
+def _draw_rules(canvas: Canvas, view: ChartView, area: QRectF) -> None:
+    theme, top = canvas.theme, area.top()
+    low, high = view.box.viewRange()[0]
+    upright = [rule for rule in view.chart.rules if rule.vertical and low <= rule.at <= high]
+    xs = [round(area.left() + (rule.at - low) / (high - low) * area.width()) for rule in upright]
+    # Crowded lines would hide the data, so then only their heads are drawn.
+    bottom = area.bottom() if len(xs) <= _MOST_RULES else top + 6
+    canvas.painter.setPen(QPen(tint(theme.quiet, 0.7), 1, Qt.PenStyle.DashLine))
+    canvas.painter.drawLines([QLineF(x + 0.5, top, x + 0.5, bottom) for x in xs[:1000]])
+    for rule, x in zip(upright, xs, strict=True) if len(xs) <= _MOST_RULES else ():
+        head = complex(x + 0.5, top)
+        if rule.label:
+            canvas.label(head + 9j, rule.label, RIGHT, area, theme.quiet, 11, gap=4)
+        else:
+            canvas.polygon((head - 5, head + 5, head + 8j), theme.quiet)
+    for rule in view.chart.rules:
+        if not rule.vertical:
+            end = complex(area.right(), _pixel(view, low, rule.at).imag)
+            canvas.line((complex(area.left(), end.imag), end), theme.weight, 1.5, dashed=True)
+            canvas.text(end - 6, rule.label, 12, theme.weight, anchor=RIGHT + BOTTOM, backed=True)
 
 
 def _draw_key(canvas: Canvas, chart: Chart, at: complex) -> None:

@@ -50,9 +50,9 @@ def _extent(axis: Axis, columns: list[Floats], before: Span | None, margin: floa
     """A scale stays as it was while the data still suit it, so that a live picture is calm."""
     if axis.span:
         return axis.span
-    finite = [c for each in columns if len(c := each[np.isfinite(each)])]
-    low = 0.0 if axis.from_zero else min((float(each.min()) for each in finite), default=0.0)
-    high = max((float(each.max()) for each in finite), default=1.0)
+    ends = [extreme.reduce(each) for each in columns if len(each) for extreme in (np.fmin, np.fmax)]
+    ends = [float(each) for each in ends if np.isfinite(each)] or [0.0, 1.0]
+    low, high = 0.0 if axis.from_zero else min(ends), max(ends)
     size = high - low or abs(high) or 1.0
     if before and before[0] <= low and high <= before[1] and size > 0.5 * (before[1] - before[0]):
         return before
@@ -114,6 +114,10 @@ class ChartView:
     def show(self, chart: Chart) -> None:
         self.chart = chart
         data = [[line.x for line in chart.lines], [line.y for line in chart.lines]]
+        data[0] = [
+            x[[0, -1]] if line.dense and len(x) else x
+            for line, x in zip(chart.lines, data[0], strict=True)
+        ]
         data[1].append(np.array([1.08 * mark.y for mark in chart.marks]))
         for index, (side, axis) in enumerate((("bottom", chart.x), ("left", chart.y))):
             if axis != (old := self._axes[index]):

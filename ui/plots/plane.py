@@ -34,7 +34,7 @@ _MOST_LINES = 4
 class PlanePicture(Drawing):
     """It shows its own plane's weights: ``new`` ones, and those that ``stay`` or come off.
 
-    ``aim`` is the correction that the new ones make up. They are hollow while ``awaited``; if
+    ``aim`` is the correction that the new ones make up. Those ``awaited`` are hollow; if
     ``undecided`` they are rival answers. ``done`` words them as a record rather than an order.
     """
 
@@ -44,14 +44,14 @@ class PlanePicture(Drawing):
     stay: Sequence[Weight] = ()
     off: Sequence[Weight] = ()
     aim: Correction | None = None
-    awaited: bool = False
+    awaited: Sequence[Weight] = ()
     undecided: bool = False
     done: bool = False
     note: str = ""
     worded: bool = True
 
     def __post_init__(self) -> None:
-        for name in ("new", "stay", "off"):
+        for name in ("new", "stay", "off", "awaited"):
             own = [w for w in getattr(self, name) if w.plane == self.plane.name and w.vector]
             object.__setattr__(self, name, own)
 
@@ -67,8 +67,8 @@ class PlanePicture(Drawing):
             direction(side_of(weight)) * min(max(_RING * share, 0.3), 0.92)
         )
 
-    def moved_to(self, at: complex, area: QRectF) -> tuple[Weight, ...] | None:
-        """The new weights, with the nearest of them put where a click was; None if it missed."""
+    def moved_to(self, at: complex, area: QRectF) -> tuple[Weight, Weight] | None:
+        """The new weight that a click means, and that weight put there; None if it missed."""
         vector = self.dial(area).vector_at(at)
         if not self.new or not 0.25 < abs(vector) < 1.2:
             return None
@@ -76,13 +76,14 @@ class PlanePicture(Drawing):
         def apart(other: complex) -> float:
             return abs(math.degrees(cmath.phase(other / vector)))
 
-        nearest = min(self.new, key=lambda weight: apart(side_of(weight)))
+        nearest = min(self.awaited or self.new, key=lambda weight: apart(side_of(weight)))
         if apart(side_of(nearest)) < _SNAP and not self.plane.positions:
-            return tuple(self.new)
+            return nearest, nearest
         places = [polar(1, angle) for angle in self.plane.positions or [round(angle_of(vector))]]
         turn = min(places, key=apart) / direction(side_of(nearest))
-        moved = replace(nearest, vector=nearest.vector * turn) if abs(turn - 1) > 3e-3 else nearest
-        return tuple(moved if weight is nearest else weight for weight in self.new)
+        return nearest, replace(nearest, vector=nearest.vector * turn) if abs(
+            turn - 1
+        ) > 3e-3 else nearest
 
     def probe(self, at: complex, area: QRectF) -> str:
         vector = self.dial(area).vector_at(at)
@@ -110,7 +111,15 @@ class PlanePicture(Drawing):
         for word, weights in (("take off", self.off), ("leave", () if self.done else self.stay)):
             for weight in weights[:_MOST_LINES]:
                 at = self.place(weight, area)
-                canvas.label(at, word, dial.centre - at, area, theme.quiet, 11, gap=size + 4)
+                canvas.label(
+                    at,
+                    word,
+                    (at - dial.centre) * (1j if plane.positions else -1),
+                    area,
+                    theme.quiet,
+                    11,
+                    gap=size + 4,
+                )
         if self.worded:
             self._draw_order(canvas, dial, area)
 
@@ -134,7 +143,7 @@ class PlanePicture(Drawing):
         every = math.ceil(22 / pitch)
         for index, angle in enumerate(positions):
             hole = min(0.3 * pitch, 0.045 * dial.radius)
-            canvas.circle(dial.place(polar(_RING, angle)), hole, theme.quiet, theme.paper)
+            canvas.marker(dial.place(polar(_RING, angle)), "dot", theme.edge, hole, hollow=True)
             if index % every == 0:
                 at = dial.place(polar(0.58, angle))
                 canvas.text(at, str(index + 1), 9 if small else 12, theme.quiet)
@@ -161,7 +170,7 @@ class PlanePicture(Drawing):
         if not self.plane.positions:
             inner = dial.centre + outward * 0.08 * dial.radius
             canvas.line((inner, at), tint(theme.weight, 0.6), 1.5)
-        hollow = self.awaited or self.undecided or weight.hole
+        hollow = weight in self.awaited or self.undecided or weight.hole
         ink = theme.weight if hollow else theme.paper
         canvas.circle(at, size, theme.weight, theme.paper if hollow else theme.weight, 2.5)
         if self.undecided:
@@ -188,7 +197,7 @@ class PlanePicture(Drawing):
         size = int(
             min(
                 0.3 * foot if self.new else 0.2 * foot,
-                (foot - 1.4 * minor * len(small)) / len(lines) / 1.25,
+                (foot - 8 - 1.4 * minor * len(small)) / len(lines) / 1.25,
             )
         )
         at, room = dial.centre + 1j * (dial.radius + 34), area.width() - 16

@@ -91,10 +91,10 @@ class Sheet(pg.GraphicsView):  # type: ignore[misc]
         canvas, moving = Canvas(painter, self.theme), self._cursor()
         for panel, view, area in zip(self.figure.panels, self._views, self.areas, strict=True):
             if view:
-                draw_notes(canvas, view)
+                draw_notes(canvas.apart(), view)
                 draw_cursors(canvas, view, *(self._on(view, c) for c in (moving, self._pinned)))
             elif isinstance(panel, Drawing):
-                panel.draw(canvas, area)
+                panel.draw(canvas.apart(), area)
         if self._mouse and (found := self._under(self._mouse)):
             mouse, (panel, area) = place_of(self._mouse), found
             if isinstance(panel, Drawing) and (text := panel.probe(mouse, area)):

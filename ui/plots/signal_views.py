@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from processing.envelope import Envelope
 from processing.errors import InputError
 from processing.orbit import orbit_of
 from processing.scope import Trace
-from processing.signals import Channel
+from processing.signals import Channel, Floats
 from processing.spectra import Spectrum, Waterfall
 from processing.steady import Measurement
 from ui.plots.panels import Axis, Chart, Figure, Heat, Line, Mark, Rule, notice, round_up
@@ -23,10 +24,15 @@ def unit_of(channel: Channel) -> str:
     return channel.unit or "no unit"
 
 
+@lru_cache(1)
+def _times(count: int, step: float) -> Floats:
+    return np.arange(count, dtype=np.float64) * np.float64(step)
+
+
 def waveform_chart(trace: Trace, index: int, seconds: float) -> Chart:
     header, channel = trace.header, trace.header.channels[index]
     factor, unit = (1000, "ms") if seconds < 1 else (1, "s")
-    times = np.arange(trace.values.shape[1]) * np.float64(factor / header.rate)
+    times = _times(trace.values.shape[1], factor / header.rate)
     rules = [Rule(factor * mark) for mark in trace.marks.tolist()]
     is_tach = header.tach is not None and header.tach.channels[:1] == (index,)
     if is_tach and trace.threshold is not None:
@@ -45,7 +51,7 @@ def waveform_chart(trace: Trace, index: int, seconds: float) -> Chart:
 def waveform(trace: Trace, indices: Sequence[int], seconds: float) -> Figure:
     header = trace.header
     timed = header.tach is not None and header.tach.kind != "none"
-    marks = f"Dashed lines are the tach marks, {tach_text(header)}." if timed else "No tach."
+    marks = f"Dashes are the tach marks, {tach_text(header)}." if timed else "No tach."
     charts = [[waveform_chart(trace, index, seconds)] for index in indices]
     return Figure(charts, (), f"From {trace.start:.3f} s. {marks}")
 

@@ -169,7 +169,7 @@ class Pictures(Block):
         painter.save()
         painter.translate(area.topLeft())
         painter.scale(self.zoom, self.zoom)
-        own = Canvas(painter, canvas.theme)
+        own = canvas.apart()
         for n, drawing in enumerate(self.drawings):
             drawing.draw(own, QRectF(n * width, 0, width, self.size / self.zoom))
         painter.restore()

@@ -47,7 +47,7 @@ class BalancePage(Page):
         super().__init__(desk)
         self.prompt = Prompt("")
         self._now: Situation | None = None
-        self._placed: dict[str, tuple[Weight, ...]] = {}
+        self._placed: dict[int, Weight] = {}
         self._drawn, self._drawn_at = object(), 0.0
         self._phases = [Label(role="phase") for _ in PHASES]
         for each in self._phases:
@@ -183,11 +183,8 @@ class BalancePage(Page):
             moves[move]()
 
     def _as_placed(self, now: Situation) -> Weights:
-        if not self._placed:
-            return now.fitted
         _, stay, new = changes(now.job, now.fitted)
-        moved = [weight for weights in self._placed.values() for weight in weights]
-        found = (*stay, *(weight for weight in new if weight.plane not in self._placed), *moved)
+        found = (*stay, *(self._placed.get(index, weight) for index, weight in enumerate(new)))
         return now.fitted if Counter(found) == Counter(now.fitted) else found
 
     def _fit(self, weights: Weights) -> None:
@@ -204,9 +201,10 @@ class BalancePage(Page):
             and self._is_current()
             and (moved := drawing.moved_to(at, area))
         ):
-            self._placed[drawing.plane.name] = moved
-            wanted = [weight.plane for weight in changes(now.job, now.fitted).new]
-            if set(wanted) <= set(self._placed) and len(set(wanted)) == len(wanted):
+            new = changes(now.job, now.fitted).new
+            meant = [n for n, weight in enumerate(new) if self._placed.get(n, weight) == moved[0]]
+            self._placed[min(meant, key=self._placed.__contains__)] = moved[1]
+            if len(self._placed) >= sum(bool(weight.vector) for weight in new):
                 self._fit(self._as_placed(now))
 
     def _ask_weights(self, now: Situation) -> None:

@@ -26,13 +26,13 @@ from ui.station.link import Indication, Rest
 from ui.station.prompts import View
 from ui.wording import reading_name
 
-Placed = Mapping[str, tuple[Weight, ...]]
+Placed = Mapping[int, Weight]
 
 
 def job_figure(
     view: View, now: Situation, machine: Indication, feed: Feed, placed: Placed
 ) -> Figure:
-    """``placed`` has the planes whose new weights have been clicked onto a simulated rotor."""
+    """``placed`` has those of the new weights, by index, that were clicked onto a simulator."""
     if view == "Weights":
         return _weights(now, machine, placed)
     if view == "Construction":
@@ -61,11 +61,11 @@ def _weights(now: Situation, machine: Indication, placed: Placed) -> Figure:
         PlanePicture(
             job,
             plane,
-            placed.get(plane.name, new),
+            [placed.get(index, weight) for index, weight in enumerate(new)],
             stay,
             off,
             aims.get(plane.name) if any(each.plane == plane.name for each in new) else None,
-            awaited=machine.simulated and plane.name not in placed,
+            awaited=[w for n, w in enumerate(new) if machine.simulated and n not in placed],
             note=("free" if plane.name == free else "in the hinge") * bool(free),
         )
         for plane in job.planes

@@ -160,15 +160,16 @@ class Views(QWidget):
         self, view: str, found: Material, chosen: list[int], highest: float
     ) -> Figure:
         stretch = found.stretch if found.averaged else None
-        measurement = stretch.with_orders if stretch else found.scope.measurement()
+        whole = stretch.with_orders if stretch else None
         if view == "Orbit":
+            measurement = whole if stretch else found.scope.measurement()
             pair = self.across.currentIndex(), self.up.currentIndex()
             figure = signal_views.orbit(measurement, *pair) if measurement else _NO_TURNS
         elif lines := stretch.spectrum if stretch else found.scope.spectrum():
-            steady = measurement and all(w.code != "speed-varies" for w in measurement.warnings)
-            figure = signal_views.spectrum(
-                lines, chosen, highest, measurement.rpm if measurement and steady else None
-            )
+            rpm = None if stretch else found.scope.steady_rpm()
+            if whole and all(each.code != "speed-varies" for each in whole.warnings):
+                rpm = whole.rpm
+            figure = signal_views.spectrum(lines, chosen, highest, rpm)
         else:
             return notice("Too short for a spectrum")
         when = "Mean of the stretch." if stretch else "At this moment."
