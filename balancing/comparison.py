@@ -1,10 +1,12 @@
 """The vibration before balancing, beside that in the check run."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 
-from balancing.job import Job, Run
+from balancing.job import BaseJob, Job, Run, on_rotor
 from balancing.procedure import with_purposes
+from balancing.solution import Allowance, Solution, Verdict
 from balancing.speeds import runs_by_speed
 from processing.vectors import Reading
 
@@ -36,13 +38,28 @@ def check_run(job: Job) -> int | None:
     return max(runs) if runs and runs[max(runs)].purpose == "check" else None
 
 
+def changed_since_check(job: Job) -> bool:
+    """Whether the weights on the rotor are not those of the last run that counts."""
+    runs = job.balancing_runs()
+    return bool(runs) and Counter(on_rotor(job)) != Counter(runs[max(runs)].weights)
+
+
+def standing_verdict(job: BaseJob, solution: Solution) -> Verdict | None:
+    """The verdict on the rotor as it stands, which a change of weights takes away."""
+    verdict = solution.verdict
+    if verdict and verdict.run and isinstance(job, Job) and changed_since_check(job):
+        limits = tuple(Allowance(each.place, each.limit) for each in verdict.allowances)
+        return Verdict("unchecked", verdict.rpm, limits)
+    return verdict
+
+
 def changes_of(job: Job) -> list[Change]:
     """From the first bare run to the last check run; on a cradle, for each plane."""
     if (number := check_run(job)) is None:
         return []
     bare, checks = dict[str | None, Run](), dict[str | None, Run]()
     for run in runs_by_speed(with_purposes(job)).values():
-        if run.purpose == "initial":
+        if run.purpose == "initial" and not run.weights:
             bare.setdefault(run.cradle_plane, run)
         elif run.purpose == "check" and run.weights == job.runs[number - 1].weights:
             checks[run.cradle_plane] = run

@@ -7,7 +7,7 @@ import numpy as np
 
 from balancing.estimate import Estimate
 from balancing.influence import InfluenceFit, fit_influence
-from balancing.job import Job, Weight
+from balancing.job import Job, Run, Weight
 from balancing.observations import Observations, as_arrays, chi_square_limit
 from balancing.optimum import ALIKE, SAME
 from balancing.trial_mass import round_mass
@@ -16,6 +16,15 @@ from processing.signals import Complexes, Flags, Floats
 from processing.vectors import Reading
 
 _CLEAR_EFFECT = 0.3  # of the initial reading
+
+
+def tells_of_quiet(run: Run, warning: Caution) -> bool:
+    """Whether a warning says no more than that there was little vibration.
+
+    A run-down without a clear peak has odd small ones, and its u95 is then its whole amplitude.
+    """
+    peakless = all(not r.phased and (r.u95 or 0) >= r.amplitude for r in run.readings)
+    return warning.code == "weak-signal" or (warning.code == "unstable" and peakless)
 
 
 def run_warnings(job: Job) -> list[Caution]:
@@ -35,7 +44,7 @@ def run_warnings(job: Job) -> list[Caution]:
     for number, run in enumerate(job.runs, 1):
         precise = all((r.u95 or 0) < 0.1 * largest.get(r.name, 0.0) for r in run.readings)
         for warning in run.warnings:
-            harmless = run.excluded or (precise and warning.code == "weak-signal")
+            harmless = run.excluded or (precise and tells_of_quiet(run, warning))
             if warning.code == "recovered" or not harmless:
                 warnings.append(replace(warning, message=f"Run {number}: {warning.message}"))
     return warnings

@@ -13,7 +13,7 @@ import numpy as np
 from balancing.conventions import Conventions
 from balancing.rotor import Plane, Rotor, Tolerance, require_positive
 from processing.errors import Caution, InputError, suggest
-from processing.signals import Complexes
+from processing.signals import Complexes, Edge
 from processing.vectors import Reading
 
 Purpose = Literal["measurement", "slow-roll", "initial", "trial", "decide", "check", "proving"]
@@ -97,11 +97,12 @@ class Job(BaseJob):
     """A job of trial runs.
 
     ``influence`` holds coefficients known beforehand, per kg, with a row per reading; they were
-    measured at ``influence_rpm``, under ``influence_warnings``. ``reading_error`` is the u95 of
-    readings that have none of their own, as a share of them. ``reading_weights`` multiply the
-    residuals before ``objective`` is minimised. With ``speeds``, runs that have the same weights
-    at each of them count as one. ``keys`` are masses that the rotor carries in service but not in
-    these runs. ``tach_on`` says which part has the mark, where runs differ in their ``index``.
+    measured at ``influence_rpm``, under ``influence_warnings``, from the tach's ``influence_edge``,
+    and perhaps on a simulator. ``reading_error`` is the u95 of readings that have none of their
+    own, as a share of them. ``reading_weights`` multiply the residuals before ``objective`` is
+    minimised. With ``speeds``, runs that have the same weights at each of them count as one.
+    ``keys`` are masses that the rotor carries in service but not in these runs. ``tach_on`` says
+    which part has the mark, where runs differ in their ``index``.
     """
 
     method: ClassVar[str] = "trial-runs"
@@ -112,6 +113,8 @@ class Job(BaseJob):
     influence: tuple[tuple[Reading, ...], ...] = ()
     influence_rpm: float | None = None
     influence_warnings: tuple[Caution, ...] = ()
+    influence_edge: Edge | None = None
+    influence_simulated: bool = False
     runout: tuple[Reading, ...] = ()
     reading_error: float | None = None
     reading_weights: tuple[float, ...] = ()

@@ -17,33 +17,35 @@ class Prediction:
     readings: tuple[Reading, ...]
 
 
+def lacking(job: Job, solution: Solution, weights: tuple[Weight, ...]) -> tuple[Correction, ...]:
+    """What each plane needs beside these weights, as a mass at the plane's own radius."""
+    found = []
+    for plane, total, there in zip(
+        job.planes, solution.corrections, job.in_planes(weights), strict=True
+    ):
+        lever = (total.radius or 1) / (plane.radius or 1) if plane.mass else 1
+        vector = complex(total.vector * lever - there)
+        vector = vector if abs(vector) > 1e-9 * abs(there) else 0j
+        found.append(replace(total, vector=vector, u95=total.u95 * lever, radius=plane.radius))
+    return tuple(found)
+
+
 def predict(job: Job, solution: Solution, weights: tuple[Weight, ...]) -> Prediction:
-    """The rotor with these weights and no others.
+    """The rotor in service, with any keys, and with these weights and no others.
 
     A reading's u95 adds the corrections' doubt to that of the coefficients, as if they were
     independent.
     """
-    totals = tuple(
-        Weight(each.plane, each.vector, each.radius if job.plane(each.plane).mass else None)
-        for each in solution.corrections
-    )
-    total = job.in_planes(totals)
-    stated = np.array([abs(each.vector) or 1.0 for each in solution.corrections])
-    doubt = np.array([each.u95 for each in solution.corrections]) * np.where(
-        total, np.abs(total) / stated, 1
-    )
-    change = job.in_planes(weights) - total
-    lacking = tuple(
-        Correction(plane.name, complex(-step), float(u95), plane.radius)
-        for plane, step, u95 in zip(job.planes, change, doubt, strict=True)
-    )
+    needed = lacking(job, solution, weights)
+    change = -np.array([each.vector for each in needed])
+    doubt = np.array([each.u95 for each in needed])
     readings = []
     for left, row in zip(solution.residuals, solution.influence, strict=True):
         influence = np.array([each.vector for each in row])
         if not left.phased and np.count_nonzero(influence) > 1:
-            return Prediction(lacking, ())  # without phase, two planes' effects cannot be added
+            return Prediction(needed, ())  # without phase, two planes' effects cannot be added
         effect = complex(influence @ change)
         parts = np.append(np.abs(influence) * doubt, np.abs(change) * [r.u95 or 0 for r in row])
         vector = left.vector + effect if left.phased else np.hypot(abs(left.vector), abs(effect))
         readings.append(replace(left, vector=complex(vector), u95=float(np.linalg.norm(parts))))
-    return Prediction(lacking, tuple(readings))
+    return Prediction(needed, tuple(readings))

@@ -1,14 +1,19 @@
 """What to do next in a balancing job. It follows from the runs alone, so a job can be resumed."""
 
-from dataclasses import dataclass, replace
+import cmath
+from collections import Counter
+from dataclasses import dataclass, field, replace
 
 from balancing.cradle import cradle_job
 from balancing.job import BaseJob, Job, Purpose, Run, Weight, on_rotor
 from balancing.methods import solve
+from balancing.prediction import lacking
 from balancing.rotor import Plane
-from balancing.solution import Correction, Piece
+from balancing.solution import Correction, Piece, Solution
 from balancing.trial_mass import safe_trial
+from balancing.workshop import pieces_for
 from processing.errors import InputError
+from processing.vectors import polar
 
 _MOST_TRIALS = 3  # per plane, however weak the last one was
 RUN_DOWNS = 3  # per reading on a cradle
@@ -16,12 +21,17 @@ RUN_DOWNS = 3  # per reading on a cradle
 
 @dataclass(frozen=True)
 class Step:
-    """A run to make, ``repeats`` times, with ``weights`` and nothing else on the rotor."""
+    """A run to make, ``repeats`` times, with ``weights`` and nothing else on the rotor.
+
+    In a check, the weights that are new make up the ``aims``, in these ``pieces``.
+    """
 
     purpose: Purpose
     weights: tuple[Weight, ...] = ()
     cradle_plane: str | None = None
     repeats: int = 1
+    aims: tuple[Correction, ...] = field(default=(), compare=False)
+    pieces: tuple[Piece, ...] = field(default=(), compare=False)
 
 
 def step_of(run: Run) -> Step:
@@ -76,7 +86,7 @@ def next_step(
         return Step("initial")
     if "check" in made:
         return None
-    holes = tuple(weight for weight in on_rotor(job) if weight.hole)
+    holes = _holes(job)
     for plane in job.planes:
         if not job.influence and not _trials(job, plane.name):
             return Step("trial", holes + _first_trial(job, plane).weights)
@@ -84,17 +94,38 @@ def next_step(
     for weight in solution.trials:
         if len(_trials(job, weight.plane)) < _MOST_TRIALS:
             return Step("trial", (*holes, replace(weight, hole=job.plane(weight.plane).remove)))
-    if holes:  # they cannot be taken off
-        return trim_step(job)
-    return Step("check", made_as(job, solution.corrections, solution.pieces))
+    return _check(job, solution, holes, trimming=False)
 
 
 def trim_step(job: Job) -> Step:
     """A check run with the last run's weights left on, and what is still lacking added."""
-    runs, solution = job.balancing_runs(), solve(job)
+    runs = job.balancing_runs()
     last = runs[max(runs)]
-    added = made_as(job, solution.add, solution.add_pieces)
-    return Step("check", last.weights + added, last.cradle_plane)
+    since = (Counter(_holes(job)) - Counter(last.weights)).elements()
+    # A plane's one fixed mass is moved, not added to.
+    kept = (*(weight for weight in last.weights if not job.plane(weight.plane).mass), *since)
+    return replace(_check(job, solve(job), kept, trimming=True), cradle_plane=last.cradle_plane)
+
+
+def _holes(job: Job) -> tuple[Weight, ...]:
+    """They cannot be taken off, whether or not their run counts."""
+    return tuple(weight for weight in on_rotor(job) if weight.hole)
+
+
+def _check(job: Job, solution: Solution, kept: tuple[Weight, ...], trimming: bool) -> Step:
+    """The weights that are ``kept``, and what they lack."""
+    aims, pieces = [], list[Piece]()
+    for plane, total, needed in zip(
+        job.planes, solution.corrections, lacking(job, solution, kept), strict=True
+    ):
+        if any(weight.plane == plane.name for weight in kept):
+            least = needed.u95 if total.limited or not trimming else 0
+            if abs(needed.vector) <= max(least, 1e-3 * abs(total.vector) * total.limited):
+                continue
+        aims.append(total if plane.mass else needed)
+        pieces += pieces_for(plane, aims[-1].vector, kept)
+    new = made_as(job, tuple(aims), tuple(pieces))
+    return Step("check", (*kept, *new), aims=tuple(aims), pieces=tuple(pieces))
 
 
 def _trials(job: Job, plane: str) -> list[Weight]:
@@ -135,13 +166,17 @@ def _next_on_cradle(job: Job, run_downs: int) -> Step | None:
     # The rotor still lies as it did for the last plane, so that one is checked first.
     for plane in reversed(job.planes):
         if all(run.cradle_plane != plane.name for run in checks):
-            weights = checks[0].weights if checks else made_as(job, solve(job).corrections)
-            return Step("check", weights, plane.name)
+            if checks:
+                return Step("check", checks[0].weights, plane.name)
+            step = _check(job, solve(job), _holes(job), trimming=False)
+            return replace(step, cradle_plane=plane.name)
     return None
 
 
 def _next_in_mounting(job: Job, run_downs: int) -> Step | None:
-    (plane,) = job.planes
+    # These trials are moved about, so even where the correction is drilled they are weights.
+    plane = replace(job.planes[0], remove=False, drill=None)
+    job = replace(job, planes=(plane,))
     made = [run.purpose for run in job.balancing_runs().values()]
     if "check" in made:
         return None
@@ -151,7 +186,7 @@ def _next_in_mounting(job: Job, run_downs: int) -> Step | None:
     if not places:
         return _first_trial(job, plane)
     if len(places) % 2:
-        return Step("trial", (Weight(plane.name, -places[-1]),))
+        return Step("trial", (_on_a_position(plane, -places[-1]),))
     solution = solve(job)
     if solution.trials and len(places) < 2 * _MOST_TRIALS and "decide" not in made:
         return Step("trial", solution.trials)
@@ -161,7 +196,15 @@ def _next_in_mounting(job: Job, run_downs: int) -> Step | None:
     apart = any(abs(other[0].vector - first) > 0.7 * abs(first) for other in solution.alternatives)
     deciding = made.count("decide") // run_downs
     if deciding == 0 and apart:
-        return Step("decide", made_as(job, solution.corrections))
+        return Step("decide", made_as(job, solution.corrections, solution.pieces))
     if deciding == 0 or (deciding == 1 and solution.alternatives):
-        return Step("decide", (Weight(plane.name, 1j * (-1) ** deciding * places[-2]),))
+        return Step("decide", (_on_a_position(plane, 1j * (-1) ** deciding * places[-2]),))
     return None
+
+
+def _on_a_position(plane: Plane, vector: complex) -> Weight:
+    """The weight, moved to the nearest blade or hole if the plane has any."""
+    places = (polar(abs(vector), angle) for angle in plane.positions)
+    return Weight(
+        plane.name, min(places, key=lambda p: abs(cmath.phase(p / vector)), default=vector)
+    )

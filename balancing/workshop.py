@@ -21,7 +21,7 @@ def for_the_workshop(job: BaseJob, solution: Solution, fitted: tuple[Weight, ...
 
     def pieces(corrections: tuple[Correction, ...], on: tuple[Weight, ...]) -> tuple[Piece, ...]:
         return tuple(
-            p for each in corrections for p in _pieces(job.plane(each.plane), each.vector, on)
+            p for each in corrections for p in pieces_for(job.plane(each.plane), each.vector, on)
         )
 
     corrections = in_terms(solution.corrections)
@@ -51,7 +51,7 @@ def _sized(plane: Plane, correction: Correction) -> Correction:
     return replace(correction, limited=bool(plane.max_mass and size > 0.9999 * plane.max_mass))
 
 
-def _pieces(plane: Plane, weight: complex, fitted: tuple[Weight, ...]) -> list[Piece]:
+def pieces_for(plane: Plane, weight: complex, fitted: tuple[Weight, ...]) -> list[Piece]:
     """All pieces together, with those fitted already, weigh no more than the plane's limit."""
     if not weight:
         return []

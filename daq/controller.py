@@ -316,7 +316,7 @@ class Controller:
 
     def _read(self, measuring: bool) -> Events:
         """Every block is judged, and any stop commanded, before anybody else sees one."""
-        if self._halted and self._cycle is not _WATCH and not self.measured:
+        if self._halted and self._cycle is not _WATCH:
             raise Halted
         try:
             blocks = self.device.read()

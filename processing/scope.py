@@ -86,11 +86,15 @@ class Scope:
             if self._tracker:
                 self._tracker.keep(_MOST_TURNS)
 
-    def trace(self, seconds: float, triggered: bool = True) -> Trace:
-        """The latest stretch. ``triggered`` holds it still, by starting just before a mark."""
+    def trace(self, seconds: float, triggered: bool = True, until: float = math.inf) -> Trace:
+        """The latest stretch, or as near as may be the one that ends at ``until`` seconds.
+
+        ``triggered`` holds it still, by starting just before a mark.
+        """
         rate, channels = self.header.rate, self.header.channels
         count = min(max(round(seconds * rate), 2), self._size, self._filled)
-        first, marks = self.end - count, np.array(self._marks)
+        first = max(round(min(self.end, until * rate)) - count, self.end - self._filled)
+        marks = np.array(self._marks)
         starts = marks - count / 20
         usable = starts[(starts <= first) & (starts >= max(self.end - self._filled, first - rate))]
         if triggered and len(usable):

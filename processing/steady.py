@@ -137,7 +137,7 @@ def weak_signal(reading: Reading) -> list[Caution]:
     if reading.u95 is None or reading.u95 < _WEAK * reading.amplitude:
         return []
     message = (
-        f"{reading.name}: the 1x ({reading.amplitude:.2g} +- {reading.u95:.2g}"
+        f"{reading.name}: the 1x ({reading.amplitude:.3g} +- {reading.u95:.3g}"
         f"{' ' if reading.unit else ''}{reading.unit}) hardly stands out of the noise. That is as "
         "it should be after balancing; otherwise record for longer, or check the sensor."
     )

@@ -9,12 +9,14 @@ from balancing.job import Job
 from balancing.methods import solve
 from balancing.solution import Solution
 from processing.errors import Caution, InputError, located
+from recordings.sourced_job import edge_of, is_simulated
 from recordings.stored_jobs import load_stored
 
 
-def _solved(path: Path) -> tuple[Job, Solution, float | None]:
-    """The saved job, its solution, and the speed of its runs."""
-    saved = load_stored(path).job
+def _solved(path: Path, job: Job) -> tuple[Job, Job, Solution, float | None]:
+    """The job with its coefficients' origin noted; the saved job, its solution and its speed."""
+    stored = load_stored(path)
+    saved = stored.job
     solution = solve(saved)
     if not (isinstance(saved, Job) and solution.influence and solution.influence[0][0].phased):
         raise InputError(
@@ -22,13 +24,19 @@ def _solved(path: Path) -> tuple[Job, Solution, float | None]:
         )
     speeds = [run.rpm for run in saved.balancing_runs().values() if run.rpm]
     rpm = math.fsum(speeds) / len(speeds) if speeds else saved.influence_rpm or saved.rotor.rpm
-    return saved, solution, rpm
+    pairs = zip(stored.runs, stored.recordings, strict=False)
+    edges = (edge_of(each.source.header) for run, each in pairs if each and not run.excluded)
+    simulated = saved.influence_simulated or is_simulated(stored.rig)
+    job = replace(
+        job, influence_edge=next(edges, saved.influence_edge), influence_simulated=simulated
+    )
+    return job, saved, solution, rpm
 
 
 def with_calibration(job: Job, path: Path) -> Job:
     """Give a job the coefficients that follow from its dimensions on a hard-bearing machine."""
     with located(str(path)):
-        saved, solution, rpm = _solved(path)
+        job, saved, solution, rpm = _solved(path, job)
         influence = transfer(solution.influence, saved, rpm, job)
     return replace(
         job, influence=influence, influence_rpm=job.rotor.rpm, influence_warnings=solution.warnings
@@ -38,7 +46,7 @@ def with_calibration(job: Job, path: Path) -> Job:
 def with_saved_influence(job: Job, path: Path, compensated: bool) -> Job:
     """Take over a saved job's coefficients, and whatever this job does not say about the rotor."""
     with located(str(path)):
-        saved, solution, rpm = _solved(path)
+        job, saved, solution, rpm = _solved(path, job)
         names = [plane.name for plane in saved.planes]
         planes, columns, factors = [], [], []
         for plane in job.planes or saved.planes:
@@ -47,6 +55,14 @@ def with_saved_influence(job: Job, path: Path, compensated: bool) -> Job:
             columns.append(names.index(plane.name))
             factors.append(plane.radius / old.radius if plane.radius and old.radius else 1.0)
     warnings = list(solution.warnings)
+    sizes = [(job.rotor.mass, saved.rotor.mass), *((p.z, saved.plane(p.name).z) for p in planes)]
+    known = [(new, old) for new, old in sizes if new is not None and old is not None]
+    if not all(math.isclose(new, old, rel_tol=0.03, abs_tol=1e-3) for new, old in known):
+        message = (
+            "The coefficients are those of a rotor with another mass, or its planes in other "
+            "places. Make trial runs."
+        )
+        warnings.append(Caution("inconsistent", message))
     had_runout = saved.runout or any(run.purpose == "slow-roll" for run in saved.runs)
     if (had_runout or solution.tooling) and not compensated:
         message = (

@@ -6,8 +6,9 @@ from balancing.job import BaseJob, Job, Run
 from balancing.solution import Solution
 from processing.errors import InputError
 from processing.meter import Meter, metered
-from processing.signals import Header, Source
+from processing.signals import Edge, Header, Source
 from processing.steady import Measurement
+from recordings.toml_file import parse_toml
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,24 @@ class SourcedJob:
     @property
     def runs(self) -> tuple[Run, ...]:
         return self.job.runs if isinstance(self.job, Job) else ()
+
+
+def is_simulated(rig: str) -> bool:
+    """Whether the text of a rig file describes a simulator."""
+    return str(parse_toml(rig).get("source")).strip().casefold().startswith("sim:")
+
+
+def edge_of(header: Header) -> Edge | None:
+    return header.tach.edge if header.tach and header.tach.kind == "channel" else None
+
+
+def require_edge_of_influence(job: Job, header: Header) -> None:
+    edge = edge_of(header)
+    if edge and job.influence_edge not in (None, edge):
+        raise InputError(
+            f"the coefficients count phase from the tach's {job.influence_edge} edge",
+            "Choose that edge, or make trial runs",
+        )
 
 
 def require_one_edge(runs: list[Run], recordings: list[Recording | None]) -> None:

@@ -74,6 +74,7 @@ class Operator:
         self.qtbot.keyClick(top.focusWidget() or top, KEYS[key])
 
     def click(self, words, within=None):
+        self.window.tick()
         buttons = (within or self.dialog or self.window).findChildren(QPushButton)
         (found,) = [b for b in buttons if b.isVisible() and b.text().startswith(words)]
         assert found.isEnabled(), words

@@ -3,12 +3,15 @@
 A saved rotor type is just such a file, so ``rotorlab balance --rotor`` takes it too.
 """
 
+import math
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
+from balancing.conventions import Conventions
 from balancing.job import Job
 from balancing.rotor import Plane
 from balancing.tolerance import judge
@@ -22,6 +25,8 @@ from ui.rigs.opening import Rig
 
 Tables = dict[str, Any]
 
+_LENGTHS = ("z", "radius", "centre", "diameter", "max_depth")
+_MASSES = ("mass", "max_mass", "stock")  # the rotor's own mass names its unit
 _ADAPTABLE = ("sim:soft", "sim:hard")
 
 
@@ -65,7 +70,7 @@ def tables_of(job: Job) -> Tables:
             "z": length(plane.z),
             "mass": mass(plane.mass),
             "max_mass": mass(plane.max_mass),
-            "positions": angles or None,
+            **_positions(angles, conventions.weight_angles),
             "stock": [{"mass": mass(each.mass), "count": each.count} for each in plane.stock]
             or None,
             "drill": drill,
@@ -105,6 +110,58 @@ def tables_of(job: Job) -> Tables:
     return tables
 
 
+def _positions(angles: list[float], sense: str) -> Tables:
+    """As a count, where they are evenly spaced."""
+    other = "with-rotation" if sense == "against-rotation" else "against-rotation"
+    for sign, numbering in ((1, None), (-1, other)):
+        even = (angles[0] + sign * n * 360 / len(angles) for n in range(len(angles)))
+        if angles and all(
+            abs((a - b + 180) % 360 - 180) < 1e-6 for a, b in zip(angles, even, strict=True)
+        ):
+            return {
+                "positions": len(angles),
+                "first_position": angles[0] or None,
+                "numbering": numbering,
+            }
+    return {"positions": angles or None}
+
+
+def converted(tables: Tables, old: Conventions, new: Conventions) -> Tables:
+    """The same rotor, with its numbers in other units."""
+    if "influence" in tables and old.mass_unit != new.mass_unit:
+        raise InputError("the rotor file's coefficients are in its own unit", "Keep that")
+    factors = dict.fromkeys(_LENGTHS, old.metres / new.metres)
+    factors |= dict.fromkeys(_MASSES, old.kilograms / new.kilograms)
+
+    def convert(value: Any, key: str) -> Any:
+        if isinstance(value, dict):
+            return {name: convert(each, name) for name, each in value.items()}
+        if isinstance(value, list):
+            return [convert(each, key) for each in value]
+        is_size = key in factors and isinstance(value, int | float)
+        return float(f"{value * factors[key]:.7g}") if is_size else value
+
+    return dict(convert(tables, ""))
+
+
+def corrected(job: Job, described: Job, simulated: bool) -> Job:
+    """A job that is under way, with its rotor described anew. Its runs must still mean the same."""
+
+    def basis(each: Job) -> dict[str, object]:
+        return {
+            "planes": [plane.name for plane in each.planes],
+            "balancing speed": each.rotor.rpm,
+            "senses of angle and phase": (each.conventions.weight_angles, each.conventions.phase),
+            "radii": [round(p.radius or 0, 6) for p in each.planes if simulated or job.influence],
+        }
+
+    for name, value in basis(job).items():
+        if (job.runs or name in ("planes", "radii")) and basis(described)[name] != value:
+            raise InputError(f"the job's {name} cannot change any more", "Begin a new job")
+    fields = ("planes", "rotor", "tolerance", "conventions")
+    return replace(job, **{name: getattr(described, name) for name in fields})
+
+
 def _given(value: Any) -> Any:
     """TOML has no way to write that a value is absent, but to leave its key out."""
     if isinstance(value, dict):
@@ -126,6 +183,11 @@ def require_complete(job: Job) -> None:
     if not job.influence and not all(safe_trial(job, plane) for plane in job.planes):
         raise InputError("a safe trial weight cannot be worked out", f"Give {', '.join(lacking)}")
     if job.tolerance:
+        if (job.tolerance.rpm or math.inf) < (job.rotor.rpm or 0):
+            raise InputError(
+                "a speed in service under the balancing speed would loosen the tolerance",
+                "Correct it, or leave it out",
+            )
         for plane in job.planes:
             plane.known_radius("for a verdict")
         judge(job, None)

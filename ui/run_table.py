@@ -1,6 +1,7 @@
 """A job's runs as a table of words, for the window and the report."""
 
 from balancing.conventions import Conventions
+from balancing.diagnosis import tells_of_quiet
 from balancing.job import Job, Run
 from balancing.procedure import with_purposes
 from processing.errors import Caution
@@ -20,7 +21,7 @@ def reading_cell(reading: Reading, conventions: Conventions) -> str:
 
 
 def heeded_warnings(run: Run) -> tuple[Caution, ...]:
-    return tuple(w for w in run.warnings if w.code != "weak-signal" or run.purpose not in _QUIET)
+    return tuple(w for w in run.warnings if run.purpose not in _QUIET or not tells_of_quiet(run, w))
 
 
 def _notes(run: Run) -> str:

@@ -124,10 +124,17 @@ def angle_text(job: BaseJob, vector: complex) -> str:
     return f"{angle} deg from {reference_mark(job)} {weight_sense(job.conventions)}"
 
 
-def order(job: BaseJob, plane: str, vector: complex, radius: float | None = None) -> str:
-    """One weight as an order to the operator: plane, action, mass, radius and angle."""
+def order(
+    job: BaseJob, plane: str, vector: complex, radius: float | None = None, hole: bool | None = None
+) -> str:
+    """One weight as an order to the operator: plane, action, mass, radius and angle.
+
+    Whether it is a ``hole`` goes by the plane, unless that is given.
+    """
     chosen = job.plane(plane)
-    verb, vector = ("REMOVE", -vector) if chosen.remove else ("add", vector)
+    verb, vector = (
+        ("REMOVE", -vector) if (chosen.remove if hole is None else hole) else ("add", vector)
+    )
     if not vector:
         return f"Plane {plane}: {verb.lower()} nothing"
     where = "the trial weight's radius"
@@ -218,7 +225,7 @@ def quality_text(verdict: Verdict, plus_minus: str = "+-") -> str:
     met = [grade for grade in GRADES if grade >= verdict.grade + verdict.grade_u95]
     reached = f"{figure(verdict.grade, 2)} {plus_minus} {figure(verdict.grade_u95, 2)} mm/s"
     trusted = met and verdict.outcome != "cannot-tell"
-    return f"Balance quality: {reached}" + (f", which meets G {met[0]:g}." if trusted else ".")
+    return f"Balance quality (G): {reached}" + (f", which meets G {met[0]:g}." if trusted else ".")
 
 
 def side_of(weight: Weight) -> complex:
@@ -250,3 +257,10 @@ def correction_doubt(job: BaseJob, correction: Correction) -> str:
     return mass + (
         ", angle unknown" if angle == 180 else f", {PLUS_MINUS}{figure(angle, 2)}{DEGREE}"
     )
+
+
+def action_text(job: BaseJob, lacking: Correction) -> str:
+    """What to do about a mass that is lacking, and where."""
+    removes = job.plane(lacking.plane).remove
+    angle = job.conventions.angle_of(-lacking.vector if removes else lacking.vector)
+    return f"to {'remove' if removes else 'add'} at {round(angle) % 360}{DEGREE}"

@@ -18,6 +18,7 @@ from processing.errors import InputError
 from processing.meter import Meter
 from processing.vectors import Reading
 from recordings.hdf5.store import JobWriter
+from recordings.sourced_job import require_edge_of_influence
 from ui.rigs.opening import Rig
 
 _SLOW_ROLL_TURNS = 20
@@ -47,6 +48,9 @@ def require_fit_for(rig: Rig, job: Job) -> None:
     """Refuse a job that the rig cannot run."""
     require_tach_choice(rig)
     rig.controller.require_allowed(job.rotor.rpm or rig.machine.rpm)
+    require_edge_of_influence(job, rig.header)
+    if job.influence_simulated and not rig.simulator:
+        raise InputError("the coefficients are a simulator's", "Make trial runs")
     if rig.simulator and len(job.planes) != (count := len(rig.simulator.specimen.planes)):
         raise InputError(
             f"the simulator has {count} planes",
@@ -200,7 +204,7 @@ class Workflow(Worksheet):
                 _with_speeds if finding else None,
             )
         except Halted:  # whatever made the operator stop may have spoiled the reading
-            if len(self.job.runs) > len(job.runs):
+            if len(self.job.runs) > len(job.runs) and not controller.measured:
                 kept = tuple(w for w in self.job.runs[-1].warnings if w.code != "recovered")
                 self.revise(len(self.job.runs), excluded=True, warnings=kept)
             raise

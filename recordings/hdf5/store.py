@@ -166,6 +166,12 @@ class JobWriter:
                     layout.revise_run(file, number, new)
         self.job = job
 
+    def set_rig(self, description: str) -> None:
+        """The job goes on with this rig."""
+        with self._extended() as file:
+            del file["rig"]
+            file["rig"] = description
+
     def add_solution(self, solution: Solution) -> None:
         with self._extended() as file:
             layout.append_solution(file, layout.stamp(solution, len(self.job.runs)))
@@ -189,13 +195,14 @@ class JobWriter:
         A trip, and weights that were changed for the run, are noted even without samples.
         """
         stored = layout.read_job(self.path)
+        turned = any(run.cradle_plane != planned.cradle_plane for run in self.job.runs[-1:])
         if len(stored.runs) > len(self.job.runs):
             run = stored.runs[-1]
             warnings = tuple(w for w in run.warnings if not whole or w.code != "recovered")
             excluded = run.excluded or bool(trip and not whole)
             run = replace(run, warnings=warnings, excluded=excluded, trip=trip)
             self.add_run(run, stored.recordings[-1])
-        elif trip or planned.weights != on_rotor(self.job):
+        elif trip or planned.weights != on_rotor(self.job) or turned:
             self.add_run(replace(planned, excluded=True, trip=trip))
 
     def _keep_unfinished(self, stored: SourcedJob) -> None:

@@ -40,7 +40,12 @@ from recordings.job_files.values import (
     with_angle,
 )
 from recordings.reuse import with_calibration, with_saved_influence
-from recordings.sourced_job import Recording, SourcedJob, require_one_edge
+from recordings.sourced_job import (
+    Recording,
+    SourcedJob,
+    require_edge_of_influence,
+    require_one_edge,
+)
 from recordings.toml_file import Table
 from recordings.wiring import Wiring
 
@@ -196,6 +201,7 @@ class RunTable(Table):
                 tach, self.edge, self.pulses, self.counts_per_turn, self.skew, self.delay
             )
             source = wiring.applied(opened.source)
+            require_edge_of_influence(job, source.header)
             recording = Recording(source, sensor_indices(source.header, self.channels))
             return recording.measured(job, run), recording
 

@@ -170,7 +170,8 @@ def test_weights_changed_after_the_check_are_reported(qapp, solve_text, rotorlab
     later = '[[run]]\nweights = { 1 = "9@0" }\nreadings = ["1@0", "1@0"]\nexclude = true\n'
     solve_text((ROOT / "examples/verdict.toml").read_text() + later)
     rotorlab("report", "job.toml")
-    assert holds("job.pdf", "The weights were changed after run 4", "9 g @ 0.0")
+    assert holds("job.pdf", "The weights were changed after run 4", "9 g @ 0.0", "NOT CHECKED")
+    assert not holds("job.pdf", "PASS")
 
 
 def test_a_long_job_stays_on_two_pages(qapp, solve_text, rotorlab):

@@ -33,7 +33,7 @@ def test_the_edge_is_stored_with_the_rig(silent_rig, typing, tmp_path):
 
 def test_a_job_keeps_its_edge_and_refuses_another(typing):
     typing(["", "q"], "balance", "job.h5", "--edge", "falling")
-    assert typing([""], "balance", "job.h5", "--rig", "sim:soft").refused("falling edge", "--edge")
+    assert typing([""], "balance", "job.h5", "--edge", "rising").refused("falling edge", "--edge")
     assert typing(["", "q"], "balance", "job.h5").status == 0
     assert len(load_job("job.h5").runs) == 2
 

@@ -14,7 +14,7 @@ from ui.cli.live import StatusLine, ask, signals_as_interrupts
 from ui.cli.operator import acknowledge_trip, await_rest, carry_out
 from ui.cli.rotor_setup import starting_job
 from ui.cli.terminal import say, show_error, show_warnings
-from ui.rigs.opening import Overrides, open_rig, rig_text
+from ui.rigs.opening import Overrides, open_rig, rig_text, rig_to_resume
 from ui.wording import nothing_to_trim, weights_text
 from ui.workflow import Workflow, require_tach_choice
 
@@ -33,6 +33,8 @@ def balance(
         with located(str(path)):
             stored = read_stored(path)
     text = stored.rig if stored and stored.rig and not given else rig_text(given or "sim:soft")
+    if stored:
+        text = rig_to_resume(stored, text)
     with ExitStack() as stack:
         stack.enter_context(signals_as_interrupts())
         # The file's lock comes first, so that a second operator leaves the first one's rig alone.
@@ -41,6 +43,8 @@ def balance(
         require_tach_choice(rig)  # before a file is made
         if stored:
             require_same_tach(stored, rig.header)
+        if writer and stored and rig.description != stored.rig:
+            writer.set_rig(rig.description)
         if writer is None:
             job = starting_job(rig, rotor, calibration, overrides.rpm)
             writer = stack.enter_context(create_job(path, job, rig.description))

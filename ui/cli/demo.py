@@ -8,12 +8,13 @@ from balancing.procedure import Step
 from balancing.solution import Solution
 from processing.errors import InputError, located
 from recordings.hdf5.store import create_job, free_name
+from recordings.sourced_job import is_simulated
 from ui.cli.corrections import show_corrections
 from ui.cli.steps import show_readings, step_title
 from ui.cli.terminal import say, show_json, show_warnings
 from ui.demo import operate
 from ui.results import warnings_json
-from ui.rigs.opening import Overrides, is_simulated, open_rig, rig_text
+from ui.rigs.opening import Overrides, open_rig, rig_text
 from ui.solution_json import conventions_json, corrections_json
 from ui.wording import order, phase_sense
 from ui.workflow import Workflow, new_job

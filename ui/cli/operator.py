@@ -68,7 +68,7 @@ def _show_changes(job: Job, fitted: tuple[Weight, ...]) -> None:
     if stay:
         say(f"Leave as it is: {weights_text(job, stay)}", indent=2)
     for weight in new:
-        say(order(job, weight.plane, weight.vector, weight.radius), indent=2)
+        say(order(job, weight.plane, weight.vector, weight.radius, weight.hole), indent=2)
     if not fitted:
         say("No weight is to be on the rotor.", indent=2)
 

@@ -26,8 +26,9 @@ def starting_job(rig: Rig, rotor: Path | None, calibration: Path | None, rpm: fl
     else:
         job = _asked(rpm or rig.machine.rpm, dimensions=bool(calibration))
     job = replace(job, rotor=replace(job.rotor, rpm=rpm or job.rotor.rpm or rig.machine.rpm))
+    job = with_calibration(job, calibration) if calibration else job
     require_fit_for(rig, job)
-    return with_calibration(job, calibration) if calibration else job
+    return job
 
 
 def _number(question: str, signed: bool = False) -> float:

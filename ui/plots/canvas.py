@@ -137,12 +137,16 @@ class Canvas:
         room: float = 1e9,
         backed: bool = False,
         steady: bool = False,
+        whole: bool = False,
     ) -> QRectF:
-        """``anchor`` is the part of the text that lies ``at``. It shrinks to fit its ``room``."""
-        text, least = printable(text), min(size, max(size * 2 // 3, 10))
+        """``anchor`` is the part of the text that lies ``at``. It shrinks to fit its ``room``.
+
+        Then it is cut short, unless it must stay ``whole``: half an angle reads as another angle.
+        """
+        text, least = printable(text), 6 if whole else min(size, max(size * 2 // 3, 10))
         while size > least and width_of(text, size, bold) > room:
             size -= 1
-        if width_of(text, size, bold) > room:
+        if not whole and width_of(text, size, bold) > room:
             text = QFontMetricsF(font(size, bold)).elidedText(
                 text, Qt.TextElideMode.ElideRight, room
             )

@@ -65,7 +65,7 @@ class ParallelogramPicture(Drawing):
             mass = mass_text(each.weight, conventions)
             lines.append(f"The trial, {mass}, alone gives {amount(abs(each.effect))}.")
         for line in lines:
-            canvas.text(foot, line, size, theme.quiet, room=area.width() - 12)
+            canvas.text(foot, line, size, theme.quiet, room=area.width() - 12, whole=True)
             foot += 1.45j * size
 
 

@@ -22,9 +22,9 @@ MOST_PANELS = 6
 _MOST_LABELS = 8
 
 
-def angles_caption(job: BaseJob) -> str:
+def angles_caption(job: BaseJob, mark: str = "") -> str:
     return (
-        f"Angles count from {reference_mark(job)}, {weight_sense(job.conventions)}. "
+        f"Angles count from {mark or reference_mark(job)}, {weight_sense(job.conventions)}. "
         f"Seen from the end where the rotor turns {job.rotor.rotation}."
     )
 
@@ -69,7 +69,8 @@ def correction_pictures(job: BaseJob, solution: Solution) -> list[PlanePicture]:
         rivals = {each for answer in solution.alternatives for each in answer if undecided}
         rivals = {each for each in rivals if each.plane == plane.name} - {aim}
         weights = made_as(job, (aim, *rivals), () if rivals else solution.pieces)
-        note = "UNDECIDED" * bool(rivals)
+        loaded = isinstance(job, Job) and any(run.weights for run in job.runs)
+        note = "UNDECIDED" if rivals else "to the bare rotor" * loaded
         pictures.append(
             PlanePicture(job, plane, weights, aim=aim, undecided=bool(rivals), note=note)
         )

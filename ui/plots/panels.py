@@ -101,7 +101,15 @@ class Notice(Drawing):
         x, y = area.center().x(), area.center().y() - 11 * (len(self.lines) - 1)
         for number, line in enumerate(self.lines):
             size, colour = (14, canvas.theme.quiet) if number else (self.size, canvas.theme.ink)
-            canvas.text(complex(x, y), line, size, colour, bold=not number, room=area.width() - 20)
+            canvas.text(
+                complex(x, y),
+                line,
+                size,
+                colour,
+                bold=not number,
+                room=area.width() - 20,
+                whole=self.size > 19,
+            )
             y += 24 if number else 14 + 0.6 * self.size
 
 

@@ -49,6 +49,7 @@ class PlanePicture(Drawing):
     done: bool = False
     note: str = ""
     worded: bool = True
+    mark: str = ""
 
     def __post_init__(self) -> None:
         for name in ("new", "stay", "off", "awaited"):
@@ -108,7 +109,11 @@ class PlanePicture(Drawing):
             self._draw_weight(canvas, dial, weight, self.place(weight, area), size)
         for weight in self.off:
             canvas.marker(self.place(weight, area), "cross", theme.ink, 0.7 * size)
-        for word, weights in (("take off", self.off), ("leave", () if self.done else self.stay)):
+        for word, weights in (
+            ("take off", self.off),
+            ("leave", [w for w in self.stay if not w.hole]),
+            ("hole", [w for w in self.stay if w.hole]),
+        ):
             for weight in weights[:_MOST_LINES]:
                 at = self.place(weight, area)
                 canvas.label(
@@ -136,7 +141,7 @@ class PlanePicture(Drawing):
         canvas.text(dial.centre + 0.21j * dial.radius, "rotation", 9 if small else 11, theme.quiet)
         tip = dial.beyond(0, -0.09 * dial.radius)
         canvas.polygon((tip, dial.beyond(0, 7) - 6, dial.beyond(0, 7) + 6), theme.ink)
-        mark = reference_mark(self.job).removeprefix("the ")
+        mark = (self.mark or reference_mark(self.job)).removeprefix("the ")
         words = f"0{DEGREE} {mark}"
         canvas.text(dial.beyond(0, 9), words, 10 if small else 12, anchor=BOTTOM, bold=True)
         pitch = 2 * math.pi * _RING * dial.radius / max(len(positions), 1)
@@ -187,23 +192,21 @@ class PlanePicture(Drawing):
             lines = [f"{'or ' * bool(n)}{weight_text(job, w)}?" for n, w in enumerate(self.new)]
         if len(lines) > _MOST_LINES:
             lines = [f"{len(lines)} pieces, as listed"]
-        aim = self.aim if self.aim and self.aim.vector and not self.undecided else None
-        small = [f"{correction_doubt(job, aim)} (95 %)"] if aim and lines else []
-        small += [f"Take off {weight_text(job, weight)}" for weight in self.off][:2]
-        if not lines:
-            lines = [small.pop(0) if self.off else "Nothing added" if self.done else "Add nothing"]
-        colour = theme.weight if self.new else theme.ink if self.off else theme.quiet
-        minor = max(int(0.135 * foot), 10)
-        size = int(
-            min(
-                0.3 * foot if self.new else 0.2 * foot,
-                (foot - 8 - 1.4 * minor * len(small)) / len(lines) / 1.25,
+        # Each line with its colour, and its size beside the others.
+        rows = [(f"Take off {weight_text(job, w)}", theme.ink, 0.75) for w in self.off]
+        if len(rows) > 2:
+            rows = [(f"Take off {len(rows)} weights, as listed", theme.ink, 0.75)]
+        rows += [(line, theme.weight, 1.0) for line in lines]
+        if lines and self.aim and self.aim.vector and not self.undecided:
+            rows.append((f"{correction_doubt(job, self.aim)} (95 %)", theme.quiet, 0.0))
+        rows = rows or [("Nothing added" if self.done else "Add nothing", theme.quiet, 0.7)]
+        minor = max(int(0.13 * foot), 10)
+        spare = (foot - 6) / 1.25 - minor * (rows[-1][2] == 0)
+        large = min(0.3 * foot, spare / sum(share for _, _, share in rows))
+        at, room = dial.centre + 1j * (dial.radius + 32), area.width() - 16
+        for text, colour, share in rows:
+            size = max(int(share * large), 9) if share else minor
+            canvas.text(
+                at + 0.65j * size, text, size, colour, bold=share > 0, room=room, whole=True
             )
-        )
-        at, room = dial.centre + 1j * (dial.radius + 34), area.width() - 16
-        for line in lines:
-            canvas.text(at + 0.65j * size, line, max(size, 9), colour, bold=True, room=room)
             at += 1.25j * size
-        for line in small:
-            canvas.text(at + 0.9j * minor, line, minor, theme.quiet, room=room)
-            at += 1.4j * minor

@@ -183,6 +183,9 @@ class Polar(Drawing):
             bold=True,
             room=0.9 * room,
             steady=True,
+            whole=True,
         )
         doubt = doubt_of(spot.reading, self.conventions) if main else "not being measured"
-        canvas.text(at + 0.77j * foot, doubt, max(int(0.22 * foot), 10), theme.quiet, room=room)
+        canvas.text(
+            at + 0.77j * foot, doubt, max(int(0.22 * foot), 10), theme.quiet, room=room, whole=True
+        )

@@ -72,11 +72,10 @@ class RotorSketch(Drawing):
             canvas.line((at - 6j, at + 5j), theme.quiet)
             canvas.label(at, length_text(place, conventions), BOTTOM, area, theme.quiet, gap=7)
 
-        for number, place in enumerate(rotor.bearings, 1):
+        for place in rotor.bearings:
             at = origin + along * place + 7j
             canvas.polygon((at, at - 13 + 22j, at + 13 + 22j), theme.raised, theme.quiet)
             canvas.line((at - 20 + 22j, at + 20 + 22j), theme.quiet, 2)
-            canvas.label(at - 14j, f"bearing {number}", TOP, area, theme.quiet, 11, gap=5)
             dimension(place)
         for index, plane in enumerate(self.job.planes):
             at, half = origin + along * z[index], across * radii[index]
@@ -96,6 +95,9 @@ class RotorSketch(Drawing):
             )
             if plane.z is not None:
                 dimension(plane.z)
+        for number, place in enumerate(rotor.bearings, 1):
+            at = origin + along * place - 7j
+            canvas.label(at, f"bearing {number}", TOP, area, theme.quiet, 11, gap=5)
         if rotor.centre is not None:
             at = origin + along * rotor.centre
             canvas.marker(at, "dot", theme.ink, 6, hollow=True)

@@ -30,10 +30,16 @@ class VerdictPicture(Drawing):
         large = int(min(0.36 * badge.height(), 46))
         room = badge.width() - 16
         canvas.text(
-            middle - 0.3j * large, OUTCOMES[verdict.outcome], large, colour, bold=True, room=room
+            middle - 0.3j * large,
+            OUTCOMES[verdict.outcome],
+            large,
+            colour,
+            bold=True,
+            room=room,
+            whole=True,
         )
-        standard = standard_text(self.job)
-        canvas.text(middle + 0.7j * large, standard, size, room=room)
+        standard = f"{standard_text(self.job)}, {verdict.rpm:.0f} rpm"
+        canvas.text(middle + 0.7j * large, standard, size, room=room, whole=True)
 
         bars = QRectF(badge.right() + 22, badge.top(), 0, badge.height())
         bars.setRight(area.right() - 12)
@@ -63,7 +69,13 @@ class VerdictPicture(Drawing):
             limit = start + x_of(each.limit)
             canvas.line((limit - 10j, limit + 10j), theme.ink, 2.5)
             canvas.text(
-                start - 11j, words, size, anchor=LEFT + BOTTOM, bold=True, room=0.6 * bars.width()
+                start - 11j,
+                words,
+                size,
+                anchor=LEFT + BOTTOM,
+                bold=True,
+                room=0.6 * bars.width(),
+                whole=True,
             )
             permitted = f"limit {unbalance_text(each.limit, conventions, 3)}"
             end = complex(bars.right(), start.imag - 11)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from datetime import date
 
-from balancing.comparison import changes_of, check_run
+from balancing.comparison import changed_since_check, changes_of, check_run, standing_verdict
 from balancing.job import BaseJob, Job, on_rotor
 from balancing.linkage import LinkageJob
 from balancing.observations import READING_ERROR
@@ -31,6 +31,7 @@ from ui.run_table import reading_cell, run_table
 from ui.wording import (
     DEGREE,
     PLUS_MINUS,
+    action_text,
     correction_doubt,
     degrees,
     figure,
@@ -126,7 +127,7 @@ def _method(job: BaseJob) -> str:
 
 def _verdict(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[Block]:
     yield Heading("Verdict")
-    if verdict := solution.verdict:
+    if verdict := standing_verdict(job, solution):
         yield Pictures([VerdictPicture(job, verdict)], 16 + 36 * max(len(verdict.allowances), 2), 1)
         state = f"as in run {verdict.run}" if verdict.run else "before correction"
         judged = f"The rotor {state} is judged against"
@@ -138,11 +139,16 @@ def _verdict(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[
         )
     else:
         yield Paragraph("No tolerance was given for this rotor, so there is no verdict.")
-    if isinstance(job, Job) and checked and on_rotor(job) != job.runs[checked - 1].weights:
+    if isinstance(job, Job) and checked and changed_since_check(job):
         yield Paragraph(
             f"The weights were changed after run {checked}, and no run that counts has checked "
             f"that. They are now: {weights_text(job, on_rotor(job)) or 'none'}.",
             warning=True,
+        )
+    if isinstance(job, Job) and job.keys:
+        yield Paragraph(
+            "The weights, the verdict and any prediction are for the rotor with its key: "
+            f"{weights_text(job, job.keys)}. The runs were made without it."
         )
     for each in dict.fromkeys(solution.warnings):
         yield Paragraph(f"Warning ({each.code}): {each.message}", warning=True)
@@ -157,6 +163,10 @@ def _weights(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[
     conventions = job.conventions
     if isinstance(job, Job) and checked:
         fitted = job.runs[checked - 1].weights
+        seen = {change.plane for change in changes_of(job)}
+        unchecked = [
+            p.name for p in job.planes if job.runs[checked - 1].cradle_plane and p.name not in seen
+        ]
         yield Heading(f"Weights on the rotor in the check run (run {checked})")
         yield from _pictures([PlanePicture(job, p, fitted, done=True) for p in job.planes], 250)
         rows = [
@@ -169,13 +179,13 @@ def _weights(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[
                 )
                 or "nothing",
                 _unbalance(job, total),
-                _unbalance(job, left),
+                _unbalance(job, left) + " (predicted)" * (plane.name in unchecked),
             ]
             for plane, total, left in zip(
                 job.planes, solution.corrections, solution.add, strict=False
             )
         ]
-        yield Table(["Plane", "Fitted", "Needed by the bare rotor", "Still lacking"], rows)
+        yield Table(["Plane", "Fitted", "Needed by the bare rotor", "Left to correct"], rows)
         return
     if not solution.corrections:
         yield Heading("Weights")
@@ -214,7 +224,7 @@ def _unbalance(job: BaseJob, each: Correction) -> str:
         doubt = figure(each.u95 * each.radius / conventions.kilograms / conventions.metres, 2)
     else:
         amount, doubt = mass_text(size, conventions), figure(conventions.mass_of(each.u95), 2)
-    angle = f" at {conventions.angle_of(each.vector):.0f}{DEGREE}" * (size > each.u95)
+    angle = f" {action_text(job, each)}" * (size > each.u95)
     return (
         f"{amount.replace(' ', f' {PLUS_MINUS}{doubt} ', 1)}{angle}"
         + ", held at the plane's limit" * each.limited

@@ -11,7 +11,7 @@ from balancing.methods import solve
 from processing.errors import InputError, located
 from recordings.files import replacing
 from recordings.jobs import load_sourced
-from recordings.sourced_job import SourcedJob
+from recordings.sourced_job import SourcedJob, is_simulated
 from recordings.toml_file import parse_toml
 from recordings.version import __version__
 from ui.plots.canvas import LEFT, RIGHT, Canvas
@@ -49,7 +49,7 @@ def _paged(blocks: list[Block], width: float, height: float) -> list[list[Block]
 
 def _machine(rig: str) -> str:
     source = str(parse_toml(rig).get("source", ""))
-    return f"SIMULATED ({source})" if source.casefold().startswith("sim:") else source
+    return f"SIMULATED ({source})" if is_simulated(rig) else source
 
 
 def _unprintable(texts: list[str]) -> str:

@@ -22,6 +22,7 @@ from daq.sources import driver_of, schemes
 from processing.errors import InputError, RotorlabError, located, suggest
 from processing.signals import Header
 from recordings.files import read_text
+from recordings.sourced_job import SourcedJob, is_simulated
 from recordings.toml_file import parse_toml, validate
 from ui.rigs.channels import calibrated, inputs_of
 from ui.rigs.schema import RigTable, SourceTable
@@ -78,8 +79,42 @@ def rig_text(given: str) -> str:
         return read_text(Path(given))
 
 
-def is_simulated(text: str) -> bool:
-    return str(parse_toml(text).get("source")).strip().casefold().startswith("sim:")
+def rig_to_resume(stored: SourcedJob, text: str) -> str:
+    """A short form names only the source: for a job, all else of its own rig stays."""
+    own, given = parse_toml(stored.rig), parse_toml(text)
+    kinds = {str(each.get("source")).partition(":")[0].casefold() for each in (own, given)}
+    if [*given] == ["source"] and len(kinds) == 1:
+        text = stored.rig if given["source"] == own["source"] else tomli_w.dumps(own | given)
+    _require_same_sensors(stored, text)
+    return text
+
+
+def _require_same_sensors(stored: SourcedJob, text: str) -> None:
+    """A job goes on only with a rig that reads its vibration as before."""
+
+    def sensors(rig: str) -> object:
+        tables = parse_toml(rig)
+        listed = tables.get("channel", [])
+        keys = ("input", "sensitivity", "delay")
+        entries = (
+            [each for each in listed if isinstance(each, dict)] if isinstance(listed, list) else []
+        )
+        simulator = (tables.get("source"), tables.get("simulator")) if is_simulated(rig) else None
+        return (
+            simulator,
+            tables.get("skew"),
+            [[str(each.get(key)) for key in keys] for each in entries],
+        )
+
+    if stored.rig and is_simulated(text) != is_simulated(stored.rig):
+        raise InputError("simulated runs and real ones cannot share a job", "Begin a new one")
+    pairs = zip(stored.runs, stored.recordings, strict=False)
+    measured = any(recording and not run.excluded for run, recording in pairs)
+    if stored.rig and measured and sensors(text) != sensors(stored.rig):
+        raise InputError(
+            "the job's runs were read with other inputs or sensitivities, or on another simulator",
+            "Put them back as they were; or exclude those runs, or begin a new job",
+        )
 
 
 @contextmanager

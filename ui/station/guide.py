@@ -35,7 +35,7 @@ class Situation:
 
     A step is ``chosen`` if the operator asked for it, and so may take it back.
     ``problem`` says why the runs give no answer. If the last run was ``just_measured``, the live
-    signals are still its own.
+    signals are still its own. A run that was ``stopped`` gave no reading.
     """
 
     path: Path
@@ -49,6 +49,7 @@ class Situation:
     constructions: tuple[Parallelogram, ...] = ()
     problem: str = ""
     just_measured: bool = False
+    stopped: bool = False
 
 
 class Guide:
@@ -93,7 +94,7 @@ class Guide:
             job = self.sheet.job
             made = len(job.runs) > len(ready.job.runs) and not job.runs[-1].excluded
             stage = Stage.REVIEW if made else Stage.READY
-            self.now = replace(ready, job=job, stage=stage, just_measured=False)
+            self.now = replace(ready, job=job, stage=stage, just_measured=False, stopped=not made)
         if made and ready.step.repeats > 1 and not job.runs[-1].warnings:
             self.advance()
         if made and job.runs[-1].readings[0].u95 is not None:
@@ -108,12 +109,12 @@ class Guide:
     def try_out(self, weights: tuple[Weight, ...]) -> None:
         """A check run with weights of the operator's own choice."""
         step = Step("check", weights, self.sheet.job.runs[-1].cradle_plane)
-        self.now = replace(self._at(self.now, step, chosen=True), aims=())
+        self.now = self._at(self.now, step, chosen=True)
 
     def repeat(self, number: int) -> None:
         self.note_weights()
         step = step_of(with_purposes(self.sheet.job).runs[number - 1])
-        self.now = replace(self._at(self.now, step, chosen=True), aims=())
+        self.now = self._at(self.now, step, chosen=True)
 
     def revise(self, number: int, **changed: object) -> None:
         self.note_weights()
@@ -121,28 +122,31 @@ class Guide:
         self.now = replace(self.now, fitted=on_rotor(self.sheet.job))
         self.advance()
 
+    def describe(self, job: Job) -> None:
+        """The same runs, of a rotor that is described anew."""
+        self.sheet.writer.update(job)
+        self.advance()
+
     def note_weights(self) -> None:
-        """Weights that were fitted for a run that is not made must not be forgotten."""
+        """What was done to the rotor for a run that is not made must not be forgotten."""
         now = self.now
-        if now.stage is Stage.READY and now.step and now.fitted != on_rotor(self.sheet.job):
-            self.sheet.enter(now.step, now.fitted)
+        if now.stage is Stage.READY and now.step:
+            job = self.sheet.job
+            turned = job.runs and job.runs[-1].cradle_plane != now.step.cradle_plane
+            if turned or now.fitted != on_rotor(job):
+                self.sheet.enter(now.step, now.fitted)
 
     def _at(self, now: Situation, step: Step, chosen: bool) -> Situation:
         job = self.sheet.job
         fitted = to_fit(job, step)
         off, _, new = changes(job, fitted)
         untouched = job.runs and not (off or new) and job.runs[-1].cradle_plane == step.cradle_plane
-        aims: tuple[Correction, ...] = ()
-        if step.purpose == "check" and now.solution and (runs := job.balancing_runs()):
-            last = runs[max(runs)].weights
-            on_top = last and len(step.weights) > len(last) and step.weights[: len(last)] == last
-            aims = now.solution.add if on_top else now.solution.corrections
         return replace(
             now,
             job=job,
             stage=Stage.READY if untouched else Stage.FIT,
             step=step,
             fitted=on_rotor(job) if untouched else fitted,
-            aims=aims,
+            aims=step.aims,
             chosen=chosen,
         )

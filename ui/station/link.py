@@ -1,6 +1,7 @@
 """The connection to a rig. Between cycles it is watched, so that its state is always known."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -101,19 +102,15 @@ class Link:
             if isinstance(error, Trip) and error.code not in _GONE and not was_tripped:
                 self.latch(str(error))
                 return
-            self._let_go()
-            turning = self.now.rest is not Rest.STILL
-            cause = error.cause.removeprefix("TRIP (lost-data): ").removeprefix(
-                "TRIP (drive-link): "
-            )
-            cause = "it no longer answers" if was_tripped else cause
-            message = f"The rig is lost: {cause}. " + "The rotor may still be turning. " * turning
-            self.now = Indication(
-                self.now.wanted,
-                lost=message + "Check its cable and power, then reconnect.",
-                rest=Rest.UNPROVEN,
-                trip=self.now.trip,
-            )
+            cause = re.sub(r"^TRIP \(.*?\): ", "", error.cause)
+            self.lose("it no longer answers" if was_tripped else cause)
+
+    def lose(self, cause: str) -> None:
+        """Nothing is known of the rotor from now on."""
+        turning = "The rotor may still be turning. " * (self.now.rest is not Rest.STILL)
+        lost = f"The rig is lost: {cause}. {turning}Check its cable and power, then reconnect."
+        self.now = Indication(self.now.wanted, lost=lost, rest=Rest.UNPROVEN, trip=self.now.trip)
+        self._let_go()
 
     @contextmanager
     def cycle(self) -> Iterator[Rig]:
@@ -142,6 +139,12 @@ class Link:
     def confirm_rest(self) -> None:
         if self.now.rest is Rest.UNPROVEN:
             self.now = replace(self.now, rest=Rest.STILL)
+
+    def doubt_rest(self) -> None:
+        """The rotor has been run without us, so the operator's last look no longer counts."""
+        if self.now.rig and self.now.rest is Rest.STILL:
+            self.now = replace(self.now, rest=Rest.UNPROVEN)
+            self.on_status(self.now.status, None)
 
     def latch(self, trip: str) -> None:
         self.now = replace(self.now, trip=trip)

@@ -13,7 +13,7 @@ from recordings.playback import Playable
 from recordings.replay import Reel, Stretch
 from ui.station.errands import errand
 
-_LEAD = 1.0  # seconds that are shown at the very start
+_LEAD = 3.0  # seconds that are read at the very start, for there to be something to show
 
 
 @dataclass

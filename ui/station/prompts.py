@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Literal
 
-from balancing.comparison import check_run
-from balancing.job import Job, on_rotor
+from balancing.comparison import changed_since_check, check_run, standing_verdict
+from balancing.job import Job
+from balancing.prediction import lacking
 from balancing.procedure import Step
-from balancing.solution import Piece
 from daq.controller import State
 from processing.errors import Caution
 from ui.fitting import changes
@@ -18,7 +18,8 @@ from ui.wording import (
     OUTCOMES,
     PLUS_MINUS,
     correction_doubt,
-    nothing_to_trim,
+    length_text,
+    mass_text,
     piece_text,
     quality_text,
     weight_text,
@@ -127,18 +128,18 @@ def _fit(now: Situation, machine: Indication) -> Prompt:
     assert step is not None
     off, stay, new = changes(job, now.fitted)
     titles = {"trial": "Fit the trial weight", "decide": "Fit the deciding weight"}
-    title = titles.get(step.purpose, "Fit the trim" if stay else "Fit the correction")
+    title = titles.get(
+        step.purpose, "Fit the trim" if check_run(job) and now.aims else "Fit the correction"
+    )
     if new and all(weight.hole for weight in new):
         title = "Remove material"
     elif not new:
         title = "Take the weights off" if off else "Mount the rotor"
-    lines = _mounting(job, step)
+    lines = ["Stop the rotor, and wait until it stands still."] * bool(job.runs and not machine.rig)
+    lines += _mounting(job, step)
     lines += [f"Plane {w.plane}: take off {weight_text(job, w)}." for w in off]
     lines += [f"Plane {w.plane}: leave {weight_text(job, w)}." for w in stay if not w.hole]
-    pieces: tuple[Piece, ...] = ()
-    if now.solution and now.aims:
-        pieces = now.solution.add_pieces if now.aims is now.solution.add else now.solution.pieces
-    drilled = [piece for piece in pieces if piece.depth is not None]
+    drilled = [piece for piece in step.pieces if piece.depth is not None]
     lines += [f"Plane {piece.plane}: {piece_text(job, piece)}." for piece in drilled]
     lines += [
         f"Plane {w.plane}: {'remove' if w.hole else 'add'} {weight_text(job, w)}."
@@ -166,6 +167,9 @@ def _ready(now: Situation, machine: Indication) -> Prompt:
         for weight in now.fitted
     ]
     lines = ["On the rotor:", *on] if on else ["No weight is on the rotor."]
+    if step.cradle_plane and len(job.planes) > 1:
+        lines.insert(0, f"Plane {step.cradle_plane} is free, and the other in the hinge.")
+    lines = ["That run ended early, and does not count."] * now.stopped + lines
     back = (Move.BACK,) * now.chosen
     recovered = tuple(w for run in job.runs[-1:] for w in run.warnings if w.code == "recovered")
     again = job.runs and job.runs[-1].weights == now.fitted and not job.runs[-1].excluded
@@ -243,29 +247,31 @@ def _stuck(now: Situation, _: Indication) -> Prompt:
 def _verdict(now: Situation, machine: Indication) -> Prompt:
     job, solution = now.job, now.solution
     assert solution is not None
-    verdict, lines = solution.verdict, list[str]()
+    verdict, lines = standing_verdict(job, solution), list[str]()
     if verdict:
         lines += filter(None, (quality_text(verdict, PLUS_MINUS), *verdict.notes))
     else:
         lines.append("No grade was given, so there is no verdict.")
-    done = not solution.corrections or nothing_to_trim(solution)
-    if done:
+    last = max(job.balancing_runs())
+    left = lacking(job, solution, job.runs[last - 1].weights) if solution.corrections else ()
+    # What a plane at its limit lacks is no more than it can take.
+    held = [each.plane for each in left if each.limited]
+    lines += [f"Plane {name} is held at the most mass that it may take." for name in held]
+    open_ = [each for each in left if abs(each.vector) > each.u95 and not each.limited]
+    for each in open_:
+        radius = f" at {length_text(each.radius, job.conventions)}" if each.radius else ""
+        mass = mass_text(each.vector, job.conventions)
+        lines.append(
+            f"Plane {each.plane} is still out by {mass}{radius} ({correction_doubt(job, each)})."
+        )
+    done = not open_
+    if done and not held:
         lines.append("What is left to trim is smaller than its uncertainty.")
-    else:
-        lines += [
-            f"Plane {each.plane} still lacks {job.conventions.mass_of(each.vector):.3g} "
-            f"{job.conventions.mass_unit} ({correction_doubt(job, each)})."
-            for each in solution.add
-        ]
     passed = verdict is not None and verdict.outcome == "pass"
     title = OUTCOMES[verdict.outcome].capitalize() if verdict else "Checked"
-    last = max(job.balancing_runs())
-    if on_rotor(job) != job.runs[last - 1].weights or not check_run(job):
+    if changed_since_check(job) or not check_run(job):
         title, passed, done = "Not checked as it stands", False, False
-        lines.insert(
-            0,
-            f"This is the result of run {last}. Check the weights that the rotor is to keep.",
-        )
+        lines.insert(0, f"These are the results of run {last}. Check the weights that are to stay.")
     if machine.rest is not Rest.STILL:
         lines.append("Look at the rotor before you touch it.")
     main = Move.REPORT if passed or done else Move.TRIM

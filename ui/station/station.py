@@ -16,11 +16,12 @@ from daq.machine import Machine
 from daq.spin import Spin
 from processing.errors import InputError, RotorlabError, located
 from processing.signals import Block, Header
+from processing.vectors import Reading
 from recordings.hdf5.part import part_path
 from recordings.hdf5.store import JobWriter, NoReadingError, create_job, resume_job
-from recordings.sourced_job import require_same_tach
+from recordings.sourced_job import is_simulated, require_same_tach
 from recordings.stored_jobs import read_stored
-from ui.rigs.opening import is_simulated
+from ui.rigs.opening import rig_to_resume
 from ui.station.guide import Guide, Situation
 from ui.station.link import Indication, Link
 from ui.workflow import Workflow, Worksheet, require_fit_for
@@ -79,7 +80,8 @@ class Station:
             if texts[0] != text and any(not each or is_simulated(each) for each in texts):
                 self._close_job()
                 self.link.reset()
-            self.link.connect(text, label)
+            job = self._guide and read_stored(self._guide.now.path)
+            self.link.connect(rig_to_resume(job, text) if job else text, label)
             self._follow_rig()
 
         self._order(work)
@@ -100,6 +102,14 @@ class Station:
             rig = self.machine.rig
             if rig:
                 require_fit_for(rig, job)
+                sensors = len(rig.header.sensors)
+                if rig.machine.procedure == "steady" and len(job.planes) > sensors:
+                    raise InputError(  # the job could never earn a pass
+                        f"{sensors} sensor(s) cannot tell {len(job.planes)} planes apart",
+                        "Take planes out, or add sensors",
+                    )
+            elif job.influence_simulated:
+                raise InputError("the coefficients are a simulator's", "Make trial runs")
             elif self.machine.wanted:
                 raise InputError(
                     "the rig is not connected", "Connect it, or choose to type readings"
@@ -118,16 +128,13 @@ class Station:
                     raise InputError(
                         "it is a recording, not a balancing job", "Open it to replay it"
                     )
-                if rig and stored.rig and is_simulated(rig[0]) != is_simulated(stored.rig):
-                    raise InputError(
-                        "simulated runs and real ones cannot share a job", "Begin a new one"
-                    )
+                text = rig_to_resume(stored, rig[0]) if rig else stored.rig
             if self._guide and self._guide.now.path.resolve() == path.resolve():
                 self._close_job()
             # The file's lock comes first, so that another operator's rig is left alone.
             self._open_job(resume_job(path), by_amplitude=False)
             self.link.reset()
-            self.link.connect(*(rig or (stored.rig, "the job's rig")))
+            self.link.connect(text, rig[1] if rig else "the job's rig")
             self._follow_rig()
             if stored.runs and (trip := stored.runs[-1].trip):
                 self.link.latch(f"Run {len(stored.runs)} ended with: {trip}.")
@@ -137,6 +144,11 @@ class Station:
     def guide(self, move: Callable[[Guide], object]) -> None:
         """Any move in the job that does not start the rotor."""
         self._order(lambda: self._guide and move(self._guide))
+
+    def enter(self, readings: tuple[Reading, ...], rpm: float | None) -> None:
+        """Readings that were typed, for the run that is ready."""
+        self._order(self.link.doubt_rest)
+        self.guide(lambda guide: guide.enter(readings, rpm))
 
     def start_run(self) -> None:
         """The operator's word to start the run that is ready."""
@@ -202,7 +214,10 @@ class Station:
     def _follow_rig(self) -> None:
         """The procedure depends on the rig, so a job that is open takes up the new one."""
         if (guide := self._guide) and (self.machine.rig or not self.machine.wanted):
-            sheet = self._sheet(guide.sheet.writer, by_amplitude=False)
+            writer = guide.sheet.writer
+            if (rig := self.machine.rig) and rig.description != read_stored(writer.path).rig:
+                writer.set_rig(rig.description)
+            sheet = self._sheet(writer, by_amplitude=False)
             if replace(sheet.machine, rpm=None) != replace(guide.sheet.machine, rpm=None):
                 guide.sheet = sheet
                 guide.advance()
@@ -220,7 +235,7 @@ class Station:
                     order = self._orders.get(block=self.machine.rig is None)
                 except queue.Empty:
                     if not self._attempt(self.link.watch):
-                        self._attempt(self.link.close)
+                        self._attempt(lambda: self.link.lose("it cannot be read"))
                     continue
                 if order is None:
                     return

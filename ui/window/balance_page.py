@@ -207,19 +207,29 @@ class BalancePage(Page):
             if len(self._placed) >= sum(bool(weight.vector) for weight in new):
                 self._fit(self._as_placed(now))
 
+    def _weights_dialog(
+        self,
+        now: Situation,
+        title: str,
+        verb: str,
+        weights: Weights,
+        then: Callable[[Weights], object],
+    ) -> None:
+        holes = tuple(weight for weight in on_rotor(now.job) if weight.hole)
+        WeightsDialog(
+            self, self.desk.theme, title, verb, now.job, weights, now.solution, holes, then
+        )
+
     def _ask_weights(self, now: Situation) -> None:
         words = "The weights really fitted", "These are fitted"
-        weights = self._as_placed(now)
-        WeightsDialog(self, self.desk.theme, *words, now.job, weights, now.solution, self._fit)
+        self._weights_dialog(now, *words, self._as_placed(now), self._fit)
 
     def _ask_what_if(self, now: Situation) -> None:
         def try_out(weights: Weights) -> None:
             self.station.guide(lambda guide: guide.try_out(weights))
 
         words = "What other weights would do", "Fit and check these"
-        WeightsDialog(
-            self, self.desk.theme, *words, now.job, on_rotor(now.job), now.solution, try_out
-        )
+        self._weights_dialog(now, *words, on_rotor(now.job), try_out)
 
     def _ask_readings(self, now: Situation) -> None:
         assert now.step is not None
@@ -228,7 +238,7 @@ class BalancePage(Page):
             now.job,
             now.step,
             self.station.machine.rig,
-            lambda typed: self.station.guide(lambda guide: guide.enter(*typed)),
+            lambda typed: self.station.enter(*typed),
         )
 
     def _repeat(self, number: int) -> None:
@@ -254,6 +264,7 @@ class BalancePage(Page):
                 now.job,
                 now.job.runs[number - 1].weights,
                 None,
+                (),
                 correct,
             )
 

@@ -65,7 +65,9 @@ class Editor:
         else:
             self.widget = QLineEdit(placeholderText=spec.hint)
             self.widget.textEdited.connect(lambda _: on_change())
-        self.widget.setMinimumWidth(44)
+        self.widget.setMinimumWidth(
+            min(self.widget.sizeHint().width(), 140) if spec.choices else 44
+        )
         self.widget.setAccessibleName(spec.label)
 
     @property

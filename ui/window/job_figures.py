@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
+from balancing.comparison import standing_verdict
 from balancing.job import Job, Run, Weight, on_rotor
 from balancing.speeds import runs_by_speed
 from processing.errors import InputError
@@ -40,9 +41,9 @@ def job_figure(
     if now.stage is Stage.RUNNING and machine.cycling:
         return _live(now.job, machine, feed)
     figure = _runs(now, feed)
-    if view == "Verdict" and now.solution and now.solution.verdict:
-        verdict = VerdictPicture(now.job, now.solution.verdict)
-        return Figure([[verdict], figure.rows[-1]], (0.3, 0.7), figure.caption)
+    if view == "Verdict" and now.solution and (found := standing_verdict(now.job, now.solution)):
+        verdict = VerdictPicture(now.job, found)
+        return Figure([[verdict], figure.panels[-4:]], (0.3, 0.7), figure.caption)
     return figure
 
 
@@ -53,7 +54,7 @@ def _weights(now: Situation, machine: Indication, placed: Placed) -> Figure:
     if now.stage is not Stage.FIT:
         fitted = now.fitted if now.stage in (Stage.READY, Stage.RUNNING) else on_rotor(job)
         pictures = [PlanePicture(job, plane, fitted, done=True) for plane in job.planes]
-        return grid(pictures, 4, angles_caption(job))
+        return grid(pictures, 3, angles_caption(job))
     off, stay, new = changes(job, now.fitted)
     aims = {each.plane: each for each in now.aims}
     free = now.step.cradle_plane if now.step and len(job.planes) > 1 else None
@@ -70,7 +71,7 @@ def _weights(now: Situation, machine: Indication, placed: Placed) -> Figure:
         )
         for plane in job.planes
     ]
-    return grid(pictures, 4, angles_caption(job))
+    return grid(pictures, 3, angles_caption(job))
 
 
 def _shown_runs(job: Job) -> dict[int, Run]:
@@ -88,7 +89,7 @@ def _runs(now: Situation, feed: Feed) -> Figure:
         return notice("No reading yet", "Each run's vibration will be shown here.")
     last = runs[max(runs)]
     if polars := run_polars(job, runs, max(runs)):
-        return grid(polars, 4, phase_caption(job))
+        return grid(polars, 3, phase_caption(job))
     numbers: list[Panel] = [
         Notice(
             (
@@ -135,4 +136,4 @@ def _live(job: Job, machine: Indication, feed: Feed) -> Figure:
         spots = [Spot(each, "now", "main") for each in settling[-1:]]
         spots += [Spot(passing.readings[index], "", "passing")] if passing else []
         polars.append(replace(plot, spots=[*plot.spots, *spots], settling=settling, readout=True))
-    return grid(polars, 4, phase_caption(job))
+    return grid(polars, 3, phase_caption(job))

@@ -5,6 +5,7 @@ from concurrent.futures import Future
 from pathlib import Path
 
 from balancing.conventions import Conventions
+from daq.controller import State
 from processing.rundown import Rundown
 from processing.scope import Scope, sweeps_of
 from recordings.hdf5.store import free_name
@@ -89,7 +90,9 @@ class LivePage(Page):
 
     def _record_or_end(self) -> None:
         if self._recording:
-            self.station.enough()
+            status = self.station.machine.status
+            begun = status and status.state in (State.MEASURE, State.COAST)
+            (self.station.enough if begun else self.station.stop)()
         elif rig := self.station.machine.rig:
             path = free_name(str(self.desk.folder / "recording"))
             if self.start_free(recording_cycle(rig, None, self.kind.currentIndex() == 1), path):

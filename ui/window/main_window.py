@@ -132,6 +132,7 @@ class Window(QMainWindow):
         self._follow_faults(machine)
         for action in self._while_idle:
             action.setEnabled(not machine.cycling)
+        self.rotor.setEnabled(not machine.cycling)  # it has dialogs
         self.page.refresh()
         if errors:
             if not isinstance(error := errors.popleft(), RotorlabError):
@@ -179,7 +180,9 @@ class Window(QMainWindow):
             and isinstance(focused, QLineEdit | QComboBox | QAbstractSpinBox)
             and focused.hasFocus()
         ):
-            self.page.setFocus()  # this Enter ends the typing; only the next one goes on
+            self.page.setFocus()
+            if not self.page.typing_takes_enter:
+                self.page.press(key)
         else:
             self.page.press(key)
 
@@ -189,8 +192,9 @@ class Window(QMainWindow):
         self.page.setFocus()
 
     def eventFilter(self, _: QObject, event: QEvent) -> bool:
-        """An open menu or list would keep Esc to itself."""
-        if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape:
+        """An open menu would keep Esc to itself, and a dialog would put STOP out of reach."""
+        escape = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape
+        if escape or event.type() == QEvent.Type.WindowBlocked:
             self.station.stop()
         return False
 
@@ -238,8 +242,9 @@ class Window(QMainWindow):
         if (path := now.path if now else None) != self._job_file:
             self._job_file = path
             self.setWindowTitle(f"{path.name} \N{EN DASH} rotorlab" if path else "rotorlab")
-            if path:
+            if now:
                 self.rotor.path = None
+                self.rotor.show_job(now.job)
                 self.banner.hide()
                 self.tabs.choose("Balance")
 

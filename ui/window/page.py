@@ -54,6 +54,7 @@ class Page(QWidget):
 
     main: QPushButton | None = None
     main_key = "Enter"
+    typing_takes_enter = True  # so that finishing a field cannot begin a job
     sheet: Sheet
 
     def __init__(self, desk: Desk) -> None:

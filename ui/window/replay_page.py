@@ -52,6 +52,8 @@ _READABLE = 0.3  # seconds for which numbers stand still
 
 
 class ReplayPage(Page):
+    typing_takes_enter = False
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.player: Player | None = None
@@ -182,6 +184,7 @@ class ReplayPage(Page):
                 self._averaged,
                 not done,
                 longest=player.duration,
+                playhead=player.position,
             )
         )
         if time.monotonic() - self._written_at > _READABLE:
@@ -260,6 +263,8 @@ class ReplayPage(Page):
     def _finish_opening(self) -> None:
         if not self._opening or not self._opening[3].done():
             return
+        if self._opening[3].exception() and self.station.machine.cycling:
+            return  # it may need a dialog
         (path, options, wiring, result), self._opening = self._opening, None
 
         def retry(given: Tables) -> None:

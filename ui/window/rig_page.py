@@ -11,11 +11,12 @@ from PySide6.QtWidgets import QComboBox
 from processing.errors import RotorlabError, located
 from processing.scope import Scope
 from recordings.files import replacing
+from recordings.sourced_job import is_simulated
 from recordings.toml_file import parse_toml
 from ui.plots import signal_views
 from ui.plots.panels import Figure, notice, round_up
 from ui.plots.sheet import Sheet
-from ui.rigs.opening import Rig, find_rigs, is_simulated, rig_text
+from ui.rigs.opening import Rig, find_rigs, rig_text
 from ui.rotor_types import Tables
 from ui.station.errands import errand
 from ui.station.link import TIME_SCALES, Indication, Rest
@@ -47,7 +48,7 @@ _ABOUT = {
     TYPED_AMPLITUDES: "The parallelogram method: one plane, or two in turn on a cradle.",
 }
 _FIELDS = (
-    Field("simulator.seed", "Practice rotor no."),
+    Field("simulator.seed", "Rotor no. (seed)"),
     Field("tach.input", "Tach input", str, hint="automatic; or none"),
     Field("tach.edge", "Tach edge", choices={"rising": None, "falling": "falling"}),
     Field("rate", "Sample rate, Hz", hint="the device's own"),

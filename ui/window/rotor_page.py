@@ -1,15 +1,15 @@
 """Set-up, second step: describe the rotor on a sketch, and begin the job."""
 
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QLineEdit, QMessageBox
 
 from balancing.job import Job
 from processing.errors import InputError, RotorlabError
-from processing.units import KILOGRAMS, METRES
 from recordings.hdf5.store import free_name
+from recordings.job_files.rotor import JobTable
+from recordings.toml_file import validate
 from ui.plots.job_views import angles_caption
 from ui.plots.panels import Drawing, Figure
 from ui.plots.plane import PlanePicture
@@ -17,6 +17,8 @@ from ui.plots.sheet import Sheet
 from ui.plots.sketch import RotorSketch
 from ui.rotor_types import (
     Tables,
+    converted,
+    corrected,
     file_stem,
     load_type,
     require_complete,
@@ -28,8 +30,9 @@ from ui.rotor_types import (
     tables_of,
 )
 from ui.station.guide import Situation
-from ui.window.forms import Field, Form, Rows, number, numbers, shown
+from ui.window.forms import Form, Rows
 from ui.window.page import Desk, Page, ask_to_save
+from ui.window.rotor_fields import PLANE_FIELDS, ROTOR_FIELDS
 from ui.window.widgets import (
     Label,
     Lines,
@@ -48,74 +51,6 @@ _NEW, _FROM_FILE = "A new rotor", f"From a job file{_MORE}"
 _REUSE = ("influence_from", "calibration", "influence")
 
 
-def _mass(text: str) -> str:
-    return text if text[-1].isalpha() else f"{number(text)} kg"
-
-
-def _positions(text: str) -> float | list[float]:
-    return found[0] if len(found := numbers(text)) == 1 else found
-
-
-def _stock(entries: Any) -> str:
-    listed = entries if isinstance(entries, list) else [entries]
-    return shown([each.get("mass") if isinstance(each, dict) else each for each in listed])
-
-
-def _first_is_default(*words: str) -> dict[str, str | None]:
-    return {word.replace("-", " "): word if n else None for n, word in enumerate(words)}
-
-
-_FIELDS = (
-    Field("rotor.name", "Name", str),
-    Field("rotor.mass", "Mass", _mass, hint="kg, or like 26 lb"),
-    Field("rpm", "Balance at, rpm"),
-    Field(
-        "tolerance.grade",
-        "Grade, ISO G",
-        lambda text: number(text.lstrip("Gg ")),
-        hint="like 6.3; else no verdict",
-    ),
-    Field("tolerance.rpm", "In service, rpm", hint="if it is higher"),
-    Field(
-        "bearing",
-        "Bearings at",
-        lambda text: [{"z": z} for z in numbers(text)],
-        lambda bearings: shown([each["z"] for each in bearings]),
-        hint="like 0; 400",
-    ),
-    Field("rotor.centre", "Mass centre at", hint="midway"),
-    Field(
-        "rotor.rotation", "You see it turn", choices=_first_is_default("clockwise", "anticlockwise")
-    ),
-    Field(
-        "weight_angles",
-        "Angles count",
-        choices=_first_is_default("against-rotation", "with-rotation"),
-    ),
-    Field("phase", "Phase is", choices=_first_is_default("lag", "lead")),
-    Field("units.mass", "Weights in", choices=_first_is_default(*KILOGRAMS)),
-    Field("units.length", "Lengths in", choices=_first_is_default(*METRES)),
-)
-_PLANES = (
-    Field("name", "Plane", str),
-    Field("z", "At"),
-    Field("radius", "Radius"),
-    Field("positions", "Blades or holes", _positions, hint="anywhere"),
-    Field("first_position", "No. 1 at, \N{DEGREE SIGN}", hint="0"),
-    Field(
-        "numbering",
-        "Numbered",
-        choices={
-            "as angles": None,
-            "against rotation": "against-rotation",
-            "with rotation": "with-rotation",
-        },
-    ),
-    Field("remove", "Mass is", choices={"added": False, "removed": True}),
-    Field("stock", "Stock weights", numbers, _stock, hint="any"),
-)
-
-
 class RotorPage(Page):
     """``by_amplitude`` and ``path`` are set by whoever knows them."""
 
@@ -124,22 +59,27 @@ class RotorPage(Page):
         self.by_amplitude = False
         self.path: Path | None = None
         self._tables: Tables = {}
+        self._units: tuple[str, ...] = ()
         self._offered: Tables | None = None
         self._job: Job | None = None
         self._chosen, self._untouched = 0, True
         self._folder = desk.home / "rotor-types"
         self.types = combo((), self._choose_type)
         self.types.setMinimumWidth(80)
-        self.form, self.planes = Form(_FIELDS), Rows("plane", _PLANES)
+        self.form, self.planes = Form(ROTOR_FIELDS), Rows("plane", PLANE_FIELDS)
         self.problem, self._file = Lines(), Label(role="quiet", wraps=True)
+        self._reusing = Label(role="order", wraps=True)
         self.reuse = button("", self._toggle_reuse)
-        self.main = button(with_key("Begin the job", "Enter"), self._begin, "main")
+        self.main = button("", self._begin, "main")
+        self.correct = button("Correct the open job with this", self._correct)
         self.sheet = Sheet(desk.theme)
         self.sheet.clicked.connect(self._clicked)
         self.sheet.dragged.connect(self._dragged)
         saving = row(self.types, button("Save type", self._save_type), grows=self.types)
-        body = scrolled(column(saving, self.form, None))
-        side = column(Label("Describe the rotor", "title"), body, self.main, grows=body)
+        body = scrolled(column(saving, self._reusing, self.form, None))
+        side = column(
+            Label("Describe the rotor", "title"), body, self.correct, self.main, grows=body
+        )
         below = row(
             button("Add a plane", self._add_plane),
             self.reuse,
@@ -148,7 +88,7 @@ class RotorPage(Page):
             grows=self._file,
         )
         table = card(column(scrolled(column(self.planes)), below), 10)
-        table.setFixedHeight(168)
+        table.setFixedHeight(182)
         sketch = card(column(self.sheet, self.problem, grows=self.sheet), 4)
         right = column(sketch, table, grows=sketch)
         self.setLayout(row(side_card(side), right, grows=right))
@@ -161,11 +101,18 @@ class RotorPage(Page):
         self._tables, self._chosen = tables, 0
         self.form.load(tables)
         self.planes.load(tables["plane"])
+        self._units = tuple(self.form.editors[f"units.{key}"].text for key in ("mass", "length"))
         self._update()
 
     def use_type(self, path: Path) -> None:
         self.load(load_type(path))
         self._untouched = False
+
+    def show_job(self, job: Job) -> None:
+        """The rotor of a job that was opened, unless the form describes it already."""
+        if not self._job or (self._job.planes, self._job.rotor) != (job.planes, job.rotor):
+            self.load(tables_of(job))
+            self._untouched = False
 
     def take_after(self, finished: Situation) -> None:
         """The next rotor of a job's type. It reuses the coefficients, if they are sound."""
@@ -199,6 +146,10 @@ class RotorPage(Page):
             self._draw()
         assert self.main is not None
         self.main.setEnabled(not self.station.busy and not self.problem.text)
+        is_open = self.station.situation is not None
+        self.main.setText(with_key("Begin a new job" if is_open else "Begin the job", "Enter"))
+        self.correct.setVisible(is_open)
+        self.correct.setEnabled(self.main.isEnabled())
         path = self._path()
         self._file.say(f"  It will be {path.name}, in {path.resolve().parent.name}")
 
@@ -211,7 +162,23 @@ class RotorPage(Page):
 
     def _edited(self) -> None:
         self._untouched = False
+        units = (self.form.editors[f"units.{key}"].text for key in ("mass", "length"))
+        if tuple(units) != self._units:
+            self._change_units()
         self._update()
+
+    def _change_units(self) -> None:
+        editors = [self.form.editors[f"units.{key}"] for key in ("mass", "length")]
+        try:
+            old, new = (
+                validate(JobTable, {"units": {"mass": mass, "length": length}}).conventions
+                for mass, length in (self._units, [each.text for each in editors])
+            )
+            self.load(converted(self._stored(), old, new))
+        except InputError as error:
+            self.desk.tell(f"The units stay as they were: {error}")
+            for each in editors:
+                each.load(self._tables)
 
     def _update(self) -> None:
         reused = any(key in self._tables for key in _REUSE)
@@ -223,6 +190,11 @@ class RotorPage(Page):
             if not reused:
                 require_complete(self._job)
             self.problem.say([])
+            donor = Path(str(self._tables.get("influence_from", ""))).name
+            self._reusing.say(
+                f"No trial runs: the coefficients are those of {donor or 'the rotor file'}."
+            )
+            self._reusing.setVisible(reused)
         except InputError as error:
             self.problem.say([(str(error)[0].upper() + str(error)[1:], "warning")])
         self._draw()
@@ -240,12 +212,16 @@ class RotorPage(Page):
         for key, text in (("bearing", "Bearings at"), ("rotor.centre", "Mass centre at")):
             self.form.labels[key].say(f"{text}, {length}")
         self._chosen = min(self._chosen, len(job.planes) - 1)
+        rig = self.station.machine.rig
+        mark = (
+            "the zero mark" if self.by_amplitude or (rig and not rig.has_tach) else "the tach mark"
+        )
         pictures = (
             RotorSketch(job, self._chosen),
-            PlanePicture(job, job.planes[self._chosen], worded=False),
+            PlanePicture(job, job.planes[self._chosen], worded=False, mark=mark),
         )
         self.sheet.present(
-            Figure([pictures], (), f"Drag a plane to move or size it. {angles_caption(job)}")
+            Figure([pictures], (), f"Drag a plane to move or size it. {angles_caption(job, mark)}")
         )
 
     def _clicked(self, drawing: Drawing, at: complex, area: QRectF) -> None:
@@ -316,6 +292,12 @@ class RotorPage(Page):
             )
         elif path:
             self.path = path
+
+    def _correct(self) -> None:
+        if described := self._job:
+            simulated = self.station.machine.simulated
+            self.station.guide(lambda g: g.describe(corrected(g.sheet.job, described, simulated)))
+            self.desk.asked_for.emit("Balance")
 
     def _begin(self) -> None:
         machine = self.station.machine

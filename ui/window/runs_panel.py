@@ -42,7 +42,6 @@ class RunsPanel(QWidget):
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         header.setHighlightSections(False)
         header.setMaximumSectionSize(260)
-        header.setStretchLastSection(True)
         table.itemSelectionChanged.connect(self._enable)
 
         def on_run(text: str, action: OnRun) -> QPushButton:

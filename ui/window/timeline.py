@@ -92,8 +92,10 @@ class Timeline(QWidget):
         pixmap.setDevicePixelRatio(self.devicePixelRatio())
         pixmap.fill(theme.paper)
         sensor = player.header.sensors[0]
-        size = np.nan_to_num(outline.high[sensor] - outline.low[sensor])
-        size = np.maximum(np.maximum(size, np.roll(size, 1)), np.roll(size, -1))
+        near = [
+            np.roll(each[sensor], n) for each in (outline.low, outline.high) for n in range(-4, 5)
+        ]
+        size = np.nan_to_num(np.fmax.reduce(near) - np.fmin.reduce(near))
         half = size / (size.max() or 1) * (height / 2 - 4)
         xs = [self.x_of(seconds) for seconds in outline.seconds.tolist()]
         upper = [complex(x, height / 2 - y) for x, y in zip(xs, half.tolist(), strict=True)]

@@ -1,5 +1,6 @@
 """The analysis views and their controls. A live rig and a replay use the same ones."""
 
+import math
 import time
 from dataclasses import dataclass, replace
 
@@ -39,6 +40,7 @@ class Material:
     pending: bool = False
     rundown: Rundown | None = None
     longest: float = 1e9  # seconds
+    playhead: float = math.inf
 
 
 class Views(QWidget):
@@ -76,6 +78,7 @@ class Views(QWidget):
     def show_material(self, found: Material) -> None:
         if (header := found.scope.header) != self._header:
             self._header = header
+            self.channels.clear()
             self._list_channels()
             self.span.setCurrentText(
                 "200 ms" if header.tach and header.tach.kind != "none" else "1 s"
@@ -85,7 +88,7 @@ class Views(QWidget):
         view = self.switch.chosen
         follows = view == "Waveform" or (view in ("Spectrum", "Orbit") and not found.averaged)
         follows |= found.stretch is None and not found.pending
-        moment = (found.scope, found.scope.end, found.moving) if follows else None
+        moment = (found.scope, found.scope.end, found.playhead, found.moving) if follows else None
         state = (view, id(found.stretch), id(found.rundown), found.pending, moment)
         hurried = view in VIEWS[:2] or not found.moving or self._drawn is None
         if state != self._drawn and (hurried or time.monotonic() - self._drawn_at > _SLOWER):
@@ -130,7 +133,9 @@ class Views(QWidget):
             seconds = min(_SPANS[self.span.currentText()], found.longest)
             tach = header.tach.channels[:1] if header.tach else ()
             indices = [*(header.sensors[index] for index in chosen), *tach]
-            return signal_views.waveform(scope.trace(seconds, found.moving), indices, seconds)
+            return signal_views.waveform(
+                scope.trace(seconds, found.moving, found.playhead), indices, seconds
+            )
         if view in ("Spectrum", "Orbit"):
             return self._steady_figure(view, found, chosen, highest)
         if found.pending:

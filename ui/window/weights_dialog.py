@@ -1,5 +1,6 @@
 """Typing weights: those really fitted, or others to see what they would do."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -21,7 +22,16 @@ from ui.rotor_types import Tables
 from ui.window.dialogs import Dialog
 from ui.window.forms import Field, Rows, number
 from ui.window.widgets import Lines, button, card, column, row, scrolled
-from ui.wording import DEGREE, correction_doubt, figure, mass_text, reading_name, side_of
+from ui.wording import (
+    DEGREE,
+    action_text,
+    correction_doubt,
+    figure,
+    mass_text,
+    reading_name,
+    side_of,
+    weight_text,
+)
 
 Weights = tuple[Weight, ...]
 
@@ -31,7 +41,10 @@ def _angle(text: str) -> float | str:
 
 
 class WeightsDialog(Dialog[Weights]):
-    """With a ``solution``, it predicts what the weights would leave as they are typed."""
+    """With a ``solution``, it predicts what the weights would leave as they are typed.
+
+    The ``holes`` are in the rotor for good, and must stay in the list.
+    """
 
     def __init__(
         self,
@@ -42,10 +55,11 @@ class WeightsDialog(Dialog[Weights]):
         job: Job,
         weights: Weights,
         solution: Solution | None,
+        holes: Weights,
         on_answer: Callable[[Weights], object],
     ) -> None:
         super().__init__(parent, title, verb, on_answer)
-        conventions = job.conventions
+        conventions, self._holes = job.conventions, holes
         self._job, self._solution = job, solution if solution and solution.corrections else None
         self._given = [(self._entry(weight), weight) for weight in weights]
         numbered = ", or #no." * any(plane.positions for plane in job.planes)
@@ -79,6 +93,11 @@ class WeightsDialog(Dialog[Weights]):
                 untouched = (weight for given, weight in self._given if given == entry)
                 weights.append(next(untouched, None) or self._weight(entry))
         self._job.in_planes(found := tuple(weight for weight in weights if weight.vector))
+        if missing := Counter(self._holes) - Counter(found):
+            raise InputError(
+                f"the hole of {weight_text(self._job, next(iter(missing)))} is there for good",
+                "Leave it as it is, and add any further one. If it is wrong, correct its run",
+            )
         return found
 
     def _entry(self, weight: Weight) -> Tables:
@@ -119,12 +138,12 @@ class WeightsDialog(Dialog[Weights]):
             return
         self.complain(None)
         pictures = [PlanePicture(job, plane, weights, done=True) for plane in job.planes]
-        self.sheet.present(grid(pictures, 3, angles_caption(job)))
+        self.sheet.present(grid(pictures, 2, angles_caption(job)))
         if self._solution is None:
             return
         found, lines = (
             predict(job, self._solution, weights),
-            [("With these weights, as predicted", "kicker")],
+            [("With these weights" + " and the key" * bool(job.keys) + ", as predicted", "kicker")],
         )
         for lacking, total in zip(found.lacking, self._solution.corrections, strict=True):
             size = abs(lacking.vector) * (lacking.radius or 1)
@@ -132,14 +151,13 @@ class WeightsDialog(Dialog[Weights]):
             share = (
                 f"{size / whole:.0%} of its unbalance is left" if whole else "unbalance is added"
             )
+            if total.limited:
+                share = f"{size / whole:.0%} from the best that its mass limit allows"
             worse = "WORSE: " * (size > 1.001 * whole)
             lines.append((f"Plane {lacking.plane}: {worse}{share}", "order"))
-            angle = f" at {conventions.angle_of(lacking.vector):.0f}{DEGREE}" * (
-                abs(lacking.vector) > lacking.u95
-            )
             mass, doubt = mass_text(lacking.vector, conventions), correction_doubt(job, lacking)
-            if angle:
-                lines.append((f"It lacks {mass}{angle} ({doubt})", "quiet"))
+            if abs(lacking.vector) > lacking.u95:
+                lines.append((f"{mass} more {action_text(job, lacking)} ({doubt})", "quiet"))
         for index, each in enumerate(found.readings[:6]):
             lines.append(
                 (f"{reading_name(each, index)}: {vector_text(each, conventions)}", "order")

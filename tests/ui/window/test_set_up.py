@@ -125,6 +125,7 @@ def test_planes_are_dragged_on_the_sketch(operator):
         ({"rotor.mass": ""}, "the mass"),
         ({"rotor.mass": "-3"}, "negative"),
         ({"bearing": "0"}, "Give two"),
+        ({"tolerance.rpm": "149"}, "loosen"),
     ],
 )
 def test_a_doubtful_rotor_cannot_be_begun(operator, values, words):
@@ -205,3 +206,21 @@ def test_text_has_the_contrast_that_wcag_asks_for(theme):
     for pair in [*pairs, (theme.on_accent, theme.accent)]:
         dark, light = sorted(map(luminance, pair))
         assert light / dark >= 4.5, pair
+
+
+def test_changing_the_units_converts_the_numbers(operator):
+    operator.begin(rotor={"units.length": "in", "units.mass": "oz"})
+    assert [plane.radius for plane in operator.job.planes] == pytest.approx([0.08, 0.08])
+    assert operator.window.rotor.planes.rows[0]["radius"].text.startswith("3.1496")
+
+
+def test_a_slip_in_an_open_job_is_corrected(operator):
+    operator.begin(rotor={"tolerance.grade": "0,001"})
+    assert operator.go_on_until(lambda prompt: prompt.view == "Verdict").title != "Pass"
+    for values, words in (({"tolerance.grade": "1"}, ""), ({"phase": "lead"}, "cannot change")):
+        operator.click("Rotor", operator.window.tabs)
+        operator.fill(operator.window.rotor.form.editors, values)
+        operator.click("Correct the open job")
+        assert (operator.asked().title, len(operator.job.runs)) == ("Pass", 4)
+        operator.until(lambda words=words: words in operator.banner)
+    assert load_job(operator.station.situation.path).tolerance.grade == 1
