@@ -1,6 +1,5 @@
 """What a source of live samples offers, and how a kind of source is plugged in."""
 
-import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
@@ -8,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from processing import extras
 from processing.errors import RigError
 from processing.signals import Block, Header
 
@@ -66,11 +66,5 @@ class Driver:
 
 
 def import_extra(module: str, extra: str, native: str = "") -> ModuleType:
-    """Import an optional package, or say how to get it. ``native`` is what else it needs."""
-    try:
-        return importlib.import_module(module)
-    except ImportError:
-        remedy = f'In the rotorlab folder, run: pip install ".[{extra}]"'
-        raise RigError(f"the package {module} is not installed", remedy) from None
-    except OSError as error:
-        raise RigError(f"{module} cannot load its library ({error})", native) from None
+    """What a source lacks is a fault of the rig."""
+    return extras.import_extra(module, extra, native, RigError)

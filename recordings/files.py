@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from processing.errors import InputError, suggest
+from recordings.limits import LARGEST_TYPED
 
 PathLike = str | os.PathLike[str]
 
@@ -19,6 +20,16 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+_FOREIGN = {
+    b"\x80": "probably a Python pickle",
+    b"\x1f\x8b": "a gzip archive",
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8": "a picture",
+    b"ID3": "an MP3 file",
+    b"OggS": "an Ogg file",
+}
 
 
 def first_bytes(path: Path, count: int = 1 << 16) -> bytes:
@@ -54,9 +65,12 @@ def encoding_of(data: bytes, guess: bool = True) -> str:
         if zeros.count(0) > 0.7 * len(zeros) and head.count(0) < 0.51 * len(head):
             return encoding
     if re.search(rb"[\x00-\x08]", head.rstrip(b"\0")):
+        kind = next((name for start, name in _FOREIGN.items() if head.startswith(start)), "")
         raise InputError(
-            "it is neither text nor a format that rotorlab knows",
-            "Give a CSV, WAV or rotorlab HDF5 recording, or a TOML job file",
+            f"it is {kind}, which rotorlab does not read"
+            if kind
+            else "it is neither text nor a format that rotorlab knows",
+            "Give a text table, spreadsheet, WAV, FLAC, TDMS, UFF, MATLAB, NumPy or job file",
         )
     with suppress(UnicodeDecodeError):
         codecs.getincrementaldecoder("utf-8")().decode(data)
@@ -76,11 +90,16 @@ def encoding_of(data: bytes, guess: bool = True) -> str:
     return best.encoding if best else "cp1252"
 
 
-def read_text(path: Path, guess: bool = False) -> str:
-    """A text file's content, with plain line ends, and U+FFFD for what cannot be decoded."""
+def read_typed(path: Path) -> str:
+    """A small text file's content, with plain line ends, and U+FFFD for what cannot be decoded."""
     encoding_of(first_bytes(path), guess=False)
+    if (size := path.stat().st_size) > LARGEST_TYPED:
+        raise InputError(
+            f"it has {size / 1e6:.0f} MB, and a job or rig file may have {LARGEST_TYPED / 1e6:.0f}",
+            "If it is a recording, name it in a job file, or give it to rotorlab analyze",
+        )
     data = path.read_bytes()
-    text = data.decode(encoding_of(data, guess), errors="replace")
+    text = data.decode(encoding_of(data, guess=False), errors="replace")
     return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
 
 

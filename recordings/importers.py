@@ -1,30 +1,47 @@
 """Any file of signals as a source. The content tells the format, not the name."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
+from processing.channel_choice import find_channel, named_like_a_tach
 from processing.errors import Caution, InputError, located
-from processing.signals import Source
+from processing.sensitivity import Sensitivity, parse_sensitivity, scaled_by
+from processing.signals import Header, Relabelled, Source
 from processing.units import TimeUnit
-from recordings.audio import AudioFile, is_audio
 from recordings.files import PathLike, first_bytes
+from recordings.formats.audio import AudioFile, is_audio
+from recordings.formats.foreign import Tables
+from recordings.formats.matlab import is_matlab, matlab_tables
+from recordings.formats.numpy_files import is_numpy, numpy_tables
+from recordings.formats.tdms import is_tdms, tdms_tables
+from recordings.formats.uff import is_uff, uff_tables
+from recordings.formats.workbook import is_workbook, workbook_tables
+from recordings.replay import Picked
 from recordings.stored_jobs import is_hdf5, read_stored
-from recordings.tables.reader import read_table
+from recordings.tables.reader import read_text_table
+from recordings.tables.source import TableSource
+from recordings.tables.timing import TimeOptions
 
 
 @dataclass(frozen=True)
-class ReadOptions:
-    """What a file may leave unsaid: its rate, the unit of its time, and which run is meant."""
+class ReadOptions(TimeOptions):
+    """What a file may leave unsaid: its time, which run is meant, and how it is scaled.
 
-    rate: float | None = None
-    time_unit: TimeUnit | None = None
+    ``sensitivity`` goes by a channel's name or number; under "" it is for all but a named tach.
+    ``rig`` turns the file's header into a rig's, and gives the file's channel for each of that.
+    """
+
     run: int | None = None
+    sensitivity: Mapping[str, Sensitivity] = field(default_factory=dict)
+    rig: Callable[[Header], tuple[Header, list[int]]] | None = None
 
 
 @dataclass(frozen=True)
 class OpenedFile:
-    """A file's signals and their length. A job file also tells which run this is, of how many."""
+    """A file's signals and their length, and which run this is, of how many."""
 
     source: Source
     length: int
@@ -48,27 +65,67 @@ def _stored_run(path: Path, options: ReadOptions) -> OpenedFile:
     )
 
 
-def _table(path: Path, options: ReadOptions) -> OpenedFile:
-    source = read_table(path, options.rate, options.time_unit)
-    return OpenedFile(source, source.samples.shape[1])
+def _audio(path: Path, _: ReadOptions) -> OpenedFile:
+    audio = AudioFile(path)
+    return OpenedFile(audio, audio.length, audio.warnings)
+
+
+def _one_of(
+    tables_in: Callable[[Path], AbstractContextManager[Tables]], path: Path, options: ReadOptions
+) -> OpenedFile:
+    with tables_in(path) as tables:
+        number = 1 if options.run is None or len(tables) == 1 else options.run
+        if not 1 <= number <= len(tables):
+            raise InputError(f"it has no run {number}", f"Choose one from 1 to {len(tables)}")
+        table = tables[number - 1]()
+    source = TableSource(table, options)
+    return OpenedFile(source, source.length, table.warnings, number, len(tables))
+
+
+@contextmanager
+def _text_tables(path: Path) -> Iterator[Tables]:
+    yield [partial(read_text_table, path)]
 
 
 # Each format: how its first bytes are recognised, and its reader. Text is what is left.
 _FORMATS: list[tuple[Callable[[bytes], bool], Callable[[Path, ReadOptions], OpenedFile]]] = [
     (is_hdf5, _stored_run),
-    (is_audio, lambda path, _: OpenedFile(audio := AudioFile(path), audio.length, audio.warnings)),
-    (lambda _: True, _table),
+    (is_audio, _audio),
+    (is_tdms, partial(_one_of, tdms_tables)),
+    (is_uff, partial(_one_of, uff_tables)),
+    (is_matlab, partial(_one_of, matlab_tables)),
+    (is_numpy, partial(_one_of, numpy_tables)),
+    (is_workbook, partial(_one_of, workbook_tables)),
+    (lambda _: True, partial(_one_of, _text_tables)),
 ]
 
 
 def open_file(path: Path, options: ReadOptions) -> OpenedFile:
     """Open a file with the reader of its format."""
+    if options.rate is not None:
+        Header(options.rate, ())
     with located(str(path)):
         head = first_bytes(path)
         opened = next(read for knows, read in _FORMATS if knows(head))(path, options)
         if options.run not in (None, opened.run):
             raise InputError("it holds one recording, not several runs", "Leave --run out")
-        return opened
+        return replace(opened, source=_scaled(opened.source, options))
+
+
+def _scaled(source: Source, options: ReadOptions) -> Source:
+    if options.rig:
+        source = Picked(*options.rig(source.header), source)
+    header = source.header
+    sensors = [n for n in header.sensors if not named_like_a_tach(header.channels[n].name)]
+    chosen = dict.fromkeys(sensors, options.sensitivity[""]) if "" in options.sensitivity else {}
+    chosen |= {
+        find_channel(header, name): each for name, each in options.sensitivity.items() if name
+    }
+    channels = list(header.channels)
+    for index, sensitivity in chosen.items():
+        with located(channels[index].name):
+            channels[index] = scaled_by(channels[index], sensitivity, of_a_file=True)
+    return Relabelled(replace(header, channels=tuple(channels)), source) if chosen else source
 
 
 def open_recording(
@@ -76,11 +133,16 @@ def open_recording(
     *,
     rate: float | None = None,
     time_unit: TimeUnit | None = None,
+    time_column: str | int | None = None,
     run: int | None = None,
+    sensitivity: Mapping[str, str] | None = None,
 ) -> Source:
-    """The signals in a text table, a sound file or a job file.
+    """The signals in a file of any format that rotorlab reads.
 
-    ``rate`` (Hz) is for a table without time, ``time_unit`` for one whose time names no unit, and
-    ``run`` (from 1) for a job of several runs; the default is its first recorded run.
+    ``rate`` (Hz) is for a file without time, ``time_unit`` for one whose time names no unit, and
+    ``time_column`` (a name, a number from 1, or ``"none"``) where the wrong column is taken for
+    it. ``run`` (from 1) chooses among several recordings. ``sensitivity`` scales channels by
+    name, like ``{"ch1": "100 mV/g"}``.
     """
-    return open_file(Path(path), ReadOptions(rate, time_unit, run)).source
+    scaling = {name: parse_sensitivity(text) for name, text in (sensitivity or {}).items()}
+    return open_file(Path(path), ReadOptions(rate, time_unit, time_column, run, scaling)).source

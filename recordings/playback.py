@@ -23,7 +23,7 @@ _LOOKS, _LOOK = 6, 1 << 19  # stretches, and samples in each, that are searched 
 class Playable:
     """``length`` counts lost samples too. ``doubt`` says why no tach could be chosen.
 
-    A run of a job comes with that ``job``, its number, and the numbers of all ``recorded`` runs.
+    It is one ``run`` of those ``recorded`` in its file, which may be a ``job``.
     """
 
     path: Path
@@ -73,7 +73,8 @@ def open_playable(path: Path, options: ReadOptions, wiring: Wiring) -> Playable:
         sensor_indices(header, None)
         source = Relabelled(header, opened.source)
         playable = Playable(path, options, wiring, source, length, opened.warnings, doubt)
+        playable = replace(playable, run=opened.run, recorded=tuple(range(1, opened.runs + 1)))
         if is_hdf5(first_bytes(path)) and isinstance((stored := read_stored(path)).job, Job):
             recorded = tuple(n for n, each in enumerate(stored.recordings, 1) if each)
-            playable = replace(playable, job=stored.job, run=opened.run, recorded=recorded)
+            playable = replace(playable, job=stored.job, recorded=recorded)
     return playable

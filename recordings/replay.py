@@ -1,7 +1,7 @@
 """Any part of a recording, without reading what comes before it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol, runtime_checkable
 
 from processing.signals import Block, Header, Relabelled, Source, cut, shifted
@@ -44,6 +44,22 @@ class Stretch:
             if block.start >= self.end:
                 return
             yield shifted(cut(block, self.first, self.end), -self.first)
+
+
+@dataclass(frozen=True)
+class Picked:
+    """The ``rows`` of another source's blocks, under a header of its own."""
+
+    header: Header
+    rows: list[int]
+    source: Source
+
+    def blocks(self) -> Iterator[Block]:
+        return self.blocks_from(0)
+
+    def blocks_from(self, first: int) -> Iterator[Block]:
+        for block in _blocks_from(self.source, first):
+            yield replace(block, samples=block.samples[self.rows])
 
 
 class Reel:

@@ -1,15 +1,16 @@
 """TOML files checked against a model, with errors that name the key."""
 
+import re
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from processing.errors import InputError, suggest
-from recordings.files import read_text
+from recordings.files import read_typed
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -26,32 +27,27 @@ _EXPECTED = {
 
 
 class Table(BaseModel):
-    """A table that takes no unknown key, and its choices in any letter case."""
+    """A table that takes no unknown key."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _fold_choices(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
-            return data
-        folded = dict(data)
-        for key, field in cls.model_fields.items():
-            if isinstance(value := data.get(key), str):
-                spellings = {_fold(choice): choice for choice in _choices(field.annotation)}
-                folded[key] = spellings.get(_fold(value), value)
-        return folded
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The tables of a TOML file."""
-    return parse_toml(read_text(path))
+    return parse_toml(read_typed(path))
+
+
+def _loaded(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:  # a word processor or a phone may have curled the quotes
+        return tomllib.loads(re.sub("[\u201c\u201d\u201e]", '"', text))
 
 
 def parse_toml(text: str) -> dict[str, Any]:
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # comes with text pasted from a page
     try:
-        data = tomllib.loads(text)
+        data = _loaded(text)
     except (ValueError, RecursionError) as error:
         remedy = 'Text and vectors go in straight quotes, like "3.4@116"; numbers take a point'
         if "hex" in str(error) or "Unescaped" in str(error):
@@ -67,16 +63,32 @@ def parse_toml(text: str) -> dict[str, Any]:
 def validate(
     model: type[Model], data: dict[str, Any], hints: dict[str, str] | None = None
 ) -> Model:
-    """The data as a model, or the first thing that is wrong with them.
+    """The data as a model, or the first thing that is wrong. Choices may be in any letter case.
 
     ``hints`` are remedies for top-level keys that belong to another model.
     """
     try:
-        return model.model_validate(data)
+        return model.model_validate(_with_choices(model, data))
     except ValidationError as error:
         # A misspelt key also makes the right one missing; the misspelling is the cause.
         problems = sorted(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
         raise _explain(model, problems[0], hints or {}) from None
+
+
+def _with_choices(model: type[BaseModel], data: Any) -> Any:
+    """The data, with each choice spelt as the model has it."""
+    if isinstance(data, list):
+        return [_with_choices(model, each) for each in data]
+    if not isinstance(data, dict):
+        return data
+    spelt = dict(data)
+    for name, field in model.model_fields.items():
+        if isinstance(value := data.get(key := field.alias or name), str):
+            spellings = {_fold(choice): choice for choice in _choices(field.annotation)}
+            spelt[key] = spellings.get(_fold(value), value)
+        elif key in data and (inner := _inner(field.annotation)):
+            spelt[key] = _with_choices(inner, value)
+    return spelt
 
 
 def _fold(word: str) -> str:

@@ -53,3 +53,16 @@ def write_csv(path, vector=VECTOR, rate=2000, seconds=1.5, hz=24.7):
     )
     np.savetxt(path, table, "%.6f", ",", header="time_s,x_g,tach", comments="")
     return path
+
+
+def samples_of(source):
+    """All of a source's samples in its channels' units, a row per channel."""
+    scale, offset = np.array([(c.scale, c.offset) for c in source.header.channels]).T
+    return (
+        np.hstack([block.samples for block in source.blocks()]) * scale[:, None] + offset[:, None]
+    )
+
+
+def gaps_of(source):
+    """The first lost sample of each gap, and their number."""
+    return [(block.start - block.lost, block.lost) for block in source.blocks() if block.lost]

@@ -81,3 +81,45 @@ def test_a_real_encoder_column(field_data, rotorlab):
     result = rotorlab("analyze", field_data / "slider-crank/Test1_10pt5V", "--json").json
     assert result["rpm"] == pytest.approx(182.9, rel=2e-3)
     assert 2 * result["channels"][0]["amplitude"] == pytest.approx(202.5, rel=0.03)
+
+
+# Rows, channels and step in seconds, as their sources state them.
+INSTRUMENTS = {
+    "scope/DS1054Z-A.csv": (1200, 4, 0.5e-9),
+    "scope/DS1102E-D.csv": (600, 2, 2e-6),
+    "scope/scope_0.csv": (2000, 2, 1e-9),
+    "scope/F0000CH1.CSV": (2500, 1, 4e-3),
+    "scope/Wellenform.csv": (7817, 1, 1.28e-6),
+    "scope/PicoScopeData.txt": (50, 2, 2.62e-3),
+    "scope/acq0001.csv": (8192, 2, 1.79e-6),
+    "lvm/long_single_header_multi_ch.lvm": (16384, 3, 0.977e-3),
+    "lvm/short.lvm": (10, 2, 39.0625e-6),
+    "lvm/multi_time_column.lvm": (3, 2, 19.53125e-6),
+    "tdms/raw1.tdms": (2000, 7, 20e-6),
+    "tdms/big_endian.tdms": (3500, 2, 1e-3),
+    "uff/Sample_UFF58b_bin.uff": (79292, 1, 1 / 65536),
+    "uff/binary8byte.uff": (250, 1, 0.01),
+    "wav/flute_int24.wav": (156048, 1, 1 / 44100),
+}
+
+
+@pytest.mark.parametrize("name", INSTRUMENTS)
+def test_real_instrument_files(name, field_data, rotorlab):
+    found = rotorlab("info", field_data / "formats" / name, "--json").json
+    shape = found["samples"], len(found["channels"]), 1 / found["rate"]
+    assert (shape, found["warnings"]) == (pytest.approx(INSTRUMENTS[name], rel=1e-3, abs=0), [])
+
+
+def test_a_real_spectrum_is_refused(field_data, rotorlab):
+    path = field_data / "formats/uff/sample_dataset58_psd.uff"
+    assert rotorlab("info", path).refused(path.name, "no time history")
+
+
+def test_a_real_matrix_with_intervals_gives_its_run(field_data, rotorlab):
+    path = field_data / "formats/mat/Null_Lauf.mat"
+    assert rotorlab("analyze", path).refused("--time-unit")
+    found = rotorlab("analyze", path, "--time-unit", "us", "--json").json
+    rpm, *vectors = REFERENCE["kit/pairA_0_initial"]
+    assert found["rpm"] == pytest.approx(rpm, rel=1e-3)
+    for channel, vector in zip(found["channels"], vectors, strict=True):
+        assert (channel["amplitude"], channel["phase"]) == pytest.approx(vector, rel=0.01)

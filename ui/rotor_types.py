@@ -224,7 +224,7 @@ def load_type(path: Path) -> Tables:
     """The rotor of any job file of trial runs."""
     with located(str(path)):
         tables = read_toml(path)
-        tables.pop("run", None)
+        tables = {key: each for key, each in tables.items() if key not in ("run", "runs_from")}
         for key in ("influence_from", "calibration"):
             if isinstance(tables.get(key), str):
                 tables[key] = str(beside(path.parent, tables[key]).resolve())

@@ -26,7 +26,7 @@ from recordings.job_files.values import (
     scaled,
 )
 from recordings.sourced_job import SourcedJob
-from recordings.tables.rows import read_columns
+from recordings.tables.reader import read_text_table
 from recordings.toml_file import Table
 
 _POUND_FORCE = 4.4482216152605
@@ -122,7 +122,12 @@ def _read_loads(path: Path) -> tuple[tuple[float, ...], ...]:
     wanted = ("angle", *COMPONENTS)
     remedy = f"Head the columns {', '.join(wanted)}, with any unit in brackets"
     with located(str(path)):
-        columns, lines = read_columns(path)
+        found = read_text_table(path)
+        if found.stray or len(found.pages) != 1:
+            raise InputError(
+                found.stray or f"it has {found.rows} rows", "Give one turn, a row an angle"
+            )
+        columns, lines = {each: found.read(0, each) for each in found.columns}, found.read(0, None)
         table, seen = np.zeros((len(lines), len(wanted))), set()
         for column, values in columns.items():
             heading = re.sub(r"[\s_*·.-]|crank", "", column.name.casefold())
@@ -135,7 +140,7 @@ def _read_loads(path: Path) -> tuple[tuple[float, ...], ...]:
                 known = "Use deg or rad; N, kN or lbf; N m, N mm, kN m or lbf in"
                 raise InputError(f'"{unit}" is no unit for {name}', known)
             if not np.all(np.isfinite(values)):
-                line = lines[np.argmin(np.isfinite(values))]
+                line = int(lines[np.argmin(np.isfinite(values))])
                 raise InputError(f"line {line} has no value for {name}", "Fill it in")
             table[:, wanted.index(name)] = values * _UNITS[name[0]][unit]
             seen.add(name)

@@ -12,7 +12,6 @@ from balancing.rotor import Drill, Plane, Rotation, Rotor, Stock, Tolerance
 from processing.errors import InputError, located, suggest
 from processing.units import LengthUnit, MassUnit
 from recordings.job_files.values import (
-    MOST_PLANES,
     Count,
     Grade,
     Kilograms,
@@ -23,6 +22,7 @@ from recordings.job_files.values import (
     Positive,
     scaled,
 )
+from recordings.limits import MOST_PLANES
 from recordings.sourced_job import SourcedJob
 from recordings.toml_file import Table
 

@@ -20,9 +20,6 @@ from processing.vectors import Reading, polar
 from recordings.importers import ReadOptions, open_file
 from recordings.job_files.rotor import RotorJobTable
 from recordings.job_files.values import (
-    MOST_PLANES,
-    MOST_READINGS,
-    MOST_RUNS,
     ChannelName,
     Count,
     Delays,
@@ -33,12 +30,14 @@ from recordings.job_files.values import (
     Percent,
     Positive,
     Seconds,
+    Sensitivities,
     TypedReading,
     Vector,
     beside,
     scaled,
     with_angle,
 )
+from recordings.limits import MOST_PLANES, MOST_READINGS, MOST_RUNS
 from recordings.reuse import with_calibration, with_saved_influence
 from recordings.sourced_job import (
     Recording,
@@ -46,6 +45,7 @@ from recordings.sourced_job import (
     require_edge_of_influence,
     require_one_edge,
 )
+from recordings.tables.cells import name_and_unit
 from recordings.toml_file import Table
 from recordings.wiring import Wiring
 
@@ -54,6 +54,9 @@ _RECORDING_KEYS = {
     "edge",
     "rate",
     "time_unit",
+    "time_column",
+    "run",
+    "sensitivity",
     "channels",
     "sweep",
     "pulses",
@@ -153,6 +156,9 @@ class RunTable(Table):
     sweep: Literal["up", "down"] | None = None
     rate: Positive | None = None
     time_unit: TimeUnit | None = None
+    time_column: ChannelName | None = None
+    run: Count | None = None
+    sensitivity: Sensitivities = Field(default_factory=dict)
     channels: Annotated[list[ChannelName], Listed] | None = None
 
     def read(self, job: Job, folder: Path) -> tuple[Run, Recording | None]:
@@ -193,7 +199,10 @@ class RunTable(Table):
             raise
 
     def _recorded(self, job: Job, run: Run, path: Path) -> tuple[Run, Recording]:
-        opened = open_file(path, ReadOptions(self.rate, self.time_unit))
+        options = ReadOptions(
+            self.rate, self.time_unit, self.time_column, self.run, self.sensitivity
+        )
+        opened = open_file(path, options)
         run = replace(run, warnings=opened.warnings)
         tach = "none" if self.tach is None and self.cradle_plane else self.tach
         with located(str(path)):
@@ -214,6 +223,7 @@ class TrialRunsTable(RotorJobTable):
     influence_from: Name | None = None
     calibration: Name | None = None
     runout: Annotated[list[Vector], Listed] = Field(default_factory=list)
+    sensors: Annotated[list[Name], Listed] = Field(default_factory=list)
     tach_on: Literal["tooling", "rotor"] = "tooling"
     key: list[KeyTable] = Field(default_factory=list)
     run: list[RunTable] = Field([], max_length=MOST_RUNS)
@@ -249,11 +259,22 @@ class TrialRunsTable(RotorJobTable):
         for number, entry in enumerate(self.run, 1):
             with located(f"run {number}"):
                 run, recording = entry.read(job, folder)
-            runs.append(run)
+            runs.append(run if recording else self._labelled(run))
             recordings.append(recording)
         require_one_edge(runs, recordings)
         keys = tuple(weight for key in self.key for weight in key.read(job)) or job.keys
         return SourcedJob(replace(job, runs=tuple(runs), keys=keys), tuple(recordings))
+
+    def _labelled(self, run: Run) -> Run:
+        if len(self.sensors) != len(run.readings):
+            if self.sensors and not (run.excluded or run.purpose == "slow-roll"):
+                raise InputError(
+                    f"{len(self.sensors)} sensors are named, and a run reads {len(run.readings)}",
+                    "Name each reading once",
+                )
+            return run
+        labels = zip(run.readings, map(name_and_unit, self.sensors), strict=True)
+        return replace(run, readings=tuple(replace(r, name=n, unit=u) for r, (n, u) in labels))
 
     def _implied_planes(self) -> tuple[Plane, ...]:
         used = [name for run in self.run for name in (*run.weights, run.cradle_plane) if name]

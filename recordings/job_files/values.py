@@ -8,10 +8,10 @@ from pydantic import BeforeValidator, Field, PlainValidator
 
 from processing.delays import parse_seconds
 from processing.errors import InputError
+from processing.sensitivity import Sensitivity, parse_sensitivity
 from processing.units import KILOGRAMS
 from processing.vectors import parse_polar
-
-MOST_PLANES, MOST_RUNS, MOST_READINGS, MOST_POSITIONS = 64, 500, 2000, 720
+from recordings.limits import MOST_POSITIONS
 
 
 def _polar(value: Any) -> tuple[float, float | None]:
@@ -46,9 +46,11 @@ def _channel(value: Any) -> str | int:
     return value if type(value) is int else _name(value)
 
 
-def _not_a_switch(value: Any) -> Any:
+def _as_number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError from InputError(f"{str(value).lower()} is not a number", "Give a number")
+    if isinstance(value, str) and re.fullmatch(r"[-+\N{MINUS SIGN}]?[\d.,]+ ?°?", value.strip()):
+        return _polar(value.strip(" °"))[0]
     return value
 
 
@@ -76,6 +78,19 @@ def _positions(value: Any) -> int | list[float]:
     raise ValueError from InputError("these are no positions", remedy)
 
 
+def _sensitivity(value: Any) -> Sensitivity:
+    try:
+        return parse_sensitivity(str(value))
+    except InputError as error:
+        raise ValueError from error
+
+
+def _sensitivities(value: Any) -> dict[str, Sensitivity]:
+    return {
+        k: _sensitivity(v) for k, v in (value if isinstance(value, dict) else {"": value}).items()
+    }
+
+
 def _seconds(value: Any) -> float:
     try:
         return parse_seconds(str(value))
@@ -90,20 +105,22 @@ def _delays(value: Any) -> float | dict[str, float]:
 
 
 Listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
-Number = Annotated[float, Field(gt=-1e15, lt=1e15), BeforeValidator(_not_a_switch)]
-Positive = Annotated[float, Field(gt=0, lt=1e15), BeforeValidator(_not_a_switch)]
+Number = Annotated[float, Field(gt=-1e15, lt=1e15), BeforeValidator(_as_number)]
+Positive = Annotated[float, Field(gt=0, lt=1e15), BeforeValidator(_as_number)]
 Name = Annotated[str, PlainValidator(_name)]
 ChannelName = Annotated[str | int, PlainValidator(_channel)]
 Vector = Annotated[tuple[float, float], PlainValidator(with_angle)]
 TypedReading = Annotated[tuple[float, float | None], PlainValidator(_reading)]
 NotNegative = Annotated[Number, Field(ge=0)]
 Percent = Annotated[Positive, Field(le=100)]
-Count = Annotated[int, Field(gt=0), BeforeValidator(_not_a_switch)]
+Count = Annotated[int, Field(gt=0), BeforeValidator(_as_number)]
 Point = Annotated[list[Number], Field(min_length=3, max_length=3)]
 Kilograms = Annotated[float, PlainValidator(_kilograms)]
 Grade = Annotated[Positive, BeforeValidator(_grade)]
 Seconds = Annotated[float, PlainValidator(_seconds)]
 Delays = Annotated[float | dict[str, float], PlainValidator(_delays)]
+OneSensitivity = Annotated[Sensitivity, PlainValidator(_sensitivity)]
+Sensitivities = Annotated[dict[str, Sensitivity], PlainValidator(_sensitivities)]
 Positions = Annotated[int | list[float], PlainValidator(_positions)]
 
 

@@ -1,1 +1,1 @@
-"""Text tables of samples: finding the table, reading its cells, and understanding its clock."""
+"""Tables of samples: finding one in a text, reading its cells, and understanding its clock."""

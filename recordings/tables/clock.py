@@ -1,71 +1,155 @@
-"""A column of timestamps as a sample rate, gaps, and sample times where they are uneven."""
+"""Timestamps as a sample rate, gaps, and sample times where they are uneven.
 
-from dataclasses import dataclass
+They may be jittered, rounded, drifting or interrupted. They are gone through several times, page
+by page, so that their number costs no memory.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from processing.errors import InputError
 from processing.signals import Floats, Samples
+from recordings.limits import MOST_GAPS
 
 _SMOOTHING = 64  # samples
+_MOST_KEPT = 1 << 18  # steps that are looked at together, and points of a smoothed clock
+
+# Page by page: the numbers of the complete rows, and their times in seconds from the first.
+Stamps = Callable[[], Iterator[tuple[Samples, Floats]]]
 
 
 @dataclass(frozen=True)
 class Clock:
-    """``index`` is each row's sample number, which skips the samples that were lost."""
+    """``after_gap`` are the complete rows that follow a gap, and ``lost`` the samples lost by then.
+
+    An ``uneven`` clock keeps its stamps, unless it is smoothed: its ``knots`` are sample indices,
+    and how late it is at each.
+    """
 
     rate: float
-    index: Samples
-    times: Floats | None = None
+    after_gap: Samples
+    lost: Samples
+    uneven: bool = False
+    knots: tuple[Floats, Floats] | None = None
+
+    def indices(self, first: int, count: int) -> Samples:
+        """The sample numbers of so many complete rows."""
+        rows = np.arange(first, first + count)
+        if not len(self.lost):
+            return rows
+        lost: Samples = np.append(0, self.lost)[np.searchsorted(self.after_gap, rows, side="right")]
+        return np.add(rows, lost)
+
+    def times(self, indices: Samples, stamps: Floats) -> Floats | None:
+        if self.knots:
+            return indices / self.rate + np.interp(indices, *self.knots)
+        return stamps if self.uneven else None
 
 
-def read_clock(seconds: Floats, rows: Samples, line_numbers: Samples) -> Clock:
-    """Understand timestamps that may be jittered, rounded, drifting or interrupted.
-
-    ``rows`` numbers the rows, and skips those that were dropped for an empty cell.
-    """
-    seconds = seconds - seconds[0]
-    spans, strides = np.diff(seconds), np.diff(rows)
-    steps = spans / strides
-    spread = float(np.percentile(np.abs(steps - np.median(steps)), 95))
-    if not np.any(steps > 0) or np.any(steps < -2 * spread - 1e-9 * np.abs(steps).max()):
-        raise InputError(
-            f"the time does not go forward at line {line_numbers[int(np.argmin(steps)) + 1]}",
-            "Keep one recording to a file, in the order in which it was taken",
-        )
-    if np.median(steps) == 0:  # coarse stamps stand still for many samples, and then jump
-        spread = float(np.median(steps[steps > 0]))
-    usual = steps <= 1.5 * np.median(steps) + 3 * spread
-    step = float(spans[usual].sum() / strides[usual].sum())
-
-    # Stamps rounded to about one step skip a tick now and then, as regularly as a clock.
-    if np.sum(~usual) >= 4 and _off_line(seconds, rows)[1] <= 0.6 * step:
-        usual[:] = True
-    strides = np.where(usual, strides, np.maximum(np.round(spans / step), strides + 1))
-    index = np.concatenate(([0], np.cumsum(strides))).astype(np.int64)
-    step, deviation = _off_line(seconds, index)
-    if deviation <= max(step, 2 * spread):
-        return Clock(float(f"{1 / step:.10g}"), index)
-
-    # Noise in the stamps makes a long step follow a short one; uneven sampling does not.
-    wobble = steps[usual] - steps[usual].mean()
-    if steps.min() <= 0 or wobble[1:] @ wobble[:-1] < -0.25 * (wobble @ wobble):
-        seconds = _smoothed(seconds, index, step)
-    return Clock(float(index[-1] / (seconds[-1] - seconds[0])), index, seconds)
+def _steps(stamps: Stamps) -> Iterator[tuple[Samples, Floats, Samples]]:
+    """For every row but the first: its number, and the seconds and rows since the one before."""
+    last: tuple[int, float] | None = None
+    for rows, seconds in stamps():
+        if len(rows):
+            if last:
+                rows, seconds = np.append(last[0], rows), np.append(last[1], seconds)
+            last = rows[-1], seconds[-1]
+            yield rows[1:], np.diff(seconds), np.diff(rows)
 
 
-def _off_line(seconds: Floats, index: Samples) -> tuple[float, float]:
+def _off_line(points: Stamps, rough: float) -> tuple[float, float]:
     """The step of the best even clock, and the furthest that a stamp lies from it."""
-    centred = index - index.mean()
-    step = float(centred @ seconds / (centred @ centred))
-    return step, float(np.abs(seconds - seconds.mean() - step * centred).max())
+    sums = np.zeros(5)
+    for index, seconds in points():
+        x, y = index.astype(float), seconds - rough * index
+        sums += np.array((len(x), x.sum(), y.sum(), x @ x, x @ y))
+    _, x_mean, y_mean, xx, xy = sums / sums[0]
+    slope = (xy - x_mean * y_mean) / (xx - x_mean**2)
+    step, offset = rough + slope, y_mean - slope * x_mean
+    errors = (np.abs(seconds - offset - step * index).max(initial=0) for index, seconds in points())
+    return float(step), float(max(errors))
 
 
-def _smoothed(seconds: Floats, index: Samples, step: float) -> Floats:
-    ticks = np.flatnonzero(np.diff(seconds) > 0)
-    size = max(_SMOOTHING, 8 * len(seconds) // len(ticks))
-    starts = np.arange(0, max(len(index) - size // 2, 1), size)
-    counts = np.diff(starts, append=len(index))
-    drift = np.add.reduceat(seconds - step * index, starts) / counts
-    smooth: Floats = step * index + np.interp(index, np.add.reduceat(index, starts) / counts, drift)
-    return smooth
+def read_clock(stamps: Stamps, count: int, line_of: Callable[[int], int]) -> Clock:
+    """``count`` is the number of complete rows."""
+    share = min(_MOST_KEPT / count, 1)
+    sample = np.concatenate(
+        [(spans / strides)[: int(share * len(spans)) + 1] for _, spans, strides in _steps(stamps)]
+    )
+    typical = float(np.median(sample))
+    spread = float(np.percentile(np.abs(sample - typical), 95))
+    backward = -2 * spread - 1e-9 * np.abs(sample).max() if typical > 0 else -1e-12
+    if typical == 0 and np.any(sample > 0):  # coarse stamps stand still, and then jump
+        spread = float(np.median(sample[sample > 0]))
+    longest = 1.5 * typical + 3 * spread
+
+    seconds = rows_apart = unusual = ticks = 0.0
+    for rows, spans, strides in _steps(stamps):
+        steps = spans / strides
+        if np.any(steps < backward) or not np.any(sample > 0):
+            line = line_of(rows[np.argmax(steps < backward)])
+            raise InputError(
+                f"the time does not go forward at line {line}",
+                "Keep one recording to a file, in the order in which it was taken",
+            )
+        usual = steps <= longest
+        seconds, rows_apart = seconds + float(spans[usual].sum()), rows_apart + strides[usual].sum()
+        unusual, ticks = unusual + np.sum(~usual), ticks + np.sum(spans > 0)
+    step = float(seconds / rows_apart)
+    if not 1e-15 < step < 1e9:
+        raise InputError(f"its time steps by {step:.3g} s", "Check the time column, and its unit")
+    # Stamps rounded to about one step skip a tick now and then, as regularly as a clock.
+    if unusual >= 4 and _off_line(stamps, step)[1] <= 0.6 * step:
+        longest = np.inf
+    clock = Clock(1 / step, *_gaps(stamps, step, longest))
+
+    def points() -> Iterator[tuple[Samples, Floats]]:
+        done = 0
+        for _, seconds in stamps():
+            yield clock.indices(done, len(seconds)), seconds
+            done += len(seconds)
+
+    step, deviation = _off_line(points, step)
+    if deviation <= max(step, 2 * spread):
+        return replace(clock, rate=float(f"{1 / step:.10g}"))
+    # Noise in the stamps makes a long step follow a short one; uneven sampling does not.
+    wobble = sample[sample <= longest] - sample[sample <= longest].mean()
+    clock = replace(clock, rate=1 / step, uneven=True)
+    if ticks < count - 1 or wobble[1:] @ wobble[:-1] < -0.25 * (wobble @ wobble):
+        size = max(_SMOOTHING, 8 * count // int(ticks), count // _MOST_KEPT)
+        return replace(clock, knots=_knots(points, step, count, size))
+    duration = max(seconds.max(initial=0) for _, seconds in stamps())
+    return replace(clock, rate=float(clock.indices(count - 1, 1)[0] / duration))
+
+
+def _gaps(stamps: Stamps, step: float, longest: float) -> tuple[Samples, Samples]:
+    places, counts, done = list[Samples](), list[Samples](), 1
+    for _, spans, strides in _steps(stamps):
+        jumps = np.maximum(np.round(np.minimum(spans / step, 1e15)), strides + 1)
+        lost = np.where(spans <= longest * strides, strides, jumps).astype(np.int64) - 1
+        places.append(done + np.flatnonzero(lost))
+        counts.append(lost[lost != 0])
+        done += len(spans)
+        if sum(map(len, places)) > MOST_GAPS:
+            raise InputError(
+                f"it has more than {MOST_GAPS} gaps",
+                "Export all channels at one rate, without holes",
+            )
+    lost = np.concatenate(counts)
+    if lost.sum(dtype=float) > 1e12:
+        raise InputError("its time jumps by years", "Keep one recording to a file")
+    return np.concatenate(places), np.cumsum(lost)
+
+
+def _knots(points: Stamps, step: float, count: int, size: int) -> tuple[Floats, Floats]:
+    """The mean index, and the mean drift from an even clock, of each run of ``size`` rows."""
+    bins, done = max((count - size // 2 - 1) // size + 1, 1), 0
+    sums = np.zeros((3, bins))
+    for index, seconds in points():
+        which = np.minimum(np.arange(done, done + len(index)) // size, bins - 1)
+        for total, weights in zip(sums, (None, index, seconds - step * index), strict=True):
+            total += np.bincount(which, weights, bins)
+        done += len(index)
+    return sums[1] / sums[0], sums[2] / sums[0]

@@ -1,110 +1,124 @@
 """Where the table lies in a text file: its separator, first row, columns and headings."""
 
-import csv
 import itertools
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 
 from processing.errors import InputError
+from recordings.limits import LONGEST_LINE, ROW_PER_SAMPLE, long_line, require_few_channels
 from recordings.tables.cells import (
     DecimalMark,
     decimal_mark,
     is_missing,
     is_value,
-    known_unit,
     name_and_unit,
-    tidy,
+    split,
 )
+from recordings.tables.headings import find_headings
+from recordings.tables.settings import read_settings
+from recordings.tables.table import Column, Stated
 
-MOST_COLUMNS = 256
-_LONGEST_LINE = 20_000
 _SEPARATORS = (";", "\t", ",", "|", " ")
-_LINES_SEEN = 400
-
-
-@dataclass(frozen=True)
-class Column:
-    """``name`` is empty without a heading. ``clock`` marks times of day, read as seconds."""
-
-    position: int
-    name: str
-    unit: str
-    clock: bool
+_LINES_SEEN, _MORE_LINES = 400, 4000
+_MOST_SEEN = 300_000  # characters
+_BESIDE = 40  # rows, beside which an instrument may have written its settings
 
 
 @dataclass(frozen=True)
 class Layout:
-    """``separator`` is a space for any run of blanks. ``first_line`` counts from 0."""
+    """``separator`` is a space for any run of blanks. ``first_line`` counts from 0.
+
+    ``mark`` is None while no number has shown it.
+    """
 
     separator: str
-    mark: DecimalMark
+    mark: DecimalMark | None
     first_line: int
     width: int
     columns: tuple[Column, ...]
+    stated: Stated
+    is_labview: bool
 
 
-def split(line: str, separator: str) -> list[str]:
-    """A line's cells, tidied, without the empty ones at its end."""
-    if separator == " ":
-        line = line.replace("\t", " ").strip()
-    if '"' in line:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    else:
-        cells = line.split() if separator == " " else line.split(separator)
-    cells = [tidy(cell) for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+def find_layout(lines: list[str], names: list[str]) -> Layout:
+    """``names`` are headings that are known otherwise, if any are."""
+    if any(len(line) > LONGEST_LINE for line in lines):
+        raise long_line()
+    filled = [(number, line) for number, line in enumerate(lines) if line.strip(" \t,;")]
+    sizes = itertools.accumulate(len(line) for _, line in filled)
+    filled = filled[: max(sum(size < _MOST_SEEN for size in sizes), 60)]
+    if len(filled) > _LINES_SEEN:
+        with suppress(InputError):  # a long preamble may have hidden the table
+            return _layout(dict(filled[:_LINES_SEEN]), names)
+    return _layout(dict(filled[:_MORE_LINES]), names)
 
 
-def find_layout(lines: list[str]) -> Layout:
-    """Try each separator on the first lines, and keep the one that finds the most numbers."""
-    head = {number: line for number, line in enumerate(lines[: 4 * _LINES_SEEN]) if line.strip()}
-    head = dict(list(head.items())[:_LINES_SEEN])
-    if any(len(line) > _LONGEST_LINE for line in head.values()):
-        raise InputError(
-            f"a line is over {_LONGEST_LINE} characters long",
-            "Save the table with a row per sample and a column per channel",
-        )
+def _layout(head: dict[int, str], names: list[str]) -> Layout:
+    """Try each separator, and keep the one that finds the most numbers."""
     tables = {s: {n: split(line, s) for n, line in head.items()} for s in _SEPARATORS}
     separator = max(_SEPARATORS, key=lambda each: _score(list(tables[each].values())))
     if separator == "," and _one_column_of_decimal_commas(list(tables[","].values())):
         separator = ";"
     rows = {number: cells for number, cells in tables[separator].items() if cells}
-
+    is_labview = any(line.startswith("***End_of_Header***") for line in head.values())
     later = list(rows.values())[len(rows) // 2 :]
+    # The settings above a short table may outnumber its rows.
+    last_header = max((n for n, line in head.items() if line.startswith("X_Value")), default=-1)
+    if is_labview and (own := [cells for number, cells in rows.items() if number > last_header]):
+        separator = max(("\t", ","), key=head[max(last_header, min(head))].count)
+        rows = {number: cells for number, cells in tables[separator].items() if cells}
+        later = [c for n, c in rows.items() if n > last_header] if len(own) > 1 else later
+    later = [cells for cells in later if any(map(is_value, cells))]
     values = Counter(i for cells in later for i, cell in enumerate(cells) if is_value(cell))
     positions = sorted(i for i, count in values.items() if count > 0.3 * len(later))
     _refuse_units_in_cells(later, positions)
-    data = [number for number, cells in rows.items() if _is_data(cells, positions)]
-    if len(data) < 2:
-        raise InputError(
-            "it holds no table of numbers",
-            "Give a table with a row per sample and a column per channel",
-        )
-    if len(positions) > MOST_COLUMNS:
-        raise InputError(
-            f"the table has {len(positions)} columns, and the limit is {MOST_COLUMNS}",
-            "Save it with a row per sample and a column per channel",
-        )
+    require_few_channels(len(positions) - 1)
+    first_header = min((n for n, line in head.items() if line.startswith("X_Value")), default=-1)
+    data = [
+        n
+        for n, cells in rows.items()
+        if _is_data(cells, positions) and (n > first_header or not is_labview)
+    ]
+    data = [n for n in data if not _is_setting(rows[n], later, positions)]
+    if len(data) < 2 or len(data) < 0.05 * len(rows):
+        raise InputError("it holds no table of numbers", ROW_PER_SAMPLE)
     first = _first_row(rows, data)
     for number in reversed([number for number in rows if number < first]):
         # A row that starts with a number and is mostly numbers has a bad cell; it is no heading.
         numeric = [i < len(rows[number]) and is_value(rows[number][i]) for i in positions]
         if not (numeric[0] and 2 * sum(numeric) > len(positions) and number > min(rows)):
             break
+        if _is_setting(rows[number], later, positions):
+            break
         first = number
     body = [rows[number] for number in data if number >= first]
     mark = decimal_mark(cells[i] for cells in body for i in positions if i < len(cells))
     width = Counter(map(len, body)).most_common(1)[0][0]
-    above = [head[number] for number in rows if number < first]
-    headings = _headings(above, separator, positions, width)
-    columns = tuple(
+    above = [number for number in rows if number < first]
+    headings = [name_and_unit(names[i]) for i in positions if i < len(names)]
+    if len(headings) < len(positions):
+        headings = find_headings([head[number] for number in above], separator, positions, width)
+    columns = [
         Column(position, *heading, any(":" in "".join(c[position : position + 1]) for c in body))
         for position, heading in zip(positions, headings, strict=True)
+    ]
+    settings = [split(head[n], "\t") if separator == " " else rows[n] for n in above]
+    beside = [
+        ["" if i in positions else c for i, c in enumerate(cells)] for cells in body[:_BESIDE]
+    ]
+    stated, columns = read_settings(settings + beside, columns)
+    return Layout(separator, mark, first, max(map(len, body)), tuple(columns), stated, is_labview)
+
+
+def _is_setting(cells: list[str], later: list[list[str]], positions: list[int]) -> bool:
+    """A key and its values above a table that leaves its first column empty, as LabVIEW's do."""
+    return (
+        positions[0] == 1
+        and bool(cells[0])
+        and sum(bool(row[0]) for row in later) < 0.5 * len(later)
     )
-    return Layout(separator, mark, first, max(map(len, body)), columns)
 
 
 def _refuse_units_in_cells(rows: list[list[str]], positions: list[int]) -> None:
@@ -122,7 +136,7 @@ def _refuse_units_in_cells(rows: list[list[str]], positions: list[int]) -> None:
 
 def _score(rows: list[list[str]]) -> tuple[float, bool]:
     """The share of the text that falls into numbers, and whether it takes several columns."""
-    rows = rows[len(rows) // 2 :]
+    rows = rows[len(rows) // 2 :][-200:]
     cells = [cell for row in rows for cell in row]
     numeric = sum(len(cell) for cell in cells if is_value(cell))
     return round(numeric / (sum(map(len, cells)) or 1), 2), len(cells) > 1.5 * len(rows)
@@ -151,47 +165,3 @@ def _first_row(rows: dict[int, list[str]], data: list[int]) -> int:
     known = set(data)
     pairs = itertools.pairwise(rows)
     return next((one for one, other in pairs if one in known and other in known), data[0])
-
-
-def _headings(
-    above: list[str], separator: str, positions: list[int], width: int
-) -> list[tuple[str, str]]:
-    """(name, unit) of each column, from a row of names and perhaps one of units under it."""
-    rows: list[list[str]] = []
-    for line in reversed(above):
-        cells = _heading_cells(line, separator, width)
-        cells = [cells[i] if i < len(cells) else "" for i in positions]
-        if sum(map(bool, cells)) > len(positions) / 2 or (rows == [] and _are_units(cells)):
-            rows.append(cells)
-        elif len(rows) == 1 and not _are_units(rows[0]):
-            break
-        if len(rows) == 2:
-            break
-    if len(rows) == 2 and _are_units(rows[0]):
-        names = [name_and_unit(cell) for cell in rows[1]]
-        units = [known_unit(cell) or cell.strip("()[]- ") for cell in rows[0]]
-        return [(name, unit or own) for (name, own), unit in zip(names, units, strict=True)]
-    if rows and _are_units(rows[0]) and all(rows[0]):
-        return [("", known_unit(cell) or cell.strip("()[]- ")) for cell in rows[0]]
-    return [name_and_unit(cell) for cell in rows[0]] if rows else [("", "")] * len(positions)
-
-
-def _heading_cells(line: str, separator: str, width: int) -> list[str]:
-    if separator != " ":
-        return split(line, separator)
-    # Between blanks, only a heading that gives each column one name can be trusted.
-    line = line.lstrip("#% \t")
-    for cells in (
-        split(line, " "),
-        re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", line),
-        re.split(r"\s{2,}|\t|, ?", line.strip()),
-    ):
-        if len(cells) == width:
-            return cells
-    return []
-
-
-def _are_units(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    units = [cell for cell in filled if known_unit(cell) or cell[0] in "([-"]
-    return 2 * len(units) > len(filled)

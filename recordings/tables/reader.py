@@ -1,134 +1,59 @@
-"""A text table as a source."""
+"""The table in a text."""
 
+import itertools
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
+from recordings.limits import LONGEST_LINE
+from recordings.tables.cells import split
+from recordings.tables.layout import Layout, find_layout
+from recordings.tables.logs import Log, log_of
+from recordings.tables.rows import RowReader
+from recordings.tables.table import Table
+from recordings.tables.text import pieces_of
 
-from processing.errors import InputError
-from processing.signals import ArraySource, Channel, Floats, Header
-from processing.units import SECONDS, TimeUnit
-from recordings.tables.cells import known_unit
-from recordings.tables.clock import Clock, read_clock
-from recordings.tables.layout import Column
-from recordings.tables.rows import read_columns
-
-_TIME_NAME = re.compile(
-    r"t|x.axis|x.value|.*(?<![a-z])(time|timestamp|datetime|zeit|temps|tiempo|tempo)(?![a-z]).*"
-    r"|t[_ /].{1,3}s?"
-)
-_INDEX_NAME = re.compile(r"|#|i|n|x|no\.?|nr\.?|id|idx|index|row|samples?(.(no|number|index))?")
-_SECONDS: dict[str, float] = dict([*SECONDS.items(), ("ns", 1e-9), ("min", 60.0)])
-_SURELY_SECONDS = 0.015  # a step under this, in ms, would be faster than any balancing rig
+_HEAD_LINES = 8000
+_ALIKE = 20  # lines that must end alike for a last one that does not to count as cut off
 
 
-def read_table(path: Path, rate: float | None, time_unit: TimeUnit | None) -> ArraySource:
-    """Read a table whole. A row with an empty cell becomes a gap."""
-    columns, line_numbers = read_columns(path)
-    first = next(iter(columns))
-
-    time = _time_column(columns)
-    counters = [c for c in columns if c != time and _is_counter(c, columns[c], c == first)]
-    signals = [column for column in columns if column != time and column not in counters]
-    if not signals:
-        raise InputError("the table has no column but the time", "Export the channels with it")
-    needed = [columns[column] for column in (*signals, time) if column]
-    rows = np.flatnonzero(np.all(np.isfinite(needed), axis=0))
-    if len(rows) < max(2, len(line_numbers) // 2):
-        emptiest = min(columns, key=lambda column: np.isfinite(columns[column]).sum())
-        raise InputError(
-            f"column {emptiest.name or emptiest.position + 1} is empty in most rows",
-            "Delete that column, or export all channels at one rate",
-        )
-
-    factor = _time_factor(time, columns[time][rows], time_unit, rate) if time else None
-    if time and factor:
-        clock = read_clock(columns[time][rows] * factor, rows, line_numbers[rows])
-    elif rate is not None:
-        counter = time or next(iter(counters), None)
-        stamps = columns[counter][rows] if counter else rows.astype(float)
-        stamps = stamps if np.all(np.isfinite(stamps)) else rows.astype(float)
-        clock = Clock(rate, read_clock(stamps, rows, line_numbers[rows]).index)
-    else:
-        raise InputError(
-            "the table has no time column",
-            "Give the sample rate with --rate, or with the key rate in a job file",
-        )
-    skips = np.diff(clock.index) - 1
-    gaps = tuple((int(row) + 1, int(skips[row])) for row in np.flatnonzero(skips))
-    samples = np.array([columns[column][rows] for column in signals])
-    return ArraySource(Header(clock.rate, _channels(signals)), samples, gaps, clock.times)
+def read_text_table(path: Path) -> Table:
+    return table_in(*pieces_of(path))
 
 
-def _channels(signals: list[Column]) -> tuple[Channel, ...]:
-    names = [column.name for column in signals]
-    return tuple(
-        Channel(f"{name or 'ch'}{number}" if not name or names.count(name) > 1 else name, c.unit)
-        for number, (name, c) in enumerate(zip(names, signals, strict=True), 1)
-    )
-
-
-def _rises(values: Floats) -> bool:
-    steps = np.diff(values[np.isfinite(values)])
-    return len(steps) > 0 and bool(np.mean(steps >= 0) > 0.99 and np.mean(steps > 0) > 0.02)
-
-
-def _counts(values: Floats) -> bool:
-    return bool(np.mean(np.diff(values) == 1) > 0.9)
-
-
-def _time_column(columns: dict[Column, Floats]) -> Column | None:
-    """A column named or measured as time; else a first column that only ever rises, evenly."""
-    named = [
-        column
-        for column in columns
-        if column.clock
-        or column.unit in _SECONDS
-        or known_unit(column.name) in _SECONDS
-        or _TIME_NAME.fullmatch(column.name.casefold())
+def table_in(pieces: Iterator[bytes], encoding: str) -> Table:
+    """``pieces`` are whole lines, but for the last."""
+    head = b"".join(itertools.islice(pieces, 2))
+    lines = [
+        each.decode(encoding, "replace") for each in head.split(b"\n", _HEAD_LINES)[:_HEAD_LINES]
     ]
-    rising = [column for column in named if _rises(columns[column])]
-    if rising:
-        return min(rising, key=lambda column: column.clock)
-    for column in named:
-        if _rises(-columns[column]):
-            return column  # and its clock will say what is wrong with it
-    for column, values in list(columns.items())[:2]:
-        if not _rises(values) or len(columns) == 1:
-            break
-        if not _counts(values):
-            return column
-        following = list(columns.values())[1]
-        if not _rises(following) and not (
-            column.name and _INDEX_NAME.fullmatch(column.name.lower())
-        ):
-            return column
-    return None
+    if log := log_of([line[:2000] for line in lines[:400]]):
+        lines = [log.plain(line) for line in lines]
+    layout = find_layout(lines, log.headings if log else [])
+    body: Iterator[bytes] = itertools.chain([head.split(b"\n", layout.first_line)[-1]], pieces)
+    if log:
+        body, encoding = (_undressed(piece, encoding, log) for piece in body), "utf-8"
+    rows = RowReader(layout, lines[: layout.first_line], encoding)
+    before = b""
+    for piece in body:
+        if not piece.endswith(b"\n") and _is_cut_off(before + piece[-4000 * _ALIKE :], layout):
+            piece = piece[: piece.rfind(b"\n") + 1]
+        rows.feed(piece)
+        before = piece[-4000 * _ALIKE :]
+    return rows.finish()
 
 
-def _is_counter(column: Column, values: Floats, first: bool) -> bool:
-    """Row numbers and second clocks are no signals."""
-    if column.clock or (column.unit in _SECONDS and _rises(values)):
-        return True
-    return _counts(values) and (first or bool(_INDEX_NAME.fullmatch(column.name.casefold())))
+def _undressed(piece: bytes, encoding: str, log: Log) -> bytes:
+    lines = piece.decode(encoding, "replace").split("\n")
+    return "\n".join(
+        log.plain(line) if len(line) <= LONGEST_LINE else line for line in lines
+    ).encode()
 
 
-def _time_factor(
-    column: Column, values: Floats, time_unit: TimeUnit | None, rate: float | None
-) -> float | None:
-    """Seconds per unit of the time column; None if only the given rate can tell."""
-    stated = "s" if column.clock else column.unit or known_unit(column.name) or ""
-    if time_unit or stated in _SECONDS:
-        return _SECONDS[time_unit or stated]
-    step = abs(values[-1] - values[0]) / (len(values) - 1)
-    if rate is not None:
-        fits = [factor for factor in SECONDS.values() if abs(step * factor * rate - 1) < 0.2]
-        return fits[0] if fits and not _counts(values) else None
-    if step < _SURELY_SECONDS and not stated:
-        return 1.0
-    raise InputError(
-        f"the time column ({column.name or 'the first'}) steps by {step:.4g} and names no unit "
-        "that rotorlab knows",
-        "Give --time-unit s, ms or us, or --rate if it counts samples; a job file has the keys "
-        "time_unit and rate",
-    )
+def _is_cut_off(ending: bytes, layout: Layout) -> bool:
+    """Whether the last number has fewer decimals than the fixed format of those before it."""
+    shapes, place = [], layout.columns[-1].position
+    for line in ending.decode("ascii", "replace").split("\n")[-_ALIKE - 1 :]:
+        cell = "".join(split(line, layout.separator)[place : place + 1])
+        shapes.append(len(re.sub(r"^[^.,]*", "", cell)))
+    return len(shapes) > _ALIKE and len(set(shapes[:-1])) == 1 and shapes[-1] < shapes[0]

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
-import soundfile
 
 from processing import InputError, measure
 from recordings import open_recording
 from tests.signals import (
-    VECTOR,
     codes,
     error_of,
+    gaps_of,
+    samples_of,
     shaft_angle,
     sloped_tach,
     vibration,
@@ -61,7 +61,7 @@ def test_forms_of_one_table_read_alike(form, clean):
     expected, source = open_recording(clean), open_recording(rewritten(clean, FORMS[form]))
     assert source.header.rate == 2000
     assert source.header.channels[0] == expected.header.channels[0]
-    assert np.array_equal(source.samples, expected.samples)
+    assert np.array_equal(samples_of(source), samples_of(expected))
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_encodings(encoding, clean):
 
 def test_an_empty_cell_is_a_gap_and_no_shift(clean):
     source = open_recording(rewritten(clean, with_line(1002, "{0},,{2}")))
-    assert (source.gaps, source.header.rate) == (((1000, 1),), 2000)
+    assert (gaps_of(source), source.header.rate) == ([(1000, 1)], 2000)
     assert codes(measure(source)) == {"gap"}
 
 
@@ -82,7 +82,7 @@ def test_missing_rows_are_a_gap(clean):
     source = open_recording(
         rewritten(clean, lambda t: "\n".join(np.delete(t.split(), slice(501, 538))))
     )
-    assert source.gaps == ((500, 37),)
+    assert gaps_of(source) == [(500, 37)]
 
 
 @pytest.mark.parametrize(
@@ -144,25 +144,3 @@ def test_a_table_without_time_asks_for_its_rate(tmp_path):
 
 def test_timestamps_win_over_a_nominal_rate(clean):
     assert open_recording(clean, rate=2080).header.rate == 2000
-
-
-@pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE"])
-def test_wav_full_scale_is_one(subtype, tmp_path):
-    soundfile.write(tmp_path / "a.wav", 0.5 * np.column_stack(SIGNALS), 1563, subtype)
-    (reading,) = measure(open_recording(tmp_path / "a.wav")).readings
-    assert error_of(reading, VECTOR / 2) < 5e-3
-
-
-def test_a_damaged_wav_is_refused(tmp_path):
-    (tmp_path / "a.wav").write_bytes(b"RIFF" + bytes(40))
-    with pytest.raises(InputError, match="damaged"):
-        open_recording(tmp_path / "a.wav")
-
-
-def test_a_wav_whose_recorder_crashed_is_recovered(tmp_path, rotorlab):
-    soundfile.write(tmp_path / "a.wav", 0.5 * np.column_stack(SIGNALS), 1563)
-    data = bytearray((tmp_path / "a.wav").read_bytes())
-    data[4:8] = data[40:44] = bytes(4)
-    (tmp_path / "a.wav").write_bytes(data)
-    outcome = rotorlab("info", "a.wav", "--json")
-    assert (outcome.json["samples"], outcome.codes) == (len(ANGLE), {"recovered"})

@@ -155,6 +155,24 @@ def solve(
     solve_file(job, output, force, json, pictures_for([job], plot, force, json))
 
 
+@app.command()
+@reads_signals
+def export(
+    file: Annotated[Path, typer.Argument(metavar="FILE", readable=False)],
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT.csv|.wav|.uff")],
+    signals: Signals,
+    what: Annotated[
+        Literal["samples", "readings", "bode", "corrections"], choice("All but samples go to CSV.")
+    ] = "samples",
+    force: Force = False,
+) -> int:
+    """Write samples or results in another program's format."""
+    from ui.cli import export as work
+
+    work.export(file, output, what, *signals, force)
+    return 0
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and leave with its exit status."""
     for stream in (sys.stdout, sys.stderr):

@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -78,11 +79,21 @@ def _signals(
     time_unit: Annotated[
         Literal["s", "ms", "us"] | None, choice("The unit of a time column that names none.")
     ] = None,
+    time_column: Annotated[
+        str | None, option("COLUMN", "The column of times or intervals: a name, a number, or none.")
+    ] = None,
     run: Annotated[
-        int | None, option("N", "Which run of a job file. By default, the first.")
+        int | None, option("N", "Which run, sheet or group of a file. By default, the first.")
+    ] = None,
+    sensitivity: Annotated[
+        list[str] | None, option("[CHANNEL=]SIZE", "Scales all sensors, or this one, like 100mV/g.")
+    ] = None,
+    rig: Annotated[
+        Path | None, option("RIG.toml", "A rig file that names and scales the file's channels.")
     ] = None,
 ) -> Signals:
     from processing.delays import parse_seconds
+    from processing.sensitivity import parse_sensitivity
     from recordings.importers import ReadOptions
     from recordings.wiring import Wiring
 
@@ -94,7 +105,14 @@ def _signals(
         raise InputError("--delay is given for all sensors and for one", "Name each channel")
     skewed = parse_seconds(skew) if skew else 0.0
     wiring = Wiring(tach, edge, pulses, counts_per_turn, skewed, late.get("", late))
-    return ReadOptions(rate, time_unit, run), wiring
+    pairs = (each.rpartition("=") for each in sensitivity or ())
+    scaling = {name.strip(): parse_sensitivity(text) for name, _, text in pairs}
+    options = ReadOptions(rate, time_unit, time_column, run, scaling)
+    if rig:
+        from ui.rigs.channels import wiring_of_recordings
+
+        options = replace(options, rig=wiring_of_recordings(rig))
+    return options, wiring
 
 
 def reads_signals(command: Callable[..., int]) -> Callable[..., None]:

@@ -1,13 +1,18 @@
-"""A rig file's channels and tach, applied to a device."""
+"""A rig file's channels and tach, applied to a device or a recording."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 from daq.calibrated import Calibrated
 from daq.device import Device, Input
 from processing.channel_choice import angle_per_turn, find_channel, named_like_a_tach
 from processing.errors import InputError, located
 from processing.motion import quantity_of
+from processing.sensitivity import scaled_by
 from processing.signals import Channel, Header, Tach
+from recordings.toml_file import read_toml, validate
 from ui.rigs.schema import ChannelTable, RigTable, TachTable
 
 
@@ -23,8 +28,20 @@ def inputs_of(table: RigTable) -> tuple[Input, ...]:
 
 
 def calibrated(device: Device, table: RigTable) -> Device:
-    """Without ``[[channel]]`` tables, all of the device's channels as they are."""
-    offered = device.header
+    return Calibrated(device, *_chosen(table, False, device.header))
+
+
+def wiring_of_recordings(path: Path) -> Callable[[Header], tuple[Header, list[int]]]:
+    """What a rig file says of its channels and tach, for recordings that were made like that."""
+    with located(str(path)):
+        tables = read_toml(path)
+        scheme = str(tables.get("source")).partition(":")[0].casefold()
+        tables.pop("simulator" if scheme == "sim" else scheme, None)
+        return partial(_chosen, validate(RigTable, tables | {"source": "a file"}), True)
+
+
+def _chosen(table: RigTable, of_a_file: bool, offered: Header) -> tuple[Header, list[int]]:
+    """The rig's header, and the input behind each channel. By default, all inputs as they are."""
     late = [replace(c, delay=c.delay - n * table.skew) for n, c in enumerate(offered.channels)]
     rows, channels = list(range(len(late))), late
     if table.channel:
@@ -32,7 +49,7 @@ def calibrated(device: Device, table: RigTable) -> Device:
         channels = []
         for number, (entry, row) in enumerate(zip(table.channel, rows, strict=True), 1):
             with located(f"channel {number}"):
-                channels.append(_channel(entry, late[row]))
+                channels.append(_channel(entry, late[row], of_a_file))
         if len(set(rows)) < len(rows) or len({each.name for each in channels}) < len(rows):
             raise InputError("two channels have the same input or name", "Give each its own")
 
@@ -62,34 +79,26 @@ def calibrated(device: Device, table: RigTable) -> Device:
                 "Name it with --tach, or with input under [tach]",
             )
         tach = replace(tach, edge=wanted.edge or tach.edge)
-    return Calibrated(device, Header(offered.rate, tuple(channels), tach), rows)
+    return Header(offered.rate, tuple(channels), tach), rows
 
 
-def _channel(entry: ChannelTable, raw: Channel) -> Channel:
-    unit, per_unit = entry.unit or raw.unit, 1.0
-    if entry.sensitivity:
-        per_unit, signal, unit = entry.sensitivity
-        if entry.unit not in (None, unit):
+def _channel(entry: ChannelTable, raw: Channel, of_a_file: bool) -> Channel:
+    if sensitivity := entry.sensitivity:
+        if entry.unit not in (None, sensitivity.unit):
             raise InputError(
-                f"its sensitivity is per {unit}, but its unit is {entry.unit}", "Leave the unit out"
+                f"its sensitivity is per {sensitivity.unit}, but its unit is {entry.unit}",
+                "Leave the unit out",
             )
-        if not signal:  # counts are the raw samples themselves
-            per_unit *= raw.scale
-        elif signal != raw.unit:
-            raise InputError(
-                f"its sensitivity is in {signal}, but the input gives {raw.unit or 'counts'}",
-                f'Write it like "20 {raw.unit or "counts"}/{unit}"',
-            )
-    elif raw.unit and unit != raw.unit:
-        raise InputError(f"the input gives {raw.unit}, not {unit}", "Give the sensitivity")
+        raw = scaled_by(raw, sensitivity, of_a_file)
+    elif raw.unit and entry.unit not in (None, raw.unit):
+        raise InputError(f"the input gives {raw.unit}, not {entry.unit}", "Give the sensitivity")
+    unit = entry.unit or raw.unit
     if entry.kind and quantity_of(unit) not in (None, entry.kind):
         raise InputError(f"{unit} is no unit of {entry.kind}", "Correct the kind or the unit")
     return replace(
         raw,
         name=entry.name or raw.name,
         unit=unit,
-        scale=raw.scale / per_unit,
-        offset=raw.offset / per_unit,
         delay=raw.delay + entry.delay,
         kind=entry.kind or quantity_of(unit) or "",
         direction=entry.direction or "",

@@ -21,7 +21,7 @@ from daq.simulator.settings import PRESETS, Kind, SimulatorSettings
 from daq.sources import driver_of, schemes
 from processing.errors import InputError, RotorlabError, located, suggest
 from processing.signals import Header
-from recordings.files import read_text
+from recordings.files import read_typed
 from recordings.sourced_job import SourcedJob, is_simulated
 from recordings.toml_file import parse_toml, validate
 from ui.rigs.channels import calibrated, inputs_of
@@ -76,7 +76,7 @@ def rig_text(given: str) -> str:
     if not Path(given).suffix and not Path(given).exists():
         raise InputError(f'"{given}" is neither a rig nor a rig file', suggest(given, _forms()))
     with located(given):
-        return read_text(Path(given))
+        return read_typed(Path(given))
 
 
 def rig_to_resume(stored: SourcedJob, text: str) -> str:

@@ -1,43 +1,30 @@
 """The keys of a rig file."""
 
-import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import ConfigDict, Field, PlainValidator
+from pydantic import ConfigDict, Field
 
 from daq.drives.modbus import ModbusSettings
 from daq.machine import Procedure
-from processing.errors import InputError
 from processing.signals import Edge
 from recordings.job_files.values import (
     ChannelName,
     Name,
     NotNegative,
     Number,
+    OneSensitivity,
     Percent,
     Positive,
     Seconds,
 )
 from recordings.toml_file import Table
 
-_SIGNALS = {"mv": ("V", 1e-3), "v": ("V", 1.0), "counts": ("", 1.0), "fs": ("FS", 1.0)}
-
-
-def _sensitivity(value: Any) -> tuple[float, str, str]:
-    """(How much signal per unit, the signal's unit, the measured unit)."""
-    match = re.fullmatch(r"(-?\d*[.,]?\d+) ?(\w+) ?/ ?\(?(.+?)\)?", str(value).strip())
-    if not match or match[2].casefold() not in _SIGNALS or not float(match[1].replace(",", ".")):
-        remedy = 'Write it like "100 mV/g", "61.4 counts/g", "0.02 FS/g" or "20 mV/(mm/s)"'
-        raise ValueError from InputError(f"{value!r} is no sensitivity", remedy)
-    signal, factor = _SIGNALS[match[2].casefold()]
-    return float(match[1].replace(",", ".")) * factor, signal, match[3]
-
 
 class ChannelTable(Table):
     input: ChannelName
     name: Name | None = None
     kind: Literal["acceleration", "velocity", "displacement", "force"] | None = None
-    sensitivity: Annotated[tuple[float, str, str], PlainValidator(_sensitivity)] | None = None
+    sensitivity: OneSensitivity | None = None
     unit: Name | None = None
     direction: Literal["horizontal", "vertical", "axial"] | None = None
     iepe: bool = False

@@ -42,6 +42,7 @@ from ui.window.widgets import (
 _SPEEDS = {f"{speed:g}\N{MULTIPLICATION SIGN}": speed for speed in (0.1, 0.25, 0.5, 1, 2, 4, 16)}
 _CLOCK_FIELDS = (
     Field("rate", "Sample rate, Hz", hint="if the file has no time"),
+    Field("time_column", "Time column", str, hint="automatic; a name or number"),
     Field(
         "time_unit",
         "Its time is in",

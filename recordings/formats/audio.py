@@ -1,16 +1,19 @@
 """WAV and the other sound files that libsndfile reads, a block at a time. Full scale is 1.0."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from processing.errors import Caution, InputError
-from processing.signals import BLOCK_SAMPLES, Block, Channel, Header
+from processing.signals import BLOCK_SAMPLES, Block, Channel, Header, kept_blocks
 from recordings.files import first_bytes
+from recordings.limits import require_few_channels
 
 # The type that holds each kind of sample without loss, and its full scale.
 _RAW = {
@@ -23,7 +26,8 @@ _RAW = {
 
 
 def is_audio(head: bytes) -> bool:
-    return head[:4] in (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC")
+    is_aiff = head.startswith(b"FORM") and head[8:11] == b"AIF"
+    return head[:4] in (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC") or is_aiff
 
 
 class _Unfinished(io.FileIO):
@@ -54,7 +58,11 @@ class AudioFile:
             self._kind, full_scale = _RAW.get(file.subtype, ("float32", 1.0))
             names = [f"ch{number + 1}" for number in range(file.channels)]
             channels = tuple(Channel(name, "FS", 1 / full_scale) for name in names)
+            require_few_channels(file.channels)
             self.length = int(file.frames)
+            if re.search(r"^\s*data : \d+ \(should be", file.extra_info, re.MULTILINE):
+                message = "The file is shorter than its header says; what is there was read."
+                self.warnings = self.warnings or (Caution("recovered", message),)
             self.header = Header(float(file.samplerate), channels)
 
     def blocks(self) -> Iterator[Block]:
@@ -65,9 +73,15 @@ class AudioFile:
             start = min(first, self.length) // BLOCK_SAMPLES * BLOCK_SAMPLES
             if start:
                 file.seek(start)
+            expected = start
             while len(frames := file.read(BLOCK_SAMPLES, self._kind, always_2d=True)):
-                yield Block(np.ascontiguousarray(frames.T), start)
-                start += len(frames)
+                block, start = Block(np.ascontiguousarray(frames.T), start), start + len(frames)
+                blocks = [replace(block, lost=block.start - expected)]
+                if frames.dtype.kind == "f" and not np.isfinite(frames.sum(dtype=float)):
+                    kept = np.flatnonzero(np.isfinite(frames).all(axis=1))  # the others were lost
+                    blocks = kept_blocks(block.samples[:, kept], block.start + kept, expected)
+                expected = blocks[-1].end if blocks else expected
+                yield from blocks
 
     @contextmanager
     def _opened(self) -> Iterator[Any]:

@@ -1,0 +1,1 @@
+"""The binary formats of other programs. Nothing in a file is ever unpickled or run."""
