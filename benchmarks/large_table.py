@@ -56,9 +56,7 @@ def main() -> None:
             ]
             best = {name: min(each[name] for each in rounds) for name in READERS}
             for name, (seconds, peak, rows) in best.items():
-                print(
-                    f"{megabytes:.0f} MB, {name}: {rows} rows in {seconds:.2f} s, at most {peak:.0f} MB"
-                )
+                print(f"{megabytes:.0f} MB, {name}: {rows} rows, {seconds:.2f} s, {peak:.0f} MB")
             print(
                 f"rotorlab takes {best['rotorlab'][0] / best['numpy.loadtxt'][0]:.2f} of the time"
             )

@@ -79,3 +79,10 @@ def test_python_in_the_docs(page, rotorlab, capsys):
     for code, printed in examples:
         exec(code, {})
         assert capsys.readouterr().out == printed
+
+
+def test_example_table_of_runs(rotorlab):
+    table = ROOT / "examples/two-plane.csv"
+    assert table.read_text() in (ROOT / "docs/job-files.md").read_text(encoding="utf-8")
+    corrections = rotorlab("solve", table, "--json").json["corrections"]
+    assert found(corrections) == pytest.approx([polar(*e) for e in ANSWERS["two-plane"]], rel=3e-3)

@@ -1,5 +1,8 @@
 """MATLAB files: versions 5 to 7, and 7.3, which is HDF5."""
 
+import io
+import subprocess
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -7,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from recordings.formats import matlab_5
 from recordings.formats.foreign import Tables, reading
 from recordings.formats.matrices import recordings_among
 
@@ -28,20 +32,17 @@ def matlab_tables(path: Path) -> Iterator[Tables]:
             with h5py.File(path, "r") as file:
                 yield recordings_among(_datasets(file))
         else:
-            from scipy.io import loadmat
-
-            variables = loadmat(path, appendmat=False, simplify_cells=True)
-            yield recordings_among(dict(_arrays(variables, "")))
+            yield recordings_among(_variables(path))
 
 
-def _arrays(struct: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
-    for name, value in struct.items():
-        if name.startswith("__"):
-            continue
-        if isinstance(value, dict):
-            yield from _arrays(value, f"{prefix}{name}.")
-        elif isinstance(value, np.ndarray | float | int):
-            yield prefix + name, np.asarray(value)
+def _variables(path: Path) -> dict[str, Any]:
+    command = [sys.executable, "-P", "-W", "ignore", matlab_5.__file__, str(path)]
+    done = subprocess.run(command, capture_output=True, check=False)
+    if done.returncode:
+        complaints = done.stderr.decode(errors="replace").splitlines()
+        raise ValueError(complaints[-1].partition(": ")[2] if complaints else "it cannot be parsed")
+    with np.load(io.BytesIO(done.stdout), allow_pickle=False) as archive:
+        return {str(name): archive[f"arr_{n}"] for n, name in enumerate(archive["names"])}
 
 
 def _datasets(file: Any) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from recordings.files import first_bytes, read_typed
 from recordings.formats.workbook import is_workbook, lines_of, workbook_sheets
 from recordings.job_files.values import beside
 from recordings.limits import MOST_READINGS, MOST_RUNS
-from recordings.tables.cells import split, unguarded
+from recordings.tables.cells import is_comment, known_unit, split, unguarded
 
 Keys = dict[str, Any]
 
@@ -63,6 +63,7 @@ class _Headings:
     stated: Keys = field(default_factory=dict)
     places: dict[str, int] = field(default_factory=dict)
     vectors: list[_Vectors] = field(default_factory=list)
+    _angles: list[tuple[int, str, str, str]] = field(default_factory=list)
 
     def state(self, key: str, value: str) -> None:
         if self.stated.setdefault(key, value) != value:
@@ -92,7 +93,7 @@ class _Headings:
             if role == "index":
                 self.places[role] = place
                 return
-            self._add_angles(place, heading.strip(), name, unit)
+            self._angles.append((place, heading.strip(), name, unit))
         elif role is not None:
             self.places[role] = place
         else:
@@ -100,12 +101,18 @@ class _Headings:
             if is_weight and unit:
                 self.state("mass", unit.casefold())
 
+    def pair(self) -> None:
+        """Give each column of angles to its masses or amplitudes."""
+        for each in self._angles:
+            self._add_angles(*each)
+
     def _add_angles(self, place: int, heading: str, name: str, unit: str) -> None:
-        free = [each for each in reversed(self.vectors) if each.angles is None]
+        free = [each for each in self.vectors if each.angles is None]
         if re.search(rf"(?i)\b({_OF_WEIGHTS})\b", heading):
             free = [each for each in free if each.is_weight]
         elif re.search(r"(?i)phase", heading):
             free = [each for each in free if not each.is_weight]
+        free.sort(key=lambda each: (each.place > place, abs(each.place - place)))
         owners = [each for each in free if each.name.casefold() == name.casefold()]
         owners = owners or [
             each for each in free if each.place == place - 1 and not (name and each.name)
@@ -113,7 +120,7 @@ class _Headings:
         if not owners or unit.casefold() == "rad":
             raise InputError(
                 f'it is not clear what "{heading}" holds',
-                'Put degrees after their mass or amplitude, like "A amplitude", "A phase"',
+                'Name degrees like their mass or amplitude, like "A amplitude", "A phase"',
             )
         owners[0].angles = place
 
@@ -123,7 +130,7 @@ def looks_like_runs(path: Path) -> bool:
     if is_workbook(first_bytes(path)):
         return True
     lines = [line.strip() for line in read_typed(path).split("\n")]
-    lines = [line for line in lines if line and not line.startswith("#")]
+    lines = [line for line in lines if line and not re.match(r"# |#$|sep=.$", line)]
     in_toml = any(re.match(r"""\[[\w.\[\]]+\]|[\w.]+ *=""", line) for line in lines)
     return not in_toml and sum(bool(re.search("[,;\t]", line)) for line in lines) > 1
 
@@ -140,7 +147,9 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
     if len(lines) > MOST_RUNS * 40:
         raise InputError(f"it has {len(lines)} rows, too many for a table of runs", _LAYOUT)
     rows = ((n, [unguarded(c) for c in split(line, separator)]) for n, line in enumerate(lines, 1))
-    return [(n, cells) for n, cells in rows if cells and not re.match(r"#.", cells[0])]
+    return [
+        (n, cells) for n, cells in rows if cells and (cells[0] == "#" or not is_comment(cells[0]))
+    ]
 
 
 def _is_vector(cell: str) -> bool:
@@ -157,14 +166,18 @@ def read_runs_table(path: Path) -> Keys:
         raise InputError("it has no row of headings", _LAYOUT)
     top = max(worded, key=lambda n: len(rows[n][1]))
     names, body = rows[top][1], rows[top + 1 :]
-    if body and all(re.fullmatch(r"|[(\[].*[)\]]", cell) for cell in body[0][1]):
-        names = [" ".join(pair) for pair in zip_longest(names, body.pop(0)[1], fillvalue="")]
+    if body and all(
+        re.fullmatch(r"-?|[(\[].*[)\]]", cell) or known_unit(cell) for cell in body[0][1]
+    ):
+        units = [f"({cell.strip('()[]')})" * (cell not in ("", "-")) for cell in body.pop(0)[1]]
+        names = [" ".join(pair) for pair in zip_longest(names, units, fillvalue="")]
     headings = _Headings()
     for place, heading in enumerate(names):
         numeric = any(_is_vector("".join(cells[place : place + 1])) for _, cells in body)
         if numeric and place and not heading.strip():
             raise InputError(f"column {place + 1} has numbers but no heading", _LAYOUT)
         headings.add(place, heading)
+    headings.pair()
     kinds = {each.is_weight for each in headings.vectors}
     if not body or False not in kinds or (len(kinds) == 1 and len(body) > _MOST_BARE_ROWS):
         raise InputError(

@@ -58,6 +58,11 @@ def split(line: str, separator: str) -> list[str]:
     return cells
 
 
+def is_comment(line: str) -> bool:
+    """A spreadsheet's error value begins like one, but stands for a number."""
+    return bool(re.match(r" *(#(?!N/A|[A-Z/0]+[!?]|#####(?:[,;\t]))|%|//)", line))
+
+
 def is_missing(cell: str) -> bool:
     return cell.casefold() in _MISSING
 

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -105,11 +106,17 @@ def _layout(head: dict[int, str], names: list[str]) -> Layout:
         for position, heading in zip(positions, headings, strict=True)
     ]
     settings = [split(head[n], "\t") if separator == " " else rows[n] for n in above]
-    beside = [
-        ["" if i in positions else c for i, c in enumerate(cells)] for cells in body[:_BESIDE]
-    ]
+    beside = [each for cells in body[:_BESIDE] for each in _outside(cells, positions)]
     stated, columns = read_settings(settings + beside, columns)
     return Layout(separator, mark, first, max(map(len, body)), tuple(columns), stated, is_labview)
+
+
+def _outside(cells: list[str], positions: list[int]) -> Iterator[list[str]]:
+    """Each run of cells beside or between the table's columns, as a row with it alone."""
+    for inside, run in itertools.groupby(range(len(cells)), positions.__contains__):
+        if not inside:
+            places = list(run)
+            yield [""] * places[0] + [cells[place] for place in places]
 
 
 def _is_setting(cells: list[str], later: list[list[str]], positions: list[int]) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from processing.errors import InputError
 from processing.signals import Floats, Samples
 from recordings.limits import LONGEST_LINE, long_line
-from recordings.tables.cells import DecimalMark, decimal_mark, is_value, number, split
+from recordings.tables.cells import DecimalMark, decimal_mark, is_comment, is_value, number, split
 from recordings.tables.layout import Layout
 from recordings.tables.table import Table
 
@@ -28,7 +28,16 @@ class RowReader:
         self._positions = [column.position for column in layout.columns]
         self._mark = layout.mark
         rows = [split(line, layout.separator) for line in preamble]
-        self._preamble = {line.strip() for line in preamble}
+        # Headings that come again are passed over, but never a line that could be a sample.
+        self._preamble = {
+            line.strip()
+            for line, cells in zip(preamble, rows, strict=True)
+            if any(
+                number(cells[n], self._mark or ".") is None
+                for n in self._positions
+                if n < len(cells)
+            )
+        }
         self._keys = {cells[0] for cells in rows if cells and cells[0] and not is_value(cells[0])}
         self._segments: dict[str, dict[int, float]] = {key: {} for key in _SEGMENT_KEYS}
         for cells in rows:
@@ -128,7 +137,7 @@ class RowReader:
         for line_number, line in enumerate(lines, self._line):
             if len(line) > LONGEST_LINE:
                 raise long_line()
-            if not line.lstrip(" ").startswith(("#", "%", "//")) or line.startswith("#N/A"):
+            if not is_comment(line):
                 cells = split(line.strip(" "), layout.separator)
                 texts = [cells[n] if n < len(cells) else "" for n in self._positions]
                 found += [(line_number, cells, texts)] * (

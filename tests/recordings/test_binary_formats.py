@@ -212,3 +212,11 @@ def test_a_wav_whose_recorder_crashed_is_recovered(tmp_path, rotorlab):
     (tmp_path / "a.wav").write_bytes(data)
     outcome = rotorlab("info", "a.wav", "--json")
     assert (outcome.json["samples"], outcome.codes) == (len(ANGLE), {"recovered"})
+
+
+def test_a_matlab_file_that_would_crash_its_reader_is_refused(rotorlab):
+    scipy.io.savemat("a.mat", {"data": MATRIX})
+    data = bytearray(Path("a.mat").read_bytes())
+    data[176] = 0  # the type of the matrix's elements
+    Path("a.mat").write_bytes(data)
+    assert rotorlab("info", "a.mat").refused("a.mat", "damaged")

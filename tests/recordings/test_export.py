@@ -91,7 +91,7 @@ def test_a_name_like_a_formula_stays_text(rotorlab, solve_text):
         )
     )
     rotorlab("export", "run.h5", "-o", "out.csv")
-    assert [*table("out.csv")[0]] == ["time_s", "'=1+1", "'@SUM(A1)", "'-2", "a;'+b", 'µ, "q"']
+    assert [*table("out.csv")[0]] == ["time_s", "'=1+1", "'@SUM(A1) ()", "'-2", "a;'+b", 'µ, "q"']
     assert [each.name for each in open_recording("out.csv").header.channels] == names
     solve_text(
         'sensors = ["=A1"]\n[[run]]\nreadings = ["1@0"]\n'

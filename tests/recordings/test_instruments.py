@@ -199,6 +199,10 @@ def test_a_quiet_sensor_is_not_taken_for_intervals(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        (
+            "fs,500\na,b\n" + rows("{a},{b}", 0, 9) + "#REF!,0\n" + rows("{a},{b}", 10),
+            "line 12 has",
+        ),
         (rows("{a},{b},2000"), "interval.*--time-unit"),
         ("dt,2\na,b\n" + rows("{a},{b}"), "--rate"),
         (
@@ -215,7 +219,7 @@ def test_a_quiet_sensor_is_not_taken_for_intervals(tmp_path):
         ("t,a\n" + rows("{t:.3f},{a}") + "1," * 30_000 + "\n", "20000 characters"),
         ("1.5," * 3_000_000, "20000 characters"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_is_in_doubt_is_refused(tmp_path, text, words):
     with pytest.raises(InputError, match=f"capture: .*{words}"):

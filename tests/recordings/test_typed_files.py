@@ -15,6 +15,8 @@ ANSWER = [1.9795, 236.17, 1.0705, 121.84]
 WIDE = "run,weight 1,weight 2,A,B\nbare,,,170@112,53@78\ntrial 1,1.15@0,,235@94,58@68\ntrial 2,,1.15@0,185@115,77@104\n"
 TABLES = {
     "vectors": WIDE,
+    "excel": "sep=,\n" + WIDE.replace("\nbare", "\n-,g,g,mm/s,(mm/s)\nbare"),
+    "phases first": "phase A,phase B,angle,plane,mass,A,B\n112,78,,,,170,53\n94,68,0,1,1.15,235,58\n115,104,0,2,1.15,185,77\n",
     "semicolons": "Fan 7\n\n" + WIDE.replace(",", ";").replace(".", ",").replace("@", " ∠ "),
     "quoted commas": WIDE.replace("1.15@0", '"1,15 @ 0°"'),
     "pairs": "Plane 1 mass (g)\tPlane 1 angle\tPlane 2 mass (g)\tPlane 2 angle\tA amplitude (mm/s)\tA phase\tB amplitude (mm/s)\tB phase\tNotes\n"
