@@ -16,7 +16,8 @@ def _arrays(struct: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
         if isinstance(value, dict):
             yield from _arrays(value, f"{prefix}{name}.")
         elif isinstance(value, np.ndarray | float | int) and not name.startswith("__"):
-            if (array := np.asarray(value)).dtype.kind in "biuf":
+            array = np.asarray(value)
+            if array.dtype.kind in "biuf":
                 yield prefix + name, array
 
 

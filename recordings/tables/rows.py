@@ -88,9 +88,8 @@ class RowReader:
         from pyarrow import csv
 
         layout = self._layout
-        beyond = range(
-            layout.width, piece[: piece.find(b"\n")].count(layout.separator.encode()) + 1
-        )
+        cells = piece[: piece.find(b"\n")].count(layout.separator.encode()) + 1
+        beyond = range(max(layout.width, max(self._positions) + 1), cells)
         # Cells beyond the table must be empty, which their type sees to.
         types = {f"f{n}": pyarrow.float64() for n in self._positions}
         types |= {f"f{n}": pyarrow.null() for n in beyond}
