@@ -1,12 +1,12 @@
 """Any file of signals as a source. The content tells the format, not the name."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from processing.channel_choice import find_channel, named_like_a_tach
+from processing.channel_choice import find_channel, named_like_a_tach, with_tach
 from processing.errors import Caution, InputError, located
 from processing.sensitivity import Sensitivity, parse_sensitivity, scaled_by
 from processing.signals import Header, Relabelled, Source
@@ -30,12 +30,14 @@ from recordings.tables.timing import TimeOptions
 class ReadOptions(TimeOptions):
     """What a file may leave unsaid: its time, which run is meant, and how it is scaled.
 
-    ``sensitivity`` goes by a channel's name or number; under "" it is for all but a named tach.
+    ``sensitivity`` goes by a channel's name or number; under "" it is for all but the tach,
+    whose channels are ``unscaled`` if the user has named them.
     ``rig`` turns the file's header into a rig's, and gives the file's channel for each of that.
     """
 
     run: int | None = None
     sensitivity: Mapping[str, Sensitivity] = field(default_factory=dict)
+    unscaled: tuple[str | int | None, ...] = ()
     rig: Callable[[Header], tuple[Header, list[int]]] | None = None
 
 
@@ -112,12 +114,26 @@ def open_file(path: Path, options: ReadOptions) -> OpenedFile:
         return replace(opened, source=_scaled(opened.source, options))
 
 
+def _tach_channels(source: Source, options: ReadOptions) -> set[int]:
+    """A sensitivity below zero would turn a tach's edges round, so then it is even searched for."""
+    header = source.header
+    named = [each for each in options.unscaled if str(each).casefold() != "none"]
+    taken = {find_channel(header, each) for each in named if each is not None}
+    taken |= {n for n, channel in enumerate(header.channels) if named_like_a_tach(channel.name)}
+    if not taken and options.sensitivity[""].size < 0:
+        with suppress(InputError):
+            taken = {*range(len(header.channels))} - {*with_tach(source).header.sensors}
+    return taken
+
+
 def _scaled(source: Source, options: ReadOptions) -> Source:
     if options.rig:
         source = Picked(*options.rig(source.header), source)
     header = source.header
-    sensors = [n for n in header.sensors if not named_like_a_tach(header.channels[n].name)]
-    chosen = dict.fromkeys(sensors, options.sensitivity[""]) if "" in options.sensitivity else {}
+    chosen: dict[int, Sensitivity] = {}
+    if general := options.sensitivity.get(""):
+        taken = _tach_channels(source, options)
+        chosen = {n: general for n in header.sensors if n not in taken}
     chosen |= {
         find_channel(header, name): each for name, each in options.sensitivity.items() if name
     }

@@ -1,6 +1,7 @@
 """Named arrays, as MATLAB and NumPy save them, sorted into recordings."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,11 +11,13 @@ import numpy as np
 from processing.errors import InputError
 from recordings.formats.foreign import Tables
 from recordings.limits import require_few_channels
-from recordings.tables.cells import name_and_unit
+from recordings.tables.cells import SECONDS_IN, name_and_unit
 from recordings.tables.table import Column, Stated, Table, table_of
 
-_RATE = re.compile(r"fs|f_s|sr|rate|sampl(e|ing)_?(rate|freq(uency)?)(_hz)?")
-_INTERVAL = re.compile(r"dt|ts|tinterval|sampl(e|ing)_?(interval|period)")
+_RATE = re.compile(r"(?:fs|f_s|sr|rate|sampl(?:e|ing)_?(?:rate|freq(?:uency)?))(?:_?(k?)hz)?")
+_INTERVAL = re.compile(
+    r"(?:dt|ts|tinterval|xinc|sampl(?:e|ing)_?(?:interval|period))(?:_(s|ms|us|ns))?"
+)
 
 
 class _Strip:
@@ -43,9 +46,7 @@ def recordings_among(arrays: dict[str, Any]) -> Tables:
     A matrix's longer side is its time. The longest recording comes first.
     """
     real = {name: each for name, each in arrays.items() if each.dtype.kind in "biuf" and each.size}
-    stated = Stated(
-        _interval({n: float(np.ravel(a[()])[0]) for n, a in real.items() if a.size == 1})
-    )
+    scalars = {n: float(np.ravel(a[()])[0]) for n, a in real.items() if a.size == 1}
     series = {name: each for name, each in real.items() if each.size > 1 and each.ndim <= 2}
     if not series:
         raise InputError(
@@ -53,22 +54,27 @@ def recordings_among(arrays: dict[str, Any]) -> Tables:
             "Save a plain matrix with a column per channel, not a table or an object",
         )
     longest = max(max(each.shape) for each in series.values())
-    groups = []
-    for length in sorted({max(each.shape) for each in series.values()}, reverse=True):
-        alike = {name: each for name, each in series.items() if max(each.shape) == length}
+    kinds = {name: (max(each.shape), _interval(name, scalars)) for name, each in series.items()}
+    tables: list[Callable[[], Table]] = []
+    for kind in sorted(dict.fromkeys(kinds.values()), key=lambda kind: -kind[0]):
+        alike = {name: each for name, each in series.items() if kinds[name] == kind}
         vectors = {name: each for name, each in alike.items() if _width(each) == 1}
-        if length == longest or length > 16:  # a shorter one is a setting
-            groups += [vectors | {n: a} for n, a in alike.items() if n not in vectors] or [vectors]
-    return [partial(_table, group, stated) for group in groups]
+        if kind[0] == longest or kind[0] > 16:  # a shorter one is a setting
+            groups = [vectors | {n: a} for n, a in alike.items() if n not in vectors] or [vectors]
+            tables += [partial(_table, group, Stated(kind[1])) for group in groups]
+    return tables
 
 
-def _interval(scalars: dict[str, float]) -> float | None:
-    for name, value in scalars.items():
-        key = name.rpartition(".")[2].casefold()
-        if _RATE.fullmatch(key) and 0 < value < 1e15:
-            return 1 / value
-        if _INTERVAL.fullmatch(key) and 0 < value < 0.1:  # a larger one is hardly in seconds
-            return value
+def _interval(array: str, scalars: dict[str, float]) -> float | None:
+    """One in the array's own struct goes first. A bare "rate" goes last: it may be the shaft's."""
+    own = array.rpartition(".")[0]
+    parts = [(*name.rpartition(".")[::2], value) for name, value in scalars.items()]
+    for _, key, value in sorted(parts, key=lambda p: (p[0] != own, p[1].casefold() == "rate")):
+        if (rate := _RATE.fullmatch(key.casefold())) and 0 < value < 1e15:
+            return 1 / value / (1000 if rate[1] else 1)
+        step = _INTERVAL.fullmatch(key.casefold())
+        if step and 0 < value < (1e15 if step[1] else 0.1):  # a larger one is hardly in seconds
+            return value * SECONDS_IN[step[1] or "s"]
     return None
 
 

@@ -35,6 +35,11 @@ def numpy_tables(path: Path) -> Iterator[Tables]:
             for own, array in arrays.items()
             for name in array.dtype.names or [own]
         }
+        for name in [
+            name for name, each in fields.items() if each.dtype.kind in "Mm" and each.size > 1
+        ]:
+            times = fields.pop(name)
+            fields = {f"{name} (s)": (times - times.flat[0]) / np.timedelta64(1, "s")} | fields
         yield recordings_among(fields)
 
 

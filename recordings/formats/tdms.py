@@ -1,4 +1,4 @@
-"""NI's TDMS. Channels of one group, rate and length make a recording."""
+"""NI's TDMS. Channels of one group, rate, start and length make a recording."""
 
 import logging
 from collections.abc import Iterator
@@ -35,21 +35,31 @@ def tdms_tables(path: Path) -> Iterator[Tables]:
         file.seek(0)
         with library.TdmsFile.open(file) as opened:
             cut = opened.file_status.incomplete_final_segment
-            groups: dict[object, list[Any]] = {}
+            groups: list[list[Any]] = []
             for group in opened.groups():
+                first = len(groups)
                 for channel in group.channels():
                     if len(channel) > 1 and channel.dtype.kind in "biufM":
-                        key = (
-                            group.name,
-                            channel.properties.get("wf_increment"),
-                            0 if cut else len(channel),
-                        )
-                        groups.setdefault(key, []).append(channel)
+                        own = next((g for g in groups[first:] if _together(g[0], channel, cut)), [])
+                        groups += [] if own else [own]
+                        own.append(channel)
             if not groups:
                 raise InputError(
                     "it holds no channel of samples", "Check that it was written to its end"
                 )
-            yield [partial(_table, channels, cut) for channels in groups.values()]
+            yield [partial(_table, channels, cut) for channels in groups]
+
+
+def _together(one: Any, other: Any, cut: bool) -> bool:
+    own, its = one.properties, other.properties
+    late = float(own.get("wf_start_offset", 0) - its.get("wf_start_offset", 0))
+    if "wf_start_time" in own and "wf_start_time" in its:
+        late += (own["wf_start_time"] - its["wf_start_time"]) / np.timedelta64(1, "s")
+    return bool(
+        own.get("wf_increment") == its.get("wf_increment")
+        and abs(late) < own.get("wf_increment", np.inf)
+        and (cut or abs(len(one) - len(other)) <= 0.01 * len(one))
+    )
 
 
 class _Samples:

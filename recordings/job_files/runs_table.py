@@ -19,8 +19,9 @@ Keys = dict[str, Any]
 
 _LAYOUT = 'Give a row per run, under headings like "weight 1", "weight 2", "bearing A", "bearing B"'
 _WHOLE_HEADINGS = {
-    "run": r"runs?( no\.?| number)?|no\.?|nr\.?|#|step",
-    "": r"|notes?|comments?|remarks?|name|description|date|time|operator|warnings?|.*\bu95\b.*",
+    "run": r"(runs?|test|measurement)( no\.?| number)?|no\.?|nr\.?|#|step",
+    "": r"|notes?|comments?|remarks?|name|description|date|time|operator|temp\w*|warnings?"
+    r"|.*\bu95\b.*",
     "purpose": r"purpose",
     "rpm": r"rpm|speed( rpm)?",
     "exclude": r"excluded?",
@@ -85,6 +86,14 @@ class _Headings:
             (r for r, each in _WHOLE_HEADINGS.items() if re.fullmatch(each, words, re.I)), None
         )
         is_weight = bool(re.search(rf"(?i)\b({_OF_WEIGHTS})\b", words))
+        is_weight &= not re.search(r"(?i)\b(vibration|reading|amplitude)", words)
+        if re.search(r"(?i)\b(radius|position|hole|blade)\b", words) and not is_weight:
+            raise InputError(
+                f'a table of runs has no place for "{heading.strip()}"',
+                'Head degrees "angle"; a radius belongs to a [[plane]] of a job file',
+            )
+        if role == "rpm" and unit.casefold() not in ("", "rpm", "1/min", "min-1"):
+            raise InputError(f"its speed is in {unit}", "Give it in rpm")
         if (
             said
             or unit.casefold() in ("deg", "°", "rad")
@@ -176,7 +185,11 @@ def read_runs_table(path: Path) -> Keys:
         numeric = any(_is_vector("".join(cells[place : place + 1])) for _, cells in body)
         if numeric and place and not heading.strip():
             raise InputError(f"column {place + 1} has numbers but no heading", _LAYOUT)
-        headings.add(place, heading)
+        counted = ["".join(cells[:1]) for _, cells in body]
+        numbers = [str(n) for n in range(len(body) + 1)]
+        is_count = not place and len(body) > 2 and counted in (numbers[:-1], numbers[1:])
+        is_weight = re.search(r"(?i)\b(weights?|mass(es)?)\b|\(", heading)
+        headings.add(place, "run" if is_count and not is_weight else heading)
     headings.pair()
     kinds = {each.is_weight for each in headings.vectors}
     if not body or False not in kinds or (len(kinds) == 1 and len(body) > _MOST_BARE_ROWS):

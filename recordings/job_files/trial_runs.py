@@ -200,7 +200,7 @@ class RunTable(Table):
 
     def _recorded(self, job: Job, run: Run, path: Path) -> tuple[Run, Recording]:
         options = ReadOptions(
-            self.rate, self.time_unit, self.time_column, self.run, self.sensitivity
+            self.rate, self.time_unit, self.time_column, self.run, self.sensitivity, (self.tach,)
         )
         opened = open_file(path, options)
         run = replace(run, warnings=opened.warnings)

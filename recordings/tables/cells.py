@@ -17,6 +17,7 @@ SECONDS_IN: dict[str, float] = dict([*SECONDS.items(), ("ns", 1e-9), ("min", 60.
 _BEYOND = ("nan", "inf", "infinity", "\N{INFINITY}", "ovf")
 _MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "null", "none"}
 _MISSING |= {sign + word for word in _BEYOND for sign in ("", "+", "-")}
+_TRUTHS = {"true": 1.0, "false": 0.0}
 _NUMERIC = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+(?:[{mark}]\d*)?")
@@ -71,7 +72,7 @@ def is_value(cell: str) -> bool:
     """Whether a tidy cell is a number, with either decimal mark, or a time of day."""
     if _NUMERIC.fullmatch(cell):
         return number(cell, ".") is not None or number(cell, ",") is not None
-    return clock_seconds(cell) is not None
+    return cell.casefold() in _TRUTHS or clock_seconds(cell) is not None
 
 
 def decimal_mark(cells: Iterable[str]) -> DecimalMark | None:
@@ -95,7 +96,7 @@ def decimal_mark(cells: Iterable[str]) -> DecimalMark | None:
 def number(cell: str, mark: DecimalMark) -> float | None:
     """A tidy cell's value: NaN if it is missing, None if it is text."""
     if not _NUMERIC.fullmatch(cell):
-        return math.nan if is_missing(cell) else clock_seconds(cell)
+        return math.nan if is_missing(cell) else _TRUTHS.get(cell.casefold(), clock_seconds(cell))
     other = "," if mark == "." else "."
     if _GROUPED[mark].fullmatch(cell):
         cell = re.sub(f"[{other}' ]", "", cell)
@@ -139,6 +140,8 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     heading = unguarded(" ".join(heading.lstrip("#% ").split()))
     if match := re.fullmatch(r"(CH\d)(m?V)", heading):
         return match[1], match[2]
+    if match := re.fullmatch(r"(?:[tT]ime(?:stamp)?|t)([MUN]s)", heading):
+        return heading, match[1].casefold()
     if match := re.fullmatch(r"(.{1,300}?) ?[(\[]([^()\[\]]*)[)\]]", heading):
         return match[1], known_unit(match[2]) or match[2].strip()
     if len(heading) < 300 and (

@@ -92,7 +92,8 @@ def read_clock(stamps: Stamps, count: int, line_of: Callable[[int], int]) -> Clo
             line = line_of(rows[np.argmax(steps < backward)])
             raise InputError(
                 f"the time does not go forward at line {line}",
-                "Keep one recording to a file, in the order in which it was taken",
+                "Keep one recording to a file, in the order in which it was taken; or leave "
+                "the time out with --time-column none and --rate",
             )
         usual = steps <= longest
         seconds, rows_apart = seconds + float(spans[usual].sum()), rows_apart + strides[usual].sum()
@@ -101,9 +102,19 @@ def read_clock(stamps: Stamps, count: int, line_of: Callable[[int], int]) -> Clo
     if not 1e-15 < step < 1e9:
         raise InputError(f"its time steps by {step:.3g} s", "Check the time column, and its unit")
     # Stamps rounded to about one step skip a tick now and then, as regularly as a clock.
-    if unusual >= 4 and _off_line(stamps, step)[1] <= 0.6 * step:
+    decimal = typical <= 0 or abs(np.log10(typical) - round(np.log10(typical))) < 0.01
+    if (
+        unusual >= 4
+        and (decimal or spread > 0.01 * typical)
+        and _off_line(stamps, step)[1] <= 0.6 * step
+    ):
         longest = np.inf
     clock = Clock(1 / step, *_gaps(stamps, step, longest))
+    if ticks < 0.9 * count and len(clock.lost) > 20 and clock.lost[-1] > count / 5:
+        raise InputError(
+            "its time stands still and then jumps, too unevenly to give a rate",
+            "Export it with more digits, or leave it out with --time-column none and --rate",
+        )
 
     def points() -> Iterator[tuple[Samples, Floats]]:
         done = 0

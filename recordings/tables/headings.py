@@ -5,6 +5,7 @@ import re
 from recordings.tables.cells import is_value, known_unit, name_and_unit, split
 
 _NEAREST = 4  # lines
+_SETTING = re.compile(r"(?i)[hv]unit|(horizontal|vertical) units?|waveform data|tracename")
 _NO_UNIT = ("value", "sequence")  # what scopes write in a row of units, for none
 
 
@@ -15,6 +16,8 @@ def find_headings(
     rows: list[list[str]] = []
     for line in reversed(above[-_NEAREST:]):
         cells = _cells(line, separator, width)
+        if cells and _SETTING.fullmatch(cells[0]):
+            continue
         cells = [cells[i] if i < len(cells) else "" for i in positions]
         filled = sum(map(bool, cells)) > len(positions) / 2 or (len(cells) == 2 and cells[1])
         if (filled or (rows == [] and _are_units(cells))) and not _is_setting(cells):
@@ -28,7 +31,7 @@ def find_headings(
         return [
             (name, _unit(cell) or own) for (name, own), cell in zip(names, rows[0], strict=True)
         ]
-    if rows and _are_units(rows[0]) and all(rows[0]):
+    if rows and all(_are_units([cell]) or cell.casefold() in _NO_UNIT for cell in rows[0]):
         return [("", _unit(cell)) for cell in rows[0]]
     return [name_and_unit(cell) for cell in rows[0]] if rows else [("", "")] * len(positions)
 
@@ -40,7 +43,8 @@ def _unit(cell: str) -> str:
 def _is_setting(cells: list[str]) -> bool:
     """Like ``Rate,2000``. Scopes do name their channels 1, 2, ... though."""
     numbers = [cell for cell in cells if is_value(cell) and not re.fullmatch(r"\d\d?", cell)]
-    return bool(numbers) or cells[0].endswith(":")
+    dates = [cell for cell in cells if re.fullmatch(r"\d+([./-])\d+\1\d+", cell)]
+    return bool(numbers or dates) or cells[0].endswith(":")
 
 
 def _cells(line: str, separator: str, width: int) -> list[str]:

@@ -75,6 +75,7 @@ def _layout(head: dict[int, str], names: list[str]) -> Layout:
     values = Counter(i for cells in later for i, cell in enumerate(cells) if is_value(cell))
     positions = sorted(i for i, count in values.items() if count > 0.3 * len(later))
     _refuse_units_in_cells(later, positions)
+    _refuse_a_row_per_channel(later, positions)
     require_few_channels(len(positions) - 1)
     first_header = min((n for n, line in head.items() if line.startswith("X_Value")), default=-1)
     data = [
@@ -139,6 +140,20 @@ def _refuse_units_in_cells(rows: list[list[str]], positions: list[int]) -> None:
                     f'column {position + 1} has a unit in each cell, like "{cell}"',
                     "Move the unit into the heading, in brackets",
                 )
+
+
+def _refuse_a_row_per_channel(rows: list[list[str]], positions: list[int]) -> None:
+    """Where a column of names goes round and round, the samples of several channels take turns."""
+    for position in range(positions[-1] if len(rows) >= 12 and positions else 0):
+        names = ["".join(row[position : position + 1]) for row in rows]
+        kinds = len({*names})
+        named = position not in positions and all(names) and 1 < kinds <= len(rows) / 4
+        if named and sum(a == b for a, b in zip(names, names[kinds:], strict=False)) > 0.7 * len(
+            rows
+        ):
+            raise InputError(
+                f"column {position + 1} names another channel in each row", ROW_PER_SAMPLE
+            )
 
 
 def _score(rows: list[list[str]]) -> tuple[float, bool]:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from recordings.limits import LONGEST_LINE
 from recordings.tables.cells import is_value
 
 _MOMENT = r"(?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d(?:[.:]\d+)?"
@@ -19,18 +20,41 @@ _STAMP_NAME = "received"
 
 @dataclass(frozen=True)
 class Log:
-    """How a log's lines are dressed. ``labels`` are the names in them, each with its unit."""
+    """How a log's lines are dressed. ``labels`` are the names in them, each with its unit.
+
+    With ``one_a_line``, each label has a line of its own, and they come in this order.
+    """
 
     stamped: bool
     labels: dict[str, str]
+    one_a_line: bool = False
 
     @property
     def headings(self) -> list[str]:
         named = [f"{name} ({unit})" if unit else name for name, unit in self.labels.items()]
         return [_STAMP_NAME] * self.stamped + named if named else []
 
-    def plain(self, line: str) -> str:
-        """The line's cells, between tabs."""
+    def plain_lines(self, lines: list[str], held: list[str]) -> list[str]:
+        """As many lines, with tabs between the cells. ``held`` carries a row that is unfinished."""
+        plain, order = [], list(self.labels)
+        for line in lines:
+            if (
+                self.one_a_line
+                and (own := _LABELLED.search(_undressed(line)[1]))
+                and own[1] in order
+            ):
+                before = [name for each in held for name, _, _ in _LABELLED.findall(each)]
+                if before and order.index(own[1]) <= order.index(before[-1]):
+                    # The last line of the row before was lost.
+                    line, held[:] = " ".join(f"{name}:nan" for name in order), [line]
+                else:
+                    held.append(_undressed(line)[1] if held else line)
+                    whole = own[1] == order[-1]
+                    line, held[:] = (" ".join(held), []) if whole else ("", held)
+            plain.append(self._plain(line) if len(line) <= LONGEST_LINE else line)
+        return plain
+
+    def _plain(self, line: str) -> str:
         stamp, body = _undressed(line)
         if self.labels:
             found = {name: value for name, value, _ in _LABELLED.findall(body)}
@@ -61,6 +85,7 @@ def log_of(lines: list[str]) -> Log | None:
         return count > 0.6 * len(later)
 
     labels: dict[str, str] = {}
+    counts = Counter[str]()
     # A label is no mere comment beside a table: nothing else on its line is a number.
     found = [
         _LABELLED.findall(body)
@@ -75,6 +100,12 @@ def log_of(lines: list[str]) -> Log | None:
             for name, _, unit in each
             if counts[name] > 0.2 * len(later)
         }
+    one_a_line = (
+        usual(sum(len(each) == 1 for each in found)) and sum(n > 2 for n in counts.values()) > 1
+    )
+    if one_a_line:
+        first = (each for line in lines for each in _LABELLED.findall(_undressed(line)[1]))
+        labels = {name: unit for name, _, unit in first if counts[name] > 2}
     stamped = usual(sum(bool(stamp) for stamp, _ in parts))
     wrapped = usual(sum(bool(_WRAPPED.fullmatch(line.strip())) for line in later))
-    return Log(stamped, labels) if labels or stamped or wrapped else None
+    return Log(stamped, labels, one_a_line) if labels or stamped or wrapped else None

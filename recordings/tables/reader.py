@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from recordings.limits import LONGEST_LINE
 from recordings.tables.cells import split
 from recordings.tables.layout import Layout, find_layout
 from recordings.tables.logs import Log, log_of
@@ -28,11 +27,12 @@ def table_in(pieces: Iterator[bytes], encoding: str) -> Table:
         each.decode(encoding, "replace") for each in head.split(b"\n", _HEAD_LINES)[:_HEAD_LINES]
     ]
     if log := log_of([line[:2000] for line in lines[:400]]):
-        lines = [log.plain(line) for line in lines]
+        lines = log.plain_lines(lines, [])
     layout = find_layout(lines, log.headings if log else [])
-    body: Iterator[bytes] = itertools.chain([head.split(b"\n", layout.first_line)[-1]], pieces)
     if log:
-        body, encoding = (_undressed(piece, encoding, log) for piece in body), "utf-8"
+        pieces, encoding = _undressed(itertools.chain([head], pieces), encoding, log), "utf-8"
+        head = next(pieces)
+    body = itertools.chain([head.split(b"\n", layout.first_line)[-1]], pieces)
     rows = RowReader(layout, lines[: layout.first_line], encoding)
     before = b""
     for piece in body:
@@ -43,11 +43,11 @@ def table_in(pieces: Iterator[bytes], encoding: str) -> Table:
     return rows.finish()
 
 
-def _undressed(piece: bytes, encoding: str, log: Log) -> bytes:
-    lines = piece.decode(encoding, "replace").split("\n")
-    return "\n".join(
-        log.plain(line) if len(line) <= LONGEST_LINE else line for line in lines
-    ).encode()
+def _undressed(pieces: Iterator[bytes], encoding: str, log: Log) -> Iterator[bytes]:
+    held: list[str] = []
+    for piece in pieces:
+        lines = piece.decode(encoding, "replace").split("\n")
+        yield "\n".join(log.plain_lines(lines, held)).encode()
 
 
 def _is_cut_off(ending: bytes, layout: Layout) -> bool:

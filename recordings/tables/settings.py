@@ -11,11 +11,13 @@ from recordings.tables.table import Column, Stated
 Cells = list[str]
 
 # Instruments give these in seconds; anybody else's "dt" must name its unit.
-_INSTRUMENT_STEP = re.compile(r"increment|sampleinterval|deltax|tinc|xinc(rement)?|xinterval")
-_STEP = re.compile(r"dt|deltat|timestep|interval|sampl(e|ing)(interval|period|time)")
-_RATE = re.compile(r"fs|(sampl(e|ing)|scan|data)(rate|freq(uency)?)|abtastrate")
-_TIME_UNIT = re.compile(r"(horizontal|x)units?(label)?|xdimension")
-_UNITS = re.compile(r"(vertical|y)units?(label)?")
+_INSTRUMENT_STEP = re.compile(
+    r"increment|sampleinterval|deltax|tinc|xinc(rement)?|xinterval|hresolution"
+)
+_STEP = re.compile(r"dt|deltat|timestep|(time)?interval|sampl(e|ing)(interval|period|time)")
+_RATE = re.compile(r"fs|(sampl(e|ing)|scan|data)(rate|freq(uency)?)|samplespersecond|abtastrate")
+_TIME_UNIT = re.compile(r"(horizontal|h|x)units?(label)?|xdimension")
+_UNITS = re.compile(r"(vertical|v|y)units?(label)?")
 _AMOUNT = re.compile(r"(?:\w+: ?)?([+-]?[\d.,]+(?:[eE][+-]?\d+)?) ?([^\d\s]*)(?: .*)?")
 _HERTZ = re.compile(r"([kMG]?)(?i:hz|sa?/s|sps)")
 _PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
@@ -34,17 +36,33 @@ def _entries(rows: Sequence[Cells]) -> list[tuple[str, str, dict[int, str]]]:
         for place, cell in enumerate(cells):
             key, joined, value = re.split(r" *([:=]) *|$", cell + " ", maxsplit=1)
             if joined and value.strip():
-                found.append((*_key(key), {place: value.strip()}))
+                found.append((*_key(key), {place: _whole(value.strip(), cells[place + 1 :])}))
             elif key.strip():
-                after = {n: each for n, each in enumerate(cells) if n > place and each}
+                after = {
+                    n: _whole(each, cells[n + 1 :], grouped=False)
+                    for n, each in enumerate(cells[: place + 300])
+                    if n > place and each
+                }
                 found.append((*_key(key), after))
                 if not after and 0 < place < len(below):  # Rigol puts it under its key
                     found.append((*_key(key), {place: below[place]}))
     return [entry for entry in found if entry[2]]
 
 
+def _whole(value: str, following: Cells, grouped: bool = True) -> str:
+    """With the thousands, or the unit, that a separator has cut off."""
+    if not following or not re.fullmatch(r"[\d.,eE+-]+", value):
+        return value
+    rest = following[0]
+    if value.isdecimal() and re.fullmatch(
+        r"\d{3}(\.\d+)?" + r" ?\D*" if grouped else r"\d{3} ?\D+", rest
+    ):
+        return value + rest
+    return f"{value} {rest}" if known_unit(rest) in SECONDS_IN or _HERTZ.fullmatch(rest) else value
+
+
 def _interval(key: str, key_unit: str, text: str) -> float | None:
-    if not (match := _AMOUNT.fullmatch(text)):
+    if not (match := _AMOUNT.fullmatch(re.sub(r"(?<=\d)[ '](?=\d{3}(?!\d))", "", text))):
         return None
     readings, unit = {number(match[1], mark) for mark in (".", ",")} - {None}, match[2] or key_unit
     if "," in match[1] and len(readings) > 1:  # like 1,000
@@ -52,17 +70,26 @@ def _interval(key: str, key_unit: str, text: str) -> float | None:
     value = number(match[1], ".") or number(match[1], ",")
     if not value or not 1e-15 < value < 1e15:
         return None
+    if re.fullmatch(r"[1-9]\d?\.\d{3}", match[1]) and unit.casefold() in ("", "hz", "s/s", "sa/s"):
+        return None  # the point may mark thousands
     if (hertz := _HERTZ.fullmatch(unit)) and (_RATE.fullmatch(key) or key == "rate"):
         return 1 / (value * _PREFIXES[hertz[1]])
     if _RATE.fullmatch(key) and not unit:
         return 1 / value
     if _INSTRUMENT_STEP.fullmatch(key) and not unit and (value < 1 or key == "deltax"):
-        return value
+        return _unrounded(value) if key == "deltax" else value
     if (_INSTRUMENT_STEP.fullmatch(key) or _STEP.fullmatch(key)) and (
         known := known_unit(unit)
     ) in SECONDS_IN:
         return value * SECONDS_IN[known or "s"]
     return None
+
+
+def _unrounded(step: float) -> float:
+    """LabVIEW keeps six decimals, too few for the rates of NI's vibration modules."""
+    rates = (top / n for top in (51_200, 102_400) for n in range(1, 32))
+    meant = [rate for rate in rates if rate.is_integer() and round(1 / rate, 6) == step]
+    return 1 / meant[0] if meant and not round(1 / step, 6).is_integer() else step
 
 
 def read_settings(rows: Sequence[Cells], columns: Sequence[Column]) -> tuple[Stated, list[Column]]:
@@ -81,7 +108,7 @@ def read_settings(rows: Sequence[Cells], columns: Sequence[Column]) -> tuple[Sta
             time_unit = time_unit or word or known_unit(first) or ""
         elif _UNITS.fullmatch(key) and not units.keys() & values.keys():
             units |= values if len(values) > 1 or " " not in first else _spread(values)
-        elif key == "source" and len(values) == 1:
+        elif key == "tracename" or (key == "source" and len(values) == 1):
             names |= values
     if time_unit == "Hz":
         raise spectrum_error()

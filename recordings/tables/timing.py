@@ -14,7 +14,7 @@ from recordings.tables.settings import spectrum_error
 from recordings.tables.table import Column, Table
 
 _TIME_NAME = re.compile(
-    r"t|x.axis|x.value|.*(?<![a-z])(time|timestamp|datetime|zeit|temps|tiempo|tempo)(?![a-z]).*"
+    r"t|x.axis|x.value|.*(?<![a-z])(time|timestamp|datetime|elapsed|zeit|temps|tiempo|tempo)(?![a-z]).*"
     r"|t[_ /].{1,3}s?"
 )
 _INTERVAL_NAME = re.compile(
@@ -100,7 +100,12 @@ def _named_as_index(column: Column) -> bool:
 def _is_interval(column: Column, values: Floats) -> bool:
     """Times from sample to sample are all positive and much alike. Unnamed ones must be more so."""
     values = values[np.isfinite(values)][1:]
-    if len(values) < 2 or not np.all(values >= 0) or not (usual := float(np.median(values))):
+    if (
+        column.clock
+        or len(values) < 2
+        or not np.all(values >= 0)
+        or not (usual := float(np.median(values)))
+    ):
         return False
     if _INTERVAL_NAME.fullmatch(column.name.casefold()) or _unit(column) in SECONDS_IN:
         return bool(np.mean(np.abs(values / usual - 1) <= 1) > 0.9)
@@ -127,6 +132,10 @@ def find_timing(table: Table, options: TimeOptions) -> Timing:
         time = _chosen(table, str(options.time_column))
     elif not (time := _time_column(steps, bool(stated.interval))):
         time = _interval_column(named, intervals, values, options, rate)
+    own_unit = None
+    if time and options.time_column is None:
+        time, own_unit = _device_clock(time, steps) or (time, _by_date(time, values, steps))
+        _require_one_time(time, values, steps)
     counters = [c for c in steps if c != time and _is_counter(c, steps[c], c == table.columns[0])]
     counters += [
         c for c in values if time and np.array_equal(values[c], values[time], equal_nan=True)
@@ -141,7 +150,7 @@ def find_timing(table: Table, options: TimeOptions) -> Timing:
     if options.time_column is not None and not _named_as_time(time):
         summed = not _rises(steps[time]) and not np.any(values[time] < 0)
     step = _mean_step(values[time] if summed else steps[time])
-    seconds = _seconds(
+    seconds = (None if options.time_unit else own_unit) or _seconds(
         time, step, _counts(steps[time]), options.time_unit, stated.time_unit, rate, summed
     )
     return (
@@ -149,6 +158,49 @@ def find_timing(table: Table, options: TimeOptions) -> Timing:
         if seconds
         else Timing(signals, None if summed else time, rate=rate)
     )
+
+
+def _device_clock(time: Column, steps: dict[Column, Floats]) -> tuple[Column, float] | None:
+    """A bare counter that keeps pace with a terminal's stamps, and the seconds in its unit."""
+    clock = next((column for column in steps if column.clock), None)
+    if clock is None or (time != clock and _unit(time)):
+        return None
+    for column, own in steps.items():
+        if column.clock or column.unit or not _rises(own) or _counts(own) or not own.sum() > 0:
+            continue
+        for factor in SECONDS.values():
+            if abs(own.sum() * factor - steps[clock].sum()) < 0.1 * steps[clock].sum():
+                return column, factor
+    return None
+
+
+def _by_date(
+    time: Column, values: dict[Column, Floats], steps: dict[Column, Floats]
+) -> float | None:
+    """The unit of bare numbers that are dates: a spreadsheet's days, or time since 1970."""
+    known = values[time][np.isfinite(values[time])]
+    if _unit(time) or not len(known):
+        return None
+    if 36_000 < known[0] < 60_000 and 0 < _mean_step(steps[time]) < 1e-6:
+        return 86_400.0
+    return next((unit for unit in (1e-3, 1e-6, 1e-9) if 1.3e9 < known[0] * unit < 2.2e9), None)
+
+
+def _require_one_time(
+    time: Column, values: dict[Column, Floats], steps: dict[Column, Floats]
+) -> None:
+    """Channels that each bring their own time can share rows only if the times agree."""
+    columns = list(values)
+    for place, other in enumerate(columns[:-1]):
+        alike = _named_as_time(other) and _unit(other) == _unit(time) and _rises(steps[other])
+        if alike and place > columns.index(time) + 1 and other.clock == time.clock:
+            apart = np.abs(values[other] - values[time])
+            if np.mean(apart > 0.5 * usual_step(values[time])) > 0.5:
+                raise InputError(
+                    f"columns {columns.index(time) + 1} and {place + 1} give different times",
+                    "Export the channels with one time, or each recording on its own; "
+                    "--time-column takes one time for all",
+                )
 
 
 def _mean_step(steps: Floats) -> float:

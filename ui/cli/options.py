@@ -107,7 +107,7 @@ def _signals(
     wiring = Wiring(tach, edge, pulses, counts_per_turn, skewed, late.get("", late))
     pairs = (each.rpartition("=") for each in sensitivity or ())
     scaling = {name.strip(): parse_sensitivity(text) for name, _, text in pairs}
-    options = ReadOptions(rate, time_unit, time_column, run, scaling)
+    options = ReadOptions(rate, time_unit, time_column, run, scaling, (tach, pulses))
     if rig:
         from ui.rigs.channels import wiring_of_recordings
 
