@@ -25,9 +25,9 @@ def one_job(rig_name: str, seed: int) -> tuple[float, float, float]:
         open_rig(rig_text(rig_name), rig_name, Overrides(seed)) as rig,
         tempfile.TemporaryDirectory() as folder,
     ):
-        assert rig.simulator is not None
-        specimen = rig.simulator.specimen
-        truth = -rig.simulator.true_unbalance() / specimen.radius
+        assert rig.practice_rotor is not None
+        specimen = rig.practice_rotor.specimen
+        truth = -rig.practice_rotor.true_unbalance() / specimen.radius
         with create_job(Path(folder) / "job.h5", new_job(specimen, "", rig.machine.rpm)) as writer:
             result = operate(Workflow(rig, writer))
     pairs = zip(result.first.corrections, truth, strict=True)

@@ -19,6 +19,7 @@ WarningCode = Literal[
     "dependent-planes",
     "ambiguous",
     "inconsistent",
+    "shortened",
 ]
 
 

@@ -11,7 +11,7 @@ from processing.errors import InputError
 from processing.pulses import PulseTally
 from processing.rundown import Rundown, analyse_sweeps
 from processing.shaft import Pulses, shaft_of
-from processing.signals import Block, Channel, Floats, Header, Tach, shifted
+from processing.signals import ArraySource, Block, Channel, Floats, Header, Tach, shifted
 from processing.spectra import Spectrum, Waterfall, amplitudes_of, speeds_at
 from processing.steady import Measurement, average_turns
 from processing.sweeps import track_of
@@ -108,6 +108,11 @@ class Scope:
             threshold = threshold * tach.scale + tach.offset
         marks = marks[(marks >= first) & (marks <= first + count)]
         return Trace(self.header, first / rate, values, (marks - first) / rate, threshold)
+
+    def memory(self) -> ArraySource:
+        """A copy of the samples that are remembered. Lost ones are NaN."""
+        first = max(self._filled - self._size, 0)
+        return ArraySource(self.header, self._samples[:, first : self._filled].copy())
 
     def spectrum(self) -> Spectrum | None:
         """Of about the last second."""

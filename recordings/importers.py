@@ -111,7 +111,7 @@ def open_file(path: Path, options: ReadOptions) -> OpenedFile:
         opened = next(read for knows, read in _FORMATS if knows(head))(path, options)
         if options.run not in (None, opened.run):
             raise InputError("it holds one recording, not several runs", "Leave --run out")
-        return replace(opened, source=_scaled(opened.source, options))
+        return replace(opened, source=scaled_source(opened.source, options))
 
 
 def _tach_channels(source: Source, options: ReadOptions) -> set[int]:
@@ -126,7 +126,7 @@ def _tach_channels(source: Source, options: ReadOptions) -> set[int]:
     return taken
 
 
-def _scaled(source: Source, options: ReadOptions) -> Source:
+def scaled_source(source: Source, options: ReadOptions) -> Source:
     if options.rig:
         source = Picked(*options.rig(source.header), source)
     header = source.header

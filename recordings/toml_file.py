@@ -49,7 +49,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     try:
         data = _loaded(text)
     except (ValueError, RecursionError) as error:
-        remedy = 'Text and vectors go in straight quotes, like "3.4@116"; numbers take a point'
+        remedy = 'Text goes in straight quotes, like "3.4@116" or "2 kg"; numbers take a point'
         if "hex" in str(error) or "Unescaped" in str(error):
             remedy = "Write paths with forward slashes, or between 'single quotes'"
         elif "overwrite" in str(error) or "twice" in str(error):

@@ -70,7 +70,7 @@ def test_example_simulator(rotorlab):
     assert rotorlab("demo", "--rig", path, "--json").json["reduction"] > 0.9
 
 
-@pytest.mark.parametrize("page", ["hdf5.md", "python.md"])
+@pytest.mark.parametrize("page", ["hdf5.md", "python.md", "lab.md"])
 def test_python_in_the_docs(page, rotorlab, capsys):
     rotorlab("demo", "--json")
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")

@@ -27,7 +27,7 @@ def operate(
     on_correction: Callable[[Solution], None] = lambda _: None,
 ) -> DemoResult:
     """Go through the whole job. The simulator's truth is used only to score it."""
-    simulator = workflow.rig.simulator
+    simulator = workflow.rig.practice_rotor
     assert simulator is not None
     before = np.abs(simulator.true_unbalance())
     first = None

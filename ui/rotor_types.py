@@ -32,10 +32,10 @@ _ADAPTABLE = ("sim:soft", "sim:hard")
 
 def starting_rotor(rig: Rig | None) -> Tables:
     """A simulator's own rotor. For a real one, nothing is assumed that could pass for a fact."""
-    if rig is None or rig.simulator is None:
+    if rig is None or rig.practice_rotor is None:
         rpm = {"rpm": rig.machine.rpm} if rig and rig.machine.rpm else {}
         return rpm | {"plane": [{"name": "1"}, {"name": "2"}]}
-    specimen = rig.simulator.specimen
+    specimen = rig.practice_rotor.specimen
     radius = round(1000 * specimen.radius, 6)
     return {
         "rpm": rig.machine.rpm,

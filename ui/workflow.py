@@ -46,12 +46,13 @@ def require_tach_choice(rig: Rig) -> None:
 
 def require_fit_for(rig: Rig, job: Job) -> None:
     """Refuse a job that the rig cannot run."""
+    rig.require_rotor()
     require_tach_choice(rig)
     rig.controller.require_allowed(job.rotor.rpm or rig.machine.rpm)
     require_edge_of_influence(job, rig.header)
     if job.influence_simulated and not rig.simulator:
         raise InputError("the coefficients are a simulator's", "Make trial runs")
-    if rig.simulator and len(job.planes) != (count := len(rig.simulator.specimen.planes)):
+    if rig.practice_rotor and len(job.planes) != (count := len(rig.practice_rotor.specimen.planes)):
         raise InputError(
             f"the simulator has {count} planes",
             "Describe that rotor, or change the simulator's in a rig file",
@@ -177,12 +178,12 @@ class Workflow(Worksheet):
             cycle = replace(cycle, kind="steady", rpm=slow, seconds=60 * _SLOW_ROLL_TURNS / slow)
         elif machine.procedure == "coast-down":
             run = replace(run, sweep="down")
-        if rig.simulator:
-            own = rig.simulator.specimen.radius
+        if rotor := rig.practice_rotor:
+            own = rotor.specimen.radius
             levers = [(plane.radius or own) / own for plane in job.planes]
-            rig.simulator.fit((job.in_planes(fitted) * levers).tolist())
+            rotor.fit((job.in_planes(fitted) * levers).tolist())
             if step.cradle_plane:
-                rig.simulator.mount([plane.name for plane in job.planes].index(step.cradle_plane))
+                rotor.mount([plane.name for plane in job.planes].index(step.cradle_plane))
         # A small reading need not be known better than the first one was.
         first = next(iter(job.balancing_runs().values()), None)
         references = [each.amplitude for each in first.readings] if first else []

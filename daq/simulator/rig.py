@@ -1,27 +1,21 @@
 """The simulated rig: a source like any other, with a motor and a rotor that takes weights."""
 
-import math
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from daq.controller import Controller
-from daq.device import Device
-from daq.limits import Limits
 from daq.machine import Machine, Procedure, Specimen
 from daq.simulator.frames import Motion, build_frame
 from daq.simulator.motor import Motor
 from daq.simulator.sensors import TACH_RANGE, Sensors
 from daq.simulator.settings import PRESETS, Kind, SimulatorSettings
+from daq.simulator.simulation import Simulation
 from processing.errors import InputError, RigError, suggest
 from processing.signals import Block, Channel, Complexes, Header, Tach
 from processing.units import RAD_PER_S
 
-_FAST_BLOCK, _PACED_BLOCK = 0.2, 0.025  # seconds
 
-
-class SimulatedRig(Device):
+class SimulatedRig(Simulation):
     """One of the four machines. ``settings`` are the keys of a rig file's simulator table.
 
     The seed chooses the hidden unbalance and every defect.
@@ -62,25 +56,16 @@ class SimulatedRig(Device):
         frame = build_frame(kind, chosen)
         speed = frame.natural[0] if self._cradle else chosen.rpm * RAD_PER_S
         typical = 1e-6 * chosen.unbalance * float(frame.response(speed).max())
-        self.drive = Motor(chosen, np.random.default_rng(motor_seed))
         self._motion = Motion(frame, chosen.rate)
         self._sensors = Sensors(chosen, len(frame.names), typical, sensor_seed)
-        self._index = 0
 
         step = self._sensors.step(self._sensors.range)
         channels = [Channel(name, frame.unit, step) for name in frame.names]
         tach = Tach("none") if self._cradle else Tach(channel=len(channels))
         if tach.kind == "channel":
             channels.append(Channel("tach", "V", self._sensors.step(TACH_RANGE)))
-        self.header = Header(chosen.rate, tuple(channels), tach)
-        self.real_time = False
-        self.controller = Controller(self, self.drive, Limits(max_rpm=1.2 * chosen.rpm))
-        self._pace: Callable[[], float] = lambda: math.inf
-        self._due = -math.inf
-
-    def pace(self, speed: Callable[[], float]) -> None:
-        """Keep to so many times the wall clock: 1 is as a real rig, and infinity never waits."""
-        self.real_time, self._pace = True, speed
+        header = Header(chosen.rate, tuple(channels), tach)
+        super().__init__(header, Motor(chosen, np.random.default_rng(motor_seed)), chosen.rpm)
 
     def fit(self, weights: Sequence[complex]) -> None:
         """Replace all weights: one vector per plane, in kg, its angle against rotation."""
@@ -101,20 +86,7 @@ class SimulatedRig(Device):
         unbalance: Complexes = self._hidden + self._fitted
         return unbalance
 
-    def read(self) -> list[Block]:
-        speed = self._pace()
-        block = self.advance(round(min(_PACED_BLOCK * speed, _FAST_BLOCK) * self.header.rate))
-        now, seconds = time.monotonic(), (block.end - block.start) / self.header.rate
-        # Time in which nobody read is not made up for.
-        self._due = (self._due if self._due > now - _FAST_BLOCK else now) + seconds / speed
-        if math.isinf(speed):
-            self._due = -math.inf
-        elif self._due > now:
-            time.sleep(self._due - now)
-        return [block]
-
     def advance(self, count: int) -> Block:
-        """Let ``count`` samples' worth of time pass."""
         angle, speed, acceleration = self.drive.advance(count)
         # The sensors lie where the mark is at the tach edge. A weight some degrees against
         # rotation from the mark passes them that many degrees later.

@@ -35,7 +35,7 @@ class TableSource:
         if timing.rate is not None:
             clock = replace(clock, rate=float(f"{timing.rate:.12g}"), uneven=False, knots=None)
         self._clock = clock
-        self.header = Header(clock.rate, _channels(self._signals))
+        self.header = Header(clock.rate, channels_of(self._signals))
 
     def blocks(self) -> Iterator[Block]:
         return self.blocks_from(0)
@@ -133,7 +133,7 @@ def _row_numbers(table: Table, rate: float) -> Iterator[Floats]:
         yield rows + np.array(lost)[np.searchsorted(places, rows, side="right") - 1]
 
 
-def _channels(signals: list[Column]) -> tuple[Channel, ...]:
+def channels_of(signals: list[Column]) -> tuple[Channel, ...]:
     names = [column.name for column in signals]
     return tuple(
         Channel(f"{name or 'ch'}{number}" if not name or names.count(name) > 1 else name, c.unit)

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from processing.errors import RotorlabError
-from ui.cli import qt_commands, rig_commands
+from ui.cli import lab, qt_commands, rig_commands
 from ui.cli.options import (
     Files,
     Force,
@@ -33,6 +33,7 @@ app = typer.Typer(
 )
 app.add_typer(qt_commands.commands)
 app.add_typer(rig_commands.commands)
+app.add_typer(lab.commands, name="lab")
 
 
 def _version(asked: bool) -> None:

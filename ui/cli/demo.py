@@ -26,8 +26,9 @@ def run_demo(given: str, seed: int | None, output: Path | None, force: bool, as_
         if not is_simulated(text):
             raise InputError("the demo runs only on a simulated rig", "Use rotorlab balance")
     with open_rig(text, given, Overrides(seed)) as rig:
-        assert rig.simulator is not None
-        job = new_job(rig.simulator.specimen, rig.name, rig.machine.rpm)
+        rig.require_rotor()
+        assert rig.practice_rotor is not None
+        job = new_job(rig.practice_rotor.specimen, rig.name, rig.machine.rpm)
         with create_job(path, job, rig.description, force) as writer:
             workflow = Workflow(rig, writer)
             if as_json:

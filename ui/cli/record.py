@@ -66,14 +66,19 @@ def record(
     if run is None:
         output.unlink()
         raise InputError("it was stopped before the recording began", "The drive is off")
+    # Most of the yoke's channels are meant to have no 1x.
+    is_yoke = rig.simulator is not None and rig.practice_rotor is None
+    warnings = [each for each in run.warnings if not (is_yoke and each.code == "weak-signal")]
     if as_json:
         channels = [reading_json(each, Conventions()) for each in run.readings]
         fields = {"file": str(output), "rpm": run.rpm, "channels": channels}
-        show_json(fields | {"warnings": warnings_json(run.warnings)})
+        show_json(fields | {"warnings": warnings_json(warnings)})
         return
     say(f"{'Stopped, and saved' if stopped else 'Saved'} as {output}")
     if note:
         say(note)
+    elif is_yoke:
+        say(f"For its motion, run: rotorlab lab oscillogram {output} --stroke MM")
     elif cycle.kind == "run-down":
         say(f"For its resonances, run: rotorlab rundown {output}")
     elif run.readings:

@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-_RIGS = "A rig file, sim:soft, sim:hard, sim:cradle, sim:flexible, serial:PORT or audio:NAME."
+_RIGS = (
+    "A rig file, sim:soft, sim:hard, sim:cradle, sim:flexible, sim:yoke, serial:PORT or audio:NAME."
+)
 RigName = Annotated[str, typer.Option("--rig", metavar="RIG", help=_RIGS)]
 OptionalRig = Annotated[
     str | None, typer.Option("--rig", metavar="RIG", help=f"{_RIGS} By default, the job's own.")

@@ -21,9 +21,10 @@ def starting_job(rig: Rig, rotor: Path | None, calibration: Path | None, rpm: fl
         if not isinstance(job, Job) or not job.planes:
             raise InputError(f"{rotor} describes no planes for trial runs", "Give [[plane]] tables")
         job = replace(job, runs=())
-    elif rig.simulator:
-        job = new_job(rig.simulator.specimen, rig.name, None)
+    elif rig.practice_rotor:
+        job = new_job(rig.practice_rotor.specimen, rig.name, None)
     else:
+        rig.require_rotor()
         job = _asked(rpm or rig.machine.rpm, dimensions=bool(calibration))
     job = replace(job, rotor=replace(job.rotor, rpm=rpm or job.rotor.rpm or rig.machine.rpm))
     job = with_calibration(job, calibration) if calibration else job

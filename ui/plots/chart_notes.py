@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QPen
 
 from ui.plots.canvas import BOTTOM, LEFT, RIGHT, TOP, Canvas, place_of, point, width_of
 from ui.plots.chart_view import DECADES, ChartView, dashes_of, heat_colours
-from ui.plots.panels import Chart, Heat
+from ui.plots.panels import Chart, Heat, Shade
 from ui.plots.theme import tint
 from ui.wording import figure, with_unit
 
@@ -29,6 +29,11 @@ def draw_notes(canvas: Canvas, view: ChartView) -> None:
     _draw_key(canvas, chart, complex(area.right(), corner.imag))
     canvas.painter.save()
     canvas.painter.setClipRect(area)
+    for shade in chart.shades:
+        _draw_shade(canvas, view, shade)
+    for line in (line for line in chart.lines if line.dotted):
+        for x, y in zip(line.x.tolist(), line.y.tolist(), strict=True):
+            canvas.marker(_pixel(view, x, y), "dot", theme.colour(line.series), 3)
     _draw_rules(canvas, view, area)
     marks = [(mark, _pixel(view, mark.x, mark.y)) for mark in chart.marks]
     for mark, at in marks:
@@ -36,6 +41,19 @@ def draw_notes(canvas: Canvas, view: ChartView) -> None:
             canvas.marker(at, "diamond", theme.ink, 3.5, hollow=True)
             canvas.label(at, mark.label, RIGHT + 0.4 * TOP, area)
     canvas.painter.restore()
+
+
+def _draw_shade(canvas: Canvas, view: ChartView, shade: Shade) -> None:
+    x, y = shade.x.tolist(), shade.y.tolist()
+    feet = [] if shade.closed else [(x[-1], 0.0), (x[0], 0.0)]
+    corners = [point(_pixel(view, *each)) for each in (*zip(x, y, strict=True), *feet)]
+    canvas.painter.setPen(Qt.PenStyle.NoPen)
+    canvas.painter.setBrush(tint(canvas.theme.colour(0), 0.16))
+    canvas.painter.drawPolygon(corners)
+    canvas.painter.setBrush(Qt.BrushStyle.NoBrush)
+    if shade.label and (weights := np.abs(shade.y)).any():
+        middle = np.average(shade.x, weights=weights), np.average(shade.y, weights=weights) / 2.5
+        canvas.text(_pixel(view, *middle), shade.label, 12, canvas.theme.ink)
 
 
 def _draw_rules(canvas: Canvas, view: ChartView, area: QRectF) -> None:

@@ -119,6 +119,9 @@ class ChartView:
             for line, x in zip(chart.lines, data[0], strict=True)
         ]
         data[1].append(np.array([1.08 * mark.y for mark in chart.marks]))
+        data[1].append(
+            np.array([rule.at for rule in chart.rules if not (rule.vertical or rule.label)])
+        )
         for index, (side, axis) in enumerate((("bottom", chart.x), ("left", chart.y))):
             if axis != (old := self._axes[index]):
                 self._axes[index], self._spans[index] = axis, None

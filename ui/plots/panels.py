@@ -36,6 +36,17 @@ class Line:
     series: int = 0
     dashed: bool = False
     dense: bool = False
+    dotted: bool = False  # with a mark on each point
+
+
+@dataclass(frozen=True, eq=False)
+class Shade:
+    """The area between a curve and zero, or inside it if it is ``closed``."""
+
+    x: Floats
+    y: Floats
+    label: str = ""
+    closed: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,6 +88,7 @@ class Chart:
     title: str = ""
     square: bool = False
     y_unit: str = ""
+    shades: Sequence[Shade] = ()
 
 
 class Drawing:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import tomli_w
 
@@ -18,6 +18,8 @@ from daq.limits import Limits
 from daq.machine import Machine
 from daq.simulator.rig import SimulatedRig
 from daq.simulator.settings import PRESETS, Kind, SimulatorSettings
+from daq.simulator.simulation import Simulation
+from daq.simulator.yoke import SimulatedYoke, YokeSettings
 from daq.sources import driver_of, schemes
 from processing.errors import InputError, RotorlabError, located, suggest
 from processing.signals import Header
@@ -27,7 +29,7 @@ from recordings.toml_file import parse_toml, validate
 from ui.rigs.channels import calibrated, inputs_of
 from ui.rigs.schema import RigTable, SourceTable
 
-_SIMULATORS = [f"sim:{kind}" for kind in PRESETS]
+_SIMULATORS = [f"sim:{kind}" for kind in (*PRESETS, "yoke")]
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,19 @@ class Rig:
     machine: Machine
     name: str
     description: str
-    simulator: SimulatedRig | None = None
+    simulator: Simulation | None = None
+
+    @property
+    def practice_rotor(self) -> SimulatedRig | None:
+        """The simulator, if it takes weights."""
+        return self.simulator if isinstance(self.simulator, SimulatedRig) else None
+
+    def require_rotor(self) -> None:
+        if self.simulator and not self.practice_rotor:
+            raise InputError(
+                "the simulated yoke has no rotor to balance",
+                "Choose sim:soft; or record the yoke, for its oscillogram",
+            )
 
     @property
     def header(self) -> Header:
@@ -151,12 +165,11 @@ def _assemble(text: str, overrides: Overrides, stack: ExitStack) -> Rig:
     if simulated:
         if "drive" in data:
             raise InputError("a simulated rig has its own drive", "Leave [drive] out")
-        kind = cast(Kind, address.casefold())
-        own = PRESETS[kind] | own | ({} if overrides.seed is None else {"seed": overrides.seed})
+        kind = address.casefold()
+        own |= {} if overrides.seed is None else {"seed": overrides.seed}
         with located(own_name):
-            settings = validate(SimulatorSettings, own).model_dump()
-        device: Device = SimulatedRig(kind, **settings)
-        simulator = cast(SimulatedRig, device)
+            simulator, settings = _simulator(kind, own)
+        device: Device = simulator
         machine, name = simulator.machine, f"sim:{kind}, seed {settings['seed']}"
         text = tomli_w.dumps(data | {own_name: settings})
         drive: Drive = simulator.drive
@@ -181,6 +194,16 @@ def _assemble(text: str, overrides: Overrides, stack: ExitStack) -> Rig:
     default_top = simulator.controller.limits.max_rpm if simulator else math.inf
     controller = Controller(device, drive, _limits(table, device.header, default_top))
     return Rig(controller, machine, name, text, simulator)
+
+
+def _simulator(kind: str, own: dict[str, Any]) -> tuple[Simulation, dict[str, Any]]:
+    """With all its settings."""
+    if kind == "yoke":
+        yoke = validate(YokeSettings, own)
+        return SimulatedYoke(yoke), yoke.model_dump(exclude_none=True)
+    rotor = cast(Kind, kind)
+    settings = validate(SimulatorSettings, PRESETS[rotor] | own).model_dump()
+    return SimulatedRig(rotor, **settings), settings
 
 
 def _drive(table: RigTable, device: Device) -> Drive:

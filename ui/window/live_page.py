@@ -66,6 +66,8 @@ class LivePage(Page):
 
     def _lines(self, scope: Scope, rundown: Rundown | None) -> Text:
         lines: Text = [(f"Recording to {self._recording.name}", "order")] if self._recording else []
+        if self.views.shows_lab:
+            return lines + self.views.lab.lines()
         lines.append(("At this moment", "kicker"))
         found = scope.measurement()
         lines += (

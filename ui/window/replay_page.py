@@ -14,6 +14,7 @@ from processing.errors import Caution, RotorlabError
 from processing.inspection import Inspection
 from recordings.importers import ReadOptions
 from recordings.playback import Playable, open_playable
+from recordings.replay import Stretch
 from recordings.wiring import Wiring
 from ui.printable import printable
 from ui.rotor_types import Tables
@@ -186,14 +187,17 @@ class ReplayPage(Page):
                 not done,
                 longest=player.duration,
                 playhead=player.position,
+                samples=Stretch(player.playable.source, analysis.first, analysis.end),
             )
         )
         if time.monotonic() - self._written_at > _READABLE:
             self._written_at = time.monotonic()
-            self.numbers.say(self._lines(player, found, done))
+            lab = self.views.shows_lab
+            self.numbers.say(self.views.lab.lines() if lab else self._lines(player, found, done))
 
     def picture_notes(self) -> tuple[str, tuple[Caution, ...]]:
-        return self._name.text(), self._warnings
+        warnings = self.views.lab.warnings if self.views.shows_lab else self._warnings
+        return self._name.text(), warnings
 
     def _reading(self, move: Callable[[Player], object]) -> None:
         """A file may turn out to be damaged, or be taken away, while it is played."""

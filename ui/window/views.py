@@ -10,14 +10,16 @@ from processing.inspection import Inspection
 from processing.rundown import Rundown
 from processing.scope import Scope
 from processing.signals import Header
+from recordings.replay import Stretch
 from ui.plots import signal_views, sweep_views
 from ui.plots.panels import Figure, notice
 from ui.plots.sheet import Sheet
 from ui.plots.theme import Theme
 from ui.printable import printable
+from ui.window.oscillogram import OscillogramView
 from ui.window.widgets import Label, Switch, column, combo, row
 
-VIEWS = ("Waveform", "Spectrum", "Bode", "Polar", "Waterfall", "Orbit")
+VIEWS = ("Waveform", "Spectrum", "Bode", "Polar", "Waterfall", "Orbit", "Oscillogram")
 _SPANS = {"10 ms": 0.01, "50 ms": 0.05, "200 ms": 0.2, "500 ms": 0.5, "1 s": 1.0, "3 s": 3.0}
 _RANGES = {"50 Hz": 50, "200 Hz": 200, "500 Hz": 500, "2 kHz": 2000, "10 kHz": 10_000, "All": 1e9}
 _SLOWER = 0.25  # seconds between pictures of the views that change slowly
@@ -29,7 +31,7 @@ class Material:
     """What there is to show: a moment in ``scope``, and perhaps a ``stretch`` from ``start`` s.
 
     Where both could give a view, ``averaged`` chooses the stretch. ``pending`` says that one is
-    being analysed; ``rundown`` is for the sweeps of a live rig.
+    being analysed; ``rundown`` is for the sweeps of a live rig. ``samples`` are the stretch's.
     """
 
     scope: Scope
@@ -41,6 +43,7 @@ class Material:
     rundown: Rundown | None = None
     longest: float = 1e9  # seconds
     playhead: float = math.inf
+    samples: Stretch | None = None
 
 
 class Views(QWidget):
@@ -52,13 +55,16 @@ class Views(QWidget):
         self.range.setCurrentText("200 Hz")
         self.channels, self.across, self.up = (combo((), self._redraw) for _ in range(3))
         self._against = Label("against", "quiet")
+        self.lab = OscillogramView(self)
         self._controls: dict[QWidget, tuple[str, ...]] = {
             self.span: VIEWS[:1],
             self.range: ("Spectrum", "Waterfall"),
             self.channels: VIEWS[:5],
-            self.up: VIEWS[5:],
-            self._against: VIEWS[5:],
-            self.across: VIEWS[5:],
+            self.up: VIEWS[5:6],
+            self._against: VIEWS[5:6],
+            self.across: VIEWS[5:6],
+            self.lab.shows: VIEWS[6:],
+            self.lab.set_up: VIEWS[6:],
         }
         for each in (self.channels, self.across, self.up):
             each.setMaximumWidth(170)
@@ -86,6 +92,9 @@ class Views(QWidget):
             for index, box in enumerate((self.across, self.up)):
                 _fill(box, self._names(), min(index, len(header.sensors) - 1))
         view = self.switch.chosen
+        if self.shows_lab:
+            self._show_lab(found)
+            return
         follows = view == "Waveform" or (view in ("Spectrum", "Orbit") and not found.averaged)
         follows |= found.stretch is None and not found.pending
         moment = (found.scope, found.scope.end, found.playhead, found.moving) if follows else None
@@ -94,6 +103,18 @@ class Views(QWidget):
         if state != self._drawn and (hurried or time.monotonic() - self._drawn_at > _SLOWER):
             self._drawn, self._drawn_at = state, time.monotonic()
             self.sheet.present(self._figure(view, found))
+
+    @property
+    def shows_lab(self) -> bool:
+        return self.switch.chosen == "Oscillogram"
+
+    def _show_lab(self, found: Material) -> None:
+        samples = found.samples
+        what = samples and (samples.first, samples.end)
+        state = self.lab.follow(found.scope.header, what, lambda: samples or found.scope.memory())
+        if state != self._drawn:
+            self._drawn = state
+            self.sheet.present(self.lab.figure())
 
     def _names(self) -> list[str]:
         header = self._header

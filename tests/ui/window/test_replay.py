@@ -88,7 +88,7 @@ def test_pause_seek_and_speed(operator, playing):
 def test_the_views_show_the_signal_with_units_and_cursors(operator, playing):
     playing.seek(20)
     sheet = playing.sheet
-    for view in VIEWS:
+    for view in VIEWS[:-1]:  # the oscillogram has its own test
         operator.click(view)
         assert not any(isinstance(panel, Notice) for panel in sheet.figure.panels)
         for chart in (panel for panel in sheet.figure.panels if isinstance(panel, Chart)):

@@ -1,0 +1,207 @@
+"""The inertia that keeps a machine's speed even, and whether its operating point is stable."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+from scipy.interpolate import PchipInterpolator
+
+from processing.errors import Caution, InputError
+from processing.lab.quantity import Given, Quantity, positive, propagated, quantity
+from processing.signals import Floats
+from processing.units import RAD_PER_S
+
+Column = Sequence[float] | Floats
+
+_UNEQUAL = 0.05  # of the mean size of the torques
+
+
+@dataclass(frozen=True, eq=False)
+class TorqueCurves:
+    """Along deg or s. ``surplus`` is the work (J) or the angular impulse (N m s) from the start."""
+
+    along: Floats
+    driving: Floats
+    load: Floats
+    surplus: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Flywheel:
+    """``inertia`` is all that is needed; ``to_add`` is that less the machine's own.
+
+    ``largest_swing`` is of work, against angle, or of angular impulse, against time.
+    """
+
+    against: Literal["angle", "time"]
+    mean_torque: Quantity
+    largest_swing: Quantity
+    inertia: Quantity
+    to_add: Quantity | None
+    delta_without_flywheel: Quantity | None
+    curves: TorqueCurves = field(repr=False)
+    warnings: tuple[Caution, ...] = ()
+
+
+@dataclass(frozen=True)
+class OperatingPoint:
+    """``slope`` is the net torque's. ``stable`` is None if the readings cannot tell its sign."""
+
+    rpm: Quantity
+    torque: Quantity
+    slope: Quantity
+    stable: bool | None
+
+
+def _columns(along: Column, name: str, *torques: Column | None) -> list[Floats]:
+    at = np.array(along, dtype=float)
+    if len(at) < 2 or np.any(np.diff(at) < 0) or not np.ptp(at):
+        raise InputError(f"the {name}s do not rise", "Give two or more, in order")
+    given = [np.array(each, dtype=float) for each in torques if each is not None]
+    if wrong := [len(each) for each in given if len(each) not in (1, len(at))]:
+        raise InputError(
+            f"there are {len(at)} {name}s but {wrong[0]} torques",
+            "Give one for each, or one for all",
+        )
+    return [at, *(np.resize(each, len(at)) for each in given)]
+
+
+def _surplus(at: Floats, net: Floats) -> tuple[Floats, Floats]:
+    """The integral of straight pieces, with the places added at which it turns."""
+    net = net - np.trapezoid(net, at) / np.ptp(at)
+    turns = np.flatnonzero(net[:-1] * net[1:] < 0)
+    zeros = at[turns] + np.diff(at)[turns] * net[turns] / (net[turns] - net[turns + 1])
+    at, net = np.insert(at, turns + 1, zeros), np.insert(net, turns + 1, 0)
+    return at, cumulative_trapezoid(net, at, initial=0)
+
+
+def _coarseness(at: Floats, net: Floats) -> float:
+    """What a smooth curve through the same points would change. Jumps show that none is meant."""
+    if len(at) < 3 or np.any(np.diff(at) == 0):
+        return 0.0
+    fine = np.linspace(at[0], at[-1], 4001)
+    smooth = np.ptp(_surplus(fine, PchipInterpolator(at, net)(fine))[1])
+    return 1.5 * float(smooth - np.ptp(_surplus(at, net)[1]))
+
+
+def flywheel(
+    along: Column,
+    driving: Column | None,
+    load: Column | None,
+    *,
+    rpm: Given,
+    delta: Given,
+    against: Literal["angle", "time"] = "angle",
+    inertia: Given | None = None,
+    torque_u95: float = 0.0,
+) -> Flywheel:
+    """The inertia that holds the fluctuation to ``delta``, from the torques (N m) over one cycle.
+
+    They are given ``along`` degrees or seconds, and joined by straight lines; a place that is given
+    twice makes a jump. A torque that is None is constant. ``inertia`` is the machine's own.
+
+    >>> press = flywheel([0, 90, 90, 360], None, [400, 400, 0, 0], rpm=300, delta=0.05)
+    >>> round(press.largest_swing.value, 1), round(press.inertia.value, 3)
+    (471.2, 9.549)
+    """
+    if driving is None and load is None:
+        raise InputError("there is no torque", "Give the driving torque, the load's, or both")
+    at, *torques = _columns(along, against, driving, load)
+    rpm, delta = positive(rpm, "speed"), positive(delta, "fluctuation")
+    if delta.value >= 1:
+        raise InputError(
+            f"a fluctuation of {delta.value:g} is no target", "Give it like 0.02 or 2 %"
+        )
+    shown, by_angle = at, against == "angle"
+    if by_angle and np.ptp(at) < 15:
+        raise InputError(f"the angles span only {np.ptp(at):.3g} deg", "Give a whole cycle, in deg")
+    at = np.radians(at) if by_angle else at
+    means = [float(np.trapezoid(each, at) / np.ptp(at)) for each in torques]
+    constant = np.full(len(at), means[0])
+    drive = constant if driving is None else torques[0]
+    brake = constant if load is None else torques[-1]
+    warnings = []
+    if abs(means[0] - means[-1]) > _UNEQUAL * np.mean(np.abs(drive) + np.abs(brake)) / 2:
+        message = (
+            f"The mean torques are {means[0]:.4g} N m driving and {means[-1]:.4g} N m load, so the "
+            "speed would not stay. The difference is taken as a constant load. Check both."
+        )
+        warnings.append(Caution("inconsistent", message))
+    turns = float(np.ptp(shown)) / 360  # a cycle is some whole turns, or a whole part of one
+    if by_angle and abs(max(turns, 1 / turns) - round(max(turns, 1 / turns))) > 1e-3:
+        message = (
+            f"The angles span {np.ptp(shown):g} deg, which is taken as the whole cycle. If it is "
+            "longer, end the table with its last angle and the first torque again."
+        )
+        warnings.append(Caution("ambiguous", message))
+    places, surplus = _surplus(at, drive - brake)
+    between = abs(float(places[surplus.argmax()] - places[surplus.argmin()]))
+    doubt = math.hypot(
+        torque_u95 * between / math.sqrt(max(len(at) / 4, 1)), _coarseness(at, drive - brake)
+    )
+    swing = Quantity(float(np.ptp(surplus)), doubt, "J" if by_angle else "N m s")
+
+    def product(swing: float, rpm: float) -> float:
+        """Of inertia and fluctuation."""
+        return float(swing / (rpm * RAD_PER_S) ** (1 + by_angle))
+
+    needed = propagated(lambda *x: product(*x) / delta.value, "kg m^2", swing, rpm)
+    own = None if inertia is None else positive(inertia, "machine's inertia")
+    return Flywheel(
+        against,
+        Quantity(means[0], torque_u95 / math.sqrt(len(at)), "N m"),
+        swing,
+        needed,
+        own and propagated(lambda needed, own: max(needed - own, 0), "kg m^2", needed, own),
+        own and propagated(lambda own, *x: product(*x) / own, "", own, swing, rpm),
+        TorqueCurves(shown, drive, brake, np.interp(at, places, surplus)),
+        tuple(warnings),
+    )
+
+
+def operating_points(
+    rpm: Column, driving: Column, load: Column, torque_u95: float = 0.0
+) -> tuple[OperatingPoint, ...]:
+    """Where two torques (N m) against speed meet. It is stable where their difference falls.
+
+    >>> [(p.rpm.value, p.stable) for p in operating_points([0, 500, 1000], [5, 15, 5], [10])]
+    [(250.0, False), (750.0, True)]
+    """
+    speeds, drive, brake = _columns(rpm, "speed", driving, load)
+    if np.any(np.diff(speeds) == 0):
+        raise InputError("a speed is given twice", "Give each once")
+    net, doubt, last = drive - brake, math.sqrt(2) * torque_u95, len(speeds) - 1
+    points = []
+    for n in range(last + 1):
+        if net[n] and not (n < last and net[n] * net[n + 1] < 0):
+            continue
+        # If they meet on a reading, both its neighbours count. A mere touch is unstable.
+        low, high = (n, n + 1) if net[n] else (max(n - 1, 0), min(n + 1, last))
+        step = float(speeds[high] - speeds[low])
+        slope = Quantity(float(net[high] - net[low]) / step, math.sqrt(2) * doubt / step, "N m/rpm")
+        place = float(speeds[n] - (net[n] / slope.value if net[n] else 0))
+        vague = min(doubt / abs(slope.value), step) if slope.value else step
+        rise = float(brake[high] - brake[low]) / step
+        touches = net[low] * net[high] > 0
+        points.append(
+            OperatingPoint(
+                Quantity(place, vague, "rpm"),
+                quantity(
+                    Quantity(
+                        float(np.interp(place, speeds, brake)), math.hypot(torque_u95, rise * vague)
+                    ),
+                    "N m",
+                ),
+                slope,
+                False if touches else None if abs(slope.value) <= slope.u95 else slope.value < 0,
+            )
+        )
+    if not points:
+        raise InputError(
+            f"the driving torque is {'above' if net[0] > 0 else 'under'} the load at every speed",
+            "Check both, or give them up to the speed at which they meet",
+        )
+    return tuple(points)

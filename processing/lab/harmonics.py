@@ -1,0 +1,154 @@
+"""The mean cycle of a trace as a Fourier series, which integrates and differentiates exactly."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.errors import InputError
+from processing.lab.quantity import Quantity, student
+from processing.signals import Complexes, Flags, Floats
+
+POINTS = 720  # in a drawn cycle
+LEVELLED = 1.5  # cycles, from which a drifting zero can be told from the motion
+_GROUPS = 8
+_BINS = 512
+_MOST_ORDERS = 40
+_CLEAR = 3.0  # times its noise, for a harmonic to count
+
+
+def waves(phases: Floats, orders: int) -> Floats:
+    """A column of ones, the cosines and the sines, of phases in cycles."""
+    angles = 2 * np.pi * np.outer(phases, np.arange(1, orders + 1))
+    return np.column_stack((np.ones(len(phases)), np.cos(angles), np.sin(angles)))
+
+
+def drawn(series: Complexes, points: int = POINTS) -> Floats:
+    """The real part of the sum of ``series[n] exp(i n angle)``, at even angles from zero."""
+    return np.fft.irfft(np.append(2 * series[0].real, series[1:]), points) * points / 2
+
+
+def derived(series: Complexes, times: int) -> Complexes:
+    """Differentiated by the cycle's angle, or for negative ``times`` integrated. Its mean is 0."""
+    return np.append(0, series[1:] * (1j * np.arange(1, len(series))) ** times)
+
+
+def turned(series: Complexes, angle: float) -> Complexes:
+    """Counted from this angle."""
+    return np.asarray(series * np.exp(1j * angle * np.arange(len(series))))
+
+
+@dataclass(frozen=True, eq=False)
+class MeanCycle:
+    """``series`` has the harmonics that stand out of the noise, up to ``orders``.
+
+    ``replicas`` are the same with a share of the data left out in turn, and ``fuller`` has the next
+    harmonics too. ``raw`` has them all. ``unexplained`` is the variance's acyclic share.
+    """
+
+    series: Complexes
+    replicas: tuple[Complexes, ...]
+    fuller: Complexes
+    raw: Complexes
+    orders: int
+    unexplained: float
+
+    def outline(self) -> Complexes:
+        """All harmonics, for drawing a trace with jumps. Lanczos' factors stop it ringing."""
+        return np.asarray(self.raw * np.sinc(np.arange(len(self.raw)) / len(self.raw)))
+
+
+def mean_cycle(name: str, phases: Floats, values: Floats, level: bool = False) -> MeanCycle:
+    """``phases`` count cycles, and are NaN outside them. ``level`` takes a drifting zero out."""
+    known = np.isfinite(phases)
+    phases, values = phases[known], values[known]
+    number, share = phases.astype(int), phases % 1
+    ordered = np.unique(share)
+    widest = float(np.diff(ordered, append=ordered[:1] + 1).max(initial=0)) or 1.0
+    orders = int(min(_MOST_ORDERS, 0.45 / widest, (len(values) - 2) / 3))
+    if orders < 1:
+        raise InputError(f"{name} has too few points in a cycle", "Give 12 or more, all round it")
+    cycles = np.unique(number)
+    # Whole cycles make the groups where there are enough, so that their differences count.
+    by_cycle = len(cycles) >= 4 and len(values) > 6 * orders
+    groups = min(_GROUPS, len(cycles)) if by_cycle else _GROUPS
+    group = (
+        np.searchsorted(cycles, number) * groups // len(cycles)
+        if by_cycle
+        else np.arange(len(values)) % groups
+    )
+    if level and np.ptp(phases) > LEVELLED:
+        values = values - _drift(phases, values, min(orders, 8))
+    cell = group * _BINS + (share * _BINS).astype(int)
+    counts = np.bincount(cell)
+    filled = np.flatnonzero(counts)
+    at, means = (np.bincount(cell, each)[filled] / counts[filled] for each in (share, values))
+    weights, owner = np.sqrt(counts[filled]), filled // _BINS
+    basis, target = waves(at, orders) * weights[:, None], means * weights
+
+    def fitted(columns: Sequence[int], without: int = -1) -> Complexes:
+        chosen = [0, *columns, *(orders + n for n in columns)]
+        found = np.zeros(2 * orders + 1)
+        rows = owner != without
+        found[chosen] = np.linalg.lstsq(basis[np.ix_(rows, chosen)], target[rows])[0]
+        return np.append(found[0], found[1 : orders + 1] - 1j * found[orders + 1 :])
+
+    every = range(1, orders + 1)
+    raw = fitted(every)
+    scatter = np.var(
+        values - np.interp(share, np.arange(4097) / 4096, np.resize(drawn(raw, 4096), 4097))
+    )
+    noise = np.full(orders + 1, 2 * math.sqrt(scatter / max(len(values) - 2 * orders - 1, 1)))
+    if by_cycle:
+        noise = np.maximum(noise, _spread(np.array([fitted(every, n) for n in range(groups)])))
+    if orders >= 16:  # a converter's steps repeat with the cycle if the two are in step
+        noise = np.maximum(noise, 1.2 * np.median(np.abs(raw[orders // 2 :])))
+    kept = _standing_out(np.abs(raw) > _CLEAR * noise + 1e-9 * np.abs(raw[1:]).max())
+    return MeanCycle(
+        fitted(kept),
+        tuple(fitted(kept, n) for n in range(groups)),
+        fitted([*kept, *every[kept[-1] : kept[-1] + 2]]),
+        raw,
+        kept[-1],
+        float(scatter / (np.var(values) or 1.0)),
+    )
+
+
+def _drift(phases: Floats, values: Floats, orders: int) -> Floats:
+    stride, centred = len(phases) // 20_000 + 1, phases - phases.mean()
+    basis = np.column_stack((centred[::stride], waves(phases[::stride], orders)))
+    return np.asarray(np.linalg.lstsq(basis, values[::stride])[0][0] * centred)
+
+
+def _standing_out(clear: Flags) -> list[int]:
+    """Up to the first three in a row that do not. A symmetric mechanism lacks some between."""
+    kept = [1]
+    for order in np.flatnonzero(clear).tolist():
+        if kept[-1] < order <= kept[-1] + 3 + 9 * (not clear[1] and kept == [1]):
+            kept.append(order)
+    return kept
+
+
+def _spread(replicas: Complexes | Floats) -> Floats:
+    """The jackknife's standard error."""
+    return np.asarray(np.sqrt((len(replicas) - 1) * np.var(replicas, axis=0)))
+
+
+def estimated(formula: Callable[..., float], unit: str, *cycles: MeanCycle) -> Quantity:
+    """A function of some series, with the uncertainty from their scatter and their cut-off."""
+    value = float(formula(*(each.series for each in cycles)))
+    cut_off = formula(*(each.fuller for each in cycles)) - value
+    groups = {len(each.replicas) for each in cycles}
+    if len(groups) == 1:
+        sets = [[formula(*row) for row in zip(*(each.replicas for each in cycles), strict=True)]]
+    else:  # their groups are not the same cycles, so each is varied on its own
+        sets = [
+            [
+                formula(*(replica if each is own else each.series for each in cycles))
+                for replica in own.replicas
+            ]
+            for own in cycles
+        ]
+    errors = (student(len(each) - 1) * float(_spread(np.array(each))) for each in sets)
+    return Quantity(value, math.hypot(cut_off, *errors), unit)

@@ -1,0 +1,61 @@
+"""The ideal Scotch yoke or slider-crank that is nearest to a measured motion."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from processing.signals import Floats
+
+Mechanism = Literal["yoke", "slider-crank"]
+
+_LEAST_RATIO = 0.02  # crank over rod, under which no rod is seen
+
+
+@dataclass(frozen=True)
+class Linkage:
+    """``ratio`` is crank over rod: 0 for a yoke, negative if the slider is counted inwards.
+
+    ``lean`` is the slider's offset over the rod, and ``start`` the crank's angle at zero.
+    """
+
+    start: float
+    ratio: float = 0.0
+    lean: float = 0.0
+
+    def place(self, angle: Floats) -> Floats:
+        """The slider's, in crank radii."""
+        crank = angle - self.start
+        if not self.ratio:
+            return np.cos(crank)
+        rod = np.sqrt(np.maximum(1 - (self.ratio * np.sin(crank) - self.lean) ** 2, 0))
+        return np.asarray(np.cos(crank) + (rod - 1) / self.ratio)
+
+    def share(self, angle: Floats) -> Floats:
+        """The share of the stroke."""
+        whole = self.place(np.linspace(0, 2 * np.pi, 1441))
+        return np.asarray((self.place(angle) - whole.min()) / np.ptp(whole))
+
+    @property
+    def stroke(self) -> float:
+        """In crank radii."""
+        return float(np.ptp(self.place(np.linspace(0, 2 * np.pi, 1441))))
+
+
+def nearest_linkage(angle: Floats, share: Floats, mechanism: Mechanism | None) -> Linkage:
+    """To the share of its stroke that a slider has gone at each crank angle."""
+
+    def misses(guess: Floats) -> Floats:
+        off = Linkage(*guess).share(angle) - share
+        return np.asarray(off - off.mean())
+
+    basis = np.column_stack([np.exp(1j * n * angle) for n in (0, 1, -1, 2, -2)])
+    _, first, _, second, _ = np.linalg.lstsq(basis, share.astype(complex))[0]
+    start, ratio = -float(np.angle(first)), 4 * float(abs(second / first))
+    if mechanism == "yoke" or (mechanism is None and ratio < _LEAST_RATIO):
+        return Linkage(*least_squares(misses, [start]).x.tolist())
+    sign = 1 if (second * np.exp(2j * start)).real > 0 else -1
+    guess = [start, sign * float(np.clip(ratio, 0.005, 0.6)), 0.0]
+    bounds = [-np.inf, min(sign, 1e-3 * sign), -0.7], [np.inf, max(sign, 1e-3 * sign), 0.7]
+    return Linkage(*least_squares(misses, guess, bounds=bounds).x.tolist())

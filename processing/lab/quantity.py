@@ -1,0 +1,86 @@
+"""Numbers with their uncertainty, and how it passes through a formula."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from processing.errors import InputError
+from processing.signals import Floats
+
+_NUDGE = 1e-3  # of an input's uncertainty, for its effect on a result
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """``value`` +- ``u95`` holds the truth 95 % of the time. Units are SI, but for rpm and deg."""
+
+    value: float
+    u95: float = 0.0
+    unit: str = ""
+
+
+Given = Quantity | float
+
+
+def quantity(given: Given, unit: str = "") -> Quantity:
+    """A plain number is exact."""
+    if isinstance(given, Quantity):
+        return Quantity(float(given.value), float(given.u95), unit or given.unit)
+    return Quantity(float(given), 0.0, unit)
+
+
+def positive(given: Given, name: str, unit: str = "") -> Quantity:
+    found = quantity(given, unit)
+    if not 0 < found.value < math.inf:
+        raise InputError(f"the {name} is {found.value:g}", "Check it: it must be above zero")
+    return found
+
+
+def propagated(formula: Callable[..., float], unit: str, *inputs: Given) -> Quantity:
+    """A formula's value for independent inputs, to first order.
+
+    >>> area = propagated(lambda a, b: a * b, "m^2", Quantity(2, 0.03), Quantity(1, 0.02))
+    >>> area.value, round(area.u95, 4)
+    (2.0, 0.05)
+    """
+    given = [quantity(each) for each in inputs]
+    values = [each.value for each in given]
+    centre = float(formula(*values))
+    effects = [
+        (formula(*values[:n], each.value + _NUDGE * each.u95, *values[n + 1 :]) - centre) / _NUDGE
+        for n, each in enumerate(given)
+        if each.u95
+    ]
+    return Quantity(centre, math.hypot(*effects), unit)
+
+
+def widened(found: Quantity, *more: float) -> Quantity:
+    """With further, independent, uncertainties."""
+    return Quantity(found.value, math.hypot(found.u95, *more), found.unit)
+
+
+def student(freedom: float) -> float:
+    """What turns a standard error into a 95 % half-width."""
+    return float(stdtrit(freedom, 0.975))
+
+
+def mean_of(values: Sequence[float] | Floats, unit: str = "") -> Quantity:
+    """The uncertainty is from the scatter, so one value has none."""
+    count = len(values)
+    error = float(np.std(values, ddof=1)) / math.sqrt(count) if count > 1 else 0.0
+    return Quantity(float(np.mean(values)), error and student(count - 1) * error, unit)
+
+
+def line_through(x: Floats, y: Floats) -> tuple[Quantity, Quantity]:
+    """Slope and intercept by least squares. Two points show no scatter."""
+    centred, freedom = x - x.mean(), len(x) - 2
+    slope = float(centred @ y / (centred @ centred))
+    intercept = float(y.mean() - slope * x.mean())
+    misses = y - intercept - slope * x
+    scatter = student(freedom) * math.sqrt(misses @ misses / freedom) if freedom else 0.0
+    of_slope = scatter / math.sqrt(centred @ centred)
+    of_intercept = math.hypot(scatter / math.sqrt(len(x)), of_slope * float(x.mean()))
+    return Quantity(slope, of_slope), Quantity(intercept, of_intercept)

@@ -1,0 +1,117 @@
+"""A recording's channels as traces in memory, and which trace shows what."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.channel_choice import find_channel
+from processing.errors import Caution, InputError
+from processing.lab.measures import Kind, factor_of
+from processing.signals import Floats, Header, Source
+
+_MOST_SAMPLES = 1 << 21  # a channel
+_FEWEST = 8
+_RAW_UNITS = ("", "v", "mv", "counts", "fs", "div")
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One channel, without its empty cells. ``at`` rises: seconds, or places along the paper."""
+
+    name: str
+    unit: str
+    at: Floats
+    values: Floats
+
+    @property
+    def step(self) -> float:
+        return float(np.median(np.diff(self.at)))
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """``values`` has a row per channel of ``header``."""
+
+    header: Header
+    at: Floats
+    values: Floats
+    warnings: tuple[Caution, ...] = ()
+
+    def trace(self, index: int) -> Trace:
+        channel, known = self.header.channels[index], np.isfinite(self.values[index])
+        if known.sum() < _FEWEST:
+            raise InputError(
+                f"{channel.name} has only {known.sum()} points", "Give a whole cycle or more"
+            )
+        at = self.at[known] - channel.delay
+        return Trace(channel.name, channel.unit, at, self.values[index, known])
+
+    def moving(self, index: int) -> Trace:
+        trace = self.trace(index)
+        if not np.ptp(trace.values):
+            raise InputError(f"{trace.name} never changes", "Check that channel, and its pickup")
+        return trace
+
+    def chosen(self, wanted: str | int | None) -> int | None:
+        return None if wanted is None else find_channel(self.header, wanted)
+
+    def in_unit(self, kind: Kind, taken: Iterable[int | None] = ()) -> list[int]:
+        """The channels whose unit is of this kind."""
+        free = sorted({*range(len(self.values))} - {*taken})
+        return [n for n in free if factor_of(self.header.channels[n].unit, kind)]
+
+    def named(
+        self, pattern: str, taken: Iterable[int | None] = (), paper: bool = False
+    ) -> list[int]:
+        """The uncalibrated channels with such a name. On ``paper`` a length is no calibration."""
+        free = sorted({*range(len(self.values))} - {*taken})
+        return [
+            index
+            for index, channel in ((n, self.header.channels[n]) for n in free)
+            if re.search(pattern, channel.name.casefold())
+            and (
+                channel.unit.casefold() in _RAW_UNITS
+                or (paper and factor_of(channel.unit, "length"))
+            )
+        ]
+
+    def listing(self, indices: Iterable[int] | None = None) -> str:
+        channels = self.header.channels
+        indices = range(len(channels)) if indices is None else indices
+        return ", ".join(f"{n + 1} ({channels[n].name})" for n in indices)
+
+
+def record_of(source: Source) -> Record:
+    header, warnings, count, lost = source.header, list[Caution](), 0, 0
+    times, parts = list[Floats](), list[Floats]()
+    for block in source.blocks():
+        if count >= _MOST_SAMPLES:
+            seconds = f"{times[-1][-1] - times[0][0]:.1f} s"
+            warnings.append(Caution("shortened", f"Only the first {seconds} are analysed."))
+            break
+        even = np.arange(block.start, block.end) / header.rate
+        times.append(even if block.times is None else block.times)
+        parts.append(block.samples.astype(float))
+        count, lost = count + len(even), lost + block.lost
+    if count < _FEWEST:
+        raise InputError(f"it holds only {count} samples", "Give a whole cycle or more")
+    if lost:
+        warnings.append(Caution("gap", f"{lost} samples are missing; the others keep their time."))
+    values = np.concatenate(parts, axis=1)
+    values *= np.array([[each.scale] for each in header.channels])
+    values += np.array([[each.offset] for each in header.channels])
+    return Record(header, np.concatenate(times), values, tuple(warnings))
+
+
+def clipping(trace: Trace) -> list[Caution]:
+    """A smooth wave spends longer near its extreme than on it, in any fine enough converter."""
+    values, height = trace.values, np.ptp(trace.values)
+    for extreme in (values.min(), values.max()):
+        away = np.abs(values - extreme) / height
+        on, near = np.mean(away == 0), np.mean((away > 0) & (away < 0.05))
+        if len(values) > 100 and on > max(0.06, 1.2 * near) and near > 0:
+            message = f"{trace.name} is cut off at {extreme:.4g}. Lower its gain, and record again."
+            return [Caution("clipped", message)]
+    return []

@@ -1,0 +1,192 @@
+"""A worm reducer's efficiency: measured with two torque gauges, and predicted."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from processing.errors import Caution, InputError, located
+from processing.lab.quantity import (
+    Given,
+    Quantity,
+    line_through,
+    positive,
+    propagated,
+    quantity,
+    student,
+)
+from processing.signals import Floats
+from processing.units import GRAVITY, RAD_PER_S
+
+_BEARINGS = (0.99, 0.995)  # for each shaft
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """``scale`` is the torque for one division. ``scatter`` is a reading's u95, from the steps."""
+
+    scale: Quantity
+    scatter: float
+    torques: Floats = field(repr=False)
+    readings: Floats = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Oil:
+    """``viscosity`` (m^2/s) holds ``at`` so many deg C. The part that dips in has this size (m)."""
+
+    viscosity: float
+    at: float
+    temperature: float
+    diameter: float
+    width: float
+
+
+@dataclass(frozen=True)
+class Load:
+    """``predicted`` spans the ranges of friction. ``friction`` would explain what was measured."""
+
+    input_torque: Quantity
+    output_torque: Quantity
+    efficiency: Quantity
+    predicted: Quantity
+    churning: float | None
+    friction: Quantity
+
+
+@dataclass(frozen=True, eq=False)
+class Worm:
+    """``mesh`` and ``bearings`` are efficiencies: the middle of each range, and half its width."""
+
+    ratio: float
+    lead_angle: Quantity
+    mesh: Quantity
+    bearings: Quantity
+    viscosity: Quantity | None
+    input_gauge: Gauge
+    output_gauge: Gauge
+    loads: tuple[Load, ...]
+    warnings: tuple[Caution, ...] = ()
+
+
+def calibrate_gauge(lever: Given, masses: Sequence[float], readings: Sequence[float]) -> Gauge:
+    """From masses (kg) hung on a lever (m). Only the slope counts, so its own weight does not."""
+    if len(masses) != len(readings):
+        raise InputError(
+            f"there are {len(masses)} weights but {len(readings)} readings", "Give one for each"
+        )
+    if len({*masses}) < 2:
+        raise InputError("the gauge has fewer than two steps", "Read it at two weights or more")
+    lever, forces, shown = (
+        positive(lever, "lever"),
+        GRAVITY * np.array(masses),
+        np.array(readings, dtype=float),
+    )
+    slope, intercept = line_through(forces, shown)
+    if abs(slope.value) <= slope.u95 + 1e-12 * np.abs(shown).max():
+        raise InputError("the gauge's readings do not follow the weights", "Check them")
+    misses, freedom = shown - intercept.value - slope.value * forces, len(shown) - 2
+    scatter = student(freedom) * math.sqrt(misses @ misses / freedom) if freedom else 0.0
+    scale = propagated(lambda lever, slope: lever / slope, "N m per division", lever, slope)
+    return Gauge(scale, scatter, lever.value * forces, shown)
+
+
+def mesh_efficiency(lead: float, friction: float) -> float:
+    """Of a driving worm with this lead angle, in radians.
+
+    >>> round(mesh_efficiency(math.atan(3 / 16.5), 0.06), 4)
+    0.7437
+    """
+    return math.tan(lead) / math.tan(lead + math.atan(friction))
+
+
+def _between(low: float, high: float) -> Quantity:
+    return Quantity((low + high) / 2, abs(high - low) / 2)
+
+
+def _viscosity(oil: Oil) -> float:
+    at, now = (positive(each, "oil's temperature").value for each in (oil.at, oil.temperature))
+    return float(positive(oil.viscosity, "viscosity").value * (at / now) ** 2.6)
+
+
+def _churning(oil: Oil, rpm: float, power: float) -> float:
+    """The empirical formula wants m/s, cm, cSt and kW."""
+    speed = rpm * RAD_PER_S * oil.diameter / 2
+    loss = 0.75 * speed * 100 * oil.width * math.sqrt(speed * 1e6 * _viscosity(oil)) / 1e5
+    return max(1 - loss / (power / 1000), 0.0) if power else 0.0
+
+
+def worm(
+    starts: int,
+    teeth: int,
+    quotient: float,
+    gauges: tuple[Gauge, Gauge],
+    readings: Sequence[tuple[Given, Given]],
+    *,
+    friction: tuple[float, float] = (0.06, 0.12),
+    rpm: float | None = None,
+    oil: Oil | None = None,
+) -> Worm:
+    """``quotient`` is the worm's pitch diameter in modules, and ``rpm`` its speed.
+
+    ``gauges`` and each load's ``readings`` are the input's and the output's, counted from rest.
+    """
+    ratio = positive(teeth, "number of teeth").value / positive(starts, "number of starts").value
+    lead = math.atan(starts / positive(quotient, "diameter quotient").value)
+    if oil and not rpm:
+        raise InputError("the oil's loss depends on the speed", "Give the worm's rpm")
+    mesh = [mesh_efficiency(lead, each) for each in sorted(friction, reverse=True)]
+    bearings = _between(*(each**2 for each in _BEARINGS))
+
+    def load(pair: tuple[Given, Given]) -> Load:
+        torques = []
+        for name, gauge, given in zip(("input", "output"), gauges, pair, strict=True):
+            shown = Quantity(quantity(given).value, max(quantity(given).u95, gauge.scatter))
+            torques.append(propagated(lambda a, b: a * b, "N m", gauge.scale, shown))
+            if torques[-1].value < 0 or (name == "input" and not torques[-1].value):
+                raise InputError(
+                    f"the {name} torque is {torques[-1].value:.3g} N m",
+                    "Check that reading, and its gauge's zero",
+                )
+        efficiency = propagated(lambda drive, load: load / (drive * ratio), "", *torques)
+        if efficiency.value > 1:
+            raise InputError(
+                f"its efficiency is {efficiency.value:.3g}, which is above 1",
+                "Check its two readings, the gauges' calibrations, and the numbers of teeth",
+            )
+        power = torques[1].value * (rpm or 0) * RAD_PER_S / ratio
+        churning = _churning(oil, rpm, power) if oil and rpm else None
+        rest = 1.0 if churning is None else churning
+        ends = (each * shaft**2 * rest for each, shaft in zip(mesh, _BEARINGS, strict=True))
+
+        def needed(efficiency: float, bearings: float) -> float:
+            return math.tan(math.atan2(math.tan(lead) * bearings * rest, efficiency) - lead)
+
+        implied = propagated(needed, "", efficiency, bearings)
+        return Load(torques[0], torques[1], efficiency, _between(*ends), churning, implied)
+
+    loads = []
+    for number, pair in enumerate(readings, 1):
+        with located(f"load {number}"):
+            loads.append(load(pair))
+    if not loads:
+        raise InputError("there is no load", "Give the readings at one or more")
+    best = max(loads, key=lambda each: each.efficiency.value - each.efficiency.u95)
+    off = best.efficiency.value - best.predicted.value
+    message = (
+        f"The best efficiency, {best.efficiency.value:.2f}, is {'over' if off > 0 else 'under'} "
+        "what is predicted. Check the gauges, the starts and the teeth; if they are right, the "
+        "friction is not as assumed."
+    )
+    allowed = best.predicted.u95 + best.efficiency.u95 + 0.15 * best.predicted.value * (off < 0)
+    return Worm(
+        ratio,
+        Quantity(math.degrees(lead), 0.0, "deg"),
+        _between(*mesh),
+        bearings,
+        Quantity(_viscosity(oil), 0.0, "m^2/s") if oil else None,
+        *gauges,
+        tuple(loads),
+        (Caution("inconsistent", message),) * (abs(off) > allowed),
+    )

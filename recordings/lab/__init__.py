@@ -1,0 +1,1 @@
+"""The files of the lab: sheets of readings, and traces digitised from paper."""

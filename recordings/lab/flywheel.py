@@ -1,0 +1,160 @@
+"""The sheet of a machine's uneven running."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+
+from processing.errors import Caution, InputError, located
+from processing.lab.fluctuation import Fluctuation, fluctuation
+from processing.lab.flywheel import Flywheel, OperatingPoint, flywheel, operating_points
+from processing.lab.measures import factor_of
+from processing.lab.quantity import Quantity
+from processing.signals import Floats
+from processing.units import RAD_PER_S
+from recordings.job_files.values import ChannelName, Count, Name, Positive, beside
+from recordings.lab.paper import read_columns
+from recordings.lab.sheets import (
+    MomentOfInertia,
+    RecordedTable,
+    Times,
+    Torques,
+    many,
+    one,
+    values_of,
+)
+from recordings.toml_file import Table, read_toml, validate
+
+Against = Literal["angle", "time"]
+
+
+@dataclass(frozen=True, eq=False)
+class Characteristic:
+    rpm: Floats
+    driving: Floats
+    load: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Running:
+    """Whichever of its three questions a sheet asks."""
+
+    fluctuation: Fluctuation | None = None
+    flywheel: Flywheel | None = None
+    operating_points: tuple[OperatingPoint, ...] = ()
+    characteristic: Characteristic | None = None
+    warnings: tuple[Caution, ...] = ()
+
+
+class _Speed(RecordedTable):
+    tach: ChannelName | None = None
+    counts_per_turn: Positive | None = None
+    turns: Count = 1
+
+    def read(self, folder: Path) -> Fluctuation:
+        return self.measured(
+            folder,
+            lambda source: fluctuation(
+                source,
+                self.channel,
+                tach=self.tach,
+                counts_per_turn=self.counts_per_turn,
+                turns=self.turns,
+            ),
+        )
+
+
+def _doubt(*torques: list[Quantity] | None) -> float:
+    return float(np.mean([each.u95 for given in torques for each in given or ()] or [0.0]))
+
+
+class _Torque(Table):
+    rpm: Positive | None = None
+    target: Annotated[Quantity, one("ratio")]
+    inertia: MomentOfInertia | None = None
+    table: Name | None = None
+    angle: Annotated[list[Quantity], many("angle", "deg")] | None = None
+    time: Times | None = None
+    driving: Torques | None = None
+    load: Torques | None = None
+
+    def read(self, folder: Path, measured: Quantity | None) -> Flywheel:
+        if (rpm := self.rpm or measured) is None:
+            raise InputError('the key "rpm" is missing', "Add it")
+        if sum(each is not None for each in (self.table, self.angle, self.time)) != 1 or (
+            self.table and (self.driving or self.load)
+        ):
+            raise InputError(
+                "the torques must be given once", "Give a table, or list them by angle or time"
+            )
+        against: Against = "angle" if self.angle else "time"
+        along = np.array(values_of(self.angle or self.time or []))
+        driving, load = (
+            np.array(values_of(each)) if each else None for each in (self.driving, self.load)
+        )
+        if self.table:
+            against, along, driving, load = _tabled(beside(folder, self.table))
+        return flywheel(
+            np.degrees(along).round(9) if against == "angle" else along,
+            driving,
+            load,
+            rpm=rpm,
+            delta=self.target.value,
+            against=against,
+            inertia=self.inertia,
+            torque_u95=_doubt(self.driving, self.load),
+        )
+
+
+def _tabled(path: Path) -> tuple[Against, Floats, Floats | None, Floats | None]:
+    """The first column is the angle or the time. A torque drives unless it is headed as a load."""
+    (first, along), *others = read_columns(path)
+    against: Against = "angle" if factor_of(first.unit, "angle") else "time"
+    torques = [
+        ("load" in channel.name.casefold() or "resist" in channel.name.casefold(), values * factor)
+        for channel, values in others
+        if (factor := factor_of(channel.unit, "torque"))
+    ]
+    by_role, factor = dict(torques), factor_of(first.unit, against)
+    if not factor or not torques or len(by_role) < len(torques):
+        raise InputError(
+            f"{path}: its headings do not say what it holds",
+            'Head it like "angle (deg)" or "time (s)", then "driving (N m)", "load (N m)" or both',
+        )
+    return against, along * factor, by_role.get(False), by_role.get(True)
+
+
+class _Characteristic(Table):
+    rpm: Annotated[list[Quantity], many("speed", "rpm")]
+    driving: Torques
+    load: Torques
+
+
+class _Sheet(Table):
+    speed: _Speed | None = None
+    torque: _Torque | None = None
+    characteristic: _Characteristic | None = None
+
+
+def read_flywheel(path: Path) -> Running:
+    with located(str(path)):
+        sheet = validate(_Sheet, read_toml(path))
+        if not (sheet.speed or sheet.torque or sheet.characteristic):
+            raise InputError("it asks nothing", "Give [speed], [torque] or [characteristic]")
+        measured = sheet.speed.read(path.parent) if sheet.speed else None
+        with located("torque"):
+            sized = (
+                sheet.torque.read(path.parent, measured.rpm if measured else None)
+                if sheet.torque
+                else None
+            )
+        warnings = tuple(each for part in (measured, sized) if part for each in part.warnings)
+        if (given := sheet.characteristic) is None:
+            return Running(measured, sized, warnings=warnings)
+        rpm = (np.array(values_of(given.rpm)) / RAD_PER_S).round(9)
+        torques = values_of(given.driving), values_of(given.load)
+        with located("characteristic"):
+            points = operating_points(rpm, *torques, _doubt(given.driving, given.load))
+        curves = Characteristic(rpm, *(np.resize(each, len(rpm)) for each in torques))
+        return Running(measured, sized, points, curves, warnings)

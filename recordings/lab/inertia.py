@@ -1,0 +1,185 @@
+"""The sheet of an inertia experiment."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict
+
+from processing.errors import InputError, located
+from processing.lab import inertia
+from processing.lab.falling_weight import falling_weight
+from processing.lab.inertia import ANYWHERE, Inertia
+from processing.lab.quantity import Quantity, propagated
+from processing.lab.swing import Swing, recorded_swing, timed_swing
+from recordings.job_files.values import Count, Name
+from recordings.lab.sheets import Length, Mass, MomentOfInertia, RecordedTable, Times, one
+from recordings.toml_file import Table, read_toml, validate
+
+Method = Literal["pendulum", "two-pivots", "torsion", "bifilar", "added-pendulum", "falling-weight"]
+
+
+class SwingTable(RecordedTable):
+    timings: Times | None = None
+    swings: Count | None = None
+    amplitude: Annotated[Quantity, one("angle", "deg")] | None = None
+    unit: Name | None = None
+
+    def read(self, name: str, folder: Path, pendulum: bool = True) -> Swing:
+        with located(name):
+            if (self.timings is None) == (self.recording is None):
+                raise InputError("a swing needs timings or a recording", "Give one of the two")
+            if self.timings is None:
+                return self.measured(
+                    folder, lambda source: recorded_swing(source, self.channel, self.unit, pendulum)
+                )
+            if self.swings is None:
+                raise InputError(
+                    "it does not say how many swings each timing took",
+                    "Add swings = 10, or as many",
+                )
+            if self.amplitude and not pendulum:
+                raise InputError("only a pendulum is corrected for its amplitude", "Leave it out")
+            return timed_swing(
+                self.timings, self.swings, propagated(math.degrees, "deg", self.amplitude or 0.0)
+            )
+
+
+class _Sheet(Table):
+    method: Method
+    gravity: Annotated[Quantity, one("acceleration", "m/s^2")] = ANYWHERE
+
+    def read(self, folder: Path) -> Inertia:
+        raise NotImplementedError
+
+
+class _Weighing(Table):
+    span: Length
+    end: Mass
+
+
+class _Pendulum(_Sheet):
+    mass: Mass
+    centre: Length | None = None
+    weighing: _Weighing | None = None
+    swing: SwingTable
+
+    def read(self, folder: Path) -> Inertia:
+        swing = self.swing.read("swing", folder)
+        if self.centre and not self.weighing:
+            return inertia.physical_pendulum(self.mass, self.centre, swing, self.gravity)
+        if self.centre or not self.weighing:
+            raise InputError("the centre of mass must be given once", "Give centre, or [weighing]")
+        weighing = self.weighing
+        return inertia.weighed_pendulum(self.mass, weighing.span, weighing.end, swing, self.gravity)
+
+
+class _TwoPivots(_Sheet):
+    mass: Mass
+    distance: Length
+    about_a: SwingTable
+    about_b: SwingTable
+
+    def read(self, folder: Path) -> Inertia:
+        swings = self.about_a.read("about_a", folder), self.about_b.read("about_b", folder)
+        return inertia.two_pivots(self.mass, self.distance, *swings, self.gravity)
+
+
+class _Wire(Table):
+    diameter: Length
+    length: Length
+    shear_modulus: Annotated[Quantity, one("modulus")]
+
+
+class _KnownBody(SwingTable):
+    inertia: MomentOfInertia
+
+
+class _Torsion(_Sheet):
+    stiffness: Annotated[Quantity, one("stiffness")] | None = None
+    wire: _Wire | None = None
+    known: _KnownBody | None = None
+    loaded: SwingTable
+    empty: SwingTable | None = None
+
+    def read(self, folder: Path) -> Inertia:
+        given: list[Quantity | tuple[Quantity, Swing]] = [self.stiffness] if self.stiffness else []
+        if wire := self.wire:
+            given.append(inertia.wire_stiffness(wire.diameter, wire.length, wire.shear_modulus))
+        if self.known:
+            given.append((self.known.inertia, self.known.read("known", folder, False)))
+        if len(given) != 1:
+            raise InputError(
+                "the stiffness must be given once", "Give stiffness, [wire] or [known]"
+            )
+        empty = self.empty.read("empty", folder, False) if self.empty else None
+        return inertia.torsion_wire(self.loaded.read("loaded", folder, False), empty, given[0])
+
+
+class _Platform(SwingTable):
+    mass: Mass
+
+
+class _Bifilar(_Sheet):
+    mass: Mass
+    length: Length
+    spacing: Length
+    loaded: SwingTable
+    empty: _Platform | None = None
+
+    def read(self, folder: Path) -> Inertia:
+        empty = (self.empty.mass, self.empty.read("empty", folder, False)) if self.empty else None
+        loaded = self.loaded.read("loaded", folder, False)
+        return inertia.bifilar(self.mass, self.length, self.spacing, loaded, empty, self.gravity)
+
+
+class _AddedPendulum(_Sheet):
+    mass: Mass
+    arm: Length
+    own_inertia: MomentOfInertia = Quantity(0.0)
+    swing: SwingTable
+
+    def read(self, folder: Path) -> Inertia:
+        swing = self.swing.read("swing", folder)
+        return inertia.added_pendulum(self.mass, self.arm, swing, self.own_inertia, self.gravity)
+
+
+class _Fall(Table):
+    mass: Mass
+    timings: Times
+    empty: bool = False
+
+
+class _FallingWeight(_Sheet):
+    radius: Length
+    height: Length
+    fall: list[_Fall]
+
+    def read(self, folder: Path) -> Inertia:
+        loaded, empty = (
+            [(fall.mass, fall.timings) for fall in self.fall if fall.empty == bare]
+            for bare in (False, True)
+        )
+        return falling_weight(self.radius, self.height, loaded, empty, self.gravity)
+
+
+_SHEETS: dict[Method, type[_Sheet]] = {
+    "pendulum": _Pendulum,
+    "two-pivots": _TwoPivots,
+    "torsion": _Torsion,
+    "bifilar": _Bifilar,
+    "added-pendulum": _AddedPendulum,
+    "falling-weight": _FallingWeight,
+}
+
+
+class _MethodTable(Table):
+    model_config = ConfigDict(extra="ignore")
+
+    method: Method
+
+
+def read_inertia(path: Path) -> Inertia:
+    with located(str(path)):
+        data = read_toml(path)
+        return validate(_SHEETS[validate(_MethodTable, data).method], data).read(path.parent)

@@ -1,0 +1,89 @@
+"""What the lab's sheets of readings share: values with units, and recordings that they name."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import PlainValidator
+
+from processing.errors import InputError, located
+from processing.lab.measures import Kind, parse_reading, parse_readings
+from processing.lab.quantity import Quantity
+from processing.signals import Source
+from processing.units import TimeUnit
+from recordings.files import first_bytes
+from recordings.importers import ReadOptions, open_file
+from recordings.job_files.values import ChannelName, Count, Name, Positive, beside
+from recordings.limits import LARGEST_TYPED
+from recordings.toml_file import Table
+
+Result = TypeVar("Result")
+
+
+def _checked(parse: Callable[[Any], Any]) -> PlainValidator:
+    def validated(value: Any) -> Any:
+        try:
+            return parse(value)
+        except InputError as error:
+            raise ValueError from error
+
+    return PlainValidator(validated)
+
+
+def one(kind: Kind | None, bare: str | None = None) -> PlainValidator:
+    return _checked(lambda value: parse_reading(str(value), kind, bare))
+
+
+def many(kind: Kind | None, bare: str | None = None) -> PlainValidator:
+    """A list of readings, or a text with a row or column of them."""
+
+    def parse(value: Any) -> list[Quantity]:
+        if isinstance(value, list):
+            return [parse_reading(str(each), kind, bare) for each in value]
+        return parse_readings(str(value), kind, bare)
+
+    return _checked(parse)
+
+
+Length = Annotated[Quantity, one("length")]
+Mass = Annotated[Quantity, one("mass")]
+MomentOfInertia = Annotated[Quantity, one("inertia")]
+Times = Annotated[list[Quantity], many("time", "s")]
+Torques = Annotated[list[Quantity], many("torque")]
+
+
+def values_of(readings: list[Quantity]) -> list[float]:
+    return [each.value for each in readings]
+
+
+def is_sheet(path: Path) -> bool:
+    """Whether a file is TOML, and not a recording."""
+    with located(str(path)):
+        head = first_bytes(path).replace(b"\0", b"")
+    tables = re.search(
+        rb"(?m)^\[\[?(swing|loaded|about_a|fall|torque|speed|characteristic)\]", head
+    )
+    return path.suffix.casefold() == ".toml" or (
+        bool(tables) and path.stat().st_size < LARGEST_TYPED
+    )
+
+
+class RecordedTable(Table):
+    """The keys that name a recording, and say how to read it."""
+
+    recording: Name | None = None
+    channel: ChannelName | None = None
+    rate: Positive | None = None
+    time_unit: TimeUnit | None = None
+    time_column: ChannelName | None = None
+    run: Count | None = None
+
+    def measured(self, folder: Path, work: Callable[[Source], Result]) -> Result:
+        if self.recording is None:
+            raise InputError('the key "recording" is missing', "Add it")
+        path = beside(folder, self.recording)
+        options = ReadOptions(self.rate, self.time_unit, self.time_column, self.run)
+        source = open_file(path, options).source
+        with located(str(path)):
+            return work(source)
