@@ -14,6 +14,7 @@ from processing.lab.mechanism import Mechanism
 from processing.lab.pickups import (
     KINDS,
     MOTIONS,
+    ROWS,
     Pickups,
     Timed,
     by_paper_speed,
@@ -97,6 +98,8 @@ def oscillogram(
         motions_of(record, pickups, on_paper),
         marker_of(record, pickups.tach, on_paper),
     )
+    if paper == ROWS and paper_speed is not None:
+        raise InputError("no column gives the place along the paper", "Add one that only rises")
     timed = _timed(record, pickups, on_paper, paper_speed, rpm)
     record = timed.record
     traces = {order: record.moving(index) for order, index in sorted(motions.items())}

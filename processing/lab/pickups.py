@@ -15,6 +15,7 @@ from processing.signals import Edge
 
 Choice = str | int | None
 
+ROWS = "row"  # the unit of a record that has no axis but its rows' numbers
 MOTIONS = ("displacement", "velocity", "acceleration")
 KINDS: tuple[Kind, ...] = ("length", "velocity", "acceleration")
 _NAMES = (

@@ -6,6 +6,7 @@ import numpy as np
 
 from processing.errors import InputError, located
 from processing.lab.measures import factor_of
+from processing.lab.pickups import ROWS
 from processing.signals import ArraySource, Channel, Floats, Header
 from processing.units import SECONDS
 from recordings.files import first_bytes
@@ -35,6 +36,11 @@ def _values(table: Table, column: Column) -> Floats:
     return np.concatenate([table.read(page, column) for page in pages])
 
 
+def _rises(values: Floats) -> bool:
+    steps = np.diff(values[np.isfinite(values)])
+    return bool(len(steps) > 1 and np.all(steps >= 0) and np.mean(steps > 0) > 0.9)
+
+
 def open_traces(path: Path, options: ReadOptions) -> tuple[OpenedFile, str | None]:
     """A recording or a digitised record; and the unit of its axis, unless that is seconds."""
     opened, refusal = None, None
@@ -56,10 +62,11 @@ def open_traces(path: Path, options: ReadOptions) -> tuple[OpenedFile, str | Non
 def _digitised(
     table: Table, options: ReadOptions, opened: OpenedFile | None, refusal: InputError | None
 ) -> tuple[OpenedFile, str | None] | None:
-    first, *others = table.columns
-    at = _values(table, first)
+    rising = [column for column in table.columns if _rises(_values(table, column))]
+    first = next(iter(rising), table.columns[0])
+    others, at = [column for column in table.columns if column != first], _values(table, first)
     steps = np.diff(at[placed := np.isfinite(at)])
-    rises = bool(others and len(steps) > 1 and np.all(steps >= 0) and np.mean(steps > 0) > 0.9)
+    rises = bool(others and rising)
     lacks_time = refusal is not None and "--rate" in refusal.remedy
     seconds = SECONDS[options.time_unit] if options.time_unit else SECONDS_IN.get(first.unit)
     if not rises:
@@ -70,7 +77,7 @@ def _digitised(
             np.full(len(at), True),
             [first, *others],
         )
-        paper: str | None = "row"
+        paper: str | None = ROWS
     elif seconds or (opened and not first.unit and not options.rate and np.mean(steps) < 0.015):
         if opened and np.std(steps) < 0.15 * np.mean(steps):
             return None

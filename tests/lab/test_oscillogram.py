@@ -119,7 +119,7 @@ def test_paper_that_ran_unevenly_is_timed_by_its_mark(mark, tmp_path, rotorlab):
         f"{c.name} (mm)": 10 * row
         for c, row in zip(source.header.channels, source.samples, strict=True)
     }
-    path = table(tmp_path / "paper.csv", {"paper (mm)": 800 * time + 150 * time**2} | columns)
+    path = table(tmp_path / "paper.csv", columns | {"paper (mm)": 800 * time + 150 * time**2})
     found = rotorlab("lab", "oscillogram", path, "--stroke", 100, *mark, "--json").json
     assert [found["peak_velocity"], found["peak_acceleration"]] == pytest.approx(peaks(), rel=0.005)
 

@@ -1,19 +1,19 @@
-"""The oscillogram view: its set-up, its analysis beside the window, and what it shows."""
+"""The oscillogram view: its set-up, its analysis beside the window, and what it shows.
+
+The lab is imported only on use: it would double the time that the window takes to open.
+"""
 
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
 from processing.errors import Caution, RotorlabError
-from processing.lab.oscillogram import Oscillogram
 from processing.signals import Header, Source
-from ui.lab_results import quantity_text
-from ui.lab_setup import OscillogramSetup
-from ui.plots.lab_views import loads_figure, traces_figure
 from ui.plots.panels import Figure, notice
 from ui.printable import printable
 from ui.rotor_types import Tables
@@ -23,6 +23,9 @@ from ui.window.forms import Field
 from ui.window.numbers import Text, warning_lines
 from ui.window.widgets import button, combo
 from ui.wording import PLUS_MINUS
+
+if TYPE_CHECKING:
+    from processing.lab.oscillogram import Oscillogram
 
 _AFRESH = 1.0  # seconds between analyses of a live rig
 _CHANNELS = {
@@ -44,6 +47,12 @@ _NUMBERS = (
         choices={"the nearer one": None, "yoke": "yoke", "slider-crank": "slider-crank"},
     ),
 )
+
+
+def _analysed(given: Tables, source: Source) -> "Oscillogram":
+    from ui.lab_setup import OscillogramSetup
+
+    return OscillogramSetup(**given).of_source(source)
 
 
 class OscillogramView:
@@ -79,11 +88,13 @@ class OscillogramView:
         stale = what is None and time.monotonic() - self._asked_at > _AFRESH
         if self._work is None and (stale or not self._asked_at):
             self._asked_at = time.monotonic()
-            self._work = errand(partial(OscillogramSetup(**self._given).of_source, source()))
+            self._work = errand(partial(_analysed, self._given, source()))
         return self.found, self._problem, self.shows.currentText()
 
     def figure(self) -> Figure:
         if found := self.found:
+            from ui.plots.lab_views import loads_figure, traces_figure
+
             if self.shows.currentText() == "Motion":
                 return traces_figure(found)
             none = notice("No force or torque", "Choose their channels under Set up.")
@@ -100,6 +111,8 @@ class OscillogramView:
     def lines(self) -> Text:
         if (found := self.found) is None:
             return []
+        from ui.lab_results import quantity_text
+
         lines: Text = [(f"Mean of {found.cycles} cycles, {found.theory.mechanism}", "kicker")]
         rows = [("Speed", found.rpm), ("Stroke", found.stroke)]
         rows += [
