@@ -5,16 +5,23 @@ from typing import Annotated, Literal
 
 import typer
 
-from ui.cli.options import Edge, Force, Json, Plot, Rate, choice, option, size
+from ui.cli.options import (
+    Edge,
+    Force,
+    Json,
+    Plot,
+    Rate,
+    Run,
+    TimeColumn,
+    TimeUnit,
+    choice,
+    option,
+    size,
+)
 
 commands = typer.Typer(help="The experiments of a mechanisms lab.", no_args_is_help=True)
 
 File = Annotated[Path, typer.Argument(metavar="FILE", readable=False)]
-TimeUnit = Annotated[
-    Literal["s", "ms", "us"] | None, choice("The unit of a time column that names none.")
-]
-TimeColumn = Annotated[str | None, option("COLUMN", "The column of times: a name or a number.")]
-Run = Annotated[int | None, option("N", "Which run or sheet of a file. By default, the first.")]
 Channel = Annotated[str | None, option("CHANNEL", "A name, or a number from 1 (time not counted).")]
 Marker = Annotated[
     str | None, option("CHANNEL", "The cycle marker or the crank's angle; or none, to do without.")

@@ -45,6 +45,15 @@ Edge = Annotated[
     choice("The tach edge that marks zero. By default, rising."),
 ]
 Rate = Annotated[float | None, option("HZ", "The sample rate, where the samples have no time.")]
+TimeUnit = Annotated[
+    Literal["s", "ms", "us"] | None, choice("The unit of a time column that names none.")
+]
+TimeColumn = Annotated[
+    str | None, option("COLUMN", "The column of times or intervals: a name, a number, or none.")
+]
+Run = Annotated[
+    int | None, option("N", "Which run, sheet or group of a file. By default, the first.")
+]
 
 Signals = tuple["ReadOptions", "Wiring"]
 
@@ -76,15 +85,9 @@ def _signals(
         option("[CHANNEL=]TIME", "How late all sensors, or this one, answer, like 1.2ms."),
     ] = None,
     rate: Rate = None,
-    time_unit: Annotated[
-        Literal["s", "ms", "us"] | None, choice("The unit of a time column that names none.")
-    ] = None,
-    time_column: Annotated[
-        str | None, option("COLUMN", "The column of times or intervals: a name, a number, or none.")
-    ] = None,
-    run: Annotated[
-        int | None, option("N", "Which run, sheet or group of a file. By default, the first.")
-    ] = None,
+    time_unit: TimeUnit = None,
+    time_column: TimeColumn = None,
+    run: Run = None,
     sensitivity: Annotated[
         list[str] | None, option("[CHANNEL=]SIZE", "Scales all sensors, or this one, like 100mV/g.")
     ] = None,

@@ -67,8 +67,7 @@ def record(
         output.unlink()
         raise InputError("it was stopped before the recording began", "The drive is off")
     # Most of the yoke's channels are meant to have no 1x.
-    is_yoke = rig.simulator is not None and rig.practice_rotor is None
-    warnings = [each for each in run.warnings if not (is_yoke and each.code == "weak-signal")]
+    warnings = [w for w in run.warnings if not (rig.is_yoke and w.code == "weak-signal")]
     if as_json:
         channels = [reading_json(each, Conventions()) for each in run.readings]
         fields = {"file": str(output), "rpm": run.rpm, "channels": channels}
@@ -77,7 +76,7 @@ def record(
     say(f"{'Stopped, and saved' if stopped else 'Saved'} as {output}")
     if note:
         say(note)
-    elif is_yoke:
+    elif rig.is_yoke:
         say(f"For its motion, run: rotorlab lab oscillogram {output} --stroke MM")
     elif cycle.kind == "run-down":
         say(f"For its resonances, run: rotorlab rundown {output}")

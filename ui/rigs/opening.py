@@ -47,8 +47,12 @@ class Rig:
         """The simulator, if it takes weights."""
         return self.simulator if isinstance(self.simulator, SimulatedRig) else None
 
+    @property
+    def is_yoke(self) -> bool:
+        return isinstance(self.simulator, SimulatedYoke)
+
     def require_rotor(self) -> None:
-        if self.simulator and not self.practice_rotor:
+        if self.is_yoke:
             raise InputError(
                 "the simulated yoke has no rotor to balance",
                 "Choose sim:soft; or record the yoke, for its oscillogram",

@@ -146,6 +146,10 @@ class RigPage(Page):
     def by_amplitude(self) -> bool:
         return self.choice.currentText() == TYPED_AMPLITUDES
 
+    @property
+    def _is_yoke(self) -> bool:
+        return bool((rig := self.station.machine.rig) and rig.is_yoke)
+
     def use(self, given: str) -> None:
         """Connect to what ``--rig`` could name."""
         text = "" if given in (TYPED, TYPED_AMPLITUDES) else rig_text(given)
@@ -184,6 +188,7 @@ class RigPage(Page):
         self.spin.setEnabled(idle and not (machine.manual or machine.trip or machine.rig is None))
         assert self.main is not None
         self.main.setEnabled(idle and (machine.rig is not None or not machine.wanted))
+        self.main.setText(with_key("Next: live" if self._is_yoke else "Next: the rotor", "Enter"))
         advice = tach_advice(machine, scope)
         stop = [("STOP ends the test spin.", "quiet")] * machine.cycling
         self.advice.say([advice] * bool(advice[0] and not machine.lost) + stop)
@@ -267,7 +272,7 @@ class RigPage(Page):
         elif rig and rig.header.tach is None:
             self.form.editors["tach.input"].widget.setFocus()
         else:
-            self.desk.asked_for.emit("Rotor")
+            self.desk.asked_for.emit("Live" if self._is_yoke else "Rotor")
 
     def _spin(self) -> None:
         if rig := self.station.machine.rig:

@@ -15,7 +15,8 @@ def give_the_stroke(operator):
 def test_live_and_replayed(operator, rotorlab):
     window, live = operator.window, operator.window.live.views.lab
     operator.use_rig("sim:yoke")
-    window.tabs.choose("Live")
+    operator.press("Enter")
+    operator.until(lambda: window.page is window.live)
     operator.click("Oscillogram")
     give_the_stroke(operator)
     operator.press("F5")
