@@ -1,6 +1,7 @@
 """The cycles of a periodic motion: from marks, or from the motion itself."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -65,7 +66,19 @@ def cycles_between(marks: Floats, step: float) -> Cycles:
 
 
 def cycles_in(trace: Trace) -> Cycles:
-    """From the trace's likeness to itself."""
+    """From the trace's likeness to itself. Time at rest, before or after, is left out."""
+    values, band = trace.values, 0.06 * np.ptp(trace.values)
+    first = int(np.argmax(np.abs(values - values[0]) > band))
+    end = len(values) - int(np.argmax(np.abs(values[::-1] - values[-1]) > band))
+    if 30 < end - first < 0.9 * len(values):
+        with suppress(NoCycleError):
+            moving = _cycles_in(replace(trace, at=trace.at[first:end], values=values[first:end]))
+            if moving.count >= 3:
+                return moving
+    return _cycles_in(trace)
+
+
+def _cycles_in(trace: Trace) -> Cycles:
     count = min(max(len(trace.at), 2048), 1 << 20)
     grid = np.linspace(trace.at[0], trace.at[-1], count)
     at, first = np.unique(trace.at, return_index=True)
@@ -83,7 +96,12 @@ def cycles_in(trace: Trace) -> Cycles:
         period = _fitted_period(trace, lag * step)
         marks = np.arange(trace.at[0], trace.at[-1] + period.value, period.value)
         return Cycles(marks[:-1], marks[1:], period, whole=False)
-    return cycles_between(_by_fundamental(even, lag) * step + grid[0], trace.step / 4)
+    marks = _by_fundamental(even, lag) * step + grid[0]
+    # A mark is found from the cycle around it, so a gap there would shift it.
+    for gap in np.flatnonzero(np.diff(at) > max(0.1 * lag * step, 6 * trace.step))[:1000]:
+        clear = np.abs(marks - np.clip(marks, at[gap], at[gap + 1])) > lag * step / 2
+        marks = marks[clear] if clear.sum() > 2 else marks
+    return cycles_between(marks, trace.step / 4)
 
 
 def _repeat(even: Floats) -> int | None:

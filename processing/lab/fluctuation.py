@@ -1,6 +1,7 @@
 """How unevenly a shaft runs, from a recording of its speed, its angle or an encoder's pulses."""
 
 import math
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -173,6 +174,11 @@ def _of_speed(
     factor = factor_of(trace.unit or trace.name, "speed")
     if not factor and _levels_only(trace) and np.ptp(trace.values) > np.abs(trace.values).mean():
         raise InputError(f"{trace.name} looks like pulses", "Give --counts-per-turn")
+    if not factor and re.search("angle|theta|phi|position|count", trace.name.casefold()):
+        raise InputError(
+            f"{trace.name} looks like an angle, but names no unit",
+            "Give --counts-per-turn: 360 for degrees",
+        )
     cycles = rpm = None
     if marker is not None:
         angle, marks = crank_angle(record, marker), record.trace(marker)

@@ -59,7 +59,9 @@ def motions_of(record: Record, pickups: Pickups, paper: bool) -> dict[int, int]:
         raise InputError("one channel is given for two things", "Give each option its own channel")
     for order in () if found else range(3):
         in_unit = [] if paper else record.in_unit(KINDS[order], taken)
-        candidates = in_unit or record.named(_NAMES[order], taken, paper)
+        # Among several lengths, a velocity's or an acceleration's is the height of its trace.
+        named = record.named(_NAMES[order], [*taken, *found.values()], paper=True)
+        candidates = [index for index in in_unit if index in named] or in_unit or named
         if len(candidates) > 1:
             raise InputError(
                 f"several channels could be the {MOTIONS[order]}: {record.listing(candidates)}",

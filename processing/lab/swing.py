@@ -196,9 +196,12 @@ def _swings(trace: Trace) -> tuple[Floats, Floats, Floats]:
         if len(marks) < 4:
             raise too_short
         cuts = np.searchsorted(grid, marks)
-        level = float(np.median(np.add.reduceat(values, cuts)[:-1] / np.diff(cuts)))
+        tops, lows = (each.reduceat(values, cuts)[:-1] for each in (np.maximum, np.minimum))
+        # Three extremes in a row that shrink by a like share tell where they are heading.
+        one, low, other = tops[:-1], lows[:-1], tops[1:]
+        level = float(np.median((one * other - low**2) / (one + other - 2 * low)))
     periods = np.diff(marks)
-    sizes = (np.maximum.reduceat(values, cuts) - np.minimum.reduceat(values, cuts))[:-1] / 2
+    sizes = (tops - lows) / 2
     # A swing that a hand held or pushed stands out from the next, in length or in size.
     steps = np.diff(np.log(sizes))
     alike = np.abs(np.diff(np.log(periods))) < 0.08

@@ -182,3 +182,10 @@ def test_real_swings(field_data, rotorlab):
     )
     phone = rotorlab("lab", "inertia", folder / "gyro_Raw Data.csv", "--channel", 2, "--json").json
     assert phone["period"] == pytest.approx(1.655, rel=0.01)
+
+
+def test_a_strongly_damped_swing():
+    source = swung(lambda angle: 16 * angle, 1, 20, damping=0.08)
+    swing = lab.recorded_swing(source, pendulum=False)
+    assert swing.free_period.value == pytest.approx(math.pi / 2, rel=0.002)
+    assert swing.damping_ratio.value == pytest.approx(0.08, rel=0.03)

@@ -193,3 +193,13 @@ def test_a_drifting_zero_in_a_short_record():
     drift = np.linspace(0, 0.1, source.samples.shape[1])
     found = oscillogram(replace(source, samples=source.samples + drift), stroke=STROKE)
     assert peaks_of(found) == pytest.approx(peaks(), rel=0.005)
+
+
+@pytest.mark.parametrize("rest", [0.8, 1.2])
+def test_rest_before_the_motion_and_a_gap_in_it(rest, tmp_path, rotorlab):
+    time = np.arange(12_500) / 5000
+    place = motion(SPEED * np.maximum(time - rest, 0), 3.0)[0]
+    place[9000:9300] = np.nan
+    path = table(tmp_path / "a.csv", {"t (s)": time, "x (m)": place})
+    found = rotorlab("lab", "oscillogram", path, "--json").json
+    assert found["peak_acceleration"] == pytest.approx(peaks(3.0)[1], rel=0.01)
