@@ -20,6 +20,9 @@ WarningCode = Literal[
     "ambiguous",
     "inconsistent",
     "shortened",
+    "undercut",
+    "pointed",
+    "pressure-angle",
 ]
 
 

@@ -12,6 +12,10 @@ _VECTOR = re.compile(rf"({_NUMBER})(?:\s*[@∠]\s*({_NUMBER})\s*(?:°|º|deg)?)?
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
+class AmbiguousNumberError(InputError):
+    """A comma may mark decimals or thousands."""
+
+
 def polar(amplitude: float, degrees: float) -> complex:
     """The complex number ``amplitude@degrees``.
 
@@ -43,7 +47,7 @@ def parse_polar(text: str) -> tuple[float, float | None]:
     if not match:
         raise InputError(f'"{text}" is not a vector', 'Write amplitude@degrees, like "3.4@116"')
     if _GROUPED.fullmatch(match[1]):
-        raise InputError(
+        raise AmbiguousNumberError(
             f'"{match[1]}" can be read in two ways',
             f"Write {match[1].replace(',', '.')} or {match[1].replace(',', '')}",
         )

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from processing.lab.quantity import Quantity
+from processing.lab.structure import roman
 from ui.results import Json, warnings_json
-from ui.wording import figure, with_unit
+from ui.wording import with_unit
 
 _WORDS = {
     "rpm": "speed",
@@ -20,6 +21,15 @@ _WORDS = {
     "free_period": "small, undamped period",
     "centre": "centre of mass from pivot",
     "scatter": "scatter of a reading",
+    "largest_roller": "largest roller radius",
+    "least_shift": "least shift without undercut",
+    "constraints": "common constraints",
+    "pair_counts": "pairs",
+    "pair_class": "class",
+    "group_class": "class",
+    "mechanism_class": "class",
+    "groups": "Assur groups",
+    "steady_point": "steady point, beyond the centre",
 }
 _SHARES = ("misfit", "churning")
 
@@ -33,8 +43,10 @@ class Section:
     headings: tuple[str, ...] = ()
 
 
-def _items(result: Any) -> Iterator[tuple[str, Any]]:
-    return ((each.name, getattr(result, each.name)) for each in fields(result))
+def _items(result: Any, shown: bool = False) -> Iterator[tuple[str, Any]]:
+    """What is too long for a result's ``repr`` is not ``shown`` as text, either."""
+    names = (each.name for each in fields(result) if each.repr or not shown)
+    return ((name, getattr(result, name)) for name in names)
 
 
 def lab_json(result: Any) -> Json:
@@ -62,10 +74,12 @@ def quantity_text(found: Quantity, sign: str = "+-") -> str:
     """To the second digit of its uncertainty, and to no more than six of its own.
 
     >>> quantity_text(Quantity(1.85883, 0.0123, "m/s")), quantity_text(Quantity(28.0))
-    ('1.859 +- 0.012 m/s', '28.00')
+    ('1.859 +- 0.012 m/s', '28')
     """
+    if found.unit == "m" and abs(found.value) < 10:
+        found = Quantity(1000 * found.value, 1000 * found.u95, "mm")
     if not found.u95 > 1e-12 * abs(found.value):
-        return with_unit(figure(found.value), found.unit)
+        return with_unit(f"{round(found.value, 12) + 0.0:.5g}", found.unit)
     finest = math.floor(math.log10(max(abs(found.value), found.u95))) - 5
     last = max(math.floor(math.log10(found.u95)) - 1, finest)
     if last < -9:
@@ -85,6 +99,12 @@ def _text(name: str, value: Any) -> str | None:
         return quantity_text(value)
     if name == "stable":
         return {True: "yes", False: "NO", None: "cannot tell"}[value]
+    if isinstance(value, bool):
+        return "YES" if value else "no"
+    if name in ("group_class", "mechanism_class") and value:
+        return roman(value)
+    if isinstance(value, tuple) and value and isinstance(value[0], str):
+        return ", ".join(value)
     if isinstance(value, float):
         return f"{100 * value:.2f} %" if name.endswith(_SHARES) else f"{value:.4g}"
     return str(value) if isinstance(value, str | int) else None
@@ -92,7 +112,7 @@ def _text(name: str, value: Any) -> str | None:
 
 def _table(title: str, results: list[Any], names: list[str]) -> Section:
     """Few results stand side by side, and many one under another."""
-    texts = [{n: _text(n, value) for n, value in _items(each)} for each in results]
+    texts = [{n: _text(n, value) for n, value in _items(each, True)} for each in results]
     shown = [name for name in texts[0] if any(each[name] for each in texts)]
     if not names and (len(results) > 3 or len(shown) < 6):
         rows = [[each[name] or "" for name in shown] for each in texts]
@@ -106,15 +126,16 @@ def _table(title: str, results: list[Any], names: list[str]) -> Section:
 
 
 def sections_of(result: Any, title: str = "") -> list[Section]:
-    rows = [[_label(name), text] for name, value in _items(result) if (text := _text(name, value))]
+    shown = dict(_items(result, shown=True))
+    rows = [[_label(name), text] for name, value in shown.items() if (text := _text(name, value))]
     sections = [Section(title, rows)] * bool(rows)
-    for name, value in _items(result):
-        if name == "warnings" or isinstance(value, Quantity):
+    for name, value in shown.items():
+        if name == "warnings" or _text(name, value):
             continue
-        if isinstance(value, dict | tuple) and value and name != "timings":
+        if isinstance(value, dict | tuple) and value:
             named = isinstance(value, dict)
             parts = list(value.values()) if isinstance(value, dict) else list(value)
             sections.append(_table(_label(name), parts, list(value) if named else []))
-        elif is_dataclass(value) and name not in ("curves", "curve", "decay"):
+        elif is_dataclass(value):
             sections += sections_of(value, _label(name))
     return sections

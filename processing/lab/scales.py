@@ -22,6 +22,10 @@ _NOISY = 0.05
 _MAINS = (50, 60, 100, 120)  # Hz
 
 
+class NoStrokeError(InputError):
+    """Neither a stroke nor a calibrated trace gives the size of a motion."""
+
+
 @dataclass(frozen=True)
 class Measured:
     """A trace's mean cycle in its own ``unit``. ``factor`` turns that into SI, if it is known."""
@@ -103,7 +107,7 @@ class Motion:
         self._speed = 2 * math.pi / period.value
         known = [order for order, each in measured.items() if each.factor]
         if stroke is None and not known:
-            raise InputError(
+            raise NoStrokeError(
                 "no trace names a unit of motion, so their scales are unknown",
                 "Give the --stroke in mm",
             )

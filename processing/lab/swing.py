@@ -57,7 +57,7 @@ class Swing:
     log_decrement: Quantity | None = None
     damping_ratio: Quantity | None = None
     friction: str | None = None
-    timings: tuple[float, ...] = ()
+    timings: tuple[float, ...] = field(default=(), repr=False)
     decay: Decay | None = field(default=None, repr=False)
     warnings: tuple[Caution, ...] = ()
 

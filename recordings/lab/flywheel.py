@@ -16,6 +16,7 @@ from processing.units import RAD_PER_S
 from recordings.job_files.values import ChannelName, Count, Name, Positive, beside
 from recordings.lab.paper import read_columns
 from recordings.lab.sheets import (
+    Angles,
     MomentOfInertia,
     RecordedTable,
     Times,
@@ -74,7 +75,7 @@ class _Torque(Table):
     target: Annotated[Quantity, one("ratio")]
     inertia: MomentOfInertia | None = None
     table: Name | None = None
-    angle: Annotated[list[Quantity], many("angle", "deg")] | None = None
+    angle: Angles | None = None
     time: Times | None = None
     driving: Torques | None = None
     load: Torques | None = None

@@ -13,7 +13,7 @@ from processing.lab.inertia import ANYWHERE, Inertia
 from processing.lab.quantity import Quantity, propagated
 from processing.lab.swing import Swing, recorded_swing, timed_swing
 from recordings.job_files.values import Count, Name
-from recordings.lab.sheets import Length, Mass, MomentOfInertia, RecordedTable, Times, one
+from recordings.lab.sheets import Angle, Length, Mass, MomentOfInertia, RecordedTable, Times, one
 from recordings.toml_file import Table, read_toml, validate
 
 Method = Literal["pendulum", "two-pivots", "torsion", "bifilar", "added-pendulum", "falling-weight"]
@@ -22,7 +22,7 @@ Method = Literal["pendulum", "two-pivots", "torsion", "bifilar", "added-pendulum
 class SwingTable(RecordedTable):
     timings: Times | None = None
     swings: Count | None = None
-    amplitude: Annotated[Quantity, one("angle", "deg")] | None = None
+    amplitude: Angle | None = None
     unit: Name | None = None
 
     def read(self, name: str, folder: Path, pendulum: bool = True) -> Swing:

@@ -16,6 +16,7 @@ from recordings.tables.cells import SECONDS_IN
 from recordings.tables.reader import read_text_table
 from recordings.tables.source import TableSource, channels_of
 from recordings.tables.table import Column, Table
+from recordings.tables.timing import NoTimeError, UnknownRateError
 
 _MOST_CHOSEN = 5000  # rows that a person or a digitiser would pick
 _MOST_ROWS = 1 << 21
@@ -67,10 +68,10 @@ def _digitised(
     others, at = [column for column in table.columns if column != first], _values(table, first)
     steps = np.diff(at[placed := np.isfinite(at)])
     rises = bool(others and rising)
-    lacks_time = refusal is not None and "--rate" in refusal.remedy
+    lacks_time = isinstance(refusal, UnknownRateError)
     seconds = SECONDS[options.time_unit] if options.time_unit else SECONDS_IN.get(first.unit)
     if not rises:
-        if not (lacks_time and "no time" in str(refusal)):
+        if not isinstance(refusal, NoTimeError):
             return None
         at, placed, others = (
             np.arange(len(at), dtype=float),

@@ -1,5 +1,6 @@
 """What the lab's sheets of readings share: values with units, and recordings that they name."""
 
+import math
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -47,6 +48,8 @@ def many(kind: Kind | None, bare: str | None = None) -> PlainValidator:
 
 
 Length = Annotated[Quantity, one("length")]
+Angle = Annotated[Quantity, one("angle", "deg")]
+Angles = Annotated[list[Quantity], many("angle", "deg")]
 Mass = Annotated[Quantity, one("mass")]
 MomentOfInertia = Annotated[Quantity, one("inertia")]
 Times = Annotated[list[Quantity], many("time", "s")]
@@ -55,6 +58,11 @@ Torques = Annotated[list[Quantity], many("torque")]
 
 def values_of(readings: list[Quantity]) -> list[float]:
     return [each.value for each in readings]
+
+
+def degrees_of(angle: Quantity) -> float:
+    """As it was typed, without the rounding errors of its way through radians."""
+    return round(math.degrees(angle.value), 9)
 
 
 def is_sheet(path: Path) -> bool:

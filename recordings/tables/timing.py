@@ -27,6 +27,14 @@ _CLOCK_ENDS = (3600.0, 43_200.0, 86_400.0)
 _IN_A_JOB = "a job file has keys of the same names"
 
 
+class UnknownRateError(InputError):
+    """A table does not tell how fast it was sampled."""
+
+
+class NoTimeError(UnknownRateError):
+    """No column of a table could be its time."""
+
+
 @dataclass(frozen=True)
 class TimeOptions:
     """What a user says of a table's time. ``time_column`` is a name, a number from 1, or none."""
@@ -210,7 +218,7 @@ def _mean_step(steps: Floats) -> float:
 
 
 def _no_time() -> NoReturn:
-    raise InputError(
+    raise NoTimeError(
         "it has no time column, and states no rate",
         f"Give the sample rate with --rate, or name the time with --time-column; {_IN_A_JOB}",
     )
@@ -266,7 +274,7 @@ def _interval_column(
         return last if last in intervals and any(near) else None
     if len(intervals) > 1 and options.time_unit:
         numbers = " and ".join(str(list(values).index(column) + 1) for column in intervals)
-        raise InputError(
+        raise UnknownRateError(
             f"columns {numbers} could each be the time from sample to sample",
             f"Choose one with --time-column, or give --rate; {_IN_A_JOB}",
         )
@@ -306,6 +314,6 @@ def _seconds(
         cause = (
             f"it has no time, but {name}, near {step:.4g}, may hold the interval between samples"
         )
-    raise InputError(
+    raise UnknownRateError(
         cause, f"Give --time-unit s, ms or us, or else the sample rate with --rate; {_IN_A_JOB}"
     )

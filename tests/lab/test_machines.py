@@ -120,7 +120,7 @@ def test_example_sheet(name, rotorlab):
 def test_the_commands_in_the_docs(rotorlab):
     shutil.copytree(ROOT / "examples", "examples")
     lines = re.findall(r"(?m)^rotorlab (.*)", (ROOT / "docs/lab.md").read_text(encoding="utf-8"))
-    assert len(lines) == 6
+    assert len(lines) == 11
     for line in lines:
         drawn = ["--plot", "a.png", "--force"] * ("examples" in line)
         outcome = rotorlab(*shlex.split(line), *drawn)

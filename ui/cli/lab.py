@@ -1,27 +1,19 @@
 """The commands of ``rotorlab lab``. Each imports its work only when it is called."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ui.cli.options import (
-    Edge,
-    Force,
-    Json,
-    Plot,
-    Rate,
-    Run,
-    TimeColumn,
-    TimeUnit,
-    choice,
-    option,
-    size,
-)
+from ui.cli.options import Edge, Force, Json, Plot, choice, option, reads_time, size
+
+if TYPE_CHECKING:
+    from recordings.importers import ReadOptions
 
 commands = typer.Typer(help="The experiments of a mechanisms lab.", no_args_is_help=True)
 
 File = Annotated[Path, typer.Argument(metavar="FILE", readable=False)]
+Sheet = Annotated[Path, typer.Argument(metavar="SHEET.toml", readable=False)]
 Channel = Annotated[str | None, option("CHANNEL", "A name, or a number from 1 (time not counted).")]
 Marker = Annotated[
     str | None, option("CHANNEL", "The cycle marker or the crank's angle; or none, to do without.")
@@ -29,8 +21,10 @@ Marker = Annotated[
 
 
 @commands.command()
+@reads_time
 def oscillogram(
     file: File,
+    options: "ReadOptions",
     displacement: Channel = None,
     velocity: Channel = None,
     acceleration: Channel = None,
@@ -60,16 +54,11 @@ def oscillogram(
     rpm: Annotated[
         str | None, option("SPEED", "For paper without a time mark: the crank's rpm.")
     ] = None,
-    rate: Rate = None,
-    time_unit: TimeUnit = None,
-    time_column: TimeColumn = None,
-    run: Run = None,
     plot: Plot = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
     """Scale a slider's traces, and compare them with theory."""
-    from recordings.importers import ReadOptions
     from ui.cli.lab_report import reporting
     from ui.lab_setup import OscillogramSetup
 
@@ -91,34 +80,28 @@ def oscillogram(
         paper_speed=paper_speed,
         rpm=rpm,
     )
-    report(setup.of_file(file, ReadOptions(rate, time_unit, time_column, run)))
+    report(setup.of_file(file, options))
 
 
 @commands.command()
+@reads_time
 def inertia(
     file: File,
+    options: "ReadOptions",
     channel: Channel = None,
     unit: Annotated[
         str | None, typer.Option("--unit", metavar="UNIT", help="A recorded swing's, like rad.")
     ] = None,
-    rate: Rate = None,
-    time_unit: TimeUnit = None,
-    time_column: TimeColumn = None,
-    run: Run = None,
     plot: Plot = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
-    """Give an inertia from a TOML sheet, or a recorded swing's period and damping."""
+    """Give an inertia from a sheet, or a recorded swing's period."""
     from processing.lab.swing import recorded_swing
-    from recordings.importers import ReadOptions
     from recordings.lab.inertia import read_inertia
     from ui.cli.lab_report import from_file, reporting
 
-    report, options = (
-        reporting(file, plot, force, json),
-        ReadOptions(rate, time_unit, time_column, run),
-    )
+    report = reporting(file, plot, force, json)
     report(
         from_file(
             file,
@@ -131,8 +114,8 @@ def inertia(
 
 
 @commands.command()
-def worm(file: File, plot: Plot = None, force: Force = False, json: Json = False) -> None:
-    """Give a worm reducer's efficiency over load, from a TOML sheet."""
+def worm(file: Sheet, plot: Plot = None, force: Force = False, json: Json = False) -> None:
+    """Give a worm reducer's efficiency over load."""
     from recordings.lab.worm import read_worm
     from ui.cli.lab_report import reporting
 
@@ -140,26 +123,23 @@ def worm(file: File, plot: Plot = None, force: Force = False, json: Json = False
 
 
 @commands.command()
+@reads_time
 def flywheel(
     file: File,
+    options: "ReadOptions",
     channel: Channel = None,
     tach: Marker = None,
     counts_per_turn: Annotated[
         float | None, option("N", "An encoder's counts or pulses in a turn.", callback=size)
     ] = None,
     turns: Annotated[int, option("N", "Turns in a cycle: 2 for a four-stroke engine.", min=1)] = 1,
-    rate: Rate = None,
-    time_unit: TimeUnit = None,
-    time_column: TimeColumn = None,
-    run: Run = None,
     plot: Plot = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
-    """Give a recording's speed fluctuation, or size a flywheel from a TOML sheet."""
+    """Give a recording's speed fluctuation, or size a flywheel."""
     from processing.lab.fluctuation import fluctuation
     from processing.signals import Source
-    from recordings.importers import ReadOptions
     from recordings.lab.flywheel import Running, read_flywheel
     from ui.cli.lab_report import from_file, reporting
 
@@ -169,12 +149,63 @@ def flywheel(
         )
         return Running(found, warnings=found.warnings)
 
-    report, options = (
-        reporting(file, plot, force, json),
-        ReadOptions(rate, time_unit, time_column, run),
-    )
+    report = reporting(file, plot, force, json)
     report(
         from_file(
             file, read_flywheel, options, measure, channel or tach or counts_per_turn or turns > 1
         )
     )
+
+
+@commands.command()
+def cam(
+    file: Sheet,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="OUT.csv", help="Save the curves, in mm."),
+    ] = None,
+    plot: Plot = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Lay out a cam, and compare a follower's trace with its law."""
+    from recordings.lab.cam import read_cam, require_csv, write_cam
+    from ui.cli.lab_report import reporting
+    from ui.cli.terminal import say
+
+    report = reporting(file, plot, force, json)
+    if output:
+        require_csv(output, force)
+    found = read_cam(file)
+    if output:
+        write_cam(output, found)
+    report(found)
+    if output and not json:
+        say(f"The curves are saved as {output}")
+
+
+@commands.command()
+def gear(file: Sheet, plot: Plot = None, force: Force = False, json: Json = False) -> None:
+    """Identify a measured pair of gears, or cut a gear with a rack."""
+    from recordings.lab.gear import read_gears
+    from ui.cli.lab_report import reporting
+
+    reporting(file, plot, force, json)(read_gears(file))
+
+
+@commands.command()
+def structure(file: Sheet, plot: Plot = None, force: Force = False, json: Json = False) -> None:
+    """Give a mechanism's mobility, Assur groups and class."""
+    from recordings.lab.structure import read_structure
+    from ui.cli.lab_report import reporting
+
+    reporting(file, plot, force, json)(read_structure(file))
+
+
+@commands.command()
+def impact(file: Sheet, plot: Plot = None, force: Force = False, json: Json = False) -> None:
+    """Give the velocities after an impact, or the restitution from them."""
+    from recordings.lab.impact import read_impact
+    from ui.cli.lab_report import reporting
+
+    reporting(file, plot, force, json)(read_impact(file))

@@ -43,8 +43,10 @@ def reporting(path: Path, plot: Path | None, force: bool, as_json: bool) -> Call
         if as_json:
             show_json({"file": str(path)} | lab_json(result))
         else:
-            say(f"{path}. Each +- holds the truth 95 % of the time.")
-            for section in sections_of(result):
+            sections = sections_of(result)
+            doubts = any("+-" in cell for each in sections for row in each.rows for cell in row)
+            say(f"{path}" + ". Each +- holds the truth 95 % of the time." * doubts)
+            for section in sections:
                 say()
                 if section.headings:
                     say(section.title)
@@ -53,7 +55,7 @@ def reporting(path: Path, plot: Path | None, force: bool, as_json: bool) -> Call
                     show_table([section.title or "Result", ""], section.rows, left=2)
             show_warnings(result.warnings)
         if pictures:
-            from ui.plots.lab_views import lab_figure
+            from ui.plots.lab.figures import lab_figure
 
             pictures.save(path, lab_figure(result), path.name, result.warnings)
 

@@ -118,19 +118,35 @@ def _signals(
     return options, wiring
 
 
-def reads_signals(command: Callable[..., int]) -> Callable[..., None]:
-    """Give a command the options for reading signals, in place of its parameter ``signals``."""
-    shared = inspect.signature(_signals).parameters
-    own = [
-        each for each in inspect.signature(command).parameters.values() if each.name != "signals"
-    ]
+def _time_options(
+    *,
+    rate: Rate = None,
+    time_unit: TimeUnit = None,
+    time_column: TimeColumn = None,
+    run: Run = None,
+) -> "ReadOptions":
+    from recordings.importers import ReadOptions
+
+    return ReadOptions(rate, time_unit, time_column, run)
+
+
+def _sharing(
+    name: str, gather: Callable[..., object], command: Callable[..., int | None]
+) -> Callable[..., None]:
+    """Give a command the options of ``gather``, in place of its parameter ``name``."""
+    shared = inspect.signature(gather).parameters
+    own = [each for each in inspect.signature(command).parameters.values() if each.name != name]
 
     @functools.wraps(command)
     def with_options(**given: Any) -> None:
-        signals = _signals(**{name: given.pop(name) for name in shared})
-        raise typer.Exit(command(signals=signals, **given))
+        gathered = gather(**{key: given.pop(key) for key in shared})
+        raise typer.Exit(command(**given, **{name: gathered}) or 0)
 
     parameters = [*own, *shared.values()]
     with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_options.__annotations__ = {each.name: each.annotation for each in parameters}
     return with_options
+
+
+reads_signals = functools.partial(_sharing, "signals", _signals)
+reads_time = functools.partial(_sharing, "options", _time_options)

@@ -11,7 +11,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
 
 from processing.errors import InputError, located
-from processing.vectors import parse_polar
+from processing.vectors import AmbiguousNumberError, parse_polar
 from ui.rotor_types import Tables
 from ui.window.widgets import Label, button, column, combo, framed
 
@@ -20,9 +20,9 @@ def number(text: str) -> float:
     """A typed number, with a decimal point or comma."""
     try:
         value, angle = parse_polar(text)
-    except InputError as error:
-        if "two ways" in error.cause:
-            raise
+    except AmbiguousNumberError:
+        raise
+    except InputError:
         angle = 0.0
     if angle is not None:
         raise InputError(f'"{text}" is not a number', "Type the number alone")

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QWidget
 
 from processing.errors import Caution, RotorlabError
+from processing.lab.scales import NoStrokeError
 from processing.signals import Header, Source
 from ui.plots.panels import Figure, notice
 from ui.printable import printable
@@ -93,7 +94,7 @@ class OscillogramView:
 
     def figure(self) -> Figure:
         if found := self.found:
-            from ui.plots.lab_views import loads_figure, traces_figure
+            from ui.plots.lab.oscillogram import loads_figure, traces_figure
 
             if self.shows.currentText() == "Motion":
                 return traces_figure(found)
@@ -101,7 +102,7 @@ class OscillogramView:
             return replace(loads_figure(found), heights=()) if found.work else none
         if isinstance(problem := self._problem, RotorlabError):
             remedy = "Choose it under Set up" if "--" in problem.remedy else problem.remedy
-            if "--stroke" in problem.remedy:
+            if isinstance(problem, NoStrokeError):
                 remedy = "Give the stroke under Set up"
             return notice(
                 "No oscillogram", f"{problem.cause[0].upper()}{problem.cause[1:]}.", f"{remedy}."

@@ -15,6 +15,7 @@ from processing.inspection import Inspection
 from recordings.importers import ReadOptions
 from recordings.playback import Playable, open_playable
 from recordings.replay import Stretch
+from recordings.tables.timing import UnknownRateError
 from recordings.wiring import Wiring
 from ui.printable import printable
 from ui.rotor_types import Tables
@@ -277,10 +278,9 @@ class ReplayPage(Page):
 
         try:
             self.load(result.result())
+        except UnknownRateError as error:
+            FormDialog(
+                self, "How fast was it sampled?", f"{error.cause}.", _CLOCK_FIELDS, {}, retry
+            )
         except RotorlabError as error:
-            if "--rate" in error.remedy:
-                FormDialog(
-                    self, "How fast was it sampled?", f"{error.cause}.", _CLOCK_FIELDS, {}, retry
-                )
-            else:
-                self.desk.tell(error)
+            self.desk.tell(error)

@@ -1,0 +1,199 @@
+"""The impact of two smooth bodies, along the normal at their contact."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from processing.errors import Caution, InputError, located
+from processing.lab.quantity import Given, Quantity, positive, propagated, quantity
+
+
+@dataclass(frozen=True, kw_only=True)
+class Body:
+    """``velocity`` is its centre's along the normal, positive from the first body to the second.
+
+    In an eccentric impact the centre lies ``arm`` from the normal, and ``inertia`` is about it.
+    ``spin`` (rad/s) is positive where it adds to the contact point's velocity.
+    ``velocity_after`` is the centre's, if it was measured.
+    """
+
+    mass: Given
+    velocity: Given = 0.0
+    inertia: Given | None = None
+    arm: Given = 0.0
+    spin: Given = 0.0
+    velocity_after: Given | None = None
+
+
+@dataclass(frozen=True)
+class Rebound:
+    """``steady_point`` is how far beyond the centre a point keeps its velocity through the blow."""
+
+    reduced_mass: Quantity
+    contact_velocity: Quantity
+    contact_velocity_after: Quantity
+    velocity_after: Quantity
+    spin_after: Quantity | None
+    steady_point: Quantity | None
+
+
+@dataclass(frozen=True)
+class Impact:
+    """``common_velocity`` is that of both contact points when they are pressed closest."""
+
+    restitution: Quantity
+    impulse: Quantity
+    common_velocity: Quantity
+    energy_before: Quantity
+    energy_lost: Quantity
+    bodies: dict[str, Rebound]
+    warnings: tuple[Caution, ...] = ()
+
+
+@dataclass(frozen=True)
+class _State:
+    """A body's plain numbers. The impulse acts on it with the sign ``pushed``."""
+
+    pushed: int
+    mass: float
+    velocity: float
+    inertia: float
+    arm: float
+    spin: float
+    after: float
+
+    @property
+    def yielding(self) -> float:
+        """The inverse of its reduced mass."""
+        return 1 / self.mass + self.arm**2 / self.inertia
+
+    @property
+    def contact(self) -> float:
+        return self.velocity + self.arm * self.spin
+
+    @property
+    def impulse(self) -> float:
+        """What its measured velocity shows."""
+        return self.pushed * self.mass * (self.after - self.velocity)
+
+
+_WALL = _State(1, math.inf, 0.0, math.inf, 0.0, 0.0, 0.0)
+_FIELDS = 6
+
+
+def _inputs(body: Body) -> list[Given]:
+    eccentric = quantity(body.arm).value or quantity(body.spin).value
+    if eccentric and body.inertia is None:
+        raise InputError("it has an arm or a spin, but no inertia", "Give that about its centre")
+    if quantity(body.arm).value < 0:
+        raise InputError("its arm is negative", "Give the distance, and the spin its sign")
+    inertia = 1.0 if body.inertia is None else positive(body.inertia, "inertia")
+    mass, after = positive(body.mass, "mass"), body.velocity_after or 0.0
+    return [mass, body.velocity, inertia, body.arm, body.spin, after]
+
+
+def impact(first: Body, second: Body | None = None, restitution: Given | None = None) -> Impact:
+    """Without a ``second`` body, the first strikes a wall.
+
+    Give ``restitution``, or else the ``velocity_after`` of one body or of both.
+
+    >>> found = impact(Body(mass=1, velocity=2), Body(mass=1), restitution=0.5)
+    >>> [each.velocity_after.value for each in found.bodies.values()]
+    [0.5, 1.5]
+    """
+    given = {name: body for name, body in (("first", first), ("second", second)) if body}
+    timed = [n for n, body in enumerate(given.values()) if body.velocity_after is not None]
+    if bool(timed) == (restitution is not None):
+        raise InputError(
+            "the restitution is given twice" if timed else "nothing tells how elastic the blow is",
+            "Give either restitution, or a body's velocity_after",
+        )
+    inputs: list[Given] = [restitution or 0.0]
+    for name, body in given.items():
+        with located(f"the {name} body"):
+            inputs += _inputs(body)
+
+    def found(formula: Callable[[_State, _State, float], float], unit: str) -> Quantity:
+        """A formula of both bodies and of the restitution."""
+
+        def of(k: float, *values: float) -> float:
+            a = _State(-1, *values[:_FIELDS])
+            b = _State(1, *values[_FIELDS:]) if second else _WALL
+            return formula(a, b, _measured(a, b, timed) if timed else k)
+
+        return propagated(of, unit, *inputs)
+
+    a, b = (_contact(body) if body else 0.0 for body in (first, second))
+    if not a > b:
+        raise InputError(
+            f"the bodies do not approach: at the contact they move at {a:.4g} and {b:.4g} m/s",
+            "Count velocities as positive from the first body to the second",
+        )
+    k = found(lambda a, b, k: k, "")
+    if not -k.u95 * bool(timed) - 1e-9 <= k.value <= 1 + k.u95 * bool(timed) + 1e-9:
+        raise InputError(
+            f"the restitution is {k.value:.3g}, which is not between 0 and 1",
+            "Check the velocities and their signs: a rebound is negative" if timed else "Check it",
+        )
+
+    def rebound(n: int, body: Body) -> Rebound:
+        def own(formula: Callable[[_State, float], float], unit: str) -> Quantity:
+            """A formula of this body and of the impulse on it."""
+
+            def of(a: _State, b: _State, k: float) -> float:
+                state = (a, b)[n]
+                impulse = state.impulse if n in timed else _impulse(a, b, k)
+                return formula(state, state.pushed * impulse)
+
+            return found(of, unit)
+
+        eccentric = bool(quantity(body.arm).value)
+        return Rebound(
+            own(lambda s, _: 1 / s.yielding, "kg"),
+            own(lambda s, _: s.contact, "m/s"),
+            own(lambda s, blow: s.contact + blow * s.yielding, "m/s"),
+            own(lambda s, blow: s.velocity + blow / s.mass, "m/s"),
+            own(lambda s, blow: s.spin + blow * s.arm / s.inertia, "rad/s")
+            if body.inertia
+            else None,
+            own(lambda s, _: s.inertia / (s.mass * s.arm), "m") if eccentric else None,
+        )
+
+    impulse, warnings = found(_impulse, "N s"), []
+    if len(timed) == 2:
+        missing = found(lambda a, b, _: a.impulse - b.impulse, "N s")
+        if abs(missing.value) > missing.u95 + 0.02 * impulse.value:
+            message = (
+                f"Momentum is {'lost' if missing.value > 0 else 'gained'}: "
+                f"{abs(missing.value):.3g} N s, against an impulse of {impulse.value:.3g}. Check "
+                "the masses and the velocities' signs, and that both bodies are free."
+            )
+            warnings.append(Caution("inconsistent", message))
+    return Impact(
+        k,
+        impulse,
+        found(lambda a, b, _: a.contact - _impulse(a, b, 0) * a.yielding, "m/s"),
+        found(lambda a, b, _: _energy(a) + (_energy(b) if second else 0), "J"),
+        found(lambda a, b, k: (1 - k**2) * _impulse(a, b, 0) * (a.contact - b.contact) / 2, "J"),
+        {name: rebound(n, body) for n, (name, body) in enumerate(given.items())},
+        tuple(warnings),
+    )
+
+
+def _contact(body: Body) -> float:
+    velocity, arm, spin = (quantity(each).value for each in (body.velocity, body.arm, body.spin))
+    return velocity + arm * spin
+
+
+def _energy(state: _State) -> float:
+    return (state.mass * state.velocity**2 + state.inertia * state.spin**2) / 2
+
+
+def _impulse(a: _State, b: _State, restitution: float) -> float:
+    return (1 + restitution) * (a.contact - b.contact) / (a.yielding + b.yielding)
+
+
+def _measured(a: _State, b: _State, timed: list[int]) -> float:
+    """The speed of parting over that of approach. A body not measured takes the other's impulse."""
+    on_a, on_b = ((a, b)[n].impulse for n in (timed[0], timed[-1]))
+    return (on_a * a.yielding + on_b * b.yielding) / (a.contact - b.contact) - 1

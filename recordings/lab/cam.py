@@ -1,0 +1,177 @@
+"""The sheet of a cam, its follower's trace, and its curves as a table."""
+
+import math
+import re
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+
+import numpy as np
+
+from processing.errors import InputError, located
+from processing.lab.cam import Cam, Follower, RockingFollower, Rotation, SlidingFollower, cam
+from processing.lab.follower_trace import FollowerTrace, follower_trace
+from processing.lab.measures import factor_of, parse_readings
+from processing.lab.rise_laws import Law
+from processing.signals import ArraySource, Channel, Floats, Header, Source
+from recordings.exports.spreadsheet import write_csv
+from recordings.files import require_free
+from recordings.job_files.values import ChannelName, Name, Positive, beside
+from recordings.lab.paper import read_columns
+from recordings.lab.sheets import Angle, Angles, Length, RecordedTable, degrees_of, values_of
+from recordings.tables.timing import UnknownRateError
+from recordings.toml_file import Table, read_toml, validate
+
+_ANGLE_NAME = r"angle|cam|phi|theta|winkel|[φθ]"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TracedCam(Cam):
+    trace: FollowerTrace | None
+
+
+class _Sliding(Table):
+    stroke: Length
+    offset: Length | None = None
+    start: Length | None = None
+    prime_radius: Length | None = None
+
+    def follower(self) -> Follower:
+        offset = self.offset.value if self.offset else 0.0
+        if self.start and not self.prime_radius:
+            start = self.start.value
+        elif self.start or not self.prime_radius:
+            raise _start_error()
+        elif self.prime_radius.value > abs(offset):
+            start = math.sqrt(self.prime_radius.value**2 - offset**2)
+        else:
+            raise InputError("the prime radius is no larger than the offset", "Check both")
+        return SlidingFollower(start=start, stroke=self.stroke.value, offset=offset)
+
+
+class _Rocking(Table):
+    distance: Length
+    arm: Length
+    swing: Angle
+    start: Angle | None = None
+    prime_radius: Length | None = None
+
+    def follower(self) -> Follower:
+        distance, arm = self.distance.value, self.arm.value
+        if self.start and not self.prime_radius:
+            start = degrees_of(self.start)
+        elif self.start or not self.prime_radius:
+            raise _start_error()
+        elif abs(distance - arm) < (radius := self.prime_radius.value) < distance + arm:
+            cosine = (distance**2 + arm**2 - radius**2) / (2 * distance * arm)
+            start = math.degrees(math.acos(cosine))
+        else:
+            raise InputError("the arm cannot reach the prime circle", "Check the three lengths")
+        swing = degrees_of(self.swing)
+        return RockingFollower(distance=distance, arm=arm, start=start, swing=swing)
+
+
+def _start_error() -> InputError:
+    return InputError("where the follower rests must be given once", "Give start or prime_radius")
+
+
+def _by_angle(columns: list[tuple[Channel, Floats]]) -> Source | None:
+    """Points in the order of the cam's angle, if a column holds that."""
+    for place, (channel, values) in enumerate(columns):
+        bare = not channel.unit and re.search(_ANGLE_NAME, channel.name.casefold())
+        unit = "deg" if bare else channel.unit
+        if (factor_of(unit, "angle") or 0) * np.ptp(values) > math.pi:
+            channels = [each for each, _ in columns]
+            channels[place] = replace(channel, unit=unit)
+            table = np.array([each for _, each in columns])[:, np.argsort(values, kind="stable")]
+            return ArraySource(Header(1.0, tuple(channels)), table)
+    return None
+
+
+class _Trace(RecordedTable):
+    tach: ChannelName | None = None
+    unit: Name | None = None
+    angle: Angles | None = None
+    lift: str | list[str | float] | None = None
+
+    def read(self, folder: Path, design: Cam) -> FollowerTrace:
+        def compare(source: Source) -> FollowerTrace:
+            return follower_trace(source, design, self.channel, tach=self.tach, unit=self.unit)
+
+        if self.angle or self.lift:
+            return follower_trace(self._typed(design), design)
+        try:
+            return self.measured(folder, compare)
+        except UnknownRateError:
+            path = beside(folder, self.recording or "")
+            if (source := _by_angle(read_columns(path))) is None:
+                raise
+            with located(str(path)):
+                return compare(source)
+
+    def _typed(self, design: Cam) -> Source:
+        sliding = design.stroke.unit == "m"
+        text = self.lift if isinstance(self.lift, str) else "; ".join(map(str, self.lift or ()))
+        with located("lift"):
+            bare = self.unit or (None if sliding else "deg")
+            lift = values_of(parse_readings(text, "length" if sliding else "angle", bare))
+        angle = values_of(self.angle or [])
+        if self.recording or len(lift) != len(angle):
+            raise InputError(
+                f"there are {len(angle)} angles and {len(lift)} lifts",
+                "Give a lift for each angle, or else a recording",
+            )
+        channels = Channel("angle", "rad"), Channel("lift", "m" if sliding else "rad")
+        if (source := _by_angle([*zip(channels, np.array([angle, lift]), strict=True)])) is None:
+            raise InputError("the angles do not go round the cam", "Give a whole turn, in degrees")
+        return source
+
+
+class _Sheet(Table):
+    law: Law
+    return_law: Law | None = None
+    phases: Angles
+    roller_radius: Length
+    rotation: Rotation = "anticlockwise"
+    rpm: Positive | None = None
+    step: Positive = 1.0
+    sliding: _Sliding | None = None
+    rocking: _Rocking | None = None
+    trace: _Trace | None = None
+
+
+def read_cam(path: Path) -> TracedCam:
+    with located(str(path)):
+        sheet = validate(_Sheet, read_toml(path))
+        if not (given := sheet.sliding or sheet.rocking) or (sheet.sliding and sheet.rocking):
+            raise InputError("it must have one follower", "Give [sliding] or [rocking]")
+        design = cam(
+            given.follower(),
+            sheet.law,
+            [degrees_of(each) for each in sheet.phases],
+            sheet.roller_radius.value,
+            return_law=sheet.return_law,
+            rotation=sheet.rotation,
+            rpm=sheet.rpm,
+            step=sheet.step,
+        )
+        with located("trace"):
+            trace = sheet.trace.read(path.parent, design) if sheet.trace else None
+    parts = {each.name: getattr(design, each.name) for each in fields(design)}
+    parts["warnings"] += trace.warnings if trace else ()
+    return TracedCam(**parts, trace=trace)
+
+
+def require_csv(path: Path, force: bool) -> None:
+    if path.suffix.casefold() != ".csv":
+        raise InputError(f"{path} is not named like a CSV file", "End the name in .csv")
+    require_free(path, force)
+
+
+def write_cam(path: Path, design: Cam) -> None:
+    """The columns have the names of the JSON's curves, and are in mm and degrees."""
+    columns = {}
+    for name, values in vars(design.curves).items():
+        angular = name.endswith("angle") or (name == "lift" and design.stroke.unit == "deg")
+        heading = f"{name} ({'deg' if angular else 'mm'})"
+        columns[heading] = (values * (1 if angular else 1000)).round(6) + 0.0
+    write_csv(path, [[*columns], *np.transpose([*columns.values()]).tolist()])

@@ -1,0 +1,100 @@
+"""The sheet of a measured pair of gears, and of a gear to be cut."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from processing.errors import Caution, InputError, located
+from processing.lab.gear_cutting import CutGear, cut_gear
+from processing.lab.gear_pair import GearPair, MeasuredGear, gear_pair
+from processing.lab.quantity import Quantity, propagated
+from recordings.job_files.values import Count, Number
+from recordings.lab.sheets import Angle, Length, degrees_of, many, one
+from recordings.toml_file import Table, read_toml, validate
+
+Module = Annotated[Quantity, one("length", "mm")]
+
+
+@dataclass(frozen=True, eq=False)
+class Gears:
+    """Whichever of its two questions a sheet asks."""
+
+    pair: GearPair | None
+    cutting: CutGear | None
+    warnings: tuple[Caution, ...]
+
+
+class _Gear(Table):
+    teeth: Count
+    tip_diameter: Length | None = None
+    root_diameter: Length | None = None
+    bore: Length | None = None
+    tip_depth: Length | None = None
+    root_depth: Length | None = None
+    spans: Annotated[list[Quantity], many("length")] | None = None
+
+    def _diameter(
+        self, name: str, across: Quantity | None, rim: Quantity | None
+    ) -> Quantity | None:
+        if rim is None:
+            return across
+        if across or self.bore is None:
+            raise InputError(
+                f"the {name} must be given once", f"Give {name}_diameter, or bore and {name}_depth"
+            )
+        return propagated(lambda bore, rim: bore + 2 * rim, "m", self.bore, rim)
+
+    def measured(self, name: str) -> MeasuredGear:
+        with located(f"pair, {name}"):
+            if (tip := self._diameter("tip", self.tip_diameter, self.tip_depth)) is None:
+                raise InputError("its tip is missing", "Give tip_diameter, or bore and tip_depth")
+            if self.spans is not None and len(self.spans) != 2:
+                raise InputError(
+                    f"it has {len(self.spans)} spans", "Give two: over some teeth, and one more"
+                )
+            return MeasuredGear(
+                teeth=self.teeth,
+                tip_diameter=tip,
+                root_diameter=self._diameter("root", self.root_diameter, self.root_depth),
+                spans=(self.spans[0], self.spans[1]) if self.spans else None,
+            )
+
+
+class _Pair(Table):
+    centre_distance: Length
+    module: Module | None = None
+    first: _Gear
+    second: _Gear
+
+    def found(self) -> GearPair:
+        gears = self.first.measured("first"), self.second.measured("second")
+        module = self.module.value if self.module else None
+        with located("pair"):
+            return gear_pair(*gears, self.centre_distance, module=module)
+
+
+class _Cutting(Table):
+    teeth: Count
+    module: Module
+    shift: Number = 0.0
+    pressure_angle: Angle | None = None
+
+    def found(self) -> CutGear:
+        angle = degrees_of(self.pressure_angle) if self.pressure_angle else 20.0
+        with located("cutting"):
+            return cut_gear(self.teeth, self.module.value, self.shift, pressure_angle=angle)
+
+
+class _Sheet(Table):
+    pair: _Pair | None = None
+    cutting: _Cutting | None = None
+
+
+def read_gears(path: Path) -> Gears:
+    with located(str(path)):
+        sheet = validate(_Sheet, read_toml(path))
+        if not (sheet.pair or sheet.cutting):
+            raise InputError("it asks nothing", "Give [pair] or [cutting]")
+        pair = sheet.pair.found() if sheet.pair else None
+        cutting = sheet.cutting.found() if sheet.cutting else None
+    return Gears(pair, cutting, tuple(w for part in (pair, cutting) if part for w in part.warnings))
