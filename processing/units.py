@@ -16,6 +16,8 @@ KILOGRAMS: dict[MassUnit, float] = {
 }
 METRES: dict[LengthUnit, float] = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254}
 SECONDS: dict[TimeUnit, float] = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
+PER_TURN = dict.fromkeys(("deg", "°", "degree", "degrees"), 360.0)
+PER_TURN |= {"rad": 2 * math.pi, "radians": 2 * math.pi, "rev": 1.0}
 
 RAD_PER_S = math.pi / 30  # of one rpm
 GRAVITY = 9.80665  # m/s^2

@@ -254,9 +254,9 @@ def _extremes(
 def _steepness(extremes: dict[str, CamMotion], limit: float) -> list[Caution]:
     """Only the rise can jam, since a spring brings the follower back."""
     rise = extremes["rise"]
+    remedy = "lengthen the rise" if rise.at_cam_angle.value else "aim it nearer to the cam's centre"
     message = (
         f"The rise's pressure angle reaches {rise.largest_pressure_angle.value:.1f} deg, over the "
-        f"usual limit of {limit:g}, so the follower may jam. Start further out, or lengthen the "
-        "rise."
+        f"usual limit of {limit:g}, so the follower may jam. Start further out, or {remedy}."
     )
     return [Caution("pressure-angle", message)] * (rise.largest_pressure_angle.value > limit)

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import minimize_scalar
 from scipy.signal import correlate
@@ -80,14 +79,7 @@ def cycles_in(trace: Trace) -> Cycles:
 
 def _cycles_in(trace: Trace) -> Cycles:
     count = min(max(len(trace.at), 2048), 1 << 20)
-    grid = np.linspace(trace.at[0], trace.at[-1], count)
-    at, first = np.unique(trace.at, return_index=True)
-    sparse = len(at) < count and np.diff(at).max() < 6 * trace.step
-    even = (
-        CubicSpline(at, trace.values[first])(grid)
-        if sparse
-        else np.interp(grid, at, trace.values[first])
-    )
+    (grid, even), at = trace.evenly(count), trace.at
     even, step = even - even.mean(), float(grid[1] - grid[0])
     lag = _repeat(even)
     if lag is None:

@@ -45,7 +45,7 @@ def _fall(drum: str, mass: Given, timings: Sequence[Given], *rig: Quantity) -> F
 
 
 def falling_weight(
-    radius: Given, height: Given, loaded: Falls, empty: Falls = (), gravity: Given = ANYWHERE
+    radius: Given, height: Given, loaded: Falls, empty: Falls = (), *, gravity: Given = ANYWHERE
 ) -> Inertia:
     """Each fall is a mass and its timings over ``height``, from rest, off a drum of ``radius``.
 

@@ -93,24 +93,24 @@ def flywheel(
     load: Column | None,
     *,
     rpm: Given,
-    delta: Given,
+    target: Given,
     against: Literal["angle", "time"] = "angle",
     inertia: Given | None = None,
     torque_u95: float = 0.0,
 ) -> Flywheel:
-    """The inertia that holds the fluctuation to ``delta``, from the torques (N m) over one cycle.
+    """The inertia that holds the fluctuation to ``target``, from the torques (N m) over one cycle.
 
     They are given ``along`` degrees or seconds, and joined by straight lines; a place that is given
     twice makes a jump. A torque that is None is constant. ``inertia`` is the machine's own.
 
-    >>> press = flywheel([0, 90, 90, 360], None, [400, 400, 0, 0], rpm=300, delta=0.05)
+    >>> press = flywheel([0, 90, 90, 360], None, [400, 400, 0, 0], rpm=300, target=0.05)
     >>> round(press.largest_swing.value, 1), round(press.inertia.value, 3)
     (471.2, 9.549)
     """
     if driving is None and load is None:
         raise InputError("there is no torque", "Give the driving torque, the load's, or both")
     at, *torques = _columns(along, against, driving, load)
-    rpm, delta = positive(rpm, "speed"), positive(delta, "fluctuation")
+    rpm, delta = positive(rpm, "speed"), positive(target, "fluctuation")
     if delta.value >= 1:
         raise InputError(
             f"a fluctuation of {delta.value:g} is no target", "Give it like 0.02 or 2 %"
@@ -163,7 +163,7 @@ def flywheel(
 
 
 def operating_points(
-    rpm: Column, driving: Column, load: Column, torque_u95: float = 0.0
+    rpm: Column, driving: Column, load: Column, *, torque_u95: float = 0.0
 ) -> tuple[OperatingPoint, ...]:
     """Where two torques (N m) against speed meet. It is stable where their difference falls.
 

@@ -4,20 +4,21 @@ import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from processing.errors import Caution, InputError
 from processing.lab.cam import Cam
+from processing.lab.law_fit import Fit, fitted, rivals, stretch_of
 from processing.lab.marks import unwound
 from processing.lab.measures import Kind, factor_of
 from processing.lab.pickups import crank_angle, cycles_of, marker_of
 from processing.lab.quantity import Quantity, propagated, student
-from processing.lab.rise_laws import LAWS, Law, Programme
-from processing.lab.traces import Record, Trace, clipping, record_of
+from processing.lab.rise_laws import Law, Programme
+from processing.lab.traces import Record, Trace, clipping, is_raw, record_of
 from processing.signals import Floats, Source
 
 _BINS = 120  # of a turn, over which the noise of a long record is averaged
-_MOST_FITTED = 20_000
+_FEWEST, _MOST_FITTED = 12, 20_000  # points
+_FEW = 6  # turns
 _ALLOWED = 0.02  # of the stroke, for its own error and for the deviation from the law
 
 
@@ -32,10 +33,11 @@ class TraceCurves:
 
 @dataclass(frozen=True)
 class LawFit:
-    """``misfit`` is the RMS deviation of the mean turn, as a share of the stroke."""
+    """The mean turn's RMS deviation over the stroke, with this law in that phase."""
 
     law: Law
-    misfit: float
+    rise_misfit: float
+    return_misfit: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,53 +55,10 @@ class FollowerTrace:
     largest_deviation: Quantity
     at_cam_angle: Quantity
     best_law: Law
+    best_return_law: Law
     laws: tuple[LawFit, ...]
     curves: TraceCurves = field(repr=False)
     warnings: tuple[Caution, ...] = ()
-
-
-@dataclass(frozen=True, eq=False)
-class _Fit:
-    """The trace is ``height`` times the law from ``begins`` on, plus a level, plus ``misses``."""
-
-    begins: float
-    height: float
-    misses: Floats
-
-    @property
-    def squares(self) -> float:
-        return float(self.misses @ self.misses)
-
-
-def _fit_at(programme: Programme, degrees: Floats, values: Floats, begins: float) -> _Fit:
-    shape = programme.lift(degrees - begins)[0]
-    shape, values = shape - shape.mean(), values - values.mean()
-    height = float(shape @ values / (shape @ shape + 1e-300))
-    return _Fit(begins, height, values - height * shape)
-
-
-def _fitted(programme: Programme, degrees: Floats, values: Floats) -> _Fit:
-    """A pickup counts as reversed only if that fits far better: a symmetric cam cannot tell."""
-    some = slice(None, None, len(values) // 1000 + 1)
-    tried = [_fit_at(programme, degrees[some], values[some], each) for each in range(0, 360, 3)]
-
-    def best(sign: int) -> _Fit:
-        rough = min(tried, key=lambda fit: (fit.height * sign <= 0, fit.squares)).begins
-        found = minimize_scalar(
-            lambda begins: _fit_at(programme, degrees, values, begins).squares,
-            bounds=(rough - 4, rough + 4),
-            options={"xatol": 1e-6},
-        )
-        return _fit_at(programme, degrees, values, float(found.x))
-
-    upright, reversed_ = best(1), best(-1)
-    return (
-        reversed_ if reversed_.squares < 0.5 * upright.squares - 1e-9 * _spread(values) else upright
-    )
-
-
-def _spread(values: Floats) -> float:
-    return float(np.var(values)) * len(values)
 
 
 def _turns(record: Record, index: int) -> bool:
@@ -141,14 +100,14 @@ def _against_angle(
     return 360 * cycles.phases(motion.at), cycles.count, rpm, cycles.warnings
 
 
-def _require_a_turn(degrees: Floats) -> None:
-    placed = np.sort(degrees % 360)
-    gap = float(np.diff(placed, append=placed[:1] + 360).max(initial=0)) if len(placed) else 360.0
-    if len(placed) < 12 or gap > 45:
-        raise InputError(
-            f"the trace has {len(placed)} points, with a gap of {gap:.0f} deg",
-            "Give 12 points or more, round the whole turn",
-        )
+def _require_both_flanks(programme: Programme, angle: Floats) -> None:
+    up, top, down, _ = programme.phases
+    for name, start, length in (("rise", 0, up), ("return", up + top, down)):
+        inside = angle[(angle > start) & (angle < start + length)]
+        if np.diff(np.sort([start, *inside, start + length])).max() > 0.51 * length:
+            raise InputError(
+                f"the trace has no point in half of the {name}", "Read it in finer steps there"
+            )
 
 
 def _mean_turn(angle: Floats, misses: Floats) -> tuple[Floats, Floats, Floats]:
@@ -156,7 +115,7 @@ def _mean_turn(angle: Floats, misses: Floats) -> tuple[Floats, Floats, Floats]:
     if len(angle) < 4 * _BINS:
         order = np.argsort(angle)
         # A law's error is smooth and a reading's is not, so second differences show the latter.
-        noise = math.sqrt(np.mean(np.diff(misses[order], 2) ** 2) / 6)
+        noise = 1.48 * float(np.median(np.abs(np.diff(misses[order], 2)))) / math.sqrt(6)
         return angle[order], misses[order], np.full(len(angle), noise)
     _, bins, counts = np.unique(angle * _BINS // 360, return_inverse=True, return_counts=True)
     at, means = (np.bincount(bins, each) / counts for each in (angle, misses))
@@ -190,10 +149,16 @@ def follower_trace(
     if len(known) > _MOST_FITTED:  # at random, since an even stride could fall in step with the cam
         known = np.sort(np.random.default_rng(0).choice(known, _MOST_FITTED, replace=False))
     degrees, values = degrees[known], motion.values[known]
-    _require_a_turn(degrees)
+    if len(known) < _FEWEST:
+        raise InputError(f"the trace has {len(known)} points", f"Give {_FEWEST} or more")
 
-    fit = _fitted(programme, degrees, values)
-    if fit.squares > 0.5 * _spread(values):
+    fit = fitted(programme, degrees, values)
+    if rpm and marker is None and cycles < _FEW:  # the law tells the speed better than a few waves
+        for _ in range(2):
+            stretch = stretch_of(rivals(fit, degrees, values)[0], degrees, values)
+            degrees, rpm = degrees * stretch, replace(rpm, value=rpm.value * stretch)
+            fit = fitted(programme, degrees, values)
+    if np.var(fit.misses) > 0.5 * np.var(values):
         raise InputError(
             f"{motion.name} does not move as this cam's follower would",
             "Check that channel and the phases. It must hold the displacement",
@@ -201,13 +166,11 @@ def follower_trace(
     size = factor * (1 if kind == "length" else 180 / math.pi) if factor else None
     scale = math.copysign(size or stroke.value / fit.height, fit.height)
     angle = (degrees - fit.begins) % 360
+    _require_both_flanks(programme, angle)
     at, deviation, errors = _mean_turn(angle, scale * fit.misses)
     worst, height = int(np.abs(deviation).argmax()), scale * fit.height
     of_height, of_start = _doubts(programme, angle, deviation, errors)
-    fits = {
-        law: _fitted(replace(programme, law=law, return_law=law), degrees, values) for law in LAWS
-    }
-    best = min(fits, key=lambda law: fits[law].squares)
+    best, fits = rivals(fit, degrees, values)
     found = FollowerTrace(
         channel=motion.name,
         cycles=cycles,
@@ -219,17 +182,23 @@ def follower_trace(
             abs(float(deviation[worst])), 3.5 * float(errors[worst]), stroke.unit
         ),
         at_cam_angle=Quantity(round(float(at[worst]), 1), unit="deg"),
-        best_law=best,
-        laws=tuple(LawFit(law, _misfit(degrees, each)) for law, each in fits.items()),
+        best_law=best.programme.law,
+        best_return_law=best.programme.return_law,
+        laws=tuple(
+            LawFit(law, *(_misfit(degrees, fit) for fit in each)) for law, each in fits.items()
+        ),
         curves=TraceCurves(at, height * programme.lift(at)[0] + deviation, deviation),
     )
     # A follower dwells at its extremes, so only a cam without dwells can show clipping there.
     clipped = [] if any(programme.phases[1::2]) else clipping(motion)
-    verdict = _verdict(found, stroke.value, fit, fits[best])
+    verdict = _verdict(found, stroke.value, fit, best)
+    if not (factor or is_raw(motion.unit)):
+        message = f'"{motion.unit}" is no unit of {kind}, so the stroke goes unchecked. Give unit.'
+        verdict.append(Caution("ambiguous", message))
     return replace(found, warnings=(*record.warnings, *warnings, *clipped, *verdict))
 
 
-def _misfit(degrees: Floats, fit: _Fit) -> float:
+def _misfit(degrees: Floats, fit: Fit) -> float:
     misses = _mean_turn((degrees - fit.begins) % 360, fit.misses)[1]
     return math.sqrt(np.mean(misses**2)) / abs(fit.height)
 
@@ -243,19 +212,21 @@ def _doubts(
     """
     share, slope, _ = programme.lift(angle)
     columns = np.column_stack((share, np.radians(slope), np.ones(len(angle))))
-    variance = max(deviation @ deviation / (len(deviation) - 3), float(np.mean(errors**2)))
+    variance = max(float(deviation @ deviation) / (len(deviation) - 3), float(np.mean(errors**2)))
     spread = np.diag(np.linalg.pinv(columns.T @ columns / len(angle))) * variance / len(deviation)
     of_height, of_start, _ = student(len(deviation) - 3) * np.sqrt(spread)
     return float(of_height), float(of_start)
 
 
-def _verdict(found: FollowerTrace, stroke: float, own: _Fit, best: _Fit) -> list[Caution]:
+def _verdict(found: FollowerTrace, stroke: float, own: Fit, best: Fit) -> list[Caution]:
     messages, largest, name = [], found.largest_deviation, found.channel
     noise = best.squares / (len(best.misses) - 3)
     gain = (own.squares - best.squares) / len(own.misses) / own.height**2
     if own.squares - best.squares > 16 * noise and gain > 0.002**2:
-        messages.append(f"{name} is nearer to the {found.best_law} law. Check the law and phases.")
-    if largest.value - largest.u95 > _ALLOWED * stroke:
+        laws = " and ".join(dict.fromkeys((found.best_law, found.best_return_law)))
+        messages.append(f"{name} is nearer to the {laws} law. Check the law and the phases.")
+    # A few readings cannot tell their own noise from the cam's errors, so none is allowed for.
+    if largest.value - largest.u95 * (len(own.misses) >= 100) > _ALLOWED * stroke:
         messages.append(
             f"{name} leaves its law by {largest.value / stroke:.1%} of the stroke, near "
             f"{found.at_cam_angle.value:.0f} deg. Check the phases, the profile, and that the "

@@ -109,8 +109,12 @@ def cut_gear(
         message = f"The rack undercuts the flanks. Give a shift of {least:.2f} or more."
         warnings.append(Caution("undercut", message))
     if top < _THINNEST:
-        state = f"are only {top:.2f} modules thick" if top else "come to a point under the circle"
-        message = f"The tips {state}; {_THINNEST:g} is the usual least. Lessen the shift."
+        state = f"only {top:.2f} modules thick" if top else "pointed, short of the tip diameter"
+        remedy = "Lessen the shift" if shift > least + 0.1 else "Cut more teeth"
+        message = (
+            f"The tips are {state}; they should keep {_THINNEST:g} modules. {remedy}, or turn the "
+            "blank smaller."
+        )
         warnings.append(Caution("pointed", message))
     flank = (1j * module * radii * np.exp(-1j * halves))[: int(thick.sum()) + 1]
 

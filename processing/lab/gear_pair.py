@@ -1,7 +1,7 @@
 """What an unknown pair of external gears is, from measurements with calipers."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from processing.errors import Caution, InputError, located
 from processing.lab.quantity import Given, Quantity, positive, propagated, widened
@@ -14,6 +14,7 @@ _MODULES = (
 )
 _PRESSURE_ANGLES = (14.5, 15, 17.5, 20, 22.5, 25, 28, 30)
 _TIP_TOLERANCE = 0.025  # of the module that tips give: each may be turned down by 0.05 modules
+_SLIGHT = math.cos(math.radians(7))  # a helix under this is seldom cut
 _CLEARANCE = 0.045  # of the module that roots give: a clearance of 0.15 to 0.35 modules
 
 
@@ -90,32 +91,65 @@ def _base_pitch(gear: MeasuredGear) -> Quantity | None:
     return positive(propagated(lambda a, b: abs(b - a), "m", *gear.spans), "spans' difference")
 
 
-def _standard(measured: Quantity, spur: Quantity) -> tuple[float, list[Caution]]:
+def _straight(measured: Quantity, spur: Quantity) -> float | None:
+    """The metric, or else inch, module with which straight teeth would fit.
+
+    Such a fit is rarely chance, so it is looked for well beyond the uncertainties.
+    """
+    pitch = 0.0254 / spur.value  # teeth to an inch of diameter
+    pitch = round(2 * pitch) / 2 if pitch < 4 else round(pitch)
+    metric = min((each / 1000 for each in _MODULES), key=lambda m: abs(m - spur.value))
+    for module, reach in ((metric, 2), (0.0254 / max(pitch, 0.5), 1)):
+        if all(abs(module - each.value) <= reach * each.u95 for each in (spur, measured)):
+            return module
+    return None
+
+
+def _standard(
+    measured: Quantity, spur: Quantity, helical: bool | None
+) -> tuple[float, list[Caution]]:
     """The module, and what speaks against it. ``spur`` is the module if the teeth are straight."""
     by_distance = sorted((each / 1000 for each in _MODULES), key=lambda m: abs(m - measured.value))
     nearest, second = by_distance[:2]
     fitting = [m for m in (nearest, second) if abs(m - measured.value) <= measured.u95]
-    pitch = round(0.0254 / spur.value * 2) / 2  # teeth to an inch of diameter
-    inch = 0.0254 / pitch if pitch >= 1 and (pitch < 4 or pitch % 1 == 0) else math.inf
-    straight = abs(nearest - spur.value) <= spur.u95
-    if not straight and all(abs(inch - each.value) <= each.u95 for each in (spur, measured)):
-        if nearest > spur.value:  # which no helix could explain
-            return inch, []
+    straight = None if helical else _straight(measured, spur)
+    if straight:
+        slanted = [m for m in fitting if m != straight and m < spur.value * _SLIGHT]
         message = (
-            f"A spur pair of diametral pitch {pitch:g} fits, too. If the teeth are straight, "
-            f'give module = "{1000 * inch:.6g} mm".'
+            f"Straight teeth of module {1000 * straight:.4g} mm fit, and so do helical ones of "
+            f"{1000 * max(slanted, default=0):g} mm. Look, and give helical = true or false."
         )
-        return nearest, [Caution("ambiguous", message)]
+        return straight, [Caution("ambiguous", message)] * bool(slanted and helical is None)
     if not fitting:
         message = (
             f"The measured module, {1000 * measured.value:.3f} mm, is no standard one. Check the "
             "diameters and the centre distance; the pair may be shifted, or have stub teeth."
         )
         return nearest, [Caution("inconsistent", message)]
+    fitting = [m for m in fitting if m < spur.value + 2 * spur.u95] or fitting
+    message = f"A module of {1000 * second:g} mm fits, too. Give root diameters, or the module."
+    return fitting[0], [Caution("ambiguous", message)] * (len(fitting) > 1)
+
+
+def _helix(cosine: Quantity, helical: bool | None) -> tuple[Quantity, list[Caution]]:
+    """``cosine`` is the centre distance of straight teeth over the one that was measured."""
+    fits = cosine.value + 2 * cosine.u95 >= 1
+    if helical is False:
+        message = (
+            f"The centre distance is {1 / cosine.value - 1:.1%} over that of an unshifted pair. "
+            "Check it and the numbers of teeth; or else the pair is shifted."
+        )
+        return Quantity(0.0, unit="deg"), [Caution("inconsistent", message)] * (not fits)
+    if fits and not helical:  # which is by far the likeliest then
+        steepest = _angle_of(Quantity(min(cosine.value, 1) - cosine.u95))
+        return Quantity(0.0, steepest.value, "deg"), []
     message = (
-        f"A module of {1000 * second:g} mm fits, too. Measure more finely, or give the module."
+        "So slight a helix is rare. If the teeth are straight, check the centre distance and give "
+        "helical = false."
     )
-    return nearest, [Caution("ambiguous", message)] * (len(fitting) > 1)
+    return _angle_of(cosine), [Caution("ambiguous", message)] * (
+        cosine.value > _SLIGHT and not helical
+    )
 
 
 def _pressure_angle(
@@ -140,7 +174,10 @@ def _pressure_angle(
         message = "The pressure angle is no standard one. Check the spans, and the module."
         warnings.append(Caution("inconsistent", message))
     if also := [f"{each:g}" for each in others if abs(each - measured.value) <= measured.u95]:
-        message = f"A pressure angle of {' or '.join(also)} deg fits, too. Use a micrometer."
+        message = (
+            f"A pressure angle of {' or '.join(also)} deg fits, too. Use a micrometer, and give "
+            "each span its +-."
+        )
         warnings.append(Caution("ambiguous", message))
     return Quantity(float(nearest), unit="deg"), measured, warnings
 
@@ -151,8 +188,11 @@ def gear_pair(
     centre_distance: Given,
     *,
     module: float | None = None,
+    helical: bool | None = None,
 ) -> GearPair:
     """The pair is taken as unshifted, with teeth of standard depth. ``module`` (m) overrules.
+
+    ``helical`` says whether the teeth are seen to slant; measurements cannot always tell.
 
     >>> pinion = MeasuredGear(teeth=20, tip_diameter=0.044)
     >>> gear_pair(pinion, MeasuredGear(teeth=40, tip_diameter=0.084), 0.06).module.value
@@ -173,10 +213,10 @@ def gear_pair(
     measured, teeth = _weighted(estimates), first.teeth + second.teeth
     # The axles may stand 0.02 modules off, beyond what was read.
     spur = propagated(lambda a: 2 * a / teeth, "m", widened(distance, 0.02 * measured.value))
-    taken, warnings = _standard(measured, spur)
+    taken, warnings = _standard(measured, spur, helical)
     if module is not None:
         taken, warnings = positive(module, "module").value, []
-    if any(abs(each.value - taken) > 1.5 * each.u95 for each in estimates) and not warnings:
+    if any(abs(each.value - taken) > 2 * each.u95 for each in estimates) and not warnings:
         listed = ", ".join(f"{1000 * each.value:.3f}" for each in estimates)
         message = f"The diameters give modules of {listed} mm, not {1000 * taken:g}. Check them."
         warnings.append(Caution("inconsistent", message))
@@ -196,16 +236,14 @@ def gear_pair(
         return FoundGear(given[n].teeth, tips[n], reference, depths[n], pitches[n], shift)
 
     gears = found(0), found(1)
-    if any(abs(each.shift.value) > 0.05 + each.shift.u95 for each in gears):
+    if any(abs(each.shift.value) > 0.05 + 2 * each.shift.u95 for each in gears):
         shifts = " and ".join(f"{each.shift.value:+.2f}" for each in gears)
         message = (
             f"The tips imply shifts of {shifts}. Check the numbers of teeth. If the pair is "
             "shifted, the helix angle may be wrong."
         )
         more.append(Caution("inconsistent", message))
-    helix = _angle_of(cosine)
-    if cosine.value + cosine.u95 >= 1:  # straight teeth fit, and so are by far the likeliest
-        helix = replace(helix, value=0.0, u95=_angle_of(Quantity(cosine.value - cosine.u95)).value)
+    helix, doubts = _helix(cosine, helical)
     return GearPair(
         module=Quantity(taken, unit="m"),
         measured_module=measured,
@@ -214,5 +252,5 @@ def gear_pair(
         helix_angle=helix,
         ratio=second.teeth / first.teeth,
         gears=gears,
-        warnings=(*warnings, *more),
+        warnings=(*warnings, *doubts, *more),
     )

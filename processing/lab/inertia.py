@@ -102,7 +102,7 @@ def _hung(
 
 
 def physical_pendulum(
-    mass: Given, centre: Given, swing: Swing, gravity: Given = ANYWHERE
+    mass: Given, centre: Given, swing: Swing, *, gravity: Given = ANYWHERE
 ) -> Inertia:
     """A body that swings with its centre of mass ``centre`` below the pivot."""
     check = "the period, which is too short for a centre of mass so far from the pivot"
@@ -116,7 +116,7 @@ def physical_pendulum(
 
 
 def weighed_pendulum(
-    mass: Given, span: Given, end_mass: Given, swing: Swing, gravity: Given = ANYWHERE
+    mass: Given, span: Given, end_mass: Given, swing: Swing, *, gravity: Given = ANYWHERE
 ) -> Inertia:
     """Laid level on its pivot and on a balance ``span`` away, which shows ``end_mass``."""
     mass, end_mass = positive(mass, "mass"), positive(end_mass, "end's mass")
@@ -130,7 +130,7 @@ def weighed_pendulum(
 
 
 def two_pivots(
-    mass: Given, distance: Given, about_a: Swing, about_b: Swing, gravity: Given = ANYWHERE
+    mass: Given, distance: Given, about_a: Swing, about_b: Swing, *, gravity: Given = ANYWHERE
 ) -> Inertia:
     """A body swung about each of two pivots, ``distance`` apart with its centre between them."""
 
@@ -225,10 +225,11 @@ def bifilar(
     length: Given,
     spacing: Given,
     loaded: Swing,
-    platform: tuple[Given, Swing] | None = None,
+    empty: tuple[Given, Swing] | None = None,
+    *,
     gravity: Given = ANYWHERE,
 ) -> Inertia:
-    """A body on two wires ``spacing`` apart, perhaps on a ``platform``: its mass and its swing."""
+    """A body on two wires ``spacing`` apart. ``empty`` is a platform's own mass and swing."""
 
     def inertia(mass: float, period: float, length: float, spacing: float, gravity: float) -> float:
         return gravity * (spacing / 2) ** 2 * mass * _squared(period) / length
@@ -241,12 +242,12 @@ def bifilar(
         "bifilar",
         lambda body, period, own, _, *rest: inertia(body + own, period, *rest),
         lambda _, __, own, period, *rest: inertia(own, period, *rest),
-        {"loaded": loaded, "empty": platform and platform[1]},
+        {"loaded": loaded, "empty": empty and empty[1]},
         None,
         positive(mass, "mass"),
         loaded.free_period,
-        positive(platform[0], "platform's mass") if platform else 0.0,
-        platform[1].free_period if platform else 0.0,
+        positive(empty[0], "platform's mass") if empty else 0.0,
+        empty[1].free_period if empty else 0.0,
         positive(length, "wires' length"),
         positive(spacing, "wires' spacing"),
         gravity,
@@ -254,7 +255,7 @@ def bifilar(
 
 
 def added_pendulum(
-    mass: Given, arm: Given, swing: Swing, own_inertia: Given = 0.0, gravity: Given = ANYWHERE
+    mass: Given, arm: Given, swing: Swing, own_inertia: Given = 0.0, *, gravity: Given = ANYWHERE
 ) -> Inertia:
     """A rotor that swings in its bearings with a ``mass`` whose centre is ``arm`` from the axis.
 

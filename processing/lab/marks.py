@@ -62,4 +62,5 @@ def unwound(trace: Trace, per_turn: float) -> Trace:
 def whole_turns(angle: Trace, turns: int = 1) -> Floats:
     """When an unwound angle has gone so many further turns."""
     rising = np.maximum.accumulate(angle.values)
-    return np.interp(np.arange(rising[0], rising[-1] + 1e-6, 2 * np.pi * turns), rising, angle.at)
+    wanted: Floats = np.arange(rising[0], rising[-1] + 1e-6, 2 * np.pi * turns)
+    return np.interp(wanted, rising, angle.at)

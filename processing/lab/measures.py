@@ -7,7 +7,7 @@ from typing import Literal
 from processing.errors import InputError
 from processing.lab.quantity import Quantity
 from processing.motion import conversion, quantity_of
-from processing.units import GRAVITY, KILOGRAMS, METRES, RAD_PER_S, SECONDS
+from processing.units import GRAVITY, KILOGRAMS, METRES, PER_TURN, RAD_PER_S, SECONDS
 from processing.vectors import parse_polar
 
 Kind = Literal[
@@ -29,8 +29,8 @@ Kind = Literal[
 ]
 
 _FORCES = {"N": 1.0, "kN": 1e3, "kgf": GRAVITY, "gf": 1e-3 * GRAVITY, "lbf": 4.4482216152605}
-_LENGTHS: dict[str, float] = dict([*METRES.items(), ("ft", 0.3048)])
-_MASSES: dict[str, float] = dict([*KILOGRAMS.items()])
+_LENGTHS: dict[str, float] = dict([*METRES.items(), ("ft", 0.3048), ("thou", 2.54e-5)])
+_MASSES: dict[str, float] = dict([*KILOGRAMS.items(), ("t", 1e3)])
 _TORQUES = {f"{f} {r}": a * b for r, b in _LENGTHS.items() for f, a in _FORCES.items()}
 _TORQUES = {"N m": 1.0} | _TORQUES
 
@@ -49,8 +49,7 @@ _UNITS: dict[Kind, dict[str, float]] = {
     "modulus": {"GPa": 1e9, "MPa": 1e6, "Pa": 1.0, "N/mm^2": 1e6}
     | {"kgf/cm^2": 1e4 * GRAVITY, "kgf/mm^2": 1e6 * GRAVITY},
     "time": dict([*SECONDS.items(), ("min", 60.0)]),
-    "angle": dict.fromkeys(("deg", "°", "degree", "degrees"), math.pi / 180)
-    | {"rad": 1.0, "radians": 1.0, "rev": 2 * math.pi},
+    "angle": {name: 2 * math.pi / size for name, size in PER_TURN.items()},
     "speed": {"rpm": RAD_PER_S, "rad/s": 1.0, "1/min": RAD_PER_S, "rev/s": 2 * math.pi}
     | dict.fromkeys(("deg/s", "°/s"), math.pi / 180),
     "ratio": {"%": 0.01},
@@ -90,14 +89,17 @@ def _half_last_digit(text: str) -> float:
     digits, _, exponent = text.casefold().replace(",", ".").partition("e")
     last = int(exponent or 0) - len(digits.partition(".")[2])
     size = abs(_number(text))
-    first = math.floor(math.log10(size)) if size else -math.inf
+    first = math.floor(math.log10(size)) if size else math.inf if last < 0 else -math.inf
     return 0.5 * 10.0 ** min(last, first + 1 - _LEAST_DIGITS)
 
 
-def parse_reading(text: str, kind: Kind | None, bare: str | None = None) -> Quantity:
+def parse_reading(
+    text: str, kind: Kind | None, bare: str | None = None, least: float = 0.0
+) -> Quantity:
     """A reading in SI. ``bare`` is the unit of one that names none, where that is allowed.
 
-    Without a stated uncertainty it is good to half its last digit, taken to three digits or more.
+    Without a stated uncertainty it is good to half its last digit, taken to three digits or more,
+    but to no less than ``least``.
 
     >>> parse_reading("2 kg", "mass"), parse_reading("1,5 +- 0.25 kN", "force").u95
     (Quantity(value=2.0, u95=0.005, unit=''), 250.0)
@@ -118,11 +120,13 @@ def parse_reading(text: str, kind: Kind | None, bare: str | None = None) -> Quan
             f'"{unit}" is no unit of {kind}' if unit else f"{text} has no unit",
             f'Write it like "{match[1]} {examples[0]}"; units include {", ".join(examples)}',
         )
-    doubt = abs(_number(match[2])) if match[2] else _half_last_digit(match[1])
+    doubt = abs(_number(match[2])) if match[2] else max(_half_last_digit(match[1]), least / factor)
     return Quantity(factor * _number(match[1]), factor * doubt)
 
 
-def parse_readings(text: str, kind: Kind | None, bare: str | None = None) -> list[Quantity]:
+def parse_readings(
+    text: str, kind: Kind | None, bare: str | None = None, least: float = 0.0
+) -> list[Quantity]:
     """A row or column of readings. A unit at its end is for all.
 
     >>> [each.value for each in parse_readings("0,5; 1  2, 4 kN", "force")]
@@ -131,6 +135,8 @@ def parse_readings(text: str, kind: Kind | None, bare: str | None = None) -> lis
     text = text.strip().replace("\N{MINUS SIGN}", "-")
     match = re.fullmatch(rf"((?>{_NUMBER}(?:\s*;\s*|,?\s+))*{_NUMBER})\s*([^\d\s,;].*|)", text)
     if not match:
-        return [parse_reading(each, kind, bare) for each in re.split(r"[;\n]|, ", text) if each]
+        return [
+            parse_reading(each, kind, bare, least) for each in re.split(r"[;\n]|, ", text) if each
+        ]
     numbers = re.split(r"\s*;\s*|,?\s+", match[1])
-    return [parse_reading(f"{each} {match[2]}", kind, bare) for each in numbers]
+    return [parse_reading(f"{each} {match[2]}", kind, bare, least) for each in numbers]

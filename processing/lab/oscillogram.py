@@ -230,7 +230,7 @@ def _loads(
     """The mean cycles of force and torque, and their work."""
     spin = np.ones(POINTS) if crank is None else np.diff(crank, append=crank[0] + 2 * np.pi)
     kinds: list[tuple[Kind, str | int | None, Given | None, Floats]] = [
-        ("force", pickups.force, pickups.force_scale, motion.curve(1) * motion.period.value),
+        ("force", pickups.piston_force, pickups.force_scale, motion.curve(1) * motion.period.value),
         ("torque", pickups.torque, pickups.torque_scale, 2 * np.pi * spin / spin.mean()),
     ]
     curves, works = dict[str, Floats](), list[Work]()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing.channel_choice import TACH_NAME
 from processing.errors import Caution, InputError
 from processing.lab.cycles import Cycles, cycles_between, cycles_in
 from processing.lab.marks import edges, seconds_by_mark, unwound, whole_turns
@@ -23,7 +24,7 @@ _NAMES = (
     r"vel|geschw|(slide|piston).?speed|^v(?![a-z0-9])",
     r"acc|beschl|^a(?![a-z0-9])",
 )
-_MARKER = r"(?<![a-z])(tach|key ?phas|cycle|index|trig|sync|tdc)|^marker"
+_MARKER = TACH_NAME.pattern + r"|(?<![a-z])(cycle|index|trig|sync|tdc)|^marker"
 TIME_MARK = r"time.?mark|timing|zeitmarke|^t?_?marks?$|\d ?hz"
 
 
@@ -43,7 +44,7 @@ class Pickups:
     edge: Edge = "rising"
     time_mark: Choice = None
     mark_rate: float = 500.0
-    force: Choice = None
+    piston_force: Choice = None
     torque: Choice = None
     force_scale: Given | None = None
     torque_scale: Given | None = None
@@ -53,7 +54,7 @@ def motions_of(record: Record, pickups: Pickups, paper: bool) -> dict[int, int]:
     """The channel of each motion that was measured, by how often it is differentiated."""
     given = (pickups.displacement, pickups.velocity, pickups.acceleration)
     found = {n: index for n, each in enumerate(given) if (index := record.chosen(each)) is not None}
-    others = (pickups.time_mark, pickups.force, pickups.torque)
+    others = (pickups.time_mark, pickups.piston_force, pickups.torque)
     taken = [*map(record.chosen, others), marker_of(record, pickups.tach, paper)]
     if len({*found.values()} - {*taken}) < len(found):
         raise InputError("one channel is given for two things", "Give each option its own channel")
@@ -98,7 +99,7 @@ def crank_angle(record: Record, marker: int | None) -> Trace | None:
         return None
     factor, tach = factor_of(record.header.channels[marker].unit, "angle"), record.header.tach
     if tach and tach.kind == "angle" and tach.channel == marker:
-        return unwound(record.trace(marker), tach.per_turn)
+        return unwound(record.trace(marker), tach.counts_per_turn)
     return unwound(record.trace(marker), 2 * math.pi / factor) if factor else None
 
 

@@ -188,7 +188,18 @@ def structure(
     )
     if constraints != 3 or not flat:
         return found
-    return _divided(found, _lower_chain(pairs, rollers), frame, [*drivers])
+    found = _divided(found, _lower_chain(pairs, rollers), frame, [*drivers])
+    idle = [each for each in links if each not in rollers and _like_a_roller(each, pairs, frame)]
+    if not idle or drivers or found.warnings or len(found.drivers) < 2:
+        return found
+    message = f"If {', '.join(idle)} only spins, list it as a roller. If not, name the drivers."
+    return replace(found, warnings=(Caution("ambiguous", message),))
+
+
+def _like_a_roller(link: str, pairs: Sequence[Pair], frame: str) -> bool:
+    own = [pair for pair in pairs if link in pair.links]
+    pins = [pair for pair in own if pair.kind != "cam"]
+    return len(own) > 1 and [p.kind for p in pins] == ["revolute"] and frame not in pins[0].links
 
 
 def _divided(found: Structure, joints: list[Joint], frame: str, drivers: list[str]) -> Structure:
@@ -199,11 +210,14 @@ def _divided(found: Structure, joints: list[Joint], frame: str, drivers: list[st
     def undivided(message: str) -> Structure:
         return replace(found, warnings=(Caution("inconsistent", f"It has no groups: {message}"),))
 
-    if repeated:
+    if repeated or not free:
+        cause = (
+            f"{repeated} constraints repeat others" if repeated else "the formula leaves no freedom"
+        )
+        slides = " Slides alone have constraints = 4." * all(each.slides for each in joints)
         return undivided(
-            f"{repeated} of its constraints repeat others, and with links of any lengths its "
-            f"mobility is {free}. Leave out a link that only doubles another. A mechanism of "
-            "slides alone has constraints = 4."
+            f"{cause}, and with links of any lengths its mobility is {free}. Leave out what only "
+            f"doubles another link, like a second planet or coupler.{slides}"
         )
     on_frame = [k for each in joints if frame in each.links for k in each.links if k != frame]
     if stray := [each for each in drivers if each not in on_frame]:
@@ -217,10 +231,13 @@ def _divided(found: Structure, joints: list[Joint], frame: str, drivers: list[st
             drivers.append(link)
     driven = [link for link in links if link not in drivers]
     if len(drivers) != free or freedoms(joints, driven) != (0, 0):
+        loose = [link for link in driven if sum(link in each.links for each in joints) == 1]
         named = f"{', '.join(drivers)} cannot set" if drivers else "no link on the frame can set"
         return undivided(
             f"it needs {free} driver{'s' * (free != 1)}, and {named} all its links. Name the "
             "drivers, and list as rollers the links that spin idly."
+            + f" Only one pair names {', '.join(loose)}."
+            * bool(loose)
         )
     groups = assur_groups(joints, driven)
     steps = [f"I({frame}, {each})" for each in drivers]

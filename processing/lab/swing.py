@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.optimize import curve_fit
 from scipy.signal import savgol_filter
 from scipy.special import ellipk
@@ -82,7 +81,7 @@ def mean_timing(timings: Sequence[Given], name: str = "timing") -> Quantity:
     return widened(mean_of([each.value for each in given], "s"), reading)
 
 
-def timed_swing(timings: Sequence[Given], swings: int = 10, amplitude: Given = 0.0) -> Swing:
+def timed_swing(timings: Sequence[Given], swings: int = 10, *, amplitude: Given = 0.0) -> Swing:
     """From timings, in s, of so many whole swings. ``amplitude`` (deg) is a pendulum's mean one.
 
     >>> round(timed_swing([12.1, 12.2, 12.3], amplitude=8).free_period.value, 4)
@@ -110,7 +109,11 @@ def timed_swing(timings: Sequence[Given], swings: int = 10, amplitude: Given = 0
 
 
 def recorded_swing(
-    source: Source, channel: str | int | None = None, unit: str | None = None, pendulum: bool = True
+    source: Source,
+    channel: str | int | None = None,
+    *,
+    unit: str | None = None,
+    pendulum: bool = True,
 ) -> Swing:
     """From a free swing that was recorded as anything that follows it. ``unit`` is the channel's.
 
@@ -179,13 +182,7 @@ def _swings(trace: Trace) -> tuple[Floats, Floats, Floats]:
     too_short = InputError(
         f"{trace.name} shows fewer than three whole swings", "Check that channel, or record longer"
     )
-    at, first = np.unique(trace.at, return_index=True)
-    grid = np.linspace(at[0], at[-1], max(len(at), min(8 * len(at), 1 << 16)))
-    values = (
-        CubicSpline(at, trace.values[first])(grid)
-        if np.diff(at).max() < 4 * trace.step
-        else np.interp(grid, at, trace.values[first])
-    )
+    grid, values = trace.evenly(max(len(trace.at), min(8 * len(trace.at), 1 << 16)))
     spectrum = np.abs(np.fft.rfft(values - values.mean(), 4 * len(values)))
     lag = 4 * len(values) / (8 + int(spectrum[8:].argmax()))
     values = savgol_filter(values, max(int(lag / 8) * 2 + 1, 5), 4)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from processing.channel_choice import find_channel
 from processing.errors import Caution, InputError
@@ -28,6 +29,13 @@ class Trace:
     @property
     def step(self) -> float:
         return float(np.median(np.diff(self.at)))
+
+    def evenly(self, count: int) -> tuple[Floats, Floats]:
+        """Places and values on an even grid. A spline would swing in a gap, so lines bridge one."""
+        at, first = np.unique(self.at, return_index=True)
+        grid, values = np.linspace(at[0], at[-1], count), self.values[first]
+        sparse = len(at) < count and np.diff(at).max() < 5 * self.step
+        return grid, CubicSpline(at, values)(grid) if sparse else np.interp(grid, at, values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,16 +79,18 @@ class Record:
             index
             for index, channel in ((n, self.header.channels[n]) for n in free)
             if re.search(pattern, channel.name.casefold())
-            and (
-                channel.unit.casefold() in _RAW_UNITS
-                or (paper and factor_of(channel.unit, "length"))
-            )
+            and (is_raw(channel.unit) or (paper and factor_of(channel.unit, "length")))
         ]
 
     def listing(self, indices: Iterable[int] | None = None) -> str:
         channels = self.header.channels
         indices = range(len(channels)) if indices is None else indices
         return ", ".join(f"{n + 1} ({channels[n].name})" for n in indices)
+
+
+def is_raw(unit: str) -> bool:
+    """Whether a unit is a converter's, and so says nothing of what was measured."""
+    return unit.casefold() in _RAW_UNITS
 
 
 def record_of(source: Source) -> Record:

@@ -32,7 +32,7 @@ class Gauge:
     readings: Floats = field(repr=False)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Oil:
     """``viscosity`` (m^2/s) holds ``at`` so many deg C. The part that dips in has this size (m)."""
 

@@ -11,6 +11,7 @@ from processing.errors import InputError, located
 from processing.lab.cam import Cam, Follower, RockingFollower, Rotation, SlidingFollower, cam
 from processing.lab.follower_trace import FollowerTrace, follower_trace
 from processing.lab.measures import factor_of, parse_readings
+from processing.lab.quantity import Quantity
 from processing.lab.rise_laws import Law
 from processing.signals import ArraySource, Channel, Floats, Header, Source
 from recordings.exports.spreadsheet import write_csv
@@ -29,49 +30,53 @@ class TracedCam(Cam):
     trace: FollowerTrace | None
 
 
-class _Sliding(Table):
+class _Resting(Table):
+    """Where a follower rests: by its own ``start``, or by the cam's least radius."""
+
+    prime_radius: Length | None = None
+    base_radius: Length | None = None
+
+    def prime(self, start: Quantity | None, roller: float) -> float:
+        if [start, self.prime_radius, self.base_radius].count(None) != 2:
+            raise InputError(
+                "where the follower rests must be given once",
+                "Give start, prime_radius (to the roller's centre) or base_radius (to the profile)",
+            )
+        if self.base_radius:
+            return self.base_radius.value + roller
+        return self.prime_radius.value if self.prime_radius else 0.0
+
+
+class _Sliding(_Resting):
     stroke: Length
     offset: Length | None = None
     start: Length | None = None
-    prime_radius: Length | None = None
 
-    def follower(self) -> Follower:
-        offset = self.offset.value if self.offset else 0.0
-        if self.start and not self.prime_radius:
-            start = self.start.value
-        elif self.start or not self.prime_radius:
-            raise _start_error()
-        elif self.prime_radius.value > abs(offset):
-            start = math.sqrt(self.prime_radius.value**2 - offset**2)
-        else:
+    def follower(self, roller: float) -> Follower:
+        offset, prime = self.offset.value if self.offset else 0.0, self.prime(self.start, roller)
+        if not self.start and prime <= abs(offset):
             raise InputError("the prime radius is no larger than the offset", "Check both")
+        start = self.start.value if self.start else math.sqrt(prime**2 - offset**2)
         return SlidingFollower(start=start, stroke=self.stroke.value, offset=offset)
 
 
-class _Rocking(Table):
+class _Rocking(_Resting):
     distance: Length
     arm: Length
     swing: Angle
     start: Angle | None = None
-    prime_radius: Length | None = None
 
-    def follower(self) -> Follower:
-        distance, arm = self.distance.value, self.arm.value
-        if self.start and not self.prime_radius:
+    def follower(self, roller: float) -> Follower:
+        distance, arm, prime = self.distance.value, self.arm.value, self.prime(self.start, roller)
+        if self.start:
             start = degrees_of(self.start)
-        elif self.start or not self.prime_radius:
-            raise _start_error()
-        elif abs(distance - arm) < (radius := self.prime_radius.value) < distance + arm:
-            cosine = (distance**2 + arm**2 - radius**2) / (2 * distance * arm)
+        elif abs(distance - arm) < prime < distance + arm:
+            cosine = (distance**2 + arm**2 - prime**2) / (2 * distance * arm)
             start = math.degrees(math.acos(cosine))
         else:
             raise InputError("the arm cannot reach the prime circle", "Check the three lengths")
         swing = degrees_of(self.swing)
         return RockingFollower(distance=distance, arm=arm, start=start, swing=swing)
-
-
-def _start_error() -> InputError:
-    return InputError("where the follower rests must be given once", "Give start or prime_radius")
 
 
 def _by_angle(columns: list[tuple[Channel, Floats]]) -> Source | None:
@@ -145,7 +150,7 @@ def read_cam(path: Path) -> TracedCam:
         if not (given := sheet.sliding or sheet.rocking) or (sheet.sliding and sheet.rocking):
             raise InputError("it must have one follower", "Give [sliding] or [rocking]")
         design = cam(
-            given.follower(),
+            given.follower(sheet.roller_radius.value),
             sheet.law,
             [degrees_of(each) for each in sheet.phases],
             sheet.roller_radius.value,

@@ -101,7 +101,7 @@ class _Torque(Table):
             driving,
             load,
             rpm=rpm,
-            delta=self.target.value,
+            target=self.target.value,
             against=against,
             inertia=self.inertia,
             torque_u95=_doubt(self.driving, self.load),
@@ -156,6 +156,6 @@ def read_flywheel(path: Path) -> Running:
         rpm = (np.array(values_of(given.rpm)) / RAD_PER_S).round(9)
         torques = values_of(given.driving), values_of(given.load)
         with located("characteristic"):
-            points = operating_points(rpm, *torques, _doubt(given.driving, given.load))
+            points = operating_points(rpm, *torques, torque_u95=_doubt(given.driving, given.load))
         curves = Characteristic(rpm, *(np.resize(each, len(rpm)) for each in torques))
         return Running(measured, sized, points, curves, warnings)

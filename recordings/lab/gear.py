@@ -9,9 +9,12 @@ from processing.lab.gear_cutting import CutGear, cut_gear
 from processing.lab.gear_pair import GearPair, MeasuredGear, gear_pair
 from processing.lab.quantity import Quantity, propagated
 from recordings.job_files.values import Count, Number
-from recordings.lab.sheets import Angle, Length, degrees_of, many, one
+from recordings.lab.sheets import Angle, degrees_of, many, one
 from recordings.toml_file import Table, read_toml, validate
 
+_CALIPERS, _AXLES = 3e-5, 1e-4  # m; the u95 of a reading that states none, at best
+
+Calipered = Annotated[Quantity, one("length", least=_CALIPERS)]
 Module = Annotated[Quantity, one("length", "mm")]
 
 
@@ -26,12 +29,12 @@ class Gears:
 
 class _Gear(Table):
     teeth: Count
-    tip_diameter: Length | None = None
-    root_diameter: Length | None = None
-    bore: Length | None = None
-    tip_depth: Length | None = None
-    root_depth: Length | None = None
-    spans: Annotated[list[Quantity], many("length")] | None = None
+    tip_diameter: Calipered | None = None
+    root_diameter: Calipered | None = None
+    bore: Calipered | None = None
+    tip_depth: Calipered | None = None
+    root_depth: Calipered | None = None
+    spans: Annotated[list[Quantity], many("length", least=_CALIPERS)] | None = None
 
     def _diameter(
         self, name: str, across: Quantity | None, rim: Quantity | None
@@ -61,7 +64,8 @@ class _Gear(Table):
 
 
 class _Pair(Table):
-    centre_distance: Length
+    centre_distance: Annotated[Quantity, one("length", least=_AXLES)]
+    helical: bool | None = None
     module: Module | None = None
     first: _Gear
     second: _Gear
@@ -70,7 +74,7 @@ class _Pair(Table):
         gears = self.first.measured("first"), self.second.measured("second")
         module = self.module.value if self.module else None
         with located("pair"):
-            return gear_pair(*gears, self.centre_distance, module=module)
+            return gear_pair(*gears, self.centre_distance, module=module, helical=self.helical)
 
 
 class _Cutting(Table):

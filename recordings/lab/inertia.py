@@ -31,7 +31,10 @@ class SwingTable(RecordedTable):
                 raise InputError("a swing needs timings or a recording", "Give one of the two")
             if self.timings is None:
                 return self.measured(
-                    folder, lambda source: recorded_swing(source, self.channel, self.unit, pendulum)
+                    folder,
+                    lambda source: recorded_swing(
+                        source, self.channel, unit=self.unit, pendulum=pendulum
+                    ),
                 )
             if self.swings is None:
                 raise InputError(
@@ -41,7 +44,9 @@ class SwingTable(RecordedTable):
             if self.amplitude and not pendulum:
                 raise InputError("only a pendulum is corrected for its amplitude", "Leave it out")
             return timed_swing(
-                self.timings, self.swings, propagated(math.degrees, "deg", self.amplitude or 0.0)
+                self.timings,
+                self.swings,
+                amplitude=propagated(math.degrees, "deg", self.amplitude or 0.0),
             )
 
 
@@ -67,11 +72,13 @@ class _Pendulum(_Sheet):
     def read(self, folder: Path) -> Inertia:
         swing = self.swing.read("swing", folder)
         if self.centre and not self.weighing:
-            return inertia.physical_pendulum(self.mass, self.centre, swing, self.gravity)
+            return inertia.physical_pendulum(self.mass, self.centre, swing, gravity=self.gravity)
         if self.centre or not self.weighing:
             raise InputError("the centre of mass must be given once", "Give centre, or [weighing]")
         weighing = self.weighing
-        return inertia.weighed_pendulum(self.mass, weighing.span, weighing.end, swing, self.gravity)
+        return inertia.weighed_pendulum(
+            self.mass, weighing.span, weighing.end, swing, gravity=self.gravity
+        )
 
 
 class _TwoPivots(_Sheet):
@@ -82,7 +89,7 @@ class _TwoPivots(_Sheet):
 
     def read(self, folder: Path) -> Inertia:
         swings = self.about_a.read("about_a", folder), self.about_b.read("about_b", folder)
-        return inertia.two_pivots(self.mass, self.distance, *swings, self.gravity)
+        return inertia.two_pivots(self.mass, self.distance, *swings, gravity=self.gravity)
 
 
 class _Wire(Table):
@@ -130,7 +137,9 @@ class _Bifilar(_Sheet):
     def read(self, folder: Path) -> Inertia:
         empty = (self.empty.mass, self.empty.read("empty", folder, False)) if self.empty else None
         loaded = self.loaded.read("loaded", folder, False)
-        return inertia.bifilar(self.mass, self.length, self.spacing, loaded, empty, self.gravity)
+        return inertia.bifilar(
+            self.mass, self.length, self.spacing, loaded, empty, gravity=self.gravity
+        )
 
 
 class _AddedPendulum(_Sheet):
@@ -141,7 +150,9 @@ class _AddedPendulum(_Sheet):
 
     def read(self, folder: Path) -> Inertia:
         swing = self.swing.read("swing", folder)
-        return inertia.added_pendulum(self.mass, self.arm, swing, self.own_inertia, self.gravity)
+        return inertia.added_pendulum(
+            self.mass, self.arm, swing, self.own_inertia, gravity=self.gravity
+        )
 
 
 class _Fall(Table):
@@ -160,7 +171,7 @@ class _FallingWeight(_Sheet):
             [(fall.mass, fall.timings) for fall in self.fall if fall.empty == bare]
             for bare in (False, True)
         )
-        return falling_weight(self.radius, self.height, loaded, empty, self.gravity)
+        return falling_weight(self.radius, self.height, loaded, empty, gravity=self.gravity)
 
 
 _SHEETS: dict[Method, type[_Sheet]] = {

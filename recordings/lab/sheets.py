@@ -32,17 +32,17 @@ def _checked(parse: Callable[[Any], Any]) -> PlainValidator:
     return PlainValidator(validated)
 
 
-def one(kind: Kind | None, bare: str | None = None) -> PlainValidator:
-    return _checked(lambda value: parse_reading(str(value), kind, bare))
+def one(kind: Kind | None, bare: str | None = None, least: float = 0.0) -> PlainValidator:
+    return _checked(lambda value: parse_reading(str(value), kind, bare, least))
 
 
-def many(kind: Kind | None, bare: str | None = None) -> PlainValidator:
+def many(kind: Kind | None, bare: str | None = None, least: float = 0.0) -> PlainValidator:
     """A list of readings, or a text with a row or column of them."""
 
     def parse(value: Any) -> list[Quantity]:
         if isinstance(value, list):
-            return [parse_reading(str(each), kind, bare) for each in value]
-        return parse_readings(str(value), kind, bare)
+            return [parse_reading(str(each), kind, bare, least) for each in value]
+        return parse_readings(str(value), kind, bare, least)
 
     return _checked(parse)
 

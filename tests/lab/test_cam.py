@@ -130,7 +130,7 @@ def test_a_recorded_trace_names_its_law(law, turns, tmp_path, rotorlab):
     Path("s.toml").write_text(SHEET.format("harmonic") + 'recording = "a.csv"')
     outcome = rotorlab("lab", "cam", "s.toml", "--json")
     trace = outcome.json["trace"]
-    assert (trace["best_law"], trace["stroke"]) == (law, None)
+    assert (trace["best_law"], trace["best_return_law"], trace["stroke"]) == (law, law, None)
     assert trace["rpm"] == pytest.approx(150, rel=2e-3)
     assert outcome.codes == (set() if law == "harmonic" else {"inconsistent"})
 
@@ -144,13 +144,40 @@ def test_a_dial_table_shows_a_worn_flank(tmp_path, rotorlab):
     trace = outcome.json["trace"]
     assert (trace["rise_begins"], trace["at_cam_angle"]) == pytest.approx((20, 80), abs=0.6)
     assert trace["largest_deviation"] == pytest.approx(0.0015, rel=0.15)
-    assert (outcome.codes, trace["rpm"]) == ({"inconsistent"}, None)
+    assert ([each["code"] for each in trace["warnings"]], trace["rpm"]) == (["inconsistent"], None)
+
+
+def dial(cam, angle, lift):
+    header = Header(1, (Channel("cam", "deg"), Channel("dial", "mm")))
+    return lab.follower_trace(ArraySource(header, np.array([angle, lift])), cam)
+
+
+def test_rise_and_return_each_have_their_law_and_dwells_need_no_readings():
+    angle = np.r_[0:121:10, 160:301:10].astype(float)
+    lift = 40 * np.where(angle < 140, share("harmonic", angle), share("cycloidal", angle))
+    found = dial(lab.cam(SLIDING, "harmonic", PHASES, 0, return_law="cycloidal"), angle, lift)
+    assert (found.best_law, found.best_return_law, found.warnings) == ("harmonic", "cycloidal", ())
+
+
+def test_one_wild_reading_in_a_coarse_table_is_no_noise():
+    angle = np.arange(0, 360, 30.0)
+    lift = 40 * share("cubic", angle) - 10 * (angle == 150)
+    found = dial(lab.cam(SLIDING, "cubic", PHASES, 0), angle, lift)
+    assert any("near 150 deg" in each.message for each in found.warnings)
+
+
+def test_a_short_record_of_a_long_dwell_gives_its_speed():
+    phases, time = (40, 10, 40, 270), np.arange(600) / 2000
+    lift = share("cycloidal", 1800 * time + 77 * 4, phases)
+    source = ArraySource(Header(2000, (Channel("x", "V"),)), lift[None])
+    found = lab.follower_trace(source, lab.cam(SLIDING, "cycloidal", phases, 0))
+    assert (found.rpm.value, found.warnings) == (pytest.approx(300, rel=1e-4), ())
 
 
 def test_a_traces_uncertainty_holds_the_truth():
     cam, angle = lab.cam(ROCKING, "cubic", PHASES, 0.008), np.arange(0, 360, 10.0)
     header, held = Header(1, (Channel("arm", "deg"), Channel("cam", "deg"))), []
-    for seed in range(25):
+    for seed in range(50):
         arm = 34 * share("cubic", angle - 50) + np.random.default_rng(seed).normal(0, 0.2, 36)
         found = lab.follower_trace(ArraySource(header, np.array([arm, angle])), cam)
         held += [

@@ -1,5 +1,7 @@
 """Gears: the generated flank is the involute, and a measured pair is recognised."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -91,11 +93,11 @@ def measured(module, teeth, helix=0.0, alpha=20.0, shifts=(0, 0)):
     st.sampled_from([20, 25]),
 )
 def test_a_pair_is_recognised(module, teeth, helix, alpha):
-    pair = lab.gear_pair(*measured(module, teeth, helix, alpha))
+    pair = lab.gear_pair(*measured(module, teeth, helix, alpha), helical=helix > 0 or None)
     assert (pair.module.value, pair.pressure_angle.value) == (module / 1000, alpha)
     assert abs(pair.helix_angle.value - helix) <= pair.helix_angle.u95 < (0.5 if helix > 8 else 4)
     assert abs(pair.measured_pressure_angle.value - alpha) <= 1.5 * pair.measured_pressure_angle.u95
-    assert all("diametral pitch" in each.message for each in pair.warnings)
+    assert not pair.warnings
 
 
 def test_pairs_that_are_not_as_assumed():
@@ -103,10 +105,23 @@ def test_pairs_that_are_not_as_assumed():
         return " ".join(each.message for each in lab.gear_pair(*given, **more).warnings)
 
     inch = measured(2.54, (20, 41))
-    assert "diametral pitch 10" in said(*inch)
-    assert lab.gear_pair(*inch, module=0.00254).helix_angle.value == 0
+    assert "helical = true or false" in said(*inch)
+    assert lab.gear_pair(*inch, helical=False).module.value == pytest.approx(0.00254)
+    assert lab.gear_pair(*inch, helical=True).helix_angle.value == pytest.approx(10.18, abs=0.1)
+    first, second, distance = measured(3, (14, 41), shifts=(0.3, 0.2))
+    assert "pair is shifted" in said(first, second, distance.value + 0.0014, helical=False)
     assert lab.gear_pair(*measured(25.4 / 32, (20, 41))).module.value == 0.0254 / 32
     assert "shifts of +0.30 and -0.30" in said(*measured(3, (14, 41), shifts=(0.3, -0.3)))
     assert "deg fits, too" in said(*measured(1.5, (20, 41), alpha=14.5))
     with pytest.raises(InputError, match="cannot mesh"):
         lab.gear_pair(*measured(3, (20, 50))[:1], MeasuredGear(teeth=60, tip_diameter=0.156), 0.105)
+
+
+def test_calipers_errors_make_no_helix_of_straight_teeth(rotorlab):
+    Path("s.toml").write_text(
+        '[pair]\ncentre_distance = "30.1 mm"\nfirst = { teeth = 20, tip_diameter = "21.9 mm" }\n'
+        'second = { teeth = 40, tip_diameter = "41.9 mm" }'
+    )
+    outcome = rotorlab("lab", "gear", "s.toml", "--json")
+    assert (outcome.json["pair"]["module"], outcome.json["pair"]["helix_angle"]) == (0.001, 0)
+    assert outcome.codes == {"ambiguous"}

@@ -118,7 +118,7 @@ def test_u95_of_stopwatch_readings_holds_the_truth():
         2 * math.pi * math.sqrt((OWN / MASS + 0.01) / G / 0.1),
     )
     swings = (lab.timed_swing(random.normal(10 * period, 0.05, 3).tolist()) for _ in range(600))
-    found = [lab.physical_pendulum(MASS, 0.1, swing, G).inertia for swing in swings]
+    found = [lab.physical_pendulum(MASS, 0.1, swing, gravity=G).inertia for swing in swings]
     assert np.mean([abs(each.value - OWN) <= each.u95 for each in found]) == pytest.approx(
         0.95, abs=0.025
     )

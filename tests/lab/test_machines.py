@@ -37,7 +37,13 @@ def test_worm_against_the_manual():
 
 def test_churning():
     """At 4 m/s, 5 cm and 100 cSt the formula loses 3 W, of 28 N m at 50 rpm."""
-    oil = lab.Oil(100e-6 * 0.8**2.6, 50, 40, 4 / (1400 * np.pi / 60), 0.05)
+    oil = lab.Oil(
+        viscosity=100e-6 * 0.8**2.6,
+        at=50,
+        temperature=40,
+        diameter=4 / (1400 * np.pi / 60),
+        width=0.05,
+    )
     (load,) = lab.worm(3, 84, 16.5, gauges(), [(80, 56)], rpm=1400, oil=oil).loads
     assert load.churning == pytest.approx(1 - 3 / (28 * 50 * np.pi / 30))
 
@@ -73,9 +79,9 @@ def test_the_flywheel_that_is_asked_for_gives_the_fluctuation(tmp_path, rotorlab
 
 
 def test_inertia_from_torque_against_time():
-    found = lab.flywheel([0, 1, 1, 4], [30], [120, 120, 0, 0], rpm=300, delta=0.1, against="time")
+    found = lab.flywheel([0, 1, 1, 4], [30], [120, 120, 0, 0], rpm=300, target=0.1, against="time")
     assert found.inertia.value == pytest.approx(90 / (0.1 * 10 * np.pi))
-    unequal = lab.flywheel([0, 180, 360], [50], [0, 60, 0], rpm=300, delta=0.1)
+    unequal = lab.flywheel([0, 180, 360], [50], [0, 60, 0], rpm=300, target=0.1)
     assert [each.code for each in unequal.warnings] == ["inconsistent"]
 
 
@@ -83,7 +89,7 @@ def test_operating_points_on_a_reading_and_none():
     (point,) = lab.operating_points([0, 500, 1000], [15, 10, 5], [10])
     assert (point.rpm.value, point.stable) == (500, True)
     assert lab.operating_points([0, 500, 1000], [5, 10, 5], [10])[0].stable is False
-    assert lab.operating_points([0, 500], [10.1, 9.9], [10], 0.5)[0].stable is None
+    assert lab.operating_points([0, 500], [10.1, 9.9], [10], torque_u95=0.5)[0].stable is None
     with pytest.raises(InputError, match="under the load"):
         lab.operating_points([0, 500], [5, 6], [10])
 

@@ -86,15 +86,15 @@ def test_a_mechanism_falls_into_the_groups_that_it_was_built_from(seed):
     ("text", "mobility", "words"),
     [
         ("01 12 23 30 24 40", 0, "only doubles another"),  # a double parallelogram
-        ("01 12 23 30 24 40 25 50", -1, "1 of its constraints repeat"),
+        ("01 12 23 30 24 40 25 50", -1, "constraints repeat"),
         ("01P 12P 20P", 0, "its mobility is 1"),  # a wedge
-        ("01 12K 23 30P", 2, "list as rollers"),
-        ("01 12 20", 0, "cannot move"),
+        ("01 12K 23 30P", 2, "list it as a roller"),
+        ("01 12 20", 0, "no freedom"),
+        ("01 12 23 30 34", 2, "Only one pair names 4"),
     ],
 )
 def test_where_the_formula_misleads(text, mobility, words):
-    drivers = ["1"] if "K" in text else []
-    found = lab.structure(pairs(text), drivers=drivers)
+    found = lab.structure(pairs(text))
     assert (found.mobility, words in found.warnings[0].message) == (mobility, True)
 
 

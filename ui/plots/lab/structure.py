@@ -8,7 +8,7 @@ from itertools import pairwise
 from PySide6.QtCore import QRectF
 
 from processing.lab.structure import Structure, roman
-from ui.plots.canvas import LEFT, Canvas
+from ui.plots.canvas import LEFT, Canvas, direction
 from ui.plots.panels import Drawing, Figure, notice
 from ui.plots.theme import tint
 
@@ -43,7 +43,9 @@ class Graph(Drawing):
         for joint in self.found.chain:
             ends = [places[link] for link in joint.links]
             # Off the middle, so that lines which cross there do not seem joined.
-            pin = 0.58 * ends[0] + 0.42 * ends[1] if len(ends) == 2 else sum(ends) / len(ends)
+            pin = 0.58 * ends[0] + 0.42 * ends[1]
+            if len(ends) > 2:
+                pin = _clear_of(ends, [[places[k] for k in j.links] for j in self.found.chain])
             for line in pairwise(place for end in ends for place in (end, pin)):
                 canvas.line(line, theme.edge, 1.8)
             canvas.marker(pin, "square" if joint.slides else "dot", theme.ink, 6, hollow=True)
@@ -63,6 +65,17 @@ class Graph(Drawing):
             canvas.marker(at + 8j, "square" if slides else "dot", theme.ink, 6, hollow=True)
             canvas.text(at + 20 + 8j, words, 13, theme.quiet, anchor=LEFT)
             at += 24j
+
+
+def _clear_of(ends: list[complex], joints: list[list[complex]]) -> complex:
+    """A place between several links that no other pair's line runs through."""
+    centre, lines = sum(ends) / len(ends), [each for each in joints if len(each) == 2]
+
+    def room(place: complex) -> float:
+        away = (abs(((place - a) / direction(b - a)).imag) for a, b in lines)
+        return min([25.0, *away])
+
+    return max((centre, *(0.6 * centre + 0.4 * end for end in ends)), key=room)
 
 
 def structure_figure(found: Structure) -> Figure:
