@@ -13,10 +13,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from balancing.amplitude_fit import amplitudes_of, minima, refine, resampled
+from balancing.conventions import weight_words
 from balancing.diagnosis import judge_trials, lenient_variance, misfit_of, vagueness_warnings
 from balancing.estimate import Estimate, Findings
 from balancing.influence import require_trials
-from balancing.job import Job
+from balancing.job import Job, in_planes
 from balancing.observations import Observations, chi_square_limit, reading_factors
 from balancing.optimum import best_weights
 from balancing.solution import Solution
@@ -68,7 +69,7 @@ def solve_without_phase(job: Job, seen: Observations) -> Findings:
     total, models, influence_u95 = answers[0]
     if len(answers) > 1:
         warnings.append(_ambiguity(job, seen, [answer[0].vectors for answer in answers]))
-    left = amplitudes_of(models, (total.vectors + job.in_planes(job.keys))[None])[:, 0]
+    left = amplitudes_of(models, (total.vectors + in_planes(job, job.keys))[None])[:, 0]
     errors = amplitudes_of(models, seen.weights) - np.abs(seen.readings.T)
     solution = Solution(
         corrections=total.named(job.planes),
@@ -112,10 +113,10 @@ def _answer(
     u95 = np.maximum(np.percentile(np.abs(errors), 95, axis=0), spread * sizes)
 
     limits = np.array([plane.max_mass or np.inf for plane in job.planes])
-    total = exact - job.in_planes(job.keys)
+    total = exact - in_planes(job, job.keys)
     if job.objective == "min-max" or np.any(np.abs(total) > limits):
         influence = models[:, 1:] * factors
-        bare = models[:, 0] * factors[:, 0] + influence @ job.in_planes(job.keys)
+        bare = models[:, 0] * factors[:, 0] + influence @ in_planes(job, job.keys)
         total = best_weights(influence, bare, job.objective, limits)[0]
     size_errors = np.abs(np.abs(draws[..., 1:]) - np.abs(models[:, 1:]))
     estimate = Estimate.scaled_to(total, errors.T @ errors.conj(), u95)
@@ -274,7 +275,7 @@ def _distinct(
 
 def _ambiguity(job: Job, seen: Observations, totals: list[Complexes]) -> Caution:
     plane = int(np.abs(totals[0] - totals[1]).argmax())
-    answers = " or ".join(job.conventions.describe(total[plane]) for total in totals[:2])
+    answers = " or ".join(weight_words(job.conventions, total[plane]) for total in totals[:2])
     square = job.conventions.angle_of(1j * seen.weights[seen.trial_row(plane), plane])
     message = (
         f"Amplitudes alone leave two answers in plane {job.planes[plane].name}: {answers}. One "

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
-from balancing.job import BaseJob, Job, Run, on_rotor
+from balancing.job import BaseJob, Job, Run, balancing_runs, on_rotor
 from balancing.procedure import with_purposes
 from balancing.solution import Allowance, Solution, Verdict
 from balancing.speeds import runs_by_speed
@@ -34,13 +34,13 @@ class Change:
 
 def check_run(job: Job) -> int | None:
     """The number of the last run that counts, if it checked a correction."""
-    runs = with_purposes(job).balancing_runs()
+    runs = balancing_runs(with_purposes(job))
     return max(runs) if runs and runs[max(runs)].purpose == "check" else None
 
 
 def changed_since_check(job: Job) -> bool:
     """Whether the weights on the rotor are not those of the last run that counts."""
-    runs = job.balancing_runs()
+    runs = balancing_runs(job)
     return bool(runs) and Counter(on_rotor(job)) != Counter(runs[max(runs)].weights)
 
 

@@ -72,6 +72,8 @@ class Conventions:
         """An angle on the rotor as the user counts it."""
         return angle_of(weight if self.weight_angles == "against-rotation" else weight.conjugate())
 
-    def describe(self, weight: complex) -> str:
-        """A weight for use in a message."""
-        return f"{self.mass_of(weight):.3g} {self.mass_unit} at {self.angle_of(weight):.1f} deg"
+
+def weight_words(conventions: Conventions, weight: complex) -> str:
+    """A weight for use in a message."""
+    mass, angle = conventions.mass_of(weight), conventions.angle_of(weight)
+    return f"{mass:.3g} {conventions.mass_unit} at {angle:.1f} deg"

@@ -7,7 +7,7 @@ import numpy as np
 
 from balancing.amplitude_only import solve_without_phase
 from balancing.estimate import Estimate, Findings
-from balancing.job import Job
+from balancing.job import Job, balancing_runs, in_planes
 from balancing.observations import observe
 from balancing.solution import Solution
 from processing.errors import InputError
@@ -29,7 +29,7 @@ def cradle_job(job: Job, plane: str) -> Job:
 
 
 def solve_cradle(job: Job) -> Findings:
-    runs = job.balancing_runs()
+    runs = balancing_runs(job)
     for number, run in runs.items():
         if run.cradle_plane is None or any(reading.phased for reading in run.readings):
             raise InputError(
@@ -39,17 +39,17 @@ def solve_cradle(job: Job) -> Findings:
     found = []
     for plane in job.planes:
         part = cradle_job(job, plane.name)
-        if not part.balancing_runs():
+        if not balancing_runs(part):
             raise InputError(
                 f"no run was made with plane {plane.name} free of the hinge",
                 "Turn the rotor end for end, and make a bare run and two trial runs",
             )
-        found.append(solve_without_phase(part, observe(part, part.balancing_runs())))
+        found.append(solve_without_phase(part, observe(part, balancing_runs(part))))
 
     parts = [each.solution for each in found]
     total = _joined([each.total for each in found])
     choices = [[part.corrections[0], *(other[0] for other in part.alternatives)] for part in parts]
-    fitted = job.in_planes(runs[max(runs)].weights)
+    fitted = in_planes(job, runs[max(runs)].weights)
     solution = Solution(
         corrections=total.named(job.planes),
         add=total.shifted(-fitted).named(job.planes),
@@ -70,7 +70,7 @@ def solve_cradle(job: Job) -> Findings:
         for index, each in enumerate(found)
         if each.remaining
         and each.run
-        and job.in_planes(runs[each.run].weights)[index] == fitted[index]
+        and in_planes(job, runs[each.run].weights)[index] == fitted[index]
     ]
     return Findings(
         solution, total, _joined(checks) if len(checks) == len(found) else None, max(runs)

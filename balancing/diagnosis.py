@@ -7,7 +7,7 @@ import numpy as np
 
 from balancing.estimate import Estimate
 from balancing.influence import InfluenceFit, fit_influence
-from balancing.job import Job, Run, Weight
+from balancing.job import Job, Run, Weight, balancing_runs
 from balancing.observations import Observations, as_arrays, chi_square_limit
 from balancing.optimum import ALIKE, SAME
 from balancing.trial_mass import round_mass
@@ -33,7 +33,7 @@ def run_warnings(job: Job) -> list[Caution]:
     A reading lost in noise is what balancing aims at, so it passes where that noise is small
     beside the largest reading of the job.
     """
-    readings = [reading for run in job.balancing_runs().values() for reading in run.readings]
+    readings = [reading for run in balancing_runs(job).values() for reading in run.readings]
     largest: dict[str, float] = {}
     for reading in readings:
         largest[reading.name] = max(largest.get(reading.name, 0.0), reading.amplitude)

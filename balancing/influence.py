@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from balancing.job import Job
+from balancing.job import Job, balancing_runs
 from balancing.observations import Observations, as_arrays, chi_square_limit
 from processing.errors import InputError
 from processing.signals import Complexes, Floats
@@ -176,7 +176,7 @@ def _rounding_variance(job: Job, seen: Observations) -> Floats:
         steps = (10.0**-digits for digits in range(7))
         return next((s for s in steps if np.allclose(values / s, np.round(values / s), 0, 1e-4)), 0)
 
-    typed = np.array([r.vector for run in job.balancing_runs().values() for r in run.readings])
+    typed = np.array([r.vector for run in balancing_runs(job).values() for r in run.readings])
     shown = job.conventions.amplitude_of(1)
     amplitude, phase = step(np.abs(typed) * shown) / shown, step(np.angle(typed, deg=True))
     variance: Floats = (amplitude**2 + (np.abs(seen.readings) * math.radians(phase)) ** 2) / 12

@@ -11,7 +11,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from balancing.conventions import Conventions
-from balancing.rotor import Plane, Rotor, Tolerance, require_positive
+from balancing.rotor import Plane, Rotor, Tolerance, known_radius, require_positive
 from processing.errors import Caution, InputError, suggest
 from processing.signals import Complexes, Edge
 from processing.vectors import Reading
@@ -78,11 +78,6 @@ class BaseJob:
         if twice := [name for name in names if names.count(name) > 1]:
             raise InputError(f'two planes are named "{twice[0]}"', "Give each its own name")
 
-    @property
-    def top_rpm(self) -> float | None:
-        """The highest speed that the job names."""
-        return self.rotor.rpm
-
     def plane(self, name: str) -> Plane:
         for plane in self.planes:
             if plane.name == name:
@@ -126,11 +121,11 @@ class Job(BaseJob):
         super().__post_init__()
         require_positive("the reading error", self.reading_error)
         require_positive("a speed", self.influence_rpm, *self.speeds)
-        self.in_planes(self.keys)
+        in_planes(self, self.keys)
         for number, run in enumerate(self.runs, 1):
             require_positive(f"the speed of run {number}", run.rpm)
             try:
-                values = [*self.in_planes(run.weights), *(r.vector for r in run.readings)]
+                values = [*in_planes(self, run.weights), *(r.vector for r in run.readings)]
                 if run.cradle_plane is not None:
                     self.plane(run.cradle_plane)
             except InputError as error:
@@ -138,32 +133,37 @@ class Job(BaseJob):
             if not all(map(cmath.isfinite, values)):
                 raise InputError(f"run {number} holds a value that is not a number", "Correct it")
 
-    @property
-    def top_rpm(self) -> float | None:
-        speeds = (self.rotor.rpm, *self.speeds, *(run.rpm for run in self.runs if not run.excluded))
-        return max(filter(None, speeds), default=None)
-
-    def balancing_runs(self) -> dict[int, Run]:
-        """The runs that the correction is computed from, by their number from 1."""
-        return {
-            number: run
-            for number, run in enumerate(self.runs, 1)
-            if not run.excluded and run.purpose not in ("slow-roll", "proving")
-        }
-
-    def in_planes(self, weights: tuple[Weight, ...]) -> Complexes:
-        """These weights combined into one for each plane, at the plane's radius."""
-        sums = dict.fromkeys((plane.name for plane in self.planes), 0j)
-        for weight in weights:
-            if weight.plane not in sums or weight.radius is not None:
-                radius = self.plane(weight.plane).known_radius("to compare a weight at another")
-                require_positive("a weight's radius", weight.radius)
-                sums[weight.plane] += weight.vector * (weight.radius or radius) / radius
-            else:
-                sums[weight.plane] += weight.vector
-        return np.array(list(sums.values()), dtype=complex)
-
 
 def on_rotor(job: Job) -> tuple[Weight, ...]:
     """The job's last run tells what is on the rotor, even if that run was excluded."""
     return job.runs[-1].weights if job.runs else ()
+
+
+def top_rpm(job: BaseJob) -> float | None:
+    """The highest speed that the job names."""
+    speeds = [job.rotor.rpm]
+    if isinstance(job, Job):
+        speeds += [*job.speeds, *(run.rpm for run in job.runs if not run.excluded)]
+    return max(filter(None, speeds), default=None)
+
+
+def balancing_runs(job: Job) -> dict[int, Run]:
+    """The runs that the correction is computed from, by their number from 1."""
+    return {
+        number: run
+        for number, run in enumerate(job.runs, 1)
+        if not run.excluded and run.purpose not in ("slow-roll", "proving")
+    }
+
+
+def in_planes(job: Job, weights: tuple[Weight, ...]) -> Complexes:
+    """These weights combined into one for each plane, at the plane's radius."""
+    sums = dict.fromkeys((plane.name for plane in job.planes), 0j)
+    for weight in weights:
+        if weight.plane not in sums or weight.radius is not None:
+            radius = known_radius(job.plane(weight.plane), "to compare a weight at another")
+            require_positive("a weight's radius", weight.radius)
+            sums[weight.plane] += weight.vector * (weight.radius or radius) / radius
+        else:
+            sums[weight.plane] += weight.vector
+    return np.array(list(sums.values()), dtype=complex)

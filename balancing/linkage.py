@@ -14,7 +14,7 @@ from balancing.estimate import Estimate, Findings
 from balancing.job import BaseJob
 from balancing.rigid_rotor import INPUT_ERROR, as_masses
 from balancing.rotor import require_apart, require_positive
-from balancing.slider_crank import SliderCrank
+from balancing.slider_crank import SliderCrank, shaking
 from balancing.solution import Shaking, Solution
 from processing.errors import Caution, InputError
 from processing.signals import Complexes, Floats
@@ -157,7 +157,7 @@ def _require_complete(job: LinkageJob) -> float:
 def _harmonics(job: LinkageJob, speed: float) -> Complexes:
     """Row n holds c, where order n of the six loads is Re(c exp(i n crank angle))."""
     if job.slider_crank:
-        angles, loads = _TURN, speed**2 * job.slider_crank.shaking(_TURN)
+        angles, loads = _TURN, speed**2 * shaking(job.slider_crank, _TURN)
     else:
         table = np.array(job.loads, dtype=float)
         angles, loads = np.radians(table[:, 0]), table[:, 1:]

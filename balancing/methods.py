@@ -9,11 +9,12 @@ from balancing.bearing_forces import BearingForcesJob, solve_bearing_forces
 from balancing.cradle import solve_cradle
 from balancing.diagnosis import run_warnings
 from balancing.estimate import Findings, static_and_couple
-from balancing.job import BaseJob, Job
+from balancing.job import BaseJob, Job, balancing_runs
 from balancing.known_masses import KnownMassesJob, solve_known_masses
 from balancing.linkage import LinkageJob, solve_linkage
 from balancing.mass_properties import MassPropertiesJob, solve_mass_properties
 from balancing.observations import observe
+from balancing.rotor import known_radius
 from balancing.solution import Solution
 from balancing.speeds import runs_by_speed, speed_warnings
 from balancing.tolerance import judge
@@ -25,7 +26,7 @@ from balancing.workshop import for_the_workshop
 def _solve_runs(job: Job) -> Findings:
     for plane in job.planes:
         if plane.mass:
-            plane.known_radius("as the radius of its trial weights")
+            known_radius(plane, "as the radius of its trial weights")
     runs = runs_by_speed(job)
     if any(run.cradle_plane for run in runs.values()):
         findings = solve_cradle(job)
@@ -62,7 +63,7 @@ def solve(job: BaseJob) -> Solution:
     if isinstance(job, Job) and (advice := _first_trials(job)):
         return advice
     findings = METHODS[type(job)](job)
-    runs = list(job.balancing_runs().values()) if isinstance(job, Job) else []
+    runs = list(balancing_runs(job).values()) if isinstance(job, Job) else []
     solution = for_the_workshop(job, findings.solution, runs[-1].weights if runs else ())
     on_one_axis = not isinstance(job, LinkageJob) and not any(plane.mass for plane in job.planes)
     return replace(
@@ -73,7 +74,7 @@ def solve(job: BaseJob) -> Solution:
 
 
 def _first_trials(job: Job) -> Solution | None:
-    tried = {weight.plane for run in job.balancing_runs().values() for weight in run.weights}
+    tried = {weight.plane for run in balancing_runs(job).values() for weight in run.weights}
     trials = [safe_trial(job, plane) for plane in job.planes if plane.name not in tried]
     if job.influence or not trials or None in trials:
         return None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from balancing.job import Job, Run
+from balancing.job import Job, Run, in_planes
 from processing.errors import InputError
 from processing.scatter import NORMAL_95, variance_of
 from processing.signals import Complexes, Flags, Floats
@@ -74,7 +74,7 @@ def observe(job: Job, runs: dict[int, Run]) -> Observations:
             )
     rows = [run.readings for run in runs.values()]
     readings, variance, dof = as_arrays(rows, job.reading_error)
-    weights = np.array([job.in_planes(run.weights) for run in runs.values()])
+    weights = np.array([in_planes(job, run.weights) for run in runs.values()])
     tooling = np.array([polar(1, -run.index) for run in runs.values()])
     assumed = np.array([[reading.u95 is None for reading in row] for row in rows])
     return Observations(tuple(runs), weights, tooling, readings, variance, dof, assumed, labels)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from balancing.cradle import cradle_job
-from balancing.job import Job
+from balancing.job import Job, balancing_runs, in_planes
 from balancing.methods import solve
 from balancing.procedure import with_purposes
 from processing.errors import InputError
@@ -38,7 +38,7 @@ class Parallelogram:
 
 def parallelograms(job: Job) -> tuple[Parallelogram, ...]:
     """One for each plane that is solved on its own from amplitudes, and has runs enough."""
-    runs = job.balancing_runs().values()
+    runs = balancing_runs(job).values()
     if any(reading.phased for run in runs for reading in run.readings):
         return ()
     parts = [job] * (len(job.planes) == 1)
@@ -58,11 +58,11 @@ def _drawn(job: Job) -> list[Parallelogram]:
     sensor = int(np.argmax([row[0].amplitude for row in solution.influence]))
     constant = solution.influence[sensor][0]
     amplitudes: dict[complex, list[float]] = {}
-    for run in job.balancing_runs().values():
+    for run in balancing_runs(job).values():
         if run.purpose in ("initial", "trial"):
-            weight = complex(job.in_planes(run.weights)[0])
+            weight = complex(in_planes(job, run.weights)[0])
             amplitudes.setdefault(weight, []).append(run.readings[sensor].amplitude)
-    (plane,), key = job.planes, complex(job.in_planes(job.keys)[0])
+    (plane,), key = job.planes, complex(in_planes(job, job.keys)[0])
     unbalances = tuple(
         -constant.amplitude * (each.vector * (each.radius or 1) / (plane.radius or 1) + key)
         for (each,) in (solution.corrections, *solution.alternatives)

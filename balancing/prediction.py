@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from balancing.job import Job, Weight
+from balancing.job import Job, Weight, in_planes
 from balancing.solution import Correction, Solution
 from processing.vectors import Reading
 
@@ -21,7 +21,7 @@ def lacking(job: Job, solution: Solution, weights: tuple[Weight, ...]) -> tuple[
     """What each plane needs beside these weights, as a mass at the plane's own radius."""
     found = []
     for plane, total, there in zip(
-        job.planes, solution.corrections, job.in_planes(weights), strict=True
+        job.planes, solution.corrections, in_planes(job, weights), strict=True
     ):
         lever = (total.radius or 1) / (plane.radius or 1) if plane.mass else 1
         vector = complex(total.vector * lever - there)

@@ -5,10 +5,10 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from balancing.cradle import cradle_job
-from balancing.job import BaseJob, Job, Purpose, Run, Weight, on_rotor
+from balancing.job import BaseJob, Job, Purpose, Run, Weight, balancing_runs, on_rotor
 from balancing.methods import solve
 from balancing.prediction import lacking
-from balancing.rotor import Plane
+from balancing.rotor import Plane, in_pieces
 from balancing.solution import Correction, Piece, Solution
 from balancing.trial_mass import safe_trial
 from balancing.workshop import pieces_for
@@ -52,7 +52,7 @@ def _first_trial(job: Job, plane: Plane) -> Step:
 def with_purposes(job: Job) -> Job:
     """The runs of a job file name no purpose: tell each one's from its weights."""
     runs, tried = list(job.runs), {plane.name: set[complex]() for plane in job.planes}
-    for number, run in job.balancing_runs().items():
+    for number, run in balancing_runs(job).items():
         purpose = run.purpose
         own = [w for w in run.weights if run.cradle_plane in (None, w.plane)]
         if purpose == "measurement":
@@ -99,7 +99,7 @@ def next_step(
 
 def trim_step(job: Job) -> Step:
     """A check run with the last run's weights left on, and what is still lacking added."""
-    runs = job.balancing_runs()
+    runs = balancing_runs(job)
     last = runs[max(runs)]
     since = (Counter(_holes(job)) - Counter(last.weights)).elements()
     # A plane's one fixed mass is moved, not added to.
@@ -131,7 +131,7 @@ def _check(job: Job, solution: Solution, kept: tuple[Weight, ...], trimming: boo
 def _trials(job: Job, plane: str) -> list[Weight]:
     return [
         weight
-        for run in job.balancing_runs().values()
+        for run in balancing_runs(job).values()
         for weight in run.weights
         if run.purpose == "trial" and weight.plane == plane
     ]
@@ -148,20 +148,20 @@ def made_as(
         radius = each.radius if plane.mass else None
         weights += [
             Weight(plane.name, vector, radius, plane.remove)
-            for vector in (vectors if plane.in_pieces and pieces else [each.vector])
+            for vector in (vectors if in_pieces(plane) and pieces else [each.vector])
             if vector
         ]
     return tuple(weights)
 
 
 def _next_on_cradle(job: Job, run_downs: int) -> Step | None:
-    made = [step_of(run) for run in job.balancing_runs().values()]
+    made = [step_of(run) for run in balancing_runs(job).values()]
     if made and made[-1].purpose != "check" and made.count(made[-1]) < run_downs:
         return replace(made[-1], repeats=run_downs - made.count(made[-1]))
     for plane in job.planes:
         if step := _next_in_mounting(cradle_job(job, plane.name), run_downs):
             return replace(step, cradle_plane=plane.name, repeats=run_downs)
-    checks = [run for run in job.balancing_runs().values() if run.purpose == "check"]
+    checks = [run for run in balancing_runs(job).values() if run.purpose == "check"]
     checks = [run for run in checks if run.weights == checks[-1].weights]
     # The rotor still lies as it did for the last plane, so that one is checked first.
     for plane in reversed(job.planes):
@@ -177,7 +177,7 @@ def _next_in_mounting(job: Job, run_downs: int) -> Step | None:
     # These trials are moved about, so even where the correction is drilled they are weights.
     plane = replace(job.planes[0], remove=False, drill=None)
     job = replace(job, planes=(plane,))
-    made = [run.purpose for run in job.balancing_runs().values()]
+    made = [run.purpose for run in balancing_runs(job).values()]
     if "check" in made:
         return None
     if "initial" not in made:

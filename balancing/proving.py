@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from balancing.job import Job, Weight
+from balancing.job import Job, Weight, balancing_runs, in_planes
 from balancing.methods import solve
 from balancing.optimum import least_squares
 from balancing.procedure import Step
+from balancing.rotor import known_radius
 from processing.vectors import polar
 
 POSITIONS = 12
@@ -32,9 +33,9 @@ class PlaneProof:
 
 def proving_steps(job: Job, smallest: float) -> list[Step]:
     """The runs for a claimed smallest residual in kg m per plane, on the rotor as last balanced."""
-    last = job.balancing_runs()[max(job.balancing_runs())].weights
+    last = balancing_runs(job)[max(balancing_runs(job))].weights
     masses = [
-        _TEST_OVER_CLAIM * smallest / p.known_radius("to prove a machine") for p in job.planes
+        _TEST_OVER_CLAIM * smallest / known_radius(p, "to prove a machine") for p in job.planes
     ]
 
     def step(factor: float, angle: float, turn: float) -> Step:
@@ -53,13 +54,13 @@ def proving_steps(job: Job, smallest: float) -> list[Step]:
 def judge_proof(job: Job) -> tuple[PlaneProof, ...]:
     """Each proving run's unbalance as the machine indicates it, against the weights fitted."""
     influence = np.array([[each.vector for each in row] for row in solve(job).influence])
-    balanced = job.in_planes(job.balancing_runs()[max(job.balancing_runs())].weights)
+    balanced = in_planes(job, balancing_runs(job)[max(balancing_runs(job))].weights)
     runs = [run for run in job.runs if run.purpose == "proving" and not run.excluded]
     slow_rolls = [run.readings for run in job.runs if run.purpose == "slow-roll"]
     runout = np.array([each.vector for each in slow_rolls[-1]]) if slow_rolls else 0
     readings = np.array([[each.vector for each in run.readings] for run in runs]) - runout
     indicated = -least_squares(influence, readings.T)
-    fitted = np.array([job.in_planes(run.weights) - balanced for run in runs]).T
+    fitted = np.array([in_planes(job, run.weights) - balanced for run in runs]).T
     proofs = []
     for plane, found, true in zip(job.planes, indicated, fitted, strict=True):
         sizes = np.abs(found[:POSITIONS])

@@ -10,7 +10,7 @@ import numpy as np
 
 from balancing.estimate import Estimate, Findings
 from balancing.job import BaseJob
-from balancing.rotor import Plane, require_apart
+from balancing.rotor import Plane, known_radius, require_apart
 from balancing.solution import BearingLoad, PolygonSide, Solution
 from processing.errors import InputError
 from processing.signals import Complexes, Floats
@@ -43,7 +43,7 @@ def levers(supports: tuple[float, ...], z: Floats) -> Floats:
 def as_masses(planes: tuple[Plane, ...], unbalance: Estimate) -> Estimate:
     """Unbalances in kg m as masses at the planes' radii; at 1 m where the mass is what is fixed."""
     radii = [
-        plane.radius or (1.0 if plane.mass else plane.known_radius("unless its mass is given"))
+        plane.radius or (1.0 if plane.mass else known_radius(plane, "unless its mass is given"))
         for plane in planes
     ]
     return unbalance.combined(np.diag(1 / np.array(radii)))

@@ -114,20 +114,7 @@ class Plane:
         if self.drill and not self.remove:
             raise InputError(f"{name} has a drill but does not remove", "Set remove = true")
         if self.drill and (self.drill.direction == "radial" or self.drill.max_depth):
-            self.known_radius("to lay out its holes")
-
-    @property
-    def in_pieces(self) -> bool:
-        """Whether a correction here must be made up of particular weights or holes."""
-        return bool(self.positions or self.stock or self.drill)
-
-    def known_radius(self, purpose: str) -> float:
-        """The radius, which is needed for this purpose."""
-        if self.radius is None:
-            raise InputError(
-                f"plane {self.name} has no radius", f"Give one: it is needed {purpose}"
-            )
-        return self.radius
+            known_radius(self, "to lay out its holes")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,3 +132,15 @@ class Tolerance:
                 "the tolerance needs either a grade or the API limit",
                 'Give grade = 6.3, say, or standard = "api"',
             )
+
+
+def in_pieces(plane: Plane) -> bool:
+    """Whether a correction here must be made up of particular weights or holes."""
+    return bool(plane.positions or plane.stock or plane.drill)
+
+
+def known_radius(plane: Plane, purpose: str) -> float:
+    """The radius, which is needed for this purpose."""
+    if plane.radius is None:
+        raise InputError(f"plane {plane.name} has no radius", f"Give one: it is needed {purpose}")
+    return plane.radius

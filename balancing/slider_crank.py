@@ -33,25 +33,26 @@ class SliderCrank:
                 "the rod is too short for the crank to turn", "Make it at least 1.1 times the crank"
             )
 
-    def shaking(self, angles: Floats) -> Floats:
-        """Fx, Fy, Fz, Mx, My, Mz on the frame at 1 rad/s, a row per crank angle."""
-        ratio, sine, cosine = self.crank / self.rod, np.sin(angles), np.cos(angles)
-        # The rod slants by an angle whose sine is -ratio * sine.
-        slant = np.arcsin(-ratio * sine)
-        slant_speed = -ratio * cosine / np.cos(slant)
-        slant_acceleration = (ratio * sine + np.sin(slant) * slant_speed**2) / np.cos(slant)
-        pin, along = self.crank * np.exp(1j * angles), np.exp(1j * slant)
-        centre = self.rod / 2 if self.rod_centre is None else self.rod_centre
 
-        loads = np.zeros((len(angles), 6))
-        loads[:, 5] = -self.rod_inertia * slant_acceleration
-        for mass, reach in (
-            (self.crank_mass, 0),
-            (self.rod_mass, centre),
-            (self.slider_mass, self.rod),
-        ):
-            force = mass * (pin - reach * along * (1j * slant_acceleration - slant_speed**2))
-            loads[:, 0] += force.real
-            loads[:, 1] += force.imag
-            loads[:, 5] += ((pin + reach * along).conj() * force).imag
-        return loads
+def shaking(engine: SliderCrank, angles: Floats) -> Floats:
+    """Fx, Fy, Fz, Mx, My, Mz on the frame at 1 rad/s, a row per crank angle."""
+    ratio, sine, cosine = engine.crank / engine.rod, np.sin(angles), np.cos(angles)
+    # The rod slants by an angle whose sine is -ratio * sine.
+    slant = np.arcsin(-ratio * sine)
+    slant_speed = -ratio * cosine / np.cos(slant)
+    slant_acceleration = (ratio * sine + np.sin(slant) * slant_speed**2) / np.cos(slant)
+    pin, along = engine.crank * np.exp(1j * angles), np.exp(1j * slant)
+    centre = engine.rod / 2 if engine.rod_centre is None else engine.rod_centre
+
+    loads = np.zeros((len(angles), 6))
+    loads[:, 5] = -engine.rod_inertia * slant_acceleration
+    for mass, reach in (
+        (engine.crank_mass, 0),
+        (engine.rod_mass, centre),
+        (engine.slider_mass, engine.rod),
+    ):
+        force = mass * (pin - reach * along * (1j * slant_acceleration - slant_speed**2))
+        loads[:, 0] += force.real
+        loads[:, 1] += force.imag
+        loads[:, 5] += ((pin + reach * along).conj() * force).imag
+    return loads

@@ -22,10 +22,6 @@ class Correction:
     radius: float | None = None
     limited: bool = False
 
-    def missed_by(self, pieces: tuple["Piece", ...]) -> complex:
-        """What is still lacking once those of the pieces that are in this plane are fitted."""
-        return self.vector - sum(piece.vector for piece in pieces if piece.plane == self.plane)
-
 
 @dataclass(frozen=True)
 class Piece:
@@ -142,3 +138,10 @@ class Solution:
     polygon: tuple[PolygonSide, ...] = ()
     shaking: tuple[Shaking, ...] = ()
     warnings: tuple[Caution, ...] = ()
+
+
+def missed_by(correction: Correction, pieces: tuple[Piece, ...]) -> complex:
+    """What is still lacking once those of the pieces that are in this plane are fitted."""
+    return correction.vector - sum(
+        piece.vector for piece in pieces if piece.plane == correction.plane
+    )

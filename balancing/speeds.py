@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from balancing.job import Job, Run
+from balancing.job import Job, Run, balancing_runs, in_planes
 from processing.errors import Caution, InputError
 
 _SPREAD = 0.01  # between runs at one speed
@@ -18,14 +18,14 @@ def runs_by_speed(job: Job) -> dict[int, Run]:
     A joined run has the number of its last part. A run without a speed of its own has the
     readings of all speeds already.
     """
-    runs = job.balancing_runs()
+    runs = balancing_runs(job)
     if not job.speeds:
         return runs
     joined = {number: run for number, run in runs.items() if run.rpm is None}
     setups: dict[tuple[complex, ...], list[list[int]]] = {}
     for number, run in runs.items():
         if run.rpm is not None:
-            setup = (*np.round(job.in_planes(run.weights), 12).tolist(), run.index)
+            setup = (*np.round(in_planes(job, run.weights), 12).tolist(), run.index)
             setups.setdefault(setup, [[] for _ in job.speeds])[_nearest(job, number)].append(number)
     for numbers in setups.values():
         if len(set(map(len, numbers))) > 1:
@@ -51,7 +51,7 @@ def speed_warnings(job: Job) -> list[Caution]:
         groups[0] = [(job.influence_rpm, "the job that gave the coefficients")]
         if job.rotor.rpm and not any(run.rpm for run in job.runs):
             groups[0].append((job.rotor.rpm, "this job"))
-    for number, run in job.balancing_runs().items():
+    for number, run in balancing_runs(job).items():
         if run.rpm:
             group = _nearest(job, number) if job.speeds else 0
             groups.setdefault(group, []).append((run.rpm, f"run {number}"))
@@ -69,7 +69,7 @@ def speed_warnings(job: Job) -> list[Caution]:
 
 def _rate_warnings(job: Job) -> list[Caution]:
     """Near a resonance a sweep's reading depends on how fast the sweep is."""
-    sweeps = {n: run.sweep_rates for n, run in job.balancing_runs().items() if run.sweep_rates}
+    sweeps = {n: run.sweep_rates for n, run in balancing_runs(job).items() if run.sweep_rates}
     for speed, column in zip(job.speeds, zip(*sweeps.values(), strict=True), strict=False):
         rates = sorted(zip(column, sweeps, strict=True))
         (low, one), (high, other) = rates[0], rates[-1]

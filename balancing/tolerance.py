@@ -5,9 +5,9 @@ from typing import Literal
 import numpy as np
 
 from balancing.estimate import Findings
-from balancing.job import BaseJob
+from balancing.job import BaseJob, top_rpm
 from balancing.rigid_rotor import levers
-from balancing.rotor import require_apart
+from balancing.rotor import known_radius, require_apart
 from balancing.solution import Allowance, Verdict
 from processing.errors import InputError
 from processing.signals import Floats
@@ -15,7 +15,13 @@ from processing.units import RAD_PER_S
 
 GRADES = (0.4, 1, 2.5, 6.3, 16, 40, 100, 250, 630, 1600, 4000)  # mm/s
 
-_NO_VERDICT_WITH = ("ambiguous", "inconsistent", "dependent-planes", "clipped", "speed-varies")
+_NO_PASS_WITH = {
+    "ambiguous": "the runs allow two answers",
+    "inconsistent": "the runs contradict each other",
+    "dependent-planes": "two planes act nearly alike",
+    "clipped": "a signal is clipped",
+    "speed-varies": "the speed varied within a run",
+}
 
 
 def iso_limit(grade: float, mass: float, rpm: float) -> float:
@@ -50,7 +56,7 @@ def judge(job: BaseJob, findings: Findings | None) -> Verdict | None:
     """Pass or fail only where the whole 95 % circle lies on one side of the limit."""
     if (tolerance := job.tolerance) is None:
         return None
-    mass, rpm = job.rotor.mass, tolerance.rpm or job.top_rpm
+    mass, rpm = job.rotor.mass, tolerance.rpm or top_rpm(job)
     if not (mass and rpm):
         raise InputError(
             "a tolerance needs the rotor's mass and its highest speed in service",
@@ -67,17 +73,17 @@ def judge(job: BaseJob, findings: Findings | None) -> Verdict | None:
         return Verdict("unchecked", rpm, allowances, notes=tuple(notes))
 
     if findings.at_bearings is None:
-        radii = np.array([plane.known_radius("for a verdict") for plane in job.planes])
+        radii = np.array([known_radius(plane, "for a verdict") for plane in job.planes])
         found = found.combined(to_places * radii)
     if len(job.planes) == 1 and not (findings.at_bearings and job.rotor.bearings):
         notes.append("One plane shows no couple, so this verdict is on the static unbalance alone.")
     sizes = np.abs(found.vectors)
     outcome: Literal["pass", "fail", "cannot-tell"] = "cannot-tell"
-    doubts = sorted({w.code for w in findings.solution.warnings if w.code in _NO_VERDICT_WITH})
+    doubts = sorted({_NO_PASS_WITH.get(w.code, "") for w in findings.solution.warnings} - {""})
     if np.any(sizes - found.u95 > limits):
         outcome = "fail"
     elif doubts:
-        notes.append(f"No pass can be given under the warning {' and '.join(doubts)}.")
+        notes.append(f"No pass can be given while {' and '.join(doubts)}.")
     elif findings.unexplained * (job.planes[0].radius or 0) > limits.sum():
         notes.append("More vibration is left than weights in these planes can account for.")
     elif np.all(sizes + found.u95 <= limits):

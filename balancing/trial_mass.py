@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from balancing.job import Job, Weight
+from balancing.job import Job, Weight, top_rpm
 from balancing.rigid_rotor import levers
 from balancing.rotor import Plane
 from processing.units import GRAVITY, RAD_PER_S
@@ -23,7 +23,7 @@ def safe_trial(job: Job, plane: Plane) -> Weight | None:
 
     None if the job lacks the rotor's mass, a speed or the plane's radius.
     """
-    rotor, rpm = job.rotor, job.top_rpm
+    rotor, rpm = job.rotor, top_rpm(job)
     if not (rotor.mass and rpm and plane.radius):
         return None
     force = _TRIAL_FORCE * GRAVITY * rotor.mass / 2

@@ -19,7 +19,7 @@ from balancing.influence import (
     fit_influence,
     with_observed_scatter,
 )
-from balancing.job import Job, Weight
+from balancing.job import Job, Weight, balancing_runs, in_planes
 from balancing.observations import Observations, as_arrays, reading_factors
 from balancing.optimum import ALIKE, SAME, independence
 from balancing.solution import Solution
@@ -55,7 +55,7 @@ def solve_with_phase(job: Job, seen: Observations) -> Findings:
     shares = independence(fit.influence * factors[:, None])
     limits = np.array([plane.max_mass or np.inf for plane in job.planes])
     goal = Goal(job.objective, factors, limits, shares >= SAME)
-    modelled = Predictor(fit, [], job.in_planes(job.keys), runout_variance)
+    modelled = Predictor(fit, [], in_planes(job, job.keys), runout_variance)
     checked, is_best = _check_run(job, seen, modelled)
     # No rotor is quite linear, so a last small step is safest from the nearest measurement.
     predictor = checked if checked and is_best else modelled
@@ -144,7 +144,7 @@ def _runout(job: Job, seen: Observations) -> tuple[Complexes, Floats]:
 
 def _swept_runout(job: Job, count: int) -> tuple[Complexes, Floats]:
     """The mean of what the sweeps showed at their slow ends, for all runs alike."""
-    rows = [run.runout * len(job.speeds) for run in job.balancing_runs().values() if run.runout]
+    rows = [run.runout * len(job.speeds) for run in balancing_runs(job).values() if run.runout]
     if not rows:
         return np.zeros(count, dtype=complex), np.zeros(count)
     vectors, variance, _ = as_arrays(rows, None)

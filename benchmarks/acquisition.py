@@ -11,8 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from balancing import Job, Run
-from daq import Controller, Cycle, Device, Limits, Spin, Status
+from daq.controller import Controller
+from daq.cycle import Cycle, Status
+from daq.device import Device
 from daq.drives.drive import ManualDrive
+from daq.limits import Limits
+from daq.spin import Spin
 from processing import Block, Channel, Header, Measurement, Tach
 from processing.extremes import survey
 from recordings import open_recording

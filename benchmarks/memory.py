@@ -17,7 +17,7 @@ def write(folder: Path, minutes: int) -> None:
     import soundfile
 
     from balancing import Job, Run
-    from benchmarks.coast_down import RATE, pieces
+    from benchmarks.sweep import RATE, pieces
     from processing import with_tach
     from recordings import open_recording
     from recordings.hdf5.store import create_job

@@ -6,7 +6,7 @@ import time
 import numpy as np
 from rota.extract import tracked_harmonics
 
-from benchmarks.coast_down import FIRST_ANGLE, RATE, pieces, speed, true_vectors
+from benchmarks.sweep import FIRST_ANGLE, RATE, pieces, speed, true_vectors
 
 
 def main() -> None:

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.coast_down import RATE, pieces, true_vectors
 from benchmarks.peers import median_seconds, peer_python
+from benchmarks.sweep import RATE, pieces, true_vectors
 from processing import ArraySource, Channel, Header, Tach
 from processing.signals import BLOCK_SAMPLES
 from processing.turns import Turns, TurnTracker

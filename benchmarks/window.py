@@ -16,7 +16,7 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 
 from balancing import Job, Run
 from benchmarks.acquisition import StandIn
-from daq import Driver
+from daq.device import Driver
 from processing.channel_choice import with_tach
 from processing.extremes import survey
 from recordings import open_recording

@@ -11,14 +11,14 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
-from enum import StrEnum
-from typing import Literal, NoReturn
+from typing import NoReturn
 
+from daq.cycle import DRIVEN, Cycle, State, Status
 from daq.device import Device
 from daq.drives.drive import Drive
 from daq.limits import Halted, Limits, Trip, TripCode
 from daq.monitor import Monitor
+from daq.trips import Moment, fault_of
 from processing.errors import InputError, RigError
 from processing.signals import Block
 
@@ -26,50 +26,7 @@ _LOOK = 0.2  # seconds of fresh samples before a start
 _STILL = 2.0  # seconds without a pulse
 _STEADY = 0.015  # range of the speed over the settling time
 _NEAR = 0.25  # of the set-point: how far a drive's own idea of speed may be out
-_MISSED_TURNS = 4.5
 BY_HAND = 100  # rpm; a rotor is turned by hand to reach its weights
-
-
-class State(StrEnum):
-    IDLE = "idle"
-    SPIN_UP = "spin up"
-    SETTLE = "settle"
-    MEASURE = "measure"
-    COAST = "coast"
-    BRAKE = "brake"
-    STANDSTILL = "standstill"
-    TRIPPED = "tripped"
-
-
-_DRIVEN = (State.SPIN_UP, State.SETTLE, State.MEASURE)
-_SLOWING = (State.COAST, State.BRAKE)
-
-
-@dataclass(frozen=True)
-class Cycle:
-    """One use of the rig.
-
-    A ``"steady"`` cycle measures at ``rpm`` for at most ``seconds``, a ``"run-down"`` measures
-    the coast from there, and ``"listen"`` records without touching the drive. A manual drive may
-    leave ``rpm`` open. Without a tach, spin-up and coast go by the clock.
-    """
-
-    kind: Literal["steady", "run-down", "listen"] = "steady"
-    rpm: float | None = None
-    seconds: float = math.inf
-    settle_seconds: float = 2.0
-    spin_up_seconds: float = 10.0
-    coast_seconds: float = 60.0
-
-
-@dataclass(frozen=True)
-class Status:
-    """``seconds`` is the time spent in this state; ``vibration`` is 0-peak, per channel."""
-
-    state: State
-    seconds: float
-    rpm: float | None
-    vibration: tuple[float, ...]
 
 
 Events = Generator[tuple[Status, Block | None], None, None]
@@ -201,7 +158,7 @@ class Controller:
             yield from events
         finally:
             self.drive.stop()
-            if self.state in _DRIVEN:
+            if self.state in DRIVEN:
                 self._enter(State.IDLE if self._cycle.kind == "listen" else State.COAST)
             self.device.stop()
 
@@ -229,10 +186,10 @@ class Controller:
             self._enter(State.MEASURE)
             yield from self._measure()
         self.drive.stop()
-        coasting = cycle.kind == "run-down" or self.drive.manual
+        coasting = cycle.kind == "rundown" or self.drive.manual
         self._enter(State.COAST if coasting else State.BRAKE)
         while not (self._is_still() if monitor.has_tach else self._elapsed >= cycle.coast_seconds):
-            yield from self._read(cycle.kind == "run-down" and not self._enough.is_set())
+            yield from self._read(cycle.kind == "rundown" and not self._enough.is_set())
         self.measured = True
         self._enter(State.STANDSTILL)
         yield self._status(), None
@@ -260,7 +217,7 @@ class Controller:
         with self._commanding:
             if self._halted:
                 raise Halted
-            self.drive.run(self._command, coast=self._cycle.kind == "run-down")
+            self.drive.run(self._command, coast=self._cycle.kind == "rundown")
 
     @property
     def _turning(self) -> bool:
@@ -350,49 +307,10 @@ class Controller:
         return max(self.limits.silence, 2.0 * (self._cycle.kind == "listen"))
 
     def _judge(self) -> None:
-        monitor, limits, channels = self._monitor, self.limits, self.device.header.channels
-        spinning = self.state in _DRIVEN + _SLOWING and self._cycle.kind != "listen"
-        if (monitor.rpm or 0) > limits.max_rpm:
-            cause = f"{monitor.rpm:.0f} rpm is over the limit of {limits.max_rpm:g}"
-            self._trip("overspeed", cause, "Check the drive's scaling and the tach")
-        for channel, size, limit in zip(
-            channels, monitor.vibration, limits.max_vibration, strict=False
-        ):
-            if size > limit:
-                cause = (
-                    f"{channel.name} shakes by {size:.3g} {channel.unit}; its limit is {limit:g}"
-                )
-                self._trip("vibration", cause, "Look for a loose or misplaced weight")
-        if monitor.lost > limits.max_lost and self._cycle.kind != "listen":
-            cause = f"{monitor.lost:.2f} s of samples were lost within a second"
-            self._trip("lost-data", cause, "Lower the sample rate, or check the cable")
-        if spinning and self.device.guard_open and not self._may_be_stopping():
-            self._trip("guard", "the guard was opened", "Keep it closed until standstill")
-        if spinning and monitor.has_tach and self._tach_is_lost():
-            remedy = (
-                "Check that the rotor turns and the tach sees its mark; it may still be turning"
-            )
-            self._trip("lost-tach", f"no pulse came for {monitor.silence:.2g} s", remedy)
-
-    def _may_be_stopping(self) -> bool:
-        """Whether silence on the tach may mean that the rotor has come to rest."""
-        monitor = self._monitor
-        if self.state not in _SLOWING or not monitor.has_tach or monitor.silence < monitor.period:
-            return False
-        # A brake can stop a slow rotor before any turn has shown it slowing.
-        at_once = monitor.period > 0.1 and self._elapsed - monitor.silence < 2.5 * monitor.period
-        return monitor.slowing_sharply or monitor.period > 1 or at_once
-
-    def _tach_is_lost(self) -> bool:
-        monitor = self._monitor
-        if self.drive.manual and self.state in (State.SPIN_UP, State.SETTLE):
-            return False  # the operator may take time, and change their mind
-        if math.isinf(monitor.period):
-            return self.state is State.SPIN_UP and self._elapsed > 4 + 720 / self._command
-        return (
-            monitor.silence > max(_MISSED_TURNS * monitor.period, 0.1)
-            and not self._may_be_stopping()
-        )
+        listening = self._cycle.kind == "listen"
+        now = Moment(self.state, self._elapsed, listening, self.drive.manual, self._command)
+        if fault := fault_of(self.device, self._monitor, self.limits, now):
+            self._trip(*fault)
 
     def _trip(self, code: TripCode, cause: str, remedy: str) -> NoReturn:
         self.drive.stop()

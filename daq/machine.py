@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from daq.controller import Cycle
+from daq.cycle import Cycle
 
-Procedure = Literal["steady", "coast-down", "cradle"]
+Procedure = Literal["steady", "rundown", "cradle"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Machine:
-    """Readings are taken at a steady speed, from a coast-down, or as a cradle's run-down peak.
+    """Readings are taken at a steady speed, from a run-down, or as a cradle's run-down peak.
 
     A steady run lasts until u95 is ``target`` of the reading, or for ``measure_seconds``.
     ``slow_roll_rpm`` is set where the sensors see runout.
@@ -27,7 +27,7 @@ class Machine:
 
     def cycle(self, rpm: float | None) -> Cycle:
         return Cycle(
-            "steady" if self.procedure == "steady" else "run-down",
+            "steady" if self.procedure == "steady" else "rundown",
             rpm,
             self.measure_seconds,
             self.settle_seconds,

@@ -6,7 +6,8 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 
-from daq.controller import Controller, Cycle, Events, State, Status
+from daq.controller import Controller, Events
+from daq.cycle import Cycle, State, Status
 from processing.errors import InputError
 from processing.meter import Meter
 from processing.signals import Block, Header, cut, shifted
@@ -93,7 +94,7 @@ class Spin:
 
     def blocks(self) -> Generator[Block, None, None]:
         controller, origin, latest, due = self._controller, None, None, _UPDATE
-        most = self._cycle.seconds * self.header.rate if self._cycle.kind != "run-down" else 1e18
+        most = self._cycle.seconds * self.header.rate if self._cycle.kind != "rundown" else 1e18
         with closing(in_background(controller, controller.run(self._cycle))) as events:
             for status, block in events:
                 if block:

@@ -3,7 +3,7 @@
 from processing.channel_choice import with_tach
 from processing.delays import with_delays
 from processing.errors import Caution, InputError, RigError, RotorlabError
-from processing.meter import Meter, measure, measure_sweeps
+from processing.meter import measure, measure_rundown
 from processing.rundown import Curve, Resonance, Rundown, Sweep
 from processing.signals import ArraySource, Block, Channel, Header, Source, Tach
 from processing.steady import Measurement
@@ -18,7 +18,6 @@ __all__ = [
     "Header",
     "InputError",
     "Measurement",
-    "Meter",
     "Reading",
     "Resonance",
     "RigError",
@@ -29,7 +28,7 @@ __all__ = [
     "Tach",
     "angle_of",
     "measure",
-    "measure_sweeps",
+    "measure_rundown",
     "polar",
     "with_delays",
     "with_tach",

@@ -10,12 +10,12 @@ import numpy as np
 from processing.errors import InputError
 from processing.signals import Channel, Edge, Header, Relabelled, Samples, Source, Tach
 from processing.tach_levels import jumps, learn_levels, share_in_transit
+from processing.units import PER_TURN
 
-_TACH_NAME = re.compile(r"(?<![a-z])(tach|key ?phas|once.per.rev)|(?<![a-z])kph?(?![a-z])")
+TACH_NAME = re.compile(r"(?<![a-z])(tach|key ?phas|once.per.rev)|(?<![a-z])kph?(?![a-z])")
 _LIKELY_NAME = re.compile(r"(?<![a-z])(trig|puls|opto|hall|sync|mark|laser|ref|ir(?![a-z]))")
 _INDEX_NAME = re.compile(r"(?<![a-z])(index|idx|once|zero)(?![a-z])")
 _ANGLE_NAME = re.compile(r"(?<![a-z])(angle|encoder|theta|winkel)")
-_PER_TURN = {"deg": 360.0, "°": 360.0, "degrees": 360.0, "rad": 2 * math.pi, "rev": 1.0}
 _STRETCH = 1 << 19  # samples looked at together
 
 
@@ -24,7 +24,7 @@ class NoTachError(InputError):
 
 
 def named_like_a_tach(name: str) -> bool:
-    return bool(_TACH_NAME.search(name.casefold()))
+    return bool(TACH_NAME.search(name.casefold()))
 
 
 def find_channel(header: Header, wanted: str | int) -> int:
@@ -89,13 +89,13 @@ def with_tach(
 
 def angle_per_turn(channel: Channel) -> float | None:
     """A whole turn in the channel's unit, if that is one of angle."""
-    return _PER_TURN.get(channel.unit.casefold())
+    return PER_TURN.get(channel.unit.casefold())
 
 
 def _holds_an_angle(channel: Channel) -> bool:
     name = channel.name.casefold()
     named = _ANGLE_NAME.search(name) and not re.search("puls|index", name)
-    return channel.unit.casefold() in _PER_TURN or bool(named and channel.unit in ("", "counts"))
+    return channel.unit.casefold() in PER_TURN or bool(named and channel.unit in ("", "counts"))
 
 
 def _encoder(source: Source, index: int, counts_per_turn: float | None) -> Tach:
@@ -120,8 +120,8 @@ def _encoder(source: Source, index: int, counts_per_turn: float | None) -> Tach:
             per_turn = near[0]
         travel = float(np.sum((steps / per_turn + 0.5) % 1 - 0.5))
         if abs(travel) > 1:
-            return Tach("angle", index, per_turn=math.copysign(per_turn, travel))
-    return Tach("angle", index, per_turn=per_turn or 360.0)
+            return Tach("angle", index, counts_per_turn=math.copysign(per_turn, travel))
+    return Tach("angle", index, counts_per_turn=per_turn or 360.0)
 
 
 def _plain(name: str) -> str:

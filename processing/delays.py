@@ -24,19 +24,19 @@ def parse_seconds(text: str) -> float:
 
 
 def with_delays(
-    source: Source, *, skew: float = 0.0, delays: float | Mapping[str, float] = 0.0
+    source: Source, *, skew: float = 0.0, delay: float | Mapping[str, float] = 0.0
 ) -> Source:
     """The source with its channels' timing corrected, in seconds. Settle its tach first.
 
-    Each channel was sampled ``skew`` later than the one before it. ``delays`` is how late the
+    Each channel was sampled ``skew`` later than the one before it. ``delay`` is how late the
     sensors answer: one figure for all but the tach, or one per channel by name or number.
     Whatever timing the source had is replaced, unless both are left out.
     """
     header = source.header
-    if isinstance(delays, Mapping):
-        late = {find_channel(header, name): delay for name, delay in delays.items()}
+    if isinstance(delay, Mapping):
+        late = {find_channel(header, name): each for name, each in delay.items()}
     else:
-        late = dict.fromkeys(header.sensors, delays) if delays else {}
+        late = dict.fromkeys(header.sensors, delay) if delay else {}
     if not late and not skew:
         return source
     channels = tuple(

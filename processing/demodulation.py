@@ -24,7 +24,7 @@ def averaging_step(marks: Floats, orders: int) -> Samples:
     """How many samples may be averaged into one point for each row of marks: a power of two."""
     shortest = np.minimum(marks[:, 1] - marks[:, 0], marks[:, 2] - marks[:, 1])
     points = max(_POINTS_PER_TURN, _POINTS_PER_CYCLE * orders)
-    return 1 << np.log2(np.maximum(shortest / points, 1)).astype(int)
+    return np.asarray(1 << np.log2(np.maximum(shortest / points, 1)).astype(int))
 
 
 def window_gain(offset: Floats) -> Floats:

@@ -72,7 +72,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     'Did you mean "radius"?'
     """
     by_folded = {choice.casefold(): choice for choice in choices}
-    nearest = get_close_matches(word.casefold(), by_folded, n=1)
+    nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.65)
     if nearest:
         return f'Did you mean "{by_folded[nearest[0]]}"?'
     return "Use one of: " + ", ".join(by_folded.values())

@@ -214,7 +214,7 @@ def metered(source: Source, channels: Sequence[str | int] | None = None, orders:
     return meter
 
 
-def measure_sweeps(
+def measure_rundown(
     source: Source,
     channels: Sequence[str | int] | None = None,
     *,

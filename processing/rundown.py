@@ -66,13 +66,6 @@ class Rundown:
     balancing_rpm: float | None = None
     warnings: tuple[Caution, ...] = ()
 
-    def peak_speeds(self) -> tuple[float, ...]:
-        """Where to read sweeps like the last for balancing: at each mode's highest peak."""
-        found = [each for curve in self.sweeps[-1].channels for each in curve.resonances]
-        found.sort(key=lambda each: each.peak.amplitude)
-        speeds = {each.natural_rpm: float(round(each.rpm)) for each in found}
-        return tuple(sorted(speeds.values()))
-
 
 def runout_of(track: Track, channels: list[Channel], below: float) -> SlowRoll:
     """Slow-roll runout; none for sensors of velocity, acceleration or force, which see none."""
@@ -272,3 +265,11 @@ def _advised(clear: tuple[tuple[float, float], ...], top: float) -> float | None
     low, high = clear[-1]
     best = max(math.sqrt(low * high), 0.95 * high if high == top else 0.8 * high)
     return round(best, 2 - int(math.log10(best)))
+
+
+def peak_speeds(rundown: Rundown) -> tuple[float, ...]:
+    """Where to read sweeps like the last for balancing: at each mode's highest peak."""
+    found = [each for curve in rundown.sweeps[-1].channels for each in curve.resonances]
+    found.sort(key=lambda each: each.peak.amplitude)
+    speeds = {each.natural_rpm: float(round(each.rpm)) for each in found}
+    return tuple(sorted(speeds.values()))

@@ -128,15 +128,15 @@ class Encoder:
         self.channel = tach.channel
         calibration = header.channels[tach.channel]
         self._scale, self._offset = (
-            calibration.scale / tach.per_turn,
-            calibration.offset / tach.per_turn,
+            calibration.scale / tach.counts_per_turn,
+            calibration.offset / tach.counts_per_turn,
         )
-        if abs(tach.per_turn) not in (
+        if abs(tach.counts_per_turn) not in (
             360,
             2 * np.pi,
             1,
         ):  # a count stands for the middle of its step
-            self._offset += 0.5 / tach.per_turn
+            self._offset += 0.5 / tach.counts_per_turn
         self._last: Samples = _NONE
 
     def restart(self, index: int) -> None:
@@ -155,7 +155,7 @@ class Encoder:
 
     def angle(self, raw: Samples) -> Floats:
         """The angle in turns, unwrapped."""
-        return np.unwrap(raw.astype(float) * self._scale, period=1)
+        return np.asarray(np.unwrap(raw.astype(float) * self._scale, period=1))
 
 
 def shaft_of(header: Header, tach: Tach) -> Shaft:

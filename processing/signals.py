@@ -42,7 +42,7 @@ class Tach:
     """Where the once-per-revolution mark comes from.
 
     It is an ``edge`` on the sampled ``channel`` (counted from 0); or the zero of an ``"angle"``
-    that ``channel`` holds, which changes by ``per_turn`` in a turn; or ``"events"`` that the
+    that ``channel`` holds, which changes by ``counts_per_turn`` in a turn; or ``"events"`` that the
     device timed itself; or ``"none"`` on a rig without a tach.
 
     ``pulses`` is a channel with many pulses a turn, which follow the shaft between the marks. If
@@ -53,7 +53,7 @@ class Tach:
     channel: int = 0
     edge: Edge = "rising"
     pulses: int | None = None
-    per_turn: float = 360.0
+    counts_per_turn: float = 360.0
 
     @property
     def channels(self) -> tuple[int, ...]:

@@ -1,4 +1,4 @@
-"""The run-ups and coast-downs in a recording, and readings taken from them."""
+"""The run-ups and run-downs in a recording, and readings taken from them."""
 
 import itertools
 import math
@@ -97,7 +97,7 @@ def find_sweeps(track: Track) -> list[Track]:
         raise InputError(
             f"the speed stays between {track.rpm.min():.0f} and {track.rpm.max():.0f} rpm, or "
             "changes within a few turns, so there is no sweep",
-            "Record a run-up or a coast-down; a steady run is for rotorlab analyze",
+            "Record a run-up or a run-down; a steady run is for rotorlab analyze",
         )
     return sweeps
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from balancing.calibration import transfer
-from balancing.job import Job
+from balancing.job import Job, balancing_runs
 from balancing.methods import solve
 from balancing.solution import Solution
 from processing.errors import Caution, InputError, located
@@ -22,7 +22,7 @@ def _solved(path: Path, job: Job) -> tuple[Job, Job, Solution, float | None]:
         raise InputError(
             "it holds no influence coefficients", "Name a job of trial runs made with phase"
         )
-    speeds = [run.rpm for run in saved.balancing_runs().values() if run.rpm]
+    speeds = [run.rpm for run in balancing_runs(saved).values() if run.rpm]
     rpm = math.fsum(speeds) / len(speeds) if speeds else saved.influence_rpm or saved.rotor.rpm
     pairs = zip(stored.runs, stored.recordings, strict=False)
     edges = (edge_of(each.source.header) for run, each in pairs if each and not run.excluded)

@@ -30,4 +30,4 @@ class Wiring:
             if not tach_optional:
                 raise
             source = with_tach(source, "none")
-        return with_delays(source, skew=self.skew, delays=self.delay)
+        return with_delays(source, skew=self.skew, delay=self.delay)

@@ -1,6 +1,7 @@
 """Simulated rigs, spun in short."""
 
-from daq import Cycle, Spin
+from daq.cycle import Cycle
+from daq.spin import Spin
 
 
 def spin(rig, rpm, settle_seconds, seconds):

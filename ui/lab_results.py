@@ -78,8 +78,8 @@ def quantity_text(found: Quantity, sign: str = "+-") -> str:
     """
     if found.unit == "m" and abs(found.value) < 10:
         found = Quantity(1000 * found.value, 1000 * found.u95, "mm")
-    if not found.u95 > 1e-12 * abs(found.value):
-        return with_unit(f"{round(found.value, 12) + 0.0:.5g}", found.unit)
+    if not found.u95 > 1e-12 * abs(found.value) or abs(found.value) + found.u95 < 1e-11:
+        return with_unit(f"{round(found.value, 11) + 0.0:.5g}", found.unit)
     finest = math.floor(math.log10(max(abs(found.value), found.u95))) - 5
     last = max(math.floor(math.log10(found.u95)) - 1, finest)
     if last < -9:

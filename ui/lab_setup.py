@@ -33,7 +33,7 @@ class OscillogramSetup:
     mark_rate: float = 500
     stroke: str | None = None
     mechanism: Mechanism | None = None
-    force: str | None = None
+    piston_force: str | None = None
     torque: str | None = None
     force_scale: str | None = None
     torque_scale: str | None = None
@@ -57,7 +57,7 @@ class OscillogramSetup:
             edge=self.edge or (tach.edge if tach else "rising"),
             time_mark=time_mark,
             mark_rate=mark_rate,
-            force=self.force,
+            piston_force=self.piston_force,
             torque=self.torque,
             force_scale=_read("force scale", self.force_scale, "force", "N"),
             torque_scale=_read("torque scale", self.torque_scale, "torque", "N m"),

@@ -13,7 +13,7 @@ import tomli_w
 
 from balancing.conventions import Conventions
 from balancing.job import Job
-from balancing.rotor import Plane
+from balancing.rotor import Plane, known_radius
 from balancing.tolerance import judge
 from balancing.trial_mass import safe_trial
 from processing.errors import InputError, located
@@ -189,7 +189,7 @@ def require_complete(job: Job) -> None:
                 "Correct it, or leave it out",
             )
         for plane in job.planes:
-            plane.known_radius("for a verdict")
+            known_radius(plane, "for a verdict")
         judge(job, None)
 
 

@@ -5,9 +5,10 @@ import math
 from dataclasses import asdict, replace
 
 from balancing.conventions import Conventions
-from balancing.job import BaseJob, Job
+from balancing.job import BaseJob, Job, balancing_runs, in_planes
 from balancing.linkage import LinkageJob
-from balancing.solution import Correction, Piece, Solution, Verdict
+from balancing.rotor import in_pieces
+from balancing.solution import Correction, Piece, Solution, Verdict, missed_by
 from processing.vectors import Reading, polar
 from ui.results import Json, reading_json, warnings_json
 from ui.wording import angle_doubt
@@ -48,14 +49,14 @@ def corrections_json(
             "radius": _in(each.radius, conventions.metres),
             "limited": each.limited,
         }
-        if pieces is not None and job.plane(each.plane).in_pieces:
+        if pieces is not None and in_pieces(job.plane(each.plane)):
             own = [piece for piece in pieces if piece.plane == each.plane]
             entry["pieces"] = [
                 _weight(job, piece.plane, piece.vector)
                 | {"position": piece.position, "depth": _in(piece.depth, conventions.metres)}
                 for piece in own
             ]
-            entry["miss"] = conventions.mass_of(each.missed_by(pieces))
+            entry["miss"] = conventions.mass_of(missed_by(each, pieces))
         entries.append(entry)
     return entries
 
@@ -90,8 +91,8 @@ def _measured(job: Job, solution: Solution) -> Json:
         scaled = replace(each, vector=each.vector * unit, u95=each.u95 and each.u95 * unit)
         return reading_json(scaled, conventions)
 
-    runs = list(job.balancing_runs().values())
-    fitted = job.in_planes(runs[-1].weights if runs else ()).tolist()
+    runs = list(balancing_runs(job).values())
+    fitted = in_planes(job, runs[-1].weights if runs else ()).tolist()
     return {
         "influence": [[per_mass(each) for each in row] for row in solution.influence],
         "tooling": [reading_json(each, conventions) for each in solution.tooling],

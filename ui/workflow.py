@@ -5,17 +5,18 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from balancing.job import Job, Run, Weight
+from balancing.job import Job, Run, Weight, balancing_runs, in_planes
 from balancing.methods import solve
 from balancing.procedure import RUN_DOWNS, Step, next_step, trim_step
 from balancing.rotor import Plane, Rotor
 from balancing.solution import Solution
-from daq.controller import Cycle
+from daq.cycle import Cycle
 from daq.limits import Halted
 from daq.machine import Machine, Specimen
 from daq.spin import OnStatus, Spin, in_background
 from processing.errors import InputError
 from processing.meter import Meter
+from processing.rundown import peak_speeds
 from processing.vectors import Reading
 from recordings.hdf5.store import JobWriter
 from recordings.sourced_job import require_edge_of_influence
@@ -59,22 +60,22 @@ def require_fit_for(rig: Rig, job: Job) -> None:
         )
 
 
-def recording_cycle(rig: Rig, seconds: float | None, run_down: bool) -> Cycle:
+def recording_cycle(rig: Rig, seconds: float | None, rundown: bool) -> Cycle:
     """The cycle for a run outside any job. Where the drive is manual, it only listens."""
     if rig.controller.drive.manual:
         return Cycle("listen", seconds=seconds or math.inf)
     cycle = rig.machine.cycle(rig.machine.rpm)
-    if run_down or (rig.machine.procedure == "cradle" and not seconds):
-        return replace(cycle, kind="run-down")
+    if rundown or (rig.machine.procedure == "cradle" and not seconds):
+        return replace(cycle, kind="rundown")
     return replace(cycle, kind="steady", seconds=seconds or math.inf)
 
 
 def _with_speeds(job: Job, meter: Meter) -> Job:
-    """Read coast-downs at their resonances. A trial may show one that the bare rotor did not."""
+    """Read run-downs at their resonances. A trial may show one that the bare rotor did not."""
     found = meter.rundown()
     new = [
         speed
-        for speed in found.peak_speeds()
+        for speed in peak_speeds(found)
         if all(abs(speed / known - 1) > _SAME_MODE for known in job.speeds)
     ]
     speeds = sorted([*job.speeds, *new]) or list(filter(None, [found.balancing_rpm]))
@@ -97,7 +98,7 @@ class Worksheet:
     @property
     def rpm(self) -> float | None:
         """The job's speed, else the rig's, else that of the first run that an operator made."""
-        earlier = (run.rpm for run in self.job.balancing_runs().values() if run.rpm)
+        earlier = (run.rpm for run in balancing_runs(self.job).values() if run.rpm)
         return self.job.rotor.rpm or self.machine.rpm or next(earlier, None)
 
     def next_step(self) -> Step | None:
@@ -176,16 +177,16 @@ class Workflow(Worksheet):
         cycle = machine.cycle(self.rpm)
         if step.purpose == "slow-roll" and (slow := machine.slow_roll_rpm):
             cycle = replace(cycle, kind="steady", rpm=slow, seconds=60 * _SLOW_ROLL_TURNS / slow)
-        elif machine.procedure == "coast-down":
+        elif machine.procedure == "rundown":
             run = replace(run, sweep="down")
         if rotor := rig.practice_rotor:
             own = rotor.specimen.radius
             levers = [(plane.radius or own) / own for plane in job.planes]
-            rotor.fit((job.in_planes(fitted) * levers).tolist())
+            rotor.fit((in_planes(job, fitted) * levers).tolist())
             if step.cradle_plane:
                 rotor.mount([plane.name for plane in job.planes].index(step.cradle_plane))
         # A small reading need not be known better than the first one was.
-        first = next(iter(job.balancing_runs().values()), None)
+        first = next(iter(balancing_runs(job).values()), None)
         references = [each.amplitude for each in first.readings] if first else []
         spin = Spin(
             controller,

@@ -50,7 +50,7 @@ def build_frame(kind: Kind, settings: SimulatorSettings) -> Frame:
         scale = 1 / math.sqrt(mass * span**2 / 3)
         levers = (planes - planes[0])[None] * scale
         sensor = np.array([[1e3 * span * scale]])
-        return Frame(natural, settings.damping, levers, sensor, "position", ("frame",), "mm")
+        return Frame(natural, settings.damping_ratio, levers, sensor, "position", ("frame",), "mm")
     if kind == "flexible":
         # A uniform shaft on two stiff bearings, with a probe part of the way in from each.
         def bend(z: Floats) -> Floats:
@@ -58,7 +58,9 @@ def build_frame(kind: Kind, settings: SimulatorSettings) -> Frame:
             return shapes
 
         probes = 1e6 * bend(np.array([0.2, 0.8]) * span).T
-        return Frame(natural, settings.damping, bend(planes), probes, "position", ("A", "B"), "um")
+        return Frame(
+            natural, settings.damping_ratio, bend(planes), probes, "position", ("A", "B"), "um"
+        )
 
     # A rigid rotor midway between two equal springs bounces and rocks.
     spring = mass * natural[0] ** 2 / 2
@@ -70,9 +72,13 @@ def build_frame(kind: Kind, settings: SimulatorSettings) -> Frame:
     supports = move(np.array([0, span])).T
     if kind == "hard":
         forces = spring * supports
-        return Frame(natural, settings.damping, move(planes), forces, "position", ("A", "B"), "N")
+        return Frame(
+            natural, settings.damping_ratio, move(planes), forces, "position", ("A", "B"), "N"
+        )
     speeds = 1e3 * supports
-    return Frame(natural, settings.damping, move(planes), speeds, "velocity", ("A", "B"), "mm/s")
+    return Frame(
+        natural, settings.damping_ratio, move(planes), speeds, "velocity", ("A", "B"), "mm/s"
+    )
 
 
 class Motion:

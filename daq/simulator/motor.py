@@ -18,7 +18,7 @@ class Motor(Drive):
     def __init__(self, settings: SimulatorSettings, random: np.random.Generator) -> None:
         rated = settings.rpm * RAD_PER_S
         self._rate = settings.rate
-        self._ramp = rated / settings.run_up_seconds
+        self._ramp = rated / settings.spin_up_seconds
         self._dry = _DRY_FRICTION * rated
         self._drag_time = settings.coast_seconds / math.log(1 + 1 / _DRY_FRICTION)
         self._wander = settings.speed_wander * settings.defects

@@ -30,15 +30,15 @@ class SimulatedRig(Simulation):
             raise InputError(f'there is no simulated rig "{kind}"', suggest(kind, PRESETS))
         chosen = SimulatorSettings.model_validate(PRESETS[kind] | settings)
         rotor_seed, motor_seed, sensor_seed = np.random.SeedSequence(chosen.seed).spawn(3)
-        procedure: Procedure = "coast-down" if chosen.coast_down else "steady"
-        slow_roll = chosen.runout and not chosen.coast_down
+        procedure: Procedure = "rundown" if chosen.rundown else "steady"
+        slow_roll = chosen.runout and not chosen.rundown
         self.machine = Machine(
             procedure="cradle" if kind == "cradle" else procedure,
             rpm=chosen.rpm,
             settle_seconds=chosen.settle_seconds,
             measure_seconds=chosen.measure_seconds,
             target=0.002,
-            spin_up_seconds=chosen.run_up_seconds,
+            spin_up_seconds=chosen.spin_up_seconds,
             coast_seconds=1.02 * chosen.coast_seconds,
             slow_roll_rpm=0.08 * min(chosen.natural_rpm) if slow_roll else None,
         )

@@ -21,10 +21,10 @@ class SimulatorSettings(BaseModel):
     seed: int = Field(0, ge=0)
     rate: float = Field(5120, ge=100, le=204_800)
     rpm: Positive = 1490
-    coast_down: bool = False
+    rundown: bool = False
     settle_seconds: float = Field(3, ge=0, le=600)
     measure_seconds: float = Field(6, gt=0, le=3600)
-    run_up_seconds: float = Field(4, gt=0, le=300)
+    spin_up_seconds: float = Field(4, gt=0, le=300)
     coast_seconds: float = Field(8, gt=0, le=300)
 
     rotor_mass: Positive = 12
@@ -33,7 +33,7 @@ class SimulatorSettings(BaseModel):
     radius: Positive = 80
     unbalance: Positive = 320
     natural_rpm: list[Positive] = Field([300, 420], min_length=1, max_length=2)
-    damping: float = Field(0.08, gt=0, lt=1)
+    damping_ratio: float = Field(0.08, gt=0, lt=1)
     runout: float = Field(0, ge=0)
 
     defects: bool = True
@@ -58,7 +58,7 @@ class SimulatorSettings(BaseModel):
 
 PRESETS: dict[Kind, dict[str, object]] = {
     "soft": {},
-    "hard": {"rpm": 890, "natural_rpm": [7200, 10200], "damping": 0.03, "unbalance": 800},
+    "hard": {"rpm": 890, "natural_rpm": [7200, 10200], "damping_ratio": 0.03, "unbalance": 800},
     "cradle": {
         "rate": 1000,
         "rpm": 660,
@@ -69,7 +69,7 @@ PRESETS: dict[Kind, dict[str, object]] = {
         "radius": 60,
         "unbalance": 550,
         "natural_rpm": [390],
-        "damping": 0.03,
+        "damping_ratio": 0.03,
         "noise": 0.02,
         "second_order": 0.02,
         "third_order": 0.01,
@@ -78,8 +78,8 @@ PRESETS: dict[Kind, dict[str, object]] = {
     "flexible": {
         "rate": 10240,
         "rpm": 5200,
-        "coast_down": True,
-        "run_up_seconds": 6,
+        "rundown": True,
+        "spin_up_seconds": 6,
         "coast_seconds": 30,
         "rotor_mass": 10,
         "span": 800,
@@ -87,7 +87,7 @@ PRESETS: dict[Kind, dict[str, object]] = {
         "radius": 60,
         "unbalance": 25,
         "natural_rpm": [1500, 4200],
-        "damping": 0.03,
+        "damping_ratio": 0.03,
         "runout": 4,
         "noise": 0.05,
     },

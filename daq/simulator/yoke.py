@@ -50,7 +50,7 @@ class SimulatedYoke(Simulation):
             np.random.default_rng, np.random.SeedSequence(settings.seed).spawn(3)
         )
         self._settings = settings
-        ramps = {"run_up_seconds": 2, "coast_seconds": 3}
+        ramps = {"spin_up_seconds": 2, "coast_seconds": 3}
         shared = SimulatorSettings.model_validate(
             {"rate": settings.rate, "rpm": settings.rpm} | ramps
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from balancing.job import BaseJob, Job
+from balancing.job import BaseJob, Job, balancing_runs, in_planes
 from balancing.procedure import with_purposes
 from balancing.solution import Correction, Piece, Solution
 from processing.errors import Caution
@@ -56,7 +56,7 @@ def reading_rows(job: Job) -> Rows:
     for number, run in enumerate(with_purposes(job).runs, 1):
         fitted = [
             _short(value)
-            for total in job.in_planes(run.weights).tolist()
+            for total in in_planes(job, run.weights).tolist()
             for value in (conventions.mass_of(total), conventions.angle_of(total))
         ]
         state: list[Cell] = [
@@ -122,7 +122,7 @@ def correction_rows(job: BaseJob, solution: Solution) -> Rows:
     answers = [
         ("undecided 1" if undecided else "bare rotor", solution.corrections, solution.pieces)
     ]
-    runs = job.balancing_runs() if isinstance(job, Job) else {}
+    runs = balancing_runs(job) if isinstance(job, Job) else {}
     if runs and runs[max(runs)].weights and not undecided:
         answers.append((f"rotor as in run {max(runs)}", solution.add, solution.add_pieces))
     other = "undecided" if undecided else "alternative"

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from balancing import KnownMassesJob, LinkageJob, Plane, PointMass, Rotor, Shaft, SliderCrank, solve
+from balancing.slider_crank import shaking
 from processing import polar
 from tests.jobs import complex_normal, found, totals
 
@@ -115,7 +116,7 @@ def test_slider_crank_loads_are_the_change_of_its_momentum():
     forces = -np.array([[3], [5], [2]]) * bodies
     moment = (places(angle)[:3].conj() * forces).imag.sum(axis=0) - 4 * slant.real
     expected = np.column_stack((forces.sum(axis=0).real, forces.sum(axis=0).imag, moment))
-    assert engine.shaking(angle)[:, [0, 1, 5]] == pytest.approx(expected, abs=1e-4)
+    assert shaking(engine, angle)[:, [0, 1, 5]] == pytest.approx(expected, abs=1e-4)
 
 
 @given(st.integers(0, 999), st.sampled_from([1, -1]))

@@ -6,12 +6,17 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from daq import Controller, Cycle, Device, Drive, Halted, Limits, SimulatedRig, Spin, State, Trip
-from daq.drives.drive import ManualDrive
+from daq.controller import Controller
+from daq.cycle import Cycle, State
+from daq.device import Device
+from daq.drives.drive import Drive, ManualDrive
+from daq.limits import Halted, Limits, Trip
+from daq.simulator.rig import SimulatedRig
+from daq.spin import Spin
 from processing import InputError, RigError
 
 STEADY = Cycle("steady", 1490, seconds=2, settle_seconds=1)
-RUN_DOWN = replace(STEADY, kind="run-down")
+RUN_DOWN = replace(STEADY, kind="rundown")
 
 
 class Bench(Device, Drive):

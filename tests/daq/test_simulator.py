@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from daq import SimulatedRig
+from daq.simulator.rig import SimulatedRig
 from processing import RigError, measure, polar
 from tests.rigs import spin
 
@@ -63,7 +63,7 @@ def test_runout_is_what_the_probes_see_at_slow_roll():
 
 @pytest.mark.parametrize("free", [0, 1])
 def test_cradle_feels_only_the_free_plane(free):
-    rig = SimulatedRig("cradle", defects=False, coast_seconds=200, rpm=520, damping=0.06)
+    rig = SimulatedRig("cradle", defects=False, coast_seconds=200, rpm=520, damping_ratio=0.06)
     rig.mount(free)
     rig.fit(np.roll([0, 0.05], free))
     eccentricity = abs(rig.true_unbalance()[free]) * 0.18 * 0.3 / (5 * 0.3**2 / 3)

@@ -229,6 +229,6 @@ def test_skew_and_delay_are_taken_out():
 
     first, second = vibration(at(-1.5e-3)), np.cos(2 * at(0.6e-3) - 1)
     source = with_tach(named(a=first, tach=sloped_tach(at(0.3e-3)), b=second))
-    result = measure(with_delays(source, skew=0.3e-3, delays={"a": 1.5e-3}), orders=2)
+    result = measure(with_delays(source, skew=0.3e-3, delay={"a": 1.5e-3}), orders=2)
     assert error_of(result.readings[0], VECTOR) < 1e-3
     assert error_of(result.higher_orders[0][1], polar(1, np.degrees(1))) < 1e-3

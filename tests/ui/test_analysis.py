@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from daq import SimulatedRig
+from daq.simulator.rig import SimulatedRig
 from processing import measure, polar
 from recordings import load_job
 from tests.jobs import found

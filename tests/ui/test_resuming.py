@@ -2,7 +2,7 @@
 
 import pytest
 
-from daq import Controller
+from daq.controller import Controller
 from recordings import load_job
 from recordings.stored_jobs import read_stored
 from tests.bench import sending

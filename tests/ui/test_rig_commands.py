@@ -7,7 +7,8 @@ import time
 import numpy as np
 import pytest
 
-from daq import SimulatedRig
+from balancing.job import in_planes
+from daq.simulator.rig import SimulatedRig
 from recordings import load_job
 from recordings.stored_jobs import read_stored
 from tests.bench import ROOT, ROTORLAB, background, need, run, run_json, wait_for
@@ -18,7 +19,7 @@ def left_of(path, kind="soft", **settings):
     """The share of the true unbalance that the last run's weights left, in the worst plane."""
     rig, job = SimulatedRig(kind, **settings), load_job(path)
     before = rig.true_unbalance()
-    rig.fit(job.in_planes(job.runs[-1].weights))
+    rig.fit(in_planes(job, job.runs[-1].weights))
     return np.max(np.abs(rig.true_unbalance() / before))
 
 

@@ -10,7 +10,7 @@ from recordings.hdf5.store import NoReadingError, create_job, resume_job
 from recordings.sourced_job import require_same_tach
 from recordings.stored_jobs import read_stored
 from ui.cli.corrections import show_corrections, show_verdict
-from ui.cli.live import StatusLine, ask, signals_as_interrupts
+from ui.cli.live import StatusLine, ask, begun, signals_as_interrupts
 from ui.cli.operator import acknowledge_trip, await_rest, carry_out
 from ui.cli.rotor_setup import starting_job
 from ui.cli.terminal import say, show_error, show_warnings
@@ -118,7 +118,6 @@ def _choose(*choices: str) -> str:
     while answer := ask(
         ", ".join(f"({each[0]}){each[1:]}" for each in choices) + " (Enter quits):"
     ):
-        for choice in choices:
-            if choice.startswith(answer.casefold()):
-                return choice
+        if choice := begun(answer, choices):
+            return choice
     return choices[-1]

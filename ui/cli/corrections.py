@@ -1,7 +1,8 @@
 """The part of a solution that the workshop acts on: what to fit, and the verdict."""
 
 from balancing.job import BaseJob
-from balancing.solution import Correction, Piece, StaticCouple, Verdict
+from balancing.rotor import in_pieces
+from balancing.solution import Correction, Piece, StaticCouple, Verdict, missed_by
 from ui.cli.terminal import say, show_table
 from ui.wording import (
     OUTCOMES,
@@ -31,7 +32,7 @@ def show_corrections(
             continue
         limit = "; held at the plane's max_mass" * each.limited
         say(f"(95 %: {doubt_text(each, job.conventions)}{limit})", indent=6)
-        if pieces is not None and job.plane(each.plane).in_pieces:
+        if pieces is not None and in_pieces(job.plane(each.plane)):
             _show_pieces(job, each, pieces)
     say()
 
@@ -48,7 +49,7 @@ def _show_pieces(job: BaseJob, correction: Correction, pieces: tuple[Piece, ...]
         say(f"- {piece_text(job, piece)}", indent=6)
     if sum(abs(piece.vector) for piece in own) > 2.01 * abs(correction.vector):
         say("CAUTION: these mostly cancel each other. Fit all of them, or none.", indent=6)
-    miss = correction.missed_by(pieces)
+    miss = missed_by(correction, pieces)
     if (share := abs(miss) / abs(correction.vector)) > 1e-6:
         size = mass_text(miss, job.conventions)
         say(f"That misses the correction by {size}, or {figure(100 * share, 2)} % of it.", indent=6)

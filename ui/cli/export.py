@@ -7,7 +7,7 @@ from typing import Literal
 from balancing.job import Job, Run
 from balancing.methods import solve
 from processing.errors import Caution, InputError, located
-from processing.meter import measure, measure_sweeps
+from processing.meter import measure, measure_rundown
 from recordings.exports.results import bode_rows, correction_rows, reading_rows
 from recordings.exports.samples import WRITERS, write_samples
 from recordings.exports.spreadsheet import write_csv
@@ -81,7 +81,7 @@ def _of_signals(
                 reading_rows(Job(runs=(Run(found.readings, rpm=found.rpm, warnings=warnings),))),
             )
         else:
-            sweeps = measure_sweeps(wiring.applied(opened.source))
+            sweeps = measure_rundown(wiring.applied(opened.source))
             if not len(sweeps.sweeps[0].channels[0].rpm):
                 raise InputError("a Bode table needs a tach", "Name it with --tach")
             warnings += sweeps.warnings

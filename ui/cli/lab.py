@@ -73,7 +73,7 @@ def oscillogram(
         mark_rate=mark_rate,
         stroke=stroke,
         mechanism=mechanism,
-        force=piston_force,
+        piston_force=piston_force,
         torque=torque,
         force_scale=force_scale,
         torque_scale=torque_scale,
@@ -89,8 +89,8 @@ def inertia(
     file: File,
     options: "ReadOptions",
     channel: Channel = None,
-    unit: Annotated[
-        str | None, typer.Option("--unit", metavar="UNIT", help="A recorded swing's, like rad.")
+    channel_unit: Annotated[
+        str | None, option("UNIT", "The unit of a channel that names none, like rad.")
     ] = None,
     plot: Plot = None,
     force: Force = False,
@@ -107,8 +107,8 @@ def inertia(
             file,
             read_inertia,
             options,
-            lambda source: recorded_swing(source, channel, unit),
-            channel or unit,
+            lambda source: recorded_swing(source, channel, unit=channel_unit),
+            channel or channel_unit,
         )
     )
 
@@ -204,7 +204,7 @@ def structure(file: Sheet, plot: Plot = None, force: Force = False, json: Json =
 
 @commands.command()
 def impact(file: Sheet, plot: Plot = None, force: Force = False, json: Json = False) -> None:
-    """Give the velocities after an impact, or the restitution from them."""
+    """Give the outcome of an impact, or its restitution."""
     from recordings.lab.impact import read_impact
     from ui.cli.lab_report import reporting
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from balancing.conventions import Conventions
-from daq.controller import State, Status
+from daq.cycle import State, Status
 from processing.steady import Measurement
 from ui.printable import printable
 from ui.wording import figure, reading_text
@@ -114,3 +114,8 @@ def signals_as_interrupts() -> Iterator[None]:
     finally:
         for number, handler in zip(numbers, before, strict=True):
             signal.signal(number, handler)
+
+
+def begun(answer: str, choices: tuple[str, ...]) -> str | None:
+    """The choice whose first letters were typed."""
+    return next((each for each in choices if answer and each.startswith(answer.casefold())), None)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from balancing.job import Job, Weight
+from balancing.job import Job, Weight, balancing_runs, in_planes
 from balancing.observations import READING_ERROR
 from balancing.solution import Solution
 from processing.vectors import Reading, polar
@@ -17,7 +17,7 @@ def _names(readings: tuple[Reading, ...]) -> list[str]:
 
 
 def show_runs(job: Job) -> None:
-    conventions, used = job.conventions, list(job.balancing_runs().values())
+    conventions, used = job.conventions, list(balancing_runs(job).values())
     if not used:
         return
     labels = used[0].readings
@@ -50,7 +50,7 @@ def show_runs(job: Job) -> None:
         say(f"Typed readings are taken as good to {error}{unless}.")
     planes = [weight.plane for weight in used[-1].weights]
     if len(set(planes)) < len(planes):
-        sums = zip(job.planes, job.in_planes(used[-1].weights).tolist(), strict=True)
+        sums = zip(job.planes, in_planes(job, used[-1].weights).tolist(), strict=True)
         combined = tuple(Weight(plane.name, total) for plane, total in sums if plane.name in planes)
         say(f"The last run's weights, combined: {weights_text(job, combined)}")
     say()

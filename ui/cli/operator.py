@@ -1,12 +1,10 @@
 """The dialogue with the operator before and after each run."""
 
-from typing import Literal
-
 from balancing.job import Job, Weight
 from balancing.procedure import Step
-from daq.controller import State
+from daq.cycle import State
 from processing.errors import InputError, RigError
-from ui.cli.live import StatusLine, ask
+from ui.cli.live import StatusLine, ask, begun
 from ui.cli.steps import show_readings, step_title
 from ui.cli.terminal import say, show_error, show_warnings
 from ui.fitting import changes, to_fit, typed_weights
@@ -14,7 +12,7 @@ from ui.run_table import heeded_warnings
 from ui.wording import order, weights_text
 from ui.workflow import Workflow
 
-Choice = Literal["done", "repeat", "undo", "quit"]
+Choice = str
 
 
 def await_rest(workflow: Workflow, line: StatusLine) -> bool:
@@ -73,7 +71,7 @@ def _show_changes(job: Job, fitted: tuple[Weight, ...]) -> None:
         say("No weight is to be on the rotor.", indent=2)
 
 
-def _prompt(workflow: Workflow) -> Literal["start", "weights", "repeat", "undo", "quit"]:
+def _prompt(workflow: Workflow) -> str:
     """A real rotor starts only on the whole word, never on a stray Enter."""
     simulated = workflow.rig.simulator is not None
     go = "Enter to start" if simulated else "Guard closed, hands clear? Type start"
@@ -81,9 +79,8 @@ def _prompt(workflow: Workflow) -> Literal["start", "weights", "repeat", "undo",
         answer = answer.casefold()
         if answer == "start" or (simulated and answer in ("", "s", "y")):
             return "start"
-        for choice in ("weights", "repeat", "undo", "quit"):
-            if answer and choice.startswith(answer):
-                return choice
+        if choice := begun(answer, ("weights", "repeat", "undo", "quit")):
+            return choice
     return "quit"
 
 

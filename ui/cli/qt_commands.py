@@ -19,7 +19,7 @@ commands = typer.Typer()
 def window(
     job: Annotated[
         Path | None,
-        typer.Argument(metavar="[JOB.h5]", readable=False, help="To go on with, or to begin."),
+        typer.Argument(metavar="JOB.h5", readable=False, help="To go on with, or to begin."),
     ] = None,
     rig: OptionalRig = None,
 ) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from balancing.conventions import Conventions
 from balancing.job import Job, Run
 from balancing.rotor import Rotor
-from daq.controller import State
+from daq.cycle import State
 from daq.spin import Spin
 from processing.errors import InputError, RigError
 from recordings.files import require_free
@@ -25,19 +25,19 @@ def record(
     output: Path,
     *,
     seconds: float | None,
-    run_down: bool,
+    rundown: bool,
     start: bool,
     force: bool,
     as_json: bool,
 ) -> None:
     require_free(output, force)
-    if seconds == 0 or (seconds and run_down):
+    if seconds == 0 or (seconds and rundown):
         raise InputError(
-            "--seconds is 0, or given with --run-down", "A run-down lasts until standstill"
+            "--seconds is 0, or given with --rundown", "A run-down lasts until standstill"
         )
     line, stopped, note = StatusLine(), False, ""
     with signals_as_interrupts(), open_rig(rig_text(given), given, overrides) as rig:
-        controller, cycle = rig.controller, recording_cycle(rig, seconds, run_down)
+        controller, cycle = rig.controller, recording_cycle(rig, seconds, rundown)
         if rig.simulator:  # only what is recorded need take its real time
             recorded = State.MEASURE if cycle.kind == "steady" else State.COAST
             rig.simulator.pace(lambda: 1 if controller.state is recorded else math.inf)
@@ -78,7 +78,7 @@ def record(
         say(note)
     elif rig.is_yoke:
         say(f"For its motion, run: rotorlab lab oscillogram {output} --stroke MM")
-    elif cycle.kind == "run-down":
+    elif cycle.kind == "rundown":
         say(f"For its resonances, run: rotorlab rundown {output}")
     elif run.readings:
         readings = [f"{each.name}: {reading_text(each, Conventions())}" for each in run.readings]

@@ -12,9 +12,8 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-_RIGS = (
-    "A rig file, sim:soft, sim:hard, sim:cradle, sim:flexible, sim:yoke, serial:PORT or audio:NAME."
-)
+_SIMULATED = "sim:soft, sim:hard, sim:cradle or sim:flexible"
+_RIGS = f"A rig file; one that rotorlab devices lists, like serial:PORT; or {_SIMULATED}."
 RigName = Annotated[str, typer.Option("--rig", metavar="RIG", help=_RIGS)]
 OptionalRig = Annotated[
     str | None, typer.Option("--rig", metavar="RIG", help=f"{_RIGS} By default, the job's own.")
@@ -40,7 +39,9 @@ def _overrides(*given: object) -> "Overrides":
 
 @commands.command()
 def demo(
-    rig: RigName = "sim:soft",
+    rig: Annotated[
+        str, typer.Option("--rig", metavar="RIG", help=f"{_SIMULATED}; or a rig file of one.")
+    ] = "sim:soft",
     seed: Seed = None,
     output: Annotated[
         Path | None, _output("By default demo.h5, or demo-2.h5 if that is taken.")
@@ -69,7 +70,7 @@ def record(
     seconds: Annotated[
         float | None, option("S", "By default, until Ctrl-C.", callback=size)
     ] = None,
-    run_down: Annotated[bool, typer.Option("--run-down", help="Record the coast to rest.")] = False,
+    rundown: Annotated[bool, typer.Option("--rundown", help="Record the coast to rest.")] = False,
     start: Annotated[bool, typer.Option("--start", help="Start the drive without asking.")] = False,
     rpm: Rpm = None,
     seed: Seed = None,
@@ -88,7 +89,7 @@ def record(
         overrides,
         output,
         seconds=seconds,
-        run_down=run_down,
+        rundown=rundown,
         start=start,
         force=force,
         as_json=json,
@@ -133,7 +134,9 @@ def prove(
     output: Annotated[Path | None, _output("By default prove.h5, or the next free name.")] = None,
     rpm: Rpm = None,
     seed: Seed = None,
+    rate: Rate = None,
     tach: TachInput = None,
+    edge: Edge = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
@@ -142,7 +145,7 @@ def prove(
 
     work.prove(
         rig,
-        _overrides(seed, rpm, None, tach),
+        _overrides(seed, rpm, rate, tach, edge),
         output=output,
         rotor=rotor,
         smallest=smallest,

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from balancing.conventions import Conventions
-from processing.meter import measure_sweeps
+from processing.meter import measure_rundown
 from processing.overview import Glimpse, glimpse
 from processing.rundown import Resonance, Rundown, Sweep
 from processing.signals import Source
@@ -28,7 +28,7 @@ _Found = tuple[Rundown, Glimpse | None]
 
 def _work(wiring: Wiring, slow_roll_rpm: float | None, drawn: bool, source: Source) -> _Found:
     source = wiring.applied(source, tach_optional=True)
-    found = measure_sweeps(source, slow_roll_rpm=slow_roll_rpm)
+    found = measure_rundown(source, slow_roll_rpm=slow_roll_rpm)
     has_curves = len(found.sweeps[0].channels[0].rpm) > 0
     return found, glimpse(source, 1) if drawn and not has_curves else None
 
@@ -65,7 +65,7 @@ def _show(as_json: bool, done: Done[_Found]) -> None:
 
 def _show_curves(sweep: Sweep) -> None:
     rpm = sweep.channels[0].rpm
-    kind = "Run-up" if sweep.direction == "up" else "Coast-down"
+    kind = "Run-up" if sweep.direction == "up" else "Run-down"
     say(f"{kind} from {rpm[0]:.0f} to {rpm[-1]:.0f} rpm, at {sweep.start:.1f} to {sweep.end:.1f} s")
     rows = sorted(
         {int(np.abs(rpm - at).argmin()) for at in np.linspace(rpm[0], rpm[-1], _SHOWN_SPEEDS)}

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from balancing.job import BaseJob, Job
+from balancing.job import BaseJob, Job, balancing_runs
 from balancing.methods import solve
 from balancing.solution import Solution
 from processing.errors import InputError, located
@@ -69,7 +69,7 @@ def _show(job: BaseJob, solution: Solution) -> None:
 
 
 def _show_answers(job: BaseJob, solution: Solution, decided: bool) -> None:
-    runs = job.balancing_runs() if isinstance(job, Job) else {}
+    runs = balancing_runs(job) if isinstance(job, Job) else {}
     loaded = bool(runs and runs[max(runs)].weights)
     bare = ", with all other weights taken off" * loaded
     drilled = loaded and any(each.hole for each in runs[max(runs)].weights)

@@ -30,7 +30,7 @@ def show_readings(job: Job, run: Run) -> None:
         f"(+-{with_unit(figure(job.conventions.amplitude_of(each.u95 or 0), 2), each.unit)})"
         for each in run.readings
     ]
-    kind = f"{run.rpm:.0f} rpm" if run.rpm else "Coast-down" if run.sweep else "Run-down peak"
+    kind = f"{run.rpm:.0f} rpm" if run.rpm else "Run-down" if run.sweep else "Run-down peak"
     across = len(texts) // len(job.speeds) if run.sweep else len(texts)
     for first in range(0, len(texts), across):
         say("   ".join([kind, *texts[first : first + across]]), indent=2)

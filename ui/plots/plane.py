@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from PySide6.QtCore import QRectF
 
 from balancing.job import BaseJob, Weight
-from balancing.rotor import Plane
+from balancing.rotor import Plane, in_pieces
 from balancing.solution import Correction
 from processing.vectors import angle_of, polar
 from ui.plots.canvas import BOTTOM, Canvas, direction
@@ -163,7 +163,7 @@ class PlanePicture(Drawing):
         edge = canvas.arc(dial.centre, dial.place(aim), -half)[::-1]
         edge += canvas.arc(dial.centre, dial.place(aim), half)
         canvas.polygon([dial.centre, *edge], tint(colour, 0.2))
-        if self.plane.in_pieces:
+        if in_pieces(self.plane):
             canvas.line((dial.centre, dial.place(aim)), colour, dashed=True)
 
     def _draw_weight(

@@ -23,7 +23,7 @@ Curves = Sequence[Sequence[tuple[str, Curve]]]
 
 def curves_of_rundown(found: Rundown) -> Curves:
     sweeps = found.sweeps[-_MOST_SWEEPS:]
-    names = ["run-up" if sweep.direction == "up" else "coast-down" for sweep in sweeps]
+    names = ["run-up" if sweep.direction == "up" else "run-down" for sweep in sweeps]
     if len(set(names)) < len(names):
         names = [f"{name} at {s.start:.0f} s" for name, s in zip(names, sweeps, strict=True)]
     columns = zip(*(sweep.channels for sweep in sweeps), strict=True)

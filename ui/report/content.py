@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 from datetime import date
 
 from balancing.comparison import changed_since_check, changes_of, check_run, standing_verdict
-from balancing.job import BaseJob, Job, on_rotor
+from balancing.job import BaseJob, Job, balancing_runs, on_rotor, top_rpm
 from balancing.linkage import LinkageJob
 from balancing.observations import READING_ERROR
 from balancing.prediction import predict
@@ -95,9 +95,9 @@ def _shortened(table: Table, most: int) -> list[Block]:
 
 def _facts(job: BaseJob, about: Particulars) -> list[tuple[str, str]]:
     rotor, conventions = job.rotor, job.conventions
-    speeds = [rotor.rpm or job.top_rpm]
+    speeds = [rotor.rpm or top_rpm(job)]
     if isinstance(job, Job):
-        measured = [run.rpm for run in job.balancing_runs().values() if run.rpm]
+        measured = [run.rpm for run in balancing_runs(job).values() if run.rpm]
         speeds = [*job.speeds] or [*measured[-1:]] or speeds
         if any(run.cradle_plane for run in job.runs):
             speeds = []  # it is read at its resonance
@@ -307,7 +307,7 @@ def _conventions(job: BaseJob) -> Iterator[str]:
     else:
         yield angles_caption(job)
     if isinstance(job, Job):
-        readings = [reading for run in job.balancing_runs().values() for reading in run.readings]
+        readings = [reading for run in balancing_runs(job).values() for reading in run.readings]
         sense = f"; {phase_sense(job.conventions)}" * any(each.phased for each in readings)
         yield f"Vibration is the once-per-revolution (1x) part, {job.conventions.amplitude}{sense}."
         if any(each.u95 is None for each in readings):

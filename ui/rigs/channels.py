@@ -66,7 +66,7 @@ def _chosen(table: RigTable, of_a_file: bool, offered: Header) -> tuple[Header, 
         if found:
             tach = Tach("channel", found[0], wanted.edge or "rising", next(iter(found[1:]), None))
             if per_turn := wanted.counts_per_turn or angle_per_turn(channels[found[0]]):
-                tach = Tach("angle", found[0], per_turn=per_turn)
+                tach = Tach("angle", found[0], counts_per_turn=per_turn)
     elif tach is None:
         named = [row for row, each in enumerate(late) if named_like_a_tach(each.name)]
         tach = Tach(channel=place(named[0])) if len(named) == 1 else None

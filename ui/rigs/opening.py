@@ -10,7 +10,8 @@ from typing import Any, cast
 
 import tomli_w
 
-from daq.controller import Controller, State
+from daq.controller import Controller
+from daq.cycle import State
 from daq.device import Device
 from daq.drives.drive import Drive, ManualDrive
 from daq.drives.modbus import ModbusDrive
@@ -191,7 +192,8 @@ def _assemble(text: str, overrides: Overrides, stack: ExitStack) -> Rig:
     device = calibrated(device, table)
     stated = table.machine.model_dump(exclude_none=True)
     stated |= {"target": stated["target"] / 100} if "target" in stated else {}
-    machine = replace(machine, **stated | ({"rpm": overrides.rpm} if overrides.rpm else {}))
+    stated |= {"rpm": overrides.rpm} if overrides.rpm else {}
+    machine = replace(machine, **stated)
     tach = device.header.tach
     if tach and tach.kind == "none" and "procedure" not in stated:
         machine = replace(machine, procedure="cradle")

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from pathlib import Path
 
-from balancing.job import Job, Weight, on_rotor
+from balancing.job import Job, Weight, in_planes, on_rotor
 from balancing.methods import solve
 from balancing.parallelogram import Parallelogram, parallelograms
 from balancing.procedure import Step, step_of, with_purposes
@@ -79,7 +79,7 @@ class Guide:
 
     def fit(self, weights: tuple[Weight, ...]) -> None:
         """The operator's word that these weights, and no others, are on the rotor."""
-        self.sheet.job.in_planes(weights)
+        in_planes(self.sheet.job, weights)
         aims = self.now.aims if weights == self.now.fitted else ()
         self.now = replace(self.now, stage=Stage.READY, fitted=weights, aims=aims)
 

@@ -7,7 +7,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-from daq.controller import BY_HAND, Events, State, Status
+from daq.controller import BY_HAND, Events
+from daq.cycle import State, Status
 from daq.limits import Halted, Trip
 from daq.spin import in_background
 from processing.errors import RigError, RotorlabError

@@ -5,10 +5,10 @@ from enum import Enum
 from typing import Literal
 
 from balancing.comparison import changed_since_check, check_run, standing_verdict
-from balancing.job import Job
+from balancing.job import Job, balancing_runs
 from balancing.prediction import lacking
 from balancing.procedure import Step
-from daq.controller import State
+from daq.cycle import State
 from processing.errors import Caution
 from ui.fitting import changes
 from ui.run_table import heeded_warnings
@@ -239,7 +239,7 @@ def _review(now: Situation, machine: Indication) -> Prompt:
 
 
 def _stuck(now: Situation, _: Indication) -> Prompt:
-    moves = (Move.REPEAT, Move.EXCLUDE) if now.job.balancing_runs() else ()
+    moves = (Move.REPEAT, Move.EXCLUDE) if balancing_runs(now.job) else ()
     lines = (now.problem, "Any run can be repeated, excluded or corrected in the table.")
     return Prompt("These runs give no answer", lines, None if moves else Move.SET_UP, moves, "Runs")
 
@@ -252,7 +252,7 @@ def _verdict(now: Situation, machine: Indication) -> Prompt:
         lines += filter(None, (quality_text(verdict, PLUS_MINUS), *verdict.notes))
     else:
         lines.append("No grade was given, so there is no verdict.")
-    last = max(job.balancing_runs())
+    last = max(balancing_runs(job))
     left = lacking(job, solution, job.runs[last - 1].weights) if solution.corrections else ()
     # What a plane at its limit lacks is no more than it can take.
     held = [each.plane for each in left if each.limited]

@@ -11,7 +11,7 @@ from pathlib import Path
 from balancing.job import Job, Run, Weight
 from balancing.procedure import Step
 from balancing.rotor import Rotor
-from daq.controller import Cycle
+from daq.cycle import Cycle
 from daq.machine import Machine
 from daq.spin import Spin
 from processing.errors import InputError, RotorlabError, located

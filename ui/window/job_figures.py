@@ -123,7 +123,7 @@ def _live(job: Job, machine: Indication, feed: Feed) -> Figure:
             [_outlines(feed)], (), "The reading will be the highest peak of the run-down."
         )
     channels = [scope.header.channels[index] for index in scope.header.sensors][:MOST_PANELS]
-    if rig.machine.procedure == "coast-down" and (turns := scope.turns()):
+    if rig.machine.procedure == "rundown" and (turns := scope.turns()):
         return sweep_views.polar_of_sweeps(
             sweep_views.curves_of_turns(turns, channels), job.rotor.rotation
         )

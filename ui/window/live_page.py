@@ -5,7 +5,7 @@ from concurrent.futures import Future
 from pathlib import Path
 
 from balancing.conventions import Conventions
-from daq.controller import State
+from daq.cycle import State
 from processing.rundown import Rundown
 from processing.scope import Scope, sweeps_of
 from recordings.hdf5.store import free_name

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
-from daq.controller import State
+from daq.cycle import State
 from ui.printable import printable
 from ui.station.link import Indication, Rest
 from ui.station.station import Station

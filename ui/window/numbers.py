@@ -34,7 +34,7 @@ def resonance_lines(found: Rundown) -> Text:
     lines: Text = []
     for sweep in found.sweeps[-4:]:
         modes = {r.natural_rpm: r for curve in sweep.channels for r in curve.resonances}
-        name = "Run-up" if sweep.direction == "up" else "Coast-down"
+        name = "Run-up" if sweep.direction == "up" else "Run-down"
         lines.append(
             (
                 f"{name}, {sweep.channels[0].rpm[0]:.0f} to {sweep.channels[0].rpm[-1]:.0f} rpm",

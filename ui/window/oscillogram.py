@@ -34,7 +34,7 @@ _CHANNELS = {
     "velocity": "Velocity",
     "acceleration": "Acceleration",
     "time_mark": "Time mark",
-    "force": "Force",
+    "piston_force": "Force",
     "torque": "Torque",
 }
 _NUMBERS = (

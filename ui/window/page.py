@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QPushButton, QWidget
 
-from daq.controller import Cycle
+from daq.cycle import Cycle
 from processing.errors import Caution
 from ui.plots.sheet import Sheet
 from ui.plots.theme import LIGHT

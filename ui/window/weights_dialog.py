@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from balancing.job import Job, Weight
+from balancing.job import Job, Weight, in_planes
 from balancing.prediction import predict
 from balancing.rotor import require_positive
 from balancing.solution import Solution
@@ -92,7 +92,7 @@ class WeightsDialog(Dialog[Weights]):
             if entry.get("mass") or "angle" in entry:
                 untouched = (weight for given, weight in self._given if given == entry)
                 weights.append(next(untouched, None) or self._weight(entry))
-        self._job.in_planes(found := tuple(weight for weight in weights if weight.vector))
+        in_planes(self._job, found := tuple(weight for weight in weights if weight.vector))
         if missing := Counter(self._holes) - Counter(found):
             raise InputError(
                 f"the hole of {weight_text(self._job, next(iter(missing)))} is there for good",

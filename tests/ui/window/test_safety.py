@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from daq import State
+from daq.cycle import State
 from recordings.stored_jobs import read_stored
 from tests.bench import ROTORLAB, background, need, run, sending, wait_for
 from ui.plots.plane import PlanePicture

@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QLabel
 
 from balancing import Job
+from balancing.job import in_planes
 from recordings import load_job
 from tests.bench import ROOT, sending
 from tests.ui.window.test_safety import lines
@@ -158,7 +159,7 @@ def test_a_job_describes_its_rotor_again(name):
         job.tolerance,
         job.conventions,
     )
-    assert again.in_planes(again.keys) == pytest.approx(job.in_planes(job.keys))
+    assert in_planes(again, again.keys) == pytest.approx(in_planes(job, job.keys))
     for new, old in zip(again.planes, job.planes, strict=True):
         assert new.positions == pytest.approx(old.positions)
         assert replace(new, positions=()) == replace(old, positions=())

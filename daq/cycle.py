@@ -1,0 +1,48 @@
+"""One use of the rig, and the states that it goes through."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal
+
+
+class State(StrEnum):
+    IDLE = "idle"
+    SPIN_UP = "spin up"
+    SETTLE = "settle"
+    MEASURE = "measure"
+    COAST = "coast"
+    BRAKE = "brake"
+    STANDSTILL = "standstill"
+    TRIPPED = "tripped"
+
+
+DRIVEN = (State.SPIN_UP, State.SETTLE, State.MEASURE)
+SLOWING = (State.COAST, State.BRAKE)
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """One use of the rig.
+
+    A ``"steady"`` cycle measures at ``rpm`` for at most ``seconds``, a ``"rundown"`` measures
+    the coast from there, and ``"listen"`` records without touching the drive. A manual drive may
+    leave ``rpm`` open. Without a tach, spin-up and coast go by the clock.
+    """
+
+    kind: Literal["steady", "rundown", "listen"] = "steady"
+    rpm: float | None = None
+    seconds: float = math.inf
+    settle_seconds: float = 2.0
+    spin_up_seconds: float = 10.0
+    coast_seconds: float = 60.0
+
+
+@dataclass(frozen=True)
+class Status:
+    """``seconds`` is the time spent in this state; ``vibration`` is 0-peak, per channel."""
+
+    state: State
+    seconds: float
+    rpm: float | None
+    vibration: tuple[float, ...]
