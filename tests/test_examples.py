@@ -6,14 +6,11 @@ from pathlib import Path
 import pytest
 
 from balancing import solve
-from daq.simulator.settings import SimulatorSettings
-from daq.sources import driver_of
 from processing import polar
 from recordings import load_job
 from recordings.stored_jobs import read_stored
-from recordings.toml_file import read_toml, validate
 from tests.jobs import found
-from ui.rigs.schema import RigTable
+from tests.rigs import validated_rig
 
 ROOT = Path(__file__).parents[1]
 
@@ -58,11 +55,7 @@ def test_example_job(path, rotorlab):
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/rigs/*.toml")), ids=lambda p: p.stem)
 def test_example_rig_has_valid_keys(path):
-    data = read_toml(path)
-    scheme = data["source"].partition(":")[0]
-    settings = SimulatorSettings if scheme == "sim" else driver_of(scheme).settings
-    validate(settings, data.pop("simulator" if scheme == "sim" else scheme, {}))
-    assert validate(RigTable, data).source.startswith(scheme)
+    assert ":" in validated_rig(path.read_text(encoding="utf-8")).source
 
 
 def test_example_simulator(rotorlab):
