@@ -2,15 +2,18 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
+from typer.core import TyperGroup
 
 from processing.errors import RotorlabError
 from ui.cli import lab, qt_commands, rig_commands
 from ui.cli.options import (
+    File,
     Files,
     Force,
+    JobFile,
     Json,
     Plot,
     Signals,
@@ -23,7 +26,17 @@ from ui.cli.options import (
 from ui.cli.pictures import pictures_for
 from ui.cli.terminal import exit_status, show_error
 
+_LISTED_FIRST = ("demo", "window", "balance", "solve", "report", "devices", "record", "prove")
+
+
+class _Commands(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        """The help begins with what a new user needs first."""
+        return list(dict.fromkeys((*_LISTED_FIRST, *self.commands)))
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="Measure vibration and balance rotors. Without a command, it opens the window.",
     invoke_without_command=True,
     add_completion=False,
@@ -58,7 +71,7 @@ def _root(
 @app.command()
 @reads_signals
 def info(
-    file: Annotated[Path, typer.Argument(metavar="FILE", readable=False)],
+    file: File,
     signals: Signals,
     json: Json = False,
 ) -> int:
@@ -141,7 +154,7 @@ def spectrum(
 
 @app.command()
 def solve(
-    job: Annotated[Path, typer.Argument(metavar="JOB.toml|JOB.h5", readable=False)],
+    job: JobFile,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="JOB.h5", help="Save job, samples and answer."),
@@ -159,7 +172,7 @@ def solve(
 @app.command()
 @reads_signals
 def export(
-    file: Annotated[Path, typer.Argument(metavar="FILE", readable=False)],
+    file: File,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT.csv|.wav|.uff")],
     signals: Signals,
     what: Annotated[

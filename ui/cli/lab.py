@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ui.cli.options import Edge, Force, Json, Plot, choice, option, reads_time, size
+from ui.cli.options import Edge, File, Force, Json, Plot, argument, choice, option, reads_time, size
 
 if TYPE_CHECKING:
     from recordings.importers import ReadOptions
 
 commands = typer.Typer(help="The experiments of a mechanisms lab.", no_args_is_help=True)
 
-File = Annotated[Path, typer.Argument(metavar="FILE", readable=False)]
-Sheet = Annotated[Path, typer.Argument(metavar="SHEET.toml", readable=False)]
+Sheet = Annotated[Path, argument("SHEET.toml", "A sheet of readings, like those in examples/lab.")]
+SheetOrRecording = Annotated[Path, argument("FILE", "A sheet of readings (TOML), or a recording.")]
 Channel = Annotated[str | None, option("CHANNEL", "A name, or a number from 1 (time not counted).")]
 Marker = Annotated[
     str | None, option("CHANNEL", "The cycle marker or the crank's angle; or none, to do without.")
@@ -86,7 +86,7 @@ def oscillogram(
 @commands.command()
 @reads_time
 def inertia(
-    file: File,
+    file: SheetOrRecording,
     options: "ReadOptions",
     channel: Channel = None,
     channel_unit: Annotated[
@@ -125,7 +125,7 @@ def worm(file: Sheet, plot: Plot = None, force: Force = False, json: Json = Fals
 @commands.command()
 @reads_time
 def flywheel(
-    file: File,
+    file: SheetOrRecording,
     options: "ReadOptions",
     channel: Channel = None,
     tach: Marker = None,

@@ -20,6 +20,11 @@ def option(metavar: str, explanation: str, **more: Any) -> Any:
     return typer.Option(metavar=metavar, help=explanation, **more)
 
 
+def argument(metavar: str, explanation: str) -> Any:
+    """Whether a file can be read is left to its reader, which knows the remedy."""
+    return typer.Argument(metavar=metavar, help=explanation, readable=False)
+
+
 def size(value: float | None) -> float | None:
     if value is not None and not 0 <= value < 1e15:
         raise typer.BadParameter(f"{value:g} is not a possible size")
@@ -30,7 +35,10 @@ def choice(explanation: str) -> Any:
     return typer.Option(case_sensitive=False, help=explanation)
 
 
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", readable=False)]
+_FORMATS = "CSV, WAV, TDMS, UFF, MATLAB, a saved job, ..."
+File = Annotated[Path, argument("FILE", f"A recording: {_FORMATS}")]
+Files = Annotated[list[Path], argument("FILE", f"One or more recordings: {_FORMATS}")]
+JobFile = Annotated[Path, argument("JOB", "A job file (TOML), a table of runs, or a saved job.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object per input.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite the output file.")]
 Plot = Annotated[

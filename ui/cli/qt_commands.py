@@ -7,7 +7,7 @@ import typer
 
 from processing.errors import InputError
 from recordings.files import require_free
-from ui.cli.options import Force, Signals, choice, option, reads_signals
+from ui.cli.options import File, Force, JobFile, Signals, argument, choice, option, reads_signals
 from ui.cli.rig_commands import OptionalRig
 from ui.cli.terminal import say
 from ui.qt import application
@@ -17,10 +17,7 @@ commands = typer.Typer()
 
 @commands.command()
 def window(
-    job: Annotated[
-        Path | None,
-        typer.Argument(metavar="JOB.h5", readable=False, help="To go on with, or to begin."),
-    ] = None,
+    job: Annotated[Path | None, argument("JOB.h5", "To go on with, or to begin.")] = None,
     rig: OptionalRig = None,
 ) -> None:
     """Open the operator's window."""
@@ -32,9 +29,7 @@ def window(
 
 @commands.command()
 @reads_signals
-def replay(
-    file: Annotated[Path, typer.Argument(metavar="FILE", readable=False)], signals: Signals
-) -> int:
+def replay(file: File, signals: Signals) -> int:
     """Play a recording in the window."""
     from recordings.playback import open_playable
 
@@ -48,7 +43,7 @@ def replay(
 
 @commands.command()
 def report(
-    job: Annotated[Path, typer.Argument(metavar="JOB.h5|JOB.toml", readable=False)],
+    job: JobFile,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="REPORT.pdf", help="By default, beside the job."),

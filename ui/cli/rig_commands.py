@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ui.cli.options import Edge, Force, Json, Rate, option, size
+from ui.cli.options import Edge, Force, Json, Rate, argument, option, size
 
 if TYPE_CHECKING:
     from ui.rigs.opening import Overrides
@@ -98,7 +98,7 @@ def record(
 
 @commands.command()
 def balance(
-    job: Annotated[Path, typer.Argument(metavar="JOB.h5", readable=False)],
+    job: Annotated[Path, argument("JOB.h5", "To go on with, or to begin.")],
     rig: OptionalRig = None,
     rotor: RotorFile = None,
     calibration: Annotated[
