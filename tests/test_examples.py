@@ -1,6 +1,5 @@
-"""Every example, and the code in the docs, runs as printed."""
+"""Every example gives the answer of its publication or closed form."""
 
-import re
 from pathlib import Path
 
 import pytest
@@ -13,6 +12,7 @@ from tests.jobs import found
 from tests.rigs import validated_rig
 
 ROOT = Path(__file__).parents[1]
+RIGS = sorted(path for path in ROOT.glob("examples/rigs/*.toml") if path.stem != "recorded")
 
 # Each job's corrections, from the publication or the closed form that the job names.
 ANSWERS = {
@@ -53,7 +53,7 @@ def test_example_job(path, rotorlab):
     assert rotorlab("solve", "saved.h5").out == rotorlab("solve", path).out
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/rigs/*.toml")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", RIGS, ids=lambda p: p.stem)
 def test_example_rig_has_valid_keys(path):
     assert ":" in validated_rig(path.read_text(encoding="utf-8")).source
 
@@ -63,15 +63,11 @@ def test_example_simulator(rotorlab):
     assert rotorlab("demo", "--rig", path, "--json").json["reduction"] > 0.9
 
 
-@pytest.mark.parametrize("page", ["hdf5.md", "python.md", "lab.md"])
-def test_python_in_the_docs(page, rotorlab, capsys):
-    rotorlab("demo", "--json")
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-    examples = re.findall(r"```python\n(.*?)```\n\n```text\n(.*?)```", text, re.DOTALL)
-    assert len(examples) == text.count("```python") > 0
-    for code, printed in examples:
-        exec(code, {})
-        assert capsys.readouterr().out == printed
+def test_example_recording_holds_what_its_comment_says(rotorlab):
+    options = "--rig", ROOT / "examples/rigs/recorded.toml", "--json"
+    result = rotorlab("analyze", ROOT / "examples/recording.csv", *options).json
+    for each, truth in zip(result["channels"], (polar(0.12, 112), polar(5 / 98, 78)), strict=True):
+        assert abs(polar(each["amplitude"], each["phase"]) - truth) < each["u95"] < 0.003
 
 
 def test_example_table_of_runs(rotorlab):

@@ -199,16 +199,18 @@ def doubt_text(correction: Correction, conventions: Conventions) -> str:
     return f"{mass}, +-{figure(angle, 2)} deg"
 
 
-def weights_text(job: BaseJob, weights: tuple[Weight, ...]) -> str:
-    """The weights of a run, in short. A hole has a negative mass."""
+def weights_text(job: BaseJob, weights: tuple[Weight, ...], prose: bool = False) -> str:
+    """The weights of a run, for a table or else in ``prose``. A hole has a negative mass."""
     conventions, parts = job.conventions, []
     for weight in weights:
         sign = -1 if weight.hole else 1
         radius = f", radius {length_text(weight.radius, conventions)}" if weight.radius else ""
         angle = degrees(conventions.angle_of(sign * weight.vector))
+        mass = f"{sign * conventions.mass_of(weight.vector):.4g} {conventions.mass_unit}"
         parts.append(
-            f"{weight.plane}: {sign * conventions.mass_of(weight.vector):.4g} "
-            f"{conventions.mass_unit} @ {angle}{radius}"
+            f"{mass} at {angle} deg in plane {weight.plane}{radius}"
+            if prose
+            else f"{weight.plane}: {mass} @ {angle}{radius}"
         )
     return "; ".join(parts)
 

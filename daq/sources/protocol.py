@@ -1,4 +1,4 @@
-"""The bytes of rotorlab's serial protocol, which docs/protocol.md describes."""
+"""The bytes of rotorlab's serial protocol, which docs/rigs.md describes."""
 
 import struct
 from binascii import crc_hqx

@@ -1,1 +1,1 @@
-"""The HDF5 job file. Its layout is given in docs/hdf5.md."""
+"""The HDF5 job file. Its layout is given in docs/formats.md."""

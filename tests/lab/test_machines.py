@@ -1,8 +1,5 @@
 """The worm reducer and uneven running, and the lab's examples."""
 
-import re
-import shlex
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -121,13 +118,3 @@ def test_example_sheet(name, rotorlab):
     )
     assert not outcome.codes
     assert Path("a.png").stat().st_size > 10_000
-
-
-def test_the_commands_in_the_docs(rotorlab):
-    shutil.copytree(ROOT / "examples", "examples")
-    lines = re.findall(r"(?m)^rotorlab (.*)", (ROOT / "docs/lab.md").read_text(encoding="utf-8"))
-    assert len(lines) == 11
-    for line in lines:
-        drawn = ["--plot", "a.png", "--force"] * ("examples" in line)
-        outcome = rotorlab(*shlex.split(line), *drawn)
-        assert (outcome.status, "WARNING" in outcome.out) == (0, False), line

@@ -48,7 +48,7 @@ def test_weights_are_remembered_when_the_spin_up_is_interrupted(typing, monkeypa
         typing([""], "balance", "job.h5")
     out = typing(["r", "q"], "balance", "job.h5").out
     assert ": add" not in out
-    assert "Take off: 1:" in out
+    assert "Take off: 3 g at 0.0 deg in plane 1" in out
 
 
 def test_every_hole_that_is_recorded_was_ordered_and_stays(typing, tmp_path):

@@ -35,7 +35,7 @@ def test_balance_from_start_to_check(kind, planes, typing, tmp_path):
     rig = rig_file(tmp_path, kind, f"simulator.planes = {planes}")
     outcome = typing([""] * 40, "balance", "--rig", rig, "job.h5")
     assert outcome.status == 0, outcome.err
-    assert "Take off: 1:" in outcome.out
+    assert "Take off: 3 g at 0.0 deg in plane 1" in outcome.out
     assert left_of("job.h5", kind, planes=planes) < 0.05
 
 
@@ -145,7 +145,7 @@ def test_a_wrong_rig_file_is_refused(text, words, rotorlab, tmp_path):
 
 
 def test_another_package_adds_a_source(tmp_path):
-    text = (ROOT / "docs/rigs.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
     (tmp_path / "my_rig.py").write_text(text.split("```python\n")[1].split("```")[0])
     (tmp_path / "my_rig-1.dist-info").mkdir()
     (tmp_path / "my_rig-1.dist-info/METADATA").write_text("Name: my-rig\nVersion: 1\n")

@@ -55,7 +55,7 @@ def balance(
             w for run in writer.job.runs[-1:] for w in run.warnings if w.code == "recovered"
         )
         if weights := on_rotor(writer.job):
-            say(f"Taken to be on the rotor now: {weights_text(writer.job, weights)}")
+            say(f"Taken to be on the rotor now: {weights_text(writer.job, weights, prose=True)}")
         say()
         try:
             if acknowledge_trip(writer.job):

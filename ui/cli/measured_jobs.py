@@ -52,7 +52,7 @@ def show_runs(job: Job) -> None:
     if len(set(planes)) < len(planes):
         sums = zip(job.planes, in_planes(job, used[-1].weights).tolist(), strict=True)
         combined = tuple(Weight(plane.name, total) for plane, total in sums if plane.name in planes)
-        say(f"The last run's weights, combined: {weights_text(job, combined)}")
+        say(f"The last run's weights, combined: {weights_text(job, combined, prose=True)}")
     say()
 
 

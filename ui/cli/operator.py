@@ -62,9 +62,9 @@ def carry_out(workflow: Workflow, line: StatusLine, step: Step, asks: bool = Tru
 def _show_changes(job: Job, fitted: tuple[Weight, ...]) -> None:
     off, stay, new = changes(job, fitted)
     if off:
-        say(f"Take off: {weights_text(job, off)}", indent=2)
+        say(f"Take off: {weights_text(job, off, prose=True)}", indent=2)
     if stay:
-        say(f"Leave as it is: {weights_text(job, stay)}", indent=2)
+        say(f"Leave as it is: {weights_text(job, stay, prose=True)}", indent=2)
     for weight in new:
         say(order(job, weight.plane, weight.vector, weight.radius, weight.hole), indent=2)
     if not fitted:
@@ -98,7 +98,7 @@ def _asked_weights(job: Job, planned: tuple[Weight, ...]) -> tuple[Weight, ...]:
             except InputError as error:
                 show_error(error)
         fitted += own
-    say(f"On the rotor: {weights_text(job, tuple(fitted)) or 'nothing'}")
+    say(f"On the rotor: {weights_text(job, tuple(fitted), prose=True) or 'nothing'}")
     return tuple(fitted)
 
 

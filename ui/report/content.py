@@ -142,13 +142,13 @@ def _verdict(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[
     if isinstance(job, Job) and checked and changed_since_check(job):
         yield Paragraph(
             f"The weights were changed after run {checked}, and no run that counts has checked "
-            f"that. They are now: {weights_text(job, on_rotor(job)) or 'none'}.",
+            f"that. They are now: {weights_text(job, on_rotor(job), prose=True) or 'none'}.",
             warning=True,
         )
     if isinstance(job, Job) and job.keys:
         yield Paragraph(
             "The weights, the verdict and any prediction are for the rotor with its key: "
-            f"{weights_text(job, job.keys)}. The runs were made without it."
+            f"{weights_text(job, job.keys, prose=True)}. The runs were made without it."
         )
     for each in dict.fromkeys(solution.warnings):
         yield Paragraph(f"Warning ({each.code}): {each.message}", warning=True)

@@ -1,5 +1,5 @@
 // Reference firmware for an Arduino Uno or Nano (ATmega328P at 16 MHz).
-// docs/protocol.md gives the wiring and the frames. This is no emergency stop.
+// docs/rigs.md gives the wiring and the frames. This is no emergency stop.
 
 #include <avr/wdt.h>
 #include <util/atomic.h>
