@@ -70,14 +70,15 @@ def solve_without_phase(job: Job, seen: Observations) -> Findings:
     if len(answers) > 1:
         warnings.append(_ambiguity(job, seen, [answer[0].vectors for answer in answers]))
     left = amplitudes_of(models, (total.vectors + in_planes(job, job.keys))[None])[:, 0]
+    left_u95 = np.hypot(doubt[:, 0], np.linalg.norm(models[:, 1:] * total.u95, axis=1))
     errors = amplitudes_of(models, seen.weights) - np.abs(seen.readings.T)
     solution = Solution(
         corrections=total.named(job.planes),
         add=total.shifted(-seen.weights[-1]).named(job.planes),
         alternatives=tuple(answer[0].named(job.planes) for answer in answers[1:]),
         residuals=tuple(
-            replace(label, vector=size * (size > 1e-9 * scales.max()), u95=None)
-            for size, label in zip(left.tolist(), seen.labels, strict=True)
+            replace(label, vector=size * (size > 1e-9 * scales.max()), u95=u95)
+            for size, u95, label in zip(left.tolist(), left_u95.tolist(), seen.labels, strict=True)
         ),
         influence=tuple(
             tuple(replace(label, vector=abs(a), u95=u) for a, u in zip(row, doubts, strict=True))

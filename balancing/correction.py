@@ -44,6 +44,13 @@ class Predictor:
         readings[np.abs(readings) < 1e-10 * np.abs(runs).max()] = 0
         return readings
 
+    def u95(self, weights: Complexes) -> Floats:
+        """Of those readings, with exactly these weights fitted."""
+        fit = self.fit
+        shares = np.abs(self.gain(weights)) ** 2 * fit.variance
+        variance = shares.sum(axis=1) + self.runout_variance
+        return np.asarray(radius95(1.0, fit.dof_of(shares)) * np.sqrt(variance))
+
 
 @dataclass(frozen=True)
 class Goal:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from balancing.job import Job, Weight, in_planes
+from balancing.observations import reading_factors
 from balancing.solution import Correction, Solution
 from processing.vectors import Reading
 
@@ -33,19 +34,31 @@ def lacking(job: Job, solution: Solution, weights: tuple[Weight, ...]) -> tuple[
 def predict(job: Job, solution: Solution, weights: tuple[Weight, ...]) -> Prediction:
     """The rotor in service, with any keys, and with these weights and no others.
 
-    A reading's u95 adds the corrections' doubt to that of the coefficients, as if they were
-    independent.
+    A reading's u95 is that of its residual, plus the coefficients' for the step from the
+    correction to these weights. They come from the same runs, so they are added in full.
     """
     needed = lacking(job, solution, weights)
     change = -np.array([each.vector for each in needed])
-    doubt = np.array([each.u95 for each in needed])
     readings = []
     for left, row in zip(solution.residuals, solution.influence, strict=True):
         influence = np.array([each.vector for each in row])
         if not left.phased and np.count_nonzero(influence) > 1:
             return Prediction(needed, ())  # without phase, two planes' effects cannot be added
         effect = complex(influence @ change)
-        parts = np.append(np.abs(influence) * doubt, np.abs(change) * [r.u95 or 0 for r in row])
+        u95 = (left.u95 or 0) + float(np.abs(change) @ [each.u95 or 0 for each in row])
         vector = left.vector + effect if left.phased else np.hypot(abs(left.vector), abs(effect))
-        readings.append(replace(left, vector=complex(vector), u95=float(np.linalg.norm(parts))))
+        readings.append(replace(left, vector=complex(vector), u95=u95))
     return Prediction(needed, tuple(readings))
+
+
+def share_left(job: Job, solution: Solution) -> float | None:
+    """The RMS of the residuals over that of the bare readings, if they are surely not zero."""
+    left = solution.residuals
+    if not left or not all(each.phased for each in left):
+        return None
+    factors = reading_factors(job, len(left))
+    bare = np.linalg.norm(factors * [each.vector for each in predict(job, solution, ()).readings])
+    size, doubt = np.linalg.norm(
+        factors * [[r.amplitude for r in left], [r.u95 for r in left]], axis=1
+    )
+    return float(size / bare) if size > doubt and bare else None

@@ -80,7 +80,7 @@ def solve_with_phase(job: Job, seen: Observations) -> Findings:
         corrections=total.named(job.planes),
         add=total.shifted(-seen.weights[-1]).named(job.planes),
         alternatives=tuple(other.named(job.planes) for other in alternatives),
-        residuals=_labelled(seen, predictor.readings(total.vectors)),
+        residuals=_labelled(seen, predictor.readings(total.vectors), predictor.u95(total.vectors)),
         influence=tuple(
             zip(
                 *(
@@ -98,13 +98,10 @@ def solve_with_phase(job: Job, seen: Observations) -> Findings:
     return Findings(solution, total, remaining, seen.numbers[-1], unexplained=unexplained)
 
 
-def _labelled(
-    seen: Observations, vectors: Complexes, u95: Floats | None = None
-) -> tuple[Reading, ...]:
-    doubts = [None] * len(vectors) if u95 is None else u95.tolist()
+def _labelled(seen: Observations, vectors: Complexes, u95: Floats) -> tuple[Reading, ...]:
     return tuple(
         Reading(vector, doubt, name=label.name, unit=label.unit)
-        for vector, doubt, label in zip(vectors.tolist(), doubts, seen.labels, strict=True)
+        for vector, doubt, label in zip(vectors.tolist(), u95.tolist(), seen.labels, strict=True)
     )
 
 
