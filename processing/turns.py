@@ -123,7 +123,7 @@ class TurnTracker:
         marks = marks[(marks[:, 0] >= oldest.start) & (marks[:, 2] <= newest.end)]
         if not len(marks):
             return
-        steps = averaging_step(marks, self._orders)
+        steps = averaging_step(marks, 1) + averaging_step(marks, self._orders)
         # Marks inside the newest block go apart from the others: their samples need no copy.
         groups = np.diff(2 * steps + (marks[:, 0] >= newest.start + 1)) != 0
         groups |= np.diff((marks[:, 0] - marks[0, 0]) // _BATCH_SAMPLES) != 0
@@ -131,11 +131,11 @@ class TurnTracker:
         cuts = sorted({*(np.flatnonzero(groups) + 1).tolist(), *range(0, len(marks), size)})
         for first, last in zip(cuts, [*cuts[1:], len(marks)], strict=True):
             start = max(int(marks[first, 0]) - 1, oldest.start)
-            self._found.append(self._batch(marks[first:last], start, int(steps[first])))
+            self._found.append(self._batch(marks[first:last], start))
         if len(self._found) > 256:
             self.turns()
 
-    def _batch(self, marks: Floats, start: int, step: int) -> Turns:
+    def _batch(self, marks: Floats, start: int) -> Turns:
         samples, scale = self._history.take(start, int(marks[-1, 2]) + 2)
         times = marks / self._rate
         if scale is not None:
@@ -148,7 +148,10 @@ class TurnTracker:
             scale = scale if angle is None else angle
         signals = [samples[index] for index in self._channels]
         if scale is None:
-            vectors, variance = demodulate(signals, start, marks, step, self._orders)
+            step, finer = (int(averaging_step(marks[:1], n)[0]) for n in (1, self._orders))
+            vectors, variance = demodulate(signals, start, marks, finer, self._orders)
+            if finer != step:  # 1x must not depend on how many orders are asked for
+                vectors[:, :1], variance = demodulate(signals, start, marks, step, 1)
         else:
             vectors, variance = demodulate_along(signals, scale, start, marks, self._orders)
         rest = np.maximum(variance - np.abs(vectors[:, 0]) ** 2 / 2, 0) * self._scales**2

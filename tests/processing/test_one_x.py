@@ -11,12 +11,12 @@ from processing import (
     Channel,
     Header,
     InputError,
-    Meter,
     Tach,
     measure,
     polar,
     with_tach,
 )
+from processing.meter import Meter
 from tests.signals import (
     VECTOR,
     codes,
@@ -190,3 +190,12 @@ def test_a_lasting_change_is_not_taken_for_knocks():
     angle = shaft_angle()
     signal = vibration(angle) * np.where(angle < angle[6000], 3, 1)
     assert codes(measure(source_of(signal, sloped_tach(angle)))) == {"unstable"}
+
+
+@pytest.mark.parametrize("orders", [3, 8])
+def test_one_x_is_the_same_however_many_orders_are_asked_for(orders):
+    angle = shaft_angle(drift=0.02)
+    noise = np.random.default_rng(0).standard_t(2, len(angle))
+    source = source_of(vibration(angle) + noise, sloped_tach(angle))
+    (alone,), (among,) = (measure(source, orders=n).readings for n in (1, orders))
+    assert (among.vector, among.u95) == pytest.approx((alone.vector, alone.u95), rel=1e-6)
