@@ -80,11 +80,15 @@ def judge_trials(
             Weight(plane.name, mass * job.conventions.kilograms * direction / abs(direction))
         )
         moved = float(np.max(effect / np.maximum(initial, doubt)))
+        lack = (
+            "it should move one by 30 %"
+            if moved < _CLEAR_EFFECT
+            else "that is too little beside their uncertainty"
+        )
         message = (
             f"The trial in plane {plane.name} (run {seen.numbers[row]}) moved the readings by at "
-            f"most {100 * moved:.1f} %; it should move one by 30 %, and by three times its "
-            f"uncertainty. Repeat it with about {mass:g} {job.conventions.mass_unit} before you "
-            "fit this correction."
+            f"most {100 * moved:.1f} %; {lack}. Repeat it with about {mass:g} "
+            f"{job.conventions.mass_unit} before you fit this correction."
         )
         warnings.append(Caution("weak-trial", message))
     return warnings, better

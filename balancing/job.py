@@ -140,11 +140,13 @@ def on_rotor(job: Job) -> tuple[Weight, ...]:
 
 
 def top_rpm(job: BaseJob) -> float | None:
-    """The highest speed that the job names."""
-    speeds = [job.rotor.rpm]
+    """The highest speed that the job names. Runs within 1 % of it are taken to be at it."""
+    named, runs = [job.rotor.rpm], []
     if isinstance(job, Job):
-        speeds += [*job.speeds, *(run.rpm for run in job.runs if not run.excluded)]
-    return max(filter(None, speeds), default=None)
+        named += job.speeds
+        runs = [run.rpm for run in job.runs if not run.excluded]
+    top, measured = (max(filter(None, each), default=0.0) for each in (named, runs))
+    return (measured if measured > 1.01 * top else top) or None
 
 
 def balancing_runs(job: Job) -> dict[int, Run]:

@@ -9,7 +9,7 @@ from balancing.job import BaseJob, Job, Purpose, Run, Weight, balancing_runs, on
 from balancing.methods import solve
 from balancing.prediction import lacking
 from balancing.rotor import Plane, in_pieces
-from balancing.solution import Correction, Piece, Solution
+from balancing.solution import Correction, Piece, Solution, negligible
 from balancing.trial_mass import safe_trial
 from balancing.workshop import pieces_for
 from processing.errors import InputError
@@ -119,7 +119,9 @@ def _check(job: Job, solution: Solution, kept: tuple[Weight, ...], trimming: boo
         job.planes, solution.corrections, lacking(job, solution, kept), strict=True
     ):
         if any(weight.plane == plane.name for weight in kept):
-            least = needed.u95 if total.limited or not trimming else 0
+            least = (
+                needed.u95 if total.limited or not trimming or negligible(needed, solution) else 0
+            )
             if abs(needed.vector) <= max(least, 1e-3 * abs(total.vector) * total.limited):
                 continue
         aims.append(total if plane.mass else needed)

@@ -145,3 +145,9 @@ def missed_by(correction: Correction, pieces: tuple[Piece, ...]) -> complex:
     return correction.vector - sum(
         piece.vector for piece in pieces if piece.plane == correction.plane
     )
+
+
+def negligible(trim: Correction, solution: Solution) -> bool:
+    """Whether a trim is within its uncertainty, and that is small beside the whole correction."""
+    largest = max(abs(total.vector) for total in solution.corrections)
+    return abs(trim.vector) <= trim.u95 < 0.2 * largest

@@ -44,3 +44,4 @@ class Specimen:
     planes: tuple[float, ...]
     radius: float
     bearings: tuple[float, ...]
+    grade: float  # of ISO 21940-11, to which it is to be balanced

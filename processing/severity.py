@@ -60,8 +60,8 @@ def severity(spectrum: Spectrum, reading: Reading, rpm: float) -> Severity:
     if share < _DOMINANT:
         left = math.sqrt(1 - share)
         hint = (
-            f"{reading.name}: 1x is under {share + 0.005:.0%} of the vibration's power, so weights "
-            f"will not help much: perfect balance would leave {left:.0%} of its level. "
+            f"{reading.name}: 1x is under {share + 0.005:.0%} of the vibration's power. Weights "
+            f"lower only 1x, so perfect balance would leave {left:.0%} of the overall level. "
             + _other_cause(spectrum, rpm / 60)
         )
     return Severity(rms, velocity, band, share, hint)

@@ -45,7 +45,7 @@ def starting_rotor(rig: Rig | None) -> Tables:
             {"name": str(number), "z": round(1000 * z, 6), "radius": radius}
             for number, z in enumerate(specimen.planes, 1)
         ],
-        "tolerance": {"grade": 6.3 if rig.machine.procedure == "cradle" else 2.5},
+        "tolerance": {"grade": specimen.grade},
     }
 
 

@@ -6,7 +6,7 @@ from balancing.job import Job, Run
 from balancing.procedure import with_purposes
 from processing.errors import Caution
 from processing.vectors import Reading
-from ui.wording import PURPOSES, degrees, figure, reading_name, weights_text, with_unit
+from ui.wording import PURPOSES, degrees, figure, has_angle, reading_name, weights_text, with_unit
 
 _QUIET = ("check", "decide")  # runs in which a weak signal is what is hoped for
 
@@ -17,7 +17,7 @@ def reading_cell(reading: Reading, conventions: Conventions) -> str:
     if reading.u95 is not None:
         size += f" \N{PLUS-MINUS SIGN}{figure(conventions.amplitude_of(reading.u95), 2)}"
     angle = f" @ {degrees(conventions.phase_of(reading.vector))}\N{DEGREE SIGN}"
-    return with_unit(size, reading.unit) + angle * bool(reading.phased and reading.vector)
+    return with_unit(size, reading.unit) + angle * has_angle(reading)
 
 
 def heeded_warnings(run: Run) -> tuple[Caution, ...]:

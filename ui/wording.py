@@ -3,15 +3,21 @@
 import cmath
 import math
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from balancing.conventions import Conventions
 from balancing.job import BaseJob, Job, Weight
 from balancing.linkage import LinkageJob
+from balancing.prediction import share_left
 from balancing.rotor import Plane
-from balancing.solution import Correction, Piece, Solution, Verdict
+from balancing.solution import Correction, Piece, Solution, Verdict, negligible
 from balancing.tolerance import GRADES
 from processing.signals import Header
+from processing.units import MassUnit
 from processing.vectors import Reading, polar
+
+if TYPE_CHECKING:
+    from processing.rundown import Resonance
 
 DEGREE, PLUS_MINUS = "\N{DEGREE SIGN}", "\N{PLUS-MINUS SIGN}"
 OUTCOMES = {
@@ -57,10 +63,32 @@ def angle_doubt(size: float, u95: float) -> float:
     return math.degrees(math.asin(u95 / size)) if u95 < size else 180.0
 
 
+def has_angle(reading: Reading) -> bool:
+    """Whether it has a phase that is more than noise."""
+    return reading.phased and reading.amplitude > (reading.u95 or 0)
+
+
+def _within(value: float, u95: float, most_decimals: int, sign: str) -> str:
+    """Both to the doubt's first digit, which is rounded up."""
+    decimals = min(max(-math.floor(math.log10(u95 or 1e-9)), 0), most_decimals)
+    doubt = math.ceil(u95 * 10**decimals) / 10**decimals
+    return f"{value:.{decimals}f} {sign}{doubt:.{decimals}f}"
+
+
+def mode_texts(found: "Resonance", sign: str = PLUS_MINUS) -> tuple[str, str] | None:
+    """Its natural speed in rpm and its damping in per cent, if they are known."""
+    if found.natural_rpm is None or found.damping_ratio is None:
+        return None
+    return (
+        _within(found.natural_rpm, found.natural_rpm_u95 or 0, 1, sign),
+        _within(100 * found.damping_ratio, 100 * (found.damping_ratio_u95 or 0), 2, sign),
+    )
+
+
 def reading_text(reading: Reading, conventions: Conventions) -> str:
     """A reading, with its unit, in the user's sense of phase."""
     text = with_unit(figure(conventions.amplitude_of(reading.vector)), reading.unit)
-    if reading.phased and reading.vector:
+    if has_angle(reading):
         text += f" @ {degrees(conventions.phase_of(reading.vector))}"
     return text
 
@@ -116,6 +144,12 @@ def unbalance_text(kilogram_metres: float, conventions: Conventions, digits: int
 
 def mass_text(vector: complex, conventions: Conventions) -> str:
     return f"{figure(conventions.mass_of(vector))} {conventions.mass_unit}"
+
+
+def rotor_mass_text(job: BaseJob) -> str:
+    """In pounds where the weights are not metric."""
+    unit: MassUnit = "lb" if job.conventions.mass_unit in ("oz", "lb") else "kg"
+    return f"{(job.rotor.mass or 0) / Conventions(mass_unit=unit).kilograms:g} {unit}"
 
 
 def angle_text(job: BaseJob, vector: complex) -> str:
@@ -185,9 +219,18 @@ def as_printed(job: BaseJob, weight: Weight) -> Weight:
 
 
 def nothing_to_trim(solution: Solution) -> bool:
-    """Whether all that is left to add is within a small uncertainty."""
-    largest = max(abs(total.vector) for total in solution.corrections)
-    return all(abs(each.vector) <= each.u95 < 0.2 * largest for each in solution.add)
+    return all(negligible(each, solution) for each in solution.add)
+
+
+def shortfall_text(job: BaseJob, solution: Solution) -> str:
+    """Empty, unless even the best weights leave most of the vibration."""
+    share = share_left(job, solution) if isinstance(job, Job) else None
+    if share is None or share < 0.5 or any(each.limited for each in solution.corrections):
+        return ""
+    return (
+        f"Even the best weights leave {100 * share:.0f} % of the 1x vibration, as the readings ask "
+        "for different corrections. Add a plane, or leave out a sensor that matters less."
+    )
 
 
 def doubt_text(correction: Correction, conventions: Conventions) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from balancing.job import Job, Run, Weight, balancing_runs, in_planes
 from balancing.methods import solve
 from balancing.procedure import RUN_DOWNS, Step, next_step, trim_step
-from balancing.rotor import Plane, Rotor
+from balancing.rotor import Plane, Rotor, Tolerance
 from balancing.solution import Solution
 from daq.cycle import Cycle
 from daq.limits import Halted
@@ -31,9 +31,8 @@ def new_job(specimen: Specimen, name: str, rpm: float | None) -> Job:
     planes = tuple(
         Plane(str(n), radius=specimen.radius, z=z) for n, z in enumerate(specimen.planes, 1)
     )
-    return Job(
-        planes, rotor=Rotor(name=name, mass=specimen.mass, rpm=rpm, bearings=specimen.bearings)
-    )
+    rotor = Rotor(name=name, mass=specimen.mass, rpm=rpm, bearings=specimen.bearings)
+    return Job(planes, rotor=rotor, tolerance=Tolerance(grade=specimen.grade))
 
 
 def require_tach_choice(rig: Rig) -> None:

@@ -43,8 +43,9 @@ class SimulatedRig(Simulation):
             slow_roll_rpm=0.08 * min(chosen.natural_rpm) if slow_roll else None,
         )
         planes = tuple(z / 1000 for z in chosen.planes)
+        grade = 6.3 if kind == "cradle" else 2.5
         self.specimen = Specimen(
-            chosen.rotor_mass, planes, chosen.radius / 1000, (0, chosen.span / 1000)
+            chosen.rotor_mass, planes, chosen.radius / 1000, (0, chosen.span / 1000), grade
         )
         self._cradle = kind == "cradle"
 

@@ -10,10 +10,11 @@ from balancing.comparison import changes_of, check_run
 from balancing.linkage import shaking_over_a_turn
 from balancing.parallelogram import parallelograms
 from balancing.prediction import predict
-from balancing.procedure import next_step, with_purposes
+from balancing.procedure import next_step, trim_step, with_purposes
 from processing import Reading, polar
 from recordings import load_job
 from tests.bench import ROOT
+from tests.jobs import complex_normal, run_text
 
 BARE = np.array([polar(7, 60), polar(3, 220), polar(2, 10)])
 INFLUENCE = 1000 * np.array([[2 + 1j, 0.3j], [0.5, 1 - 2j], [1j, 1]])
@@ -74,3 +75,48 @@ def test_a_linkage_s_curves_peak_at_its_stated_shaking(name):
     total = solution.shaking[-1]
     assert before.max(axis=0) == pytest.approx([total.force_before, total.moment_before], abs=1e-6)
     assert after.max(axis=0) == pytest.approx([total.force_after, total.moment_after], abs=1e-6)
+
+
+@pytest.mark.parametrize("phased", [True, False])
+def test_a_predicted_reading_holds_the_truth_where_one_plane_cannot_cancel_it(phased):
+    random, held = np.random.default_rng(0), []
+    masses = [0, 0.003] if phased else [0, *(polar(0.003, angle) for angle in (0, 120, 240))]
+
+    def read(mass):
+        vectors = BARE + INFLUENCE[:, 0] * mass + 0.05 * complex_normal(random, 3)
+        if phased:
+            return [Reading(each, 0.05 * np.log(20) ** 0.5) for each in vectors]
+        return [Reading(abs(each), 1.96 * 0.05 / 2**0.5, phased=False) for each in vectors]
+
+    for _ in range(150 if phased else 25):
+        job = Job((Plane("1"),), tuple(Run(tuple(read(m)), weights_of(m)) for m in masses))
+        solution = solve(job)
+        best = solution.corrections[0].vector
+        found = predict(job, solution, weights_of(best)).readings
+        truth = BARE + INFLUENCE[:, 0] * best
+        errors = np.abs([r.vector for r in found] - (truth if phased else np.abs(truth)))
+        held += list(errors <= [r.u95 for r in found])
+    assert 0.92 <= np.mean(held) <= (0.98 if phased else 1)
+
+
+def test_it_is_said_when_the_best_weights_leave_most_of_the_vibration(solve_text):
+    """One plane moves both readings alike, so half of their difference must stay in each."""
+    runs = run_text(["10@0", "6@180"]) + run_text(["20@0", "4@0"], {"1": "1@0"})
+    assert f"leave {100 * 8 / 68**0.5:.0f} %" in solve_text(runs, "--force").out
+    runs = run_text(["10@0", "9@0"]) + run_text(["20@0", "19@0"], {"1": "1@0"})
+    assert "Even the best" not in solve_text(runs, "--force").out
+
+
+def test_a_trim_leaves_alone_a_plane_whose_rest_is_noise():
+    influence = INFLUENCE[:2]
+    best = np.linalg.solve(influence, -BARE[:2])
+
+    def run(*masses):
+        return Run(
+            tuple(Reading(v, 0.01) for v in BARE[:2] + influence @ masses), weights_of(*masses)
+        )
+
+    runs = run(0, 0), run(0.003, 0), run(0, 0.003), run(best[0] * 1.0001, best[1] / 2)
+    step = trim_step(Job(JOB.planes, runs))
+    assert [each.plane for each in step.weights] == ["1", "2", "2"]
+    assert step.weights[-1].vector == pytest.approx(best[1] / 2)

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from daq import SimulatedRotor
 from daq.simulator.rig import SimulatedRig
-from processing import RigError, measure, polar
+from processing import InputError, RigError, measure, polar
 from tests.rigs import spin
 
 
@@ -119,3 +120,14 @@ def test_an_abandoned_spin_stops_the_motor():
     blocks.close()
     rig.advance(10 * 5120)
     assert rig.drive.rpm == 0
+
+
+def test_the_public_rotor_takes_weights_and_refuses_wrong_settings():
+    rotor = SimulatedRotor("cradle", seed=2, defects=False)
+    before = measure(rotor.run(cradle_plane=2)).readings[0].amplitude
+    rotor.fit([0, -0.5 * rotor.true_unbalance()[1] / 0.06])
+    assert measure(rotor.run()).readings[0].amplitude == pytest.approx(before / 2, rel=0.01)
+    with pytest.raises(InputError, match="noice"):
+        SimulatedRotor(noice=1)
+    with pytest.raises(InputError, match="no plane 3"):
+        rotor.run(cradle_plane=3)

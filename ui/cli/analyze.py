@@ -18,7 +18,16 @@ from ui.cli.batch import Done, for_each_file
 from ui.cli.pictures import Pictures
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.results import measurement_json, orbit_json, warnings_json
-from ui.wording import angle_doubt, degrees, figure, phase_sense, reading_text, tach_text, with_unit
+from ui.wording import (
+    angle_doubt,
+    degrees,
+    figure,
+    has_angle,
+    phase_sense,
+    reading_text,
+    tach_text,
+    with_unit,
+)
 
 _TURNS_DRAWN = 5
 _ZONES = {
@@ -95,7 +104,7 @@ def _show_vectors(result: Measurement, header: Header) -> None:
     headings = ["Channel", "Unit", "1x amplitude", "u95", "Phase", "+-deg"]
     if result.revolutions:
         aside = f" ({result.set_aside} set aside)" if result.set_aside else ""
-        turns = f"{result.revolutions} revolutions{aside}"
+        turns = f"{result.revolutions} turns{aside}"
         say(f"{result.rpm:.1f} rpm over {turns}, {tach_text(header)}")
         key = f"Amplitude is 0-peak; {phase_sense(Conventions())}."
     else:
@@ -107,8 +116,8 @@ def _show_vectors(result: Measurement, header: Header) -> None:
             reading.unit or "as in file",
             figure(reading.amplitude),
             figure(reading.u95 or 0, 2),
-            degrees(reading.phase or 0),
-            f"{angle_doubt(reading.amplitude, reading.u95 or 0):.1f}",
+            degrees(reading.phase or 0) if has_angle(reading) else "unknown",
+            f"{angle_doubt(reading.amplitude, reading.u95 or 0):.1f}" * has_angle(reading),
         ][: len(headings)]
         for reading in result.readings
     ]

@@ -9,13 +9,13 @@ from processing.errors import InputError, located
 from recordings.hdf5.store import NoReadingError, create_job, resume_job
 from recordings.sourced_job import require_same_tach
 from recordings.stored_jobs import read_stored
-from ui.cli.corrections import show_corrections, show_verdict
+from ui.cli.corrections import show_corrections, show_trim, show_verdict
 from ui.cli.live import StatusLine, ask, begun, signals_as_interrupts
 from ui.cli.operator import acknowledge_trip, await_rest, carry_out
 from ui.cli.rotor_setup import starting_job
 from ui.cli.terminal import say, show_error, show_warnings
 from ui.rigs.opening import Overrides, open_rig, rig_text, rig_to_resume
-from ui.wording import nothing_to_trim, weights_text
+from ui.wording import nothing_to_trim, shortfall_text, weights_text
 from ui.workflow import Workflow, require_tach_choice
 
 
@@ -98,6 +98,8 @@ def _guide(workflow: Workflow, line: StatusLine) -> None:
 def _show_answer(workflow: Workflow) -> None:
     job, solution = workflow.job, workflow.solve()
     show_warnings(solution.warnings)
+    if shortfall := shortfall_text(job, solution):
+        say(f"Note: {shortfall}")
     show_corrections(job, "The correction, in all:", solution.corrections)
 
 
@@ -106,11 +108,8 @@ def _after_check(workflow: Workflow) -> str:
     show_warnings(solution.warnings)
     if solution.verdict:
         show_verdict(job, solution.verdict)
-    if nothing_to_trim(solution):
-        say("What is left to trim is smaller than its uncertainty.")
-    else:
-        show_corrections(job, "What is left to trim:", solution.add, solution.add_pieces)
-    return _choose("trim", "repeat", "undo", "quit")
+    show_trim(job, "What is left to trim:", solution)
+    return _choose(*["trim"] * (not nothing_to_trim(solution)), "repeat", "undo", "quit")
 
 
 def _choose(*choices: str) -> str:

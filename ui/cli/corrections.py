@@ -2,7 +2,15 @@
 
 from balancing.job import BaseJob
 from balancing.rotor import in_pieces
-from balancing.solution import Correction, Piece, StaticCouple, Verdict, missed_by
+from balancing.solution import (
+    Correction,
+    Piece,
+    Solution,
+    StaticCouple,
+    Verdict,
+    missed_by,
+    negligible,
+)
 from ui.cli.terminal import say, show_table
 from ui.wording import (
     OUTCOMES,
@@ -10,10 +18,12 @@ from ui.wording import (
     doubt_text,
     figure,
     mass_text,
+    nothing_to_trim,
     numbering_text,
     order,
     piece_text,
     quality_text,
+    rotor_mass_text,
     standard_text,
     unbalance_text,
 )
@@ -27,14 +37,32 @@ def show_corrections(
 ) -> None:
     say(title)
     for each in corrections:
-        say(order(job, each.plane, each.vector, each.radius), indent=2)
-        if not each.vector:
-            continue
-        limit = "; held at the plane's max_mass" * each.limited
-        say(f"(95 %: {doubt_text(each, job.conventions)}{limit})", indent=6)
-        if pieces is not None and in_pieces(job.plane(each.plane)):
-            _show_pieces(job, each, pieces)
+        _show_correction(job, each, pieces)
     say()
+
+
+def show_trim(job: BaseJob, title: str, solution: Solution) -> None:
+    """No weight is ordered whose angle is only noise."""
+    say(title)
+    if nothing_to_trim(solution):
+        say("Change nothing: what is left to trim is smaller than its uncertainty.", indent=2)
+    for each in () if nothing_to_trim(solution) else solution.add:
+        if negligible(each, solution):
+            words = "change nothing; what is left is smaller than its uncertainty"
+            say(f"Plane {each.plane}: {words}", indent=2)
+        else:
+            _show_correction(job, each, solution.add_pieces)
+    say()
+
+
+def _show_correction(job: BaseJob, each: Correction, pieces: tuple[Piece, ...] | None) -> None:
+    say(order(job, each.plane, each.vector, each.radius), indent=2)
+    if not each.vector:
+        return
+    limit = "; held at the plane's max_mass" * each.limited
+    say(f"(95 %: {doubt_text(each, job.conventions)}{limit})", indent=6)
+    if pieces is not None and in_pieces(job.plane(each.plane)):
+        _show_pieces(job, each, pieces)
 
 
 def _show_pieces(job: BaseJob, correction: Correction, pieces: tuple[Piece, ...]) -> None:
@@ -79,7 +107,7 @@ def show_static_couple(job: BaseJob, parts: StaticCouple) -> None:
 
 def show_verdict(job: BaseJob, verdict: Verdict) -> None:
     conventions = job.conventions
-    standard = f"{standard_text(job)} for {job.rotor.mass:g} kg at {verdict.rpm:.0f} rpm"
+    standard = f"{standard_text(job)} for {rotor_mass_text(job)} at {verdict.rpm:.0f} rpm"
     if verdict.outcome == "unchecked":
         say(f"Tolerance: {standard}")
     else:

@@ -18,7 +18,7 @@ from ui.cli.batch import Done, for_each_file
 from ui.cli.pictures import Pictures
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.results import rundown_json
-from ui.wording import figure, phase_sense, reading_text
+from ui.wording import figure, mode_texts, phase_sense, reading_text
 
 _SHOWN_SPEEDS = 12
 
@@ -88,14 +88,9 @@ def _show_curves(sweep: Sweep) -> None:
 def _show_resonances(sweep: Sweep, followed: bool) -> None:
     def cells(each: Resonance) -> list[str]:
         seen = [each.peak.name, f"{each.rpm:.0f}", reading_text(each.peak, Conventions())]
-        if each.natural_rpm is None or each.damping_ratio is None:
-            return [*seen, figure(each.peak.u95 or 0, 2)]
-        return [
-            *seen,
-            f"{each.amplification:.1f}" if each.amplification else "-",
-            f"{each.natural_rpm:.1f} +-{figure(each.natural_rpm_u95 or 0, 1)}",
-            f"{100 * each.damping_ratio:.2f} +-{figure(100 * (each.damping_ratio_u95 or 0), 1)}",
-        ]
+        if mode := mode_texts(each, "+-"):
+            return [*seen, f"{each.amplification:.1f}" if each.amplification else "-", *mode]
+        return [*seen, figure(each.peak.u95 or 0, 2)]
 
     rows = [cells(each) for curve in sweep.channels for each in curve.resonances]
     more = ["AF", "Natural rpm", "Damping %"] if followed else ["u95"]

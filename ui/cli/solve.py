@@ -10,12 +10,12 @@ from recordings.files import first_bytes, require_free
 from recordings.jobs import load_sourced
 from recordings.stored_jobs import is_hdf5, save_solved
 from ui.cli.computed_jobs import show_loads
-from ui.cli.corrections import show_corrections, show_static_couple, show_verdict
+from ui.cli.corrections import show_corrections, show_static_couple, show_trim, show_verdict
 from ui.cli.measured_jobs import show_model, show_runs
 from ui.cli.pictures import Pictures
 from ui.cli.terminal import say, show_json, show_warnings
 from ui.solution_json import solution_json
-from ui.wording import nothing_to_trim, order
+from ui.wording import order, shortfall_text
 
 
 def solve_file(
@@ -56,6 +56,9 @@ def _show(job: BaseJob, solution: Solution) -> None:
     if solution.warnings:
         show_warnings(solution.warnings)
         say()
+    if shortfall := shortfall_text(job, solution):
+        say(f"Note: {shortfall}")
+        say()
     if not solution.corrections:
         say("No correction yet. Make a run of the bare rotor, and one with each of these trials:")
         for trial in solution.trials:
@@ -86,11 +89,6 @@ def _show_answers(job: BaseJob, solution: Solution, decided: bool) -> None:
         show_corrections(job, f"Correction{bare}:", solution.corrections, solution.pieces)
     if loaded:
         title = f"{'NEXT' if drilled else 'Or'}, with the rotor left as in run {max(runs)}:"
-        if nothing_to_trim(solution):
-            say(title)
-            say("Change nothing: what is left to trim is smaller than its uncertainty.", indent=2)
-            say()
-        else:
-            show_corrections(job, title, solution.add, solution.add_pieces)
+        show_trim(job, title, solution)
     for answer in solution.alternatives:
         show_corrections(job, f"Alternative with fewer planes{bare}:", answer)

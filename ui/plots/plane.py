@@ -36,6 +36,7 @@ class PlanePicture(Drawing):
 
     ``aim`` is the correction that the new ones make up. Those ``awaited`` are hollow; if
     ``undecided`` they are rival answers. ``done`` words them as a record rather than an order.
+    If they are ``astray``, they were put elsewhere than the aim asks.
     """
 
     job: BaseJob
@@ -47,6 +48,7 @@ class PlanePicture(Drawing):
     awaited: Sequence[Weight] = ()
     undecided: bool = False
     done: bool = False
+    astray: bool = False
     note: str = ""
     worded: bool = True
     mark: str = ""
@@ -186,7 +188,7 @@ class PlanePicture(Drawing):
 
     def _draw_order(self, canvas: Canvas, dial: Dial, area: QRectF) -> None:
         theme, job, foot = canvas.theme, self.job, self._foot(area)
-        verbs = ("Added", "Removed") if self.done else ("Add", "Remove")
+        verbs = ("Added", "Removed") if self.done or self.astray else ("Add", "Remove")
         lines = [f"{verbs[w.hole]} {weight_text(job, w)}" for w in self.new]
         if self.undecided:
             lines = [f"{'or ' * bool(n)}{weight_text(job, w)}?" for n, w in enumerate(self.new)]
@@ -197,7 +199,9 @@ class PlanePicture(Drawing):
         if len(rows) > 2:
             rows = [(f"Take off {len(rows)} weights, as listed", theme.ink, 0.75)]
         rows += [(line, theme.weight, 1.0) for line in lines]
-        if lines and self.aim and self.aim.vector and not self.undecided:
+        if self.astray:
+            rows.append(("That is not where it was ordered", theme.danger, 0.0))
+        elif lines and self.aim and self.aim.vector and not self.undecided:
             rows.append((f"{correction_doubt(job, self.aim)} (95 %)", theme.quiet, 0.0))
         rows = rows or [("Nothing added" if self.done else "Add nothing", theme.quiet, 0.7)]
         minor = max(int(0.13 * foot), 10)

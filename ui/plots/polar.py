@@ -15,7 +15,7 @@ from ui.plots.canvas import BOTTOM, LEFT, TOP, Canvas
 from ui.plots.dial import Dial
 from ui.plots.panels import Drawing, round_up
 from ui.plots.theme import tint
-from ui.wording import DEGREE, PLUS_MINUS, angle_doubt, degrees, figure, with_unit
+from ui.wording import DEGREE, PLUS_MINUS, angle_doubt, degrees, figure, has_angle, with_unit
 
 _MOST_POINTS = 1500
 
@@ -31,7 +31,7 @@ class Spot:
 
 def vector_text(reading: Reading, conventions: Conventions) -> str:
     size = with_unit(figure(conventions.amplitude_of(reading.vector)), reading.unit)
-    if not reading.phased or reading.amplitude <= (reading.u95 or 0):
+    if not has_angle(reading):
         return size
     return f"{size} at {degrees(conventions.phase_of(reading.vector))}{DEGREE}"
 
@@ -49,7 +49,8 @@ def doubt_of(reading: Reading, conventions: Conventions) -> str:
 class Polar(Drawing):
     """``settling`` are the estimates of the main spot so far, which a lens shows enlarged.
 
-    ``readout`` keeps room for the main spot's numbers. ``speeds`` go with ``path``.
+    ``readout`` keeps room for the main spot's numbers. ``speeds`` go with ``path``, which has
+    the colour of ``series`` in a chart.
     """
 
     title: str
@@ -59,6 +60,7 @@ class Polar(Drawing):
     rotation: Rotation = "clockwise"
     path: Complexes = field(default_factory=lambda: np.empty(0, dtype=complex))
     speeds: Sequence[float] = ()
+    series: int = 0
     settling: Sequence[Reading] = ()
     readout: bool = False
 
@@ -91,7 +93,7 @@ class Polar(Drawing):
         canvas.text(top, self.title, size, bold=True, room=area.width() - 12)
         self._draw_grid(canvas, dial, scale)
         path = self.path[:: 1 + len(self.path) // _MOST_POINTS]
-        canvas.line((dial.place(each / scale) for each in path.tolist()), theme.accent, 1.4)
+        canvas.line((dial.place(z / scale) for z in path.tolist()), theme.colour(self.series), 1.4)
         places = [dial.place(spot.reading.vector / scale) for spot in self.spots]
         trail = [
             at for at, s in zip(places, self.spots, strict=True) if s.kind in ("earlier", "main")

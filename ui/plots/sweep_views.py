@@ -1,6 +1,5 @@
 """Views of 1x against speed: Bode and polar plots, with the resonances marked."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +10,7 @@ from processing.signals import Channel, Floats
 from processing.turns import Turns
 from ui.plots.panels import Axis, Chart, Figure, Line, Mark, Rule, grid
 from ui.plots.polar import Polar, Spot
-from ui.wording import DEGREE, PLUS_MINUS
+from ui.wording import DEGREE, mode_texts
 
 _MOST_POINTS = 2000
 _MOST_SWEEPS = 4
@@ -40,18 +39,12 @@ def curves_of_turns(turns: Turns, channels: Sequence[Channel]) -> Curves:
 
 
 def resonance_text(found: Resonance) -> str:
-    if found.natural_rpm is None or found.damping_ratio is None:
-        return f"peak at {found.rpm:.0f} a minute"
-    speed = _within(found.natural_rpm, found.natural_rpm_u95 or 0, 1)
-    damping = _within(100 * found.damping_ratio, 100 * (found.damping_ratio_u95 or 0), 2)
-    return f"natural {speed} rpm, damping {damping} %"
-
-
-def _within(value: float, u95: float, most_decimals: int) -> str:
-    """Both to the doubt's first digit, which is rounded up."""
-    decimals = min(max(-math.floor(math.log10(u95 or 1e-9)), 0), most_decimals)
-    doubt = math.ceil(u95 * 10**decimals) / 10**decimals
-    return f"{value:.{decimals}f} {PLUS_MINUS}{doubt:.{decimals}f}"
+    mode = mode_texts(found)
+    return (
+        "natural {} rpm, damping {} %".format(*mode)
+        if mode
+        else f"peak at {found.rpm:.0f} a minute"
+    )
 
 
 def _lag(curve: Curve) -> tuple[Floats, Floats]:
@@ -67,13 +60,13 @@ def bode(curves: Curves) -> Figure:
     for own in curves:
         last = own[-1][1]
         found = last.resonances or own[0][1].resonances
-        rules = [Rule(each.rpm, f"{each.rpm:.0f}") for each in found]
+        modes = [(r.natural_rpm, text) for r in found if r.natural_rpm and (text := mode_texts(r))]
         phases.append(
             Chart(
                 speed,
                 Axis("Lag", DEGREE, (0, 360), step=90, inverted=True),
                 [Line(*_lag(curve), name, n) for n, (name, curve) in enumerate(own)],
-                rules,
+                [Rule(rpm) for rpm, _ in modes],
                 title=last.name,
             )
         )
@@ -82,18 +75,19 @@ def bode(curves: Curves) -> Figure:
                 speed,
                 Axis("Amplitude", last.unit or "no unit", from_zero=True),
                 [Line(c.rpm, np.abs(c.vectors), series=n) for n, (_, c) in enumerate(own)],
-                marks=[Mark(each.rpm, each.peak.amplitude, resonance_text(each)) for each in found],
+                [Rule(rpm, "{} rpm, {} %".format(*texts)) for rpm, texts in modes],
+                marks=[Mark(each.rpm, each.peak.amplitude, f"{each.rpm:.0f}") for each in found],
             )
         )
     marked = any(curve.resonances for own in curves for _, curve in own)
-    caption = _KEY + " Peaks are marked as seen, and labelled with their modes (95 %)." * marked
+    caption = _KEY + " Diamonds: peaks as seen. Rules: natural speed and damping (95 %)." * marked
     return Figure([phases, amplitudes], (2, 3), caption)
 
 
 def polar_of_sweeps(curves: Curves, rotation: Rotation = "clockwise") -> Figure:
     """Each channel's last sweep."""
     panels = []
-    for *_, (name, curve) in curves:
+    for *earlier, (name, curve) in curves:
         spots = [Spot(each.peak, f"{each.rpm:.0f} rpm", "resonance") for each in curve.resonances]
         title = curve.name + f", {name}" * bool(name)
         panels.append(
@@ -104,6 +98,7 @@ def polar_of_sweeps(curves: Curves, rotation: Rotation = "clockwise") -> Figure:
                 rotation=rotation,
                 path=curve.vectors,
                 speeds=curve.rpm.tolist(),
+                series=len(earlier),
             )
         )
     marked = any(panel.spots for panel in panels)

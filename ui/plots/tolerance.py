@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRectF
 
 from balancing.job import BaseJob
-from balancing.solution import Verdict
+from balancing.solution import Allowance, Verdict
 from ui.plots.canvas import BOTTOM, LEFT, RIGHT, Canvas
 from ui.plots.panels import Drawing
 from ui.plots.theme import Theme, tint
@@ -14,6 +14,14 @@ from ui.wording import OUTCOMES, PLUS_MINUS, standard_text, unbalance_text
 
 def outcome_colour(verdict: Verdict, theme: Theme) -> str:
     return {"pass": theme.good, "fail": theme.danger}.get(verdict.outcome, theme.caution)
+
+
+def _bar_colour(place: Allowance, verdict: Verdict, theme: Theme) -> str:
+    """A rotor can fail at one bearing alone."""
+    found, doubt = place.residual or 0, place.u95 or 0
+    if verdict.outcome != "fail" or found - doubt > place.limit:
+        return outcome_colour(verdict, theme)
+    return theme.good if found + doubt <= place.limit else theme.caution
 
 
 @dataclass(frozen=True)
@@ -59,7 +67,7 @@ class VerdictPicture(Drawing):
             words = f"{each.place[:1].upper()}{each.place[1:]}"
             if each.residual is not None and each.u95 is not None:
                 track.setWidth(x_of(each.residual))
-                canvas.box(track, colour, corner=3)
+                canvas.box(track, _bar_colour(each, verdict, theme), corner=3)
                 low, high = (start + x_of(each.residual + sign * each.u95) for sign in (-1, 1))
                 canvas.line((low - 4j, low + 4j, low, high, high - 4j, high + 4j), theme.ink, 1.4)
                 found = unbalance_text(each.residual, conventions, 3)

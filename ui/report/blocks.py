@@ -1,5 +1,6 @@
 """The parts of a page. Each knows its height at a width, in pixels of 1/96 inch."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -102,21 +103,45 @@ class Facts(Block):
             y += 2 + _LINE * max(len(lines) for _, lines in row)
 
 
+def _items(cell: str) -> list[str]:
+    return re.split(r"(?<=;) ", cell)
+
+
+def _shared(width: float, wishes: Sequence[float]) -> list[float]:
+    """Small wishes are met, and large ones share the rest."""
+    shares = list(wishes)
+    for done, index in enumerate(sorted(range(len(shares)), key=shares.__getitem__)):
+        shares[index] = min(shares[index], width / (len(shares) - done))
+        width -= shares[index]
+    return shares
+
+
 @dataclass(frozen=True)
 class _Row(Block):
+    """A column would like the width ``wanted``, and needs ``least`` to keep each item whole."""
+
     cells: Sequence[str]
+    least: Sequence[float]
     wanted: Sequence[float]
     leads: bool = False  # as the headings do
 
     def _columns(self, width: float) -> list[tuple[float, list[str]]]:
-        """Narrow columns get what they want, and wide ones share the rest."""
-        spare, widths = width, list(self.wanted)
-        for done, index in enumerate(sorted(range(len(widths)), key=widths.__getitem__)):
-            widths[index] = min(widths[index], spare / (len(widths) - done))
-            spare -= widths[index]
-        widths = [each + spare / len(widths) for each in widths]
-        pairs = zip(self.cells, widths, strict=True)
-        return [(each, wrapped(cell, _TEXT, each - 10, self.leads)) for cell, each in pairs]
+        needed = _shared(width, self.least)
+        more = _shared(
+            width - sum(needed), [a - b for a, b in zip(self.wanted, needed, strict=True)]
+        )
+        spare = (width - sum(needed) - sum(more)) / len(needed)
+        widths = [a + b + spare for a, b in zip(needed, more, strict=True)]
+        return [(w, self._lines(cell, w - 10)) for cell, w in zip(self.cells, widths, strict=True)]
+
+    def _lines(self, cell: str, width: float) -> list[str]:
+        lines = list[str]()
+        for item in _items(cell):
+            if lines and width_of(f"{lines[-1]} {item}", _TEXT, self.leads) <= width:
+                lines[-1] += f" {item}"
+            else:
+                lines += wrapped(item, _TEXT, width, self.leads)
+        return lines
 
     def height(self, width: float) -> float:
         return 5 + _LINE * max(len(lines) for _, lines in self._columns(width))
@@ -137,9 +162,14 @@ class Table(Block):
     rows: Sequence[Sequence[str]]
 
     def parts(self) -> Sequence[Block]:
-        columns = zip(self.headings, *self.rows, strict=True)
-        wanted = [12 + max(width_of(cell, _TEXT, True) for cell in column) for column in columns]
-        return [_Row(self.headings, wanted, True), *(_Row(r, wanted) for r in self.rows), Gap(5)]
+        least, wanted = list[float](), list[float]()
+        for heading, *cells in zip(self.headings, *self.rows, strict=True):
+            items = [item for cell in cells for item in _items(cell)]
+            for widths, texts in ((least, items), (wanted, cells)):
+                own = max((width_of(each, _TEXT) for each in texts), default=0)
+                widths.append(13 + max(own, width_of(heading, _TEXT, True)))
+        rows = [_Row(row, least, wanted) for row in self.rows]
+        return [_Row(self.headings, least, wanted, True), *rows, Gap(5)]
 
 
 @dataclass(frozen=True)

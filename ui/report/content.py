@@ -41,6 +41,8 @@ from ui.wording import (
     piece_text,
     quality_text,
     reading_name,
+    rotor_mass_text,
+    shortfall_text,
     standard_text,
     unbalance_text,
     weight_sense,
@@ -98,14 +100,15 @@ def _facts(job: BaseJob, about: Particulars) -> list[tuple[str, str]]:
     speeds = [rotor.rpm or top_rpm(job)]
     if isinstance(job, Job):
         measured = [run.rpm for run in balancing_runs(job).values() if run.rpm]
-        speeds = [*job.speeds] or [*measured[-1:]] or speeds
+        other = [each for each in measured[-1:] if abs(each - (rotor.rpm or 0)) > 0.01 * each]
+        speeds = [*(job.speeds or other or speeds)]
         if any(run.cradle_plane for run in job.runs):
             speeds = []  # it is read at its resonance
     bearings = " and ".join(length_text(z, conventions) for z in rotor.bearings)
     return [
         ("Rotor", rotor.name),
         ("Customer", about.customer),
-        ("Mass", f"{rotor.mass:g} kg" if rotor.mass else ""),
+        ("Mass", rotor_mass_text(job) if rotor.mass else ""),
         ("Balancing speed", ", ".join(f"{each:.0f} rpm" for each in speeds if each)),
         ("Bearings at", bearings),
         ("Method", _method(job)),
@@ -133,7 +136,7 @@ def _verdict(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[
         judged = f"The rotor {state} is judged against"
         yield Paragraph(
             f"{'The tolerance is' if verdict.outcome == 'unchecked' else judged} "
-            f"{standard_text(job)} for {job.rotor.mass:g} kg at {verdict.rpm:.0f} rpm. "
+            f"{standard_text(job)} for {rotor_mass_text(job)} at {verdict.rpm:.0f} rpm. "
             "A pass needs the whole 95 % uncertainty to lie within the limit. "
             + " ".join((quality_text(verdict, PLUS_MINUS), *verdict.notes)).strip()
         )
@@ -222,6 +225,7 @@ def _unbalance(job: BaseJob, each: Correction) -> str:
     if each.radius:
         amount = unbalance_text(size * each.radius, conventions, 3)
         doubt = figure(each.u95 * each.radius / conventions.kilograms / conventions.metres, 2)
+        amount += f" ({mass_text(size, conventions)})"
     else:
         amount, doubt = mass_text(size, conventions), figure(conventions.mass_of(each.u95), 2)
     angle = f" {action_text(job, each)}" * (size > each.u95)
@@ -240,6 +244,8 @@ def _before_and_after(job: BaseJob, solution: Solution, checked: int | None) -> 
             "Before and after" if checked else "Before, and predicted after (not measured)"
         )
     yield from blocks
+    if shortfall := shortfall_text(job, solution):
+        yield Paragraph(shortfall)
     for row in grid(drawings[:_MOST_PICTURES], 2).rows if drawings else ():
         yield Pictures([each for each in row if isinstance(each, Drawing)], 250)
 

@@ -25,6 +25,7 @@ Paper = Literal["a4", "letter"]
 _PAPERS = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Letter}
 _DOTS = 10  # to a pixel of 1/96 inch
 _MARGIN = 46
+_SHORT_TABLE = 8  # parts, of a table that is not split between pages
 # What is given up, step by step, to stay on two pages: size of print, then rows of long tables.
 _ECONOMIES = ((1, 60), (0.9, 60), (0.85, 60), (0.85, 30), (0.8, 16), (0.72, 8))
 
@@ -34,9 +35,10 @@ def _paged(blocks: list[Block], width: float, height: float) -> list[list[Block]
     heading = None  # of the table in hand, to repeat on a new page
     for block in blocks:
         for index, part in enumerate(parts := block.parts()):
-            heading = parts[0] if 1 < index < len(parts) - 1 else None
+            whole = len(parts) <= _SHORT_TABLE
+            heading = parts[0] if 1 < index < len(parts) - 1 and not whole else None
             held.append(part)
-            if part.leads:
+            if part.leads or (whole and index < len(parts) - 1):
                 continue
             if used and used + sum(each.height(width) for each in held) > height:
                 pages.append([])

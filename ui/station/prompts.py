@@ -22,6 +22,7 @@ from ui.wording import (
     mass_text,
     piece_text,
     quality_text,
+    shortfall_text,
     weight_text,
 )
 
@@ -150,6 +151,8 @@ def _fit(now: Situation, machine: Indication) -> Prompt:
         lines.append("No weight is to be on the rotor.")
     if step.purpose == "decide":
         lines.append("Amplitudes alone leave the side open. This run settles it.")
+    if step.purpose == "check" and now.solution:
+        lines += filter(None, [shortfall_text(job, now.solution)])
     if machine.simulated and new:
         lines.append("On the simulator, click where each weight is to go.")
     warnings = now.solution.warnings if now.solution and step.purpose != "decide" else ()
@@ -233,7 +236,9 @@ def _review(now: Situation, machine: Indication) -> Prompt:
     run = now.job.runs[-1]
     warnings = heeded_warnings(run)
     lines = [f"At {run.rpm:.0f} rpm."] if run.rpm else []
-    lines.append("It is saved. Repeat adds a second run; Exclude makes this one again.")
+    lines.append(
+        "It is saved. Repeat keeps it, and adds a run alike. Exclude replaces it with a new run."
+    )
     title = "Measured, with warnings" if warnings else "Measured"
     return Prompt(title, tuple(lines), Move.ACCEPT, (Move.REPEAT, Move.EXCLUDE), warnings=warnings)
 

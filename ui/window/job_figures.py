@@ -67,6 +67,7 @@ def _weights(now: Situation, machine: Indication, placed: Placed) -> Figure:
             off,
             aims.get(plane.name) if any(each.plane == plane.name for each in new) else None,
             awaited=[w for n, w in enumerate(new) if machine.simulated and n not in placed],
+            astray=any(placed.get(n, w) != w for n, w in enumerate(new) if w.plane == plane.name),
             note=("free" if plane.name == free else "in the hinge") * bool(free),
         )
         for plane in job.planes

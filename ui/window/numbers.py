@@ -25,8 +25,9 @@ def reading_lines(found: Measurement, conventions: Conventions) -> Text:
         what = f"The run-down's highest, {conventions.amplitude}"
     lines = [(speed, "quiet"), (what, "quiet")]
     for each in found.readings[:_MOST_READINGS]:
+        lines.append((each.name, "kicker"))
         lines.append((vector_text(each, conventions), "number"))
-        lines.append((f"{each.name}: {doubt_of(each, conventions)}", "quiet"))
+        lines.append((doubt_of(each, conventions), "quiet"))
     return lines
 
 

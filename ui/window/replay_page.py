@@ -157,7 +157,7 @@ class ReplayPage(Page):
         self._reading(lambda player: player.advance(min(elapsed, 0.2)))
         player = None if self._opening else self.player
         assert self.main is not None
-        self.main.setText(with_key("Analyse" if player else "Open\N{HORIZONTAL ELLIPSIS}", "Enter"))
+        self.main.setText(with_key("Analyze" if player else "Open\N{HORIZONTAL ELLIPSIS}", "Enter"))
         self.main.setEnabled(
             not self._opening and (player is not None or not self.station.machine.cycling)
         )

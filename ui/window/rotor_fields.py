@@ -58,7 +58,7 @@ PLANE_FIELDS = (
     Field("name", "Plane", str),
     Field("z", "At"),
     Field("radius", "Radius"),
-    Field("positions", "Blades or holes", _positions, hint="anywhere"),
+    Field("positions", "Blades/holes", _positions, hint="anywhere"),
     Field("first_position", "No. 1 at, \N{DEGREE SIGN}", hint="0"),
     Field(
         "numbering",

@@ -151,7 +151,7 @@ class RotorPage(Page):
         self.correct.setVisible(is_open)
         self.correct.setEnabled(self.main.isEnabled())
         path = self._path()
-        self._file.say(f"  It will be {path.name}, in {path.resolve().parent.name}")
+        self._file.say(f"  To be saved as {Path(path.resolve().parent.name, path.name)}")
 
     def _stored(self) -> Tables:
         return self.form.stored(self._tables) | {"plane": self.planes.stored()}
