@@ -102,6 +102,6 @@ def read_columns(path: Path) -> list[tuple[Channel, Floats]]:
         columns = [_values(table, column) for column in table.columns]
         if not (whole := np.isfinite(columns).all(axis=0)).all():
             raise InputError(
-                f"line {table.line_of(int(whole.argmin()))} has an empty cell", "Fill it in"
+                f"line {table.line_of(int(whole.argmin()))} lacks a number", "Fill it in"
             )
     return list(zip(channels_of(list(table.columns)), columns, strict=True))

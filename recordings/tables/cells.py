@@ -131,13 +131,16 @@ def unguarded(text: str) -> str:
     return re.sub(r"(^|;)'(?= *[-=+@])", r"\1", text)
 
 
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")  # of East Asian keyboards
+
+
 def name_and_unit(heading: str) -> tuple[str, str]:
     """Split a heading. A unit after an underscore stays part of the name.
 
     >>> name_and_unit("Time (sec)"), name_and_unit("accel1_g"), name_and_unit("left_bearing")
     (('Time', 's'), ('accel1_g', 'g'), ('left_bearing', ''))
     """
-    heading = unguarded(" ".join(heading.lstrip("#% ").split()))
+    heading = unguarded(" ".join(heading.lstrip("#% ").split())).translate(_WIDE_BRACKETS)
     if match := re.fullmatch(r"(CH\d)(m?V)", heading):
         return match[1], match[2]
     if match := re.fullmatch(r"(?:[tT]ime(?:stamp)?|t)([MUN]s)", heading):

@@ -90,7 +90,9 @@ def _layout(head: dict[int, str], names: list[str]) -> Layout:
     for number in reversed([number for number in rows if number < first]):
         # A row that starts with a number and is mostly numbers has a bad cell; it is no heading.
         numeric = [i < len(rows[number]) and is_value(rows[number][i]) for i in positions]
-        if not (numeric[0] and 2 * sum(numeric) > len(positions) and number > min(rows)):
+        over = rows.get(number - 1, [])  # under a heading, half of it is enough
+        headed = len(over) == len(rows[number]) and not any(map(is_value, over))
+        if not (numeric[0] and 2 * sum(numeric) + headed > len(positions) and number > min(rows)):
             break
         if _is_setting(rows[number], later, positions):
             break

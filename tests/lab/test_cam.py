@@ -196,3 +196,13 @@ def test_the_table_is_in_millimetres_and_overwrites_nothing(rotorlab):
     rows = np.genfromtxt("c.csv", delimiter=",", names=True)
     assert np.hypot(rows["profile_x_mm"], rows["profile_y_mm"])[[0, 130]] == pytest.approx([57, 97])
     assert rotorlab("lab", "cam", "s.toml", "-o", "c.csv").refused("--force")
+
+
+def test_a_bad_first_reading_is_no_heading_and_wide_brackets_hold_a_unit(rotorlab):
+    rows = "".join(f"{a},{40 * share('cubic', a):.3f}\n" for a in range(10, 360, 10))
+    Path("s.toml").write_text(SHEET.format("cubic") + 'recording = "a.csv"')
+    Path("a.csv").write_text("angle (deg),dial (mm)\n0,about 0\n" + rows)
+    assert rotorlab("lab", "cam", "s.toml").refused("line 2")
+    Path("a.csv").write_text("angle（deg）,dial（mm）\n0,0\n" + rows, encoding="utf-8")
+    stroke = rotorlab("lab", "cam", "s.toml", "--json").json["trace"]["stroke"]
+    assert stroke == pytest.approx(0.04, rel=1e-4)
