@@ -8,7 +8,7 @@ import numpy as np
 from balancing.job import Run
 from balancing.procedure import Step
 from balancing.solution import Solution
-from ui.wording import as_printed
+from ui.orders import as_printed
 from ui.workflow import Workflow
 
 

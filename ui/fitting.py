@@ -7,7 +7,7 @@ from balancing.job import Job, Weight, on_rotor
 from balancing.procedure import Step
 from processing.errors import InputError
 from processing.vectors import parse_polar
-from ui.wording import as_printed
+from ui.orders import as_printed
 
 
 class Changes(NamedTuple):

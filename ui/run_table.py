@@ -6,7 +6,8 @@ from balancing.job import Job, Run
 from balancing.procedure import with_purposes
 from processing.errors import Caution
 from processing.vectors import Reading
-from ui.wording import PURPOSES, degrees, figure, has_angle, reading_name, weights_text, with_unit
+from ui.orders import weights_text
+from ui.wording import PURPOSES, degrees, figure, has_angle, reading_name, with_unit
 
 _QUIET = ("check", "decide")  # runs in which a weak signal is what is hoped for
 

@@ -14,8 +14,8 @@ from ui.cli.live import StatusLine, ask, begun, signals_as_interrupts
 from ui.cli.operator import acknowledge_trip, await_rest, carry_out
 from ui.cli.rotor_setup import starting_job
 from ui.cli.terminal import say, show_error, show_warnings
+from ui.orders import nothing_to_trim, shortfall_text, weights_text
 from ui.rigs.opening import Overrides, open_rig, rig_text, rig_to_resume
-from ui.wording import nothing_to_trim, shortfall_text, weights_text
 from ui.workflow import Workflow, require_tach_choice
 
 

@@ -4,7 +4,8 @@ from balancing.job import BaseJob
 from balancing.linkage import COMPONENTS, LinkageJob
 from balancing.solution import Solution
 from ui.cli.terminal import say, show_table
-from ui.wording import degrees, figure, length_text, weight_sense
+from ui.orders import weight_sense
+from ui.wording import degrees, figure, length_text
 
 _MARKS = {"x": "+y", "y": "+z", "z": "+x"}
 

@@ -12,16 +12,12 @@ from balancing.solution import (
     negligible,
 )
 from ui.cli.terminal import say, show_table
+from ui.orders import correction_doubt, nothing_to_trim, numbering_text, order, piece_text
 from ui.wording import (
     OUTCOMES,
     degrees,
-    doubt_text,
     figure,
     mass_text,
-    nothing_to_trim,
-    numbering_text,
-    order,
-    piece_text,
     quality_text,
     rotor_mass_text,
     standard_text,
@@ -60,7 +56,7 @@ def _show_correction(job: BaseJob, each: Correction, pieces: tuple[Piece, ...] |
     if not each.vector:
         return
     limit = "; held at the plane's max_mass" * each.limited
-    say(f"(95 %: {doubt_text(each, job.conventions)}{limit})", indent=6)
+    say(f"(95 %: {correction_doubt(job, each, plain=True)}{limit})", indent=6)
     if pieces is not None and in_pieces(job.plane(each.plane)):
         _show_pieces(job, each, pieces)
 

@@ -13,10 +13,11 @@ from ui.cli.corrections import show_corrections
 from ui.cli.steps import show_readings, step_title
 from ui.cli.terminal import say, show_json, show_warnings
 from ui.demo import operate
+from ui.orders import order
 from ui.results import warnings_json
 from ui.rigs.opening import Overrides, open_rig, rig_text
 from ui.solution_json import conventions_json, corrections_json
-from ui.wording import order, phase_sense
+from ui.wording import phase_sense
 from ui.workflow import Workflow, new_job
 
 

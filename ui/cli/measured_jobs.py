@@ -7,7 +7,8 @@ from balancing.observations import READING_ERROR
 from balancing.solution import Solution
 from processing.vectors import Reading, polar
 from ui.cli.terminal import say, show_table
-from ui.wording import phase_sense, reading_name, reading_text, weights_text
+from ui.orders import weights_text
+from ui.wording import phase_sense, reading_name, reading_text
 
 _WIDEST_TABLE = 6  # columns of vectors
 

@@ -8,8 +8,8 @@ from ui.cli.live import StatusLine, ask, begun
 from ui.cli.steps import show_readings, step_title
 from ui.cli.terminal import say, show_error, show_warnings
 from ui.fitting import changes, to_fit, typed_weights
+from ui.orders import order, weights_text
 from ui.run_table import heeded_warnings
-from ui.wording import order, weights_text
 from ui.workflow import Workflow
 
 Choice = str

@@ -14,8 +14,8 @@ from ui.cli.corrections import show_corrections, show_static_couple, show_trim, 
 from ui.cli.measured_jobs import show_model, show_runs
 from ui.cli.pictures import Pictures
 from ui.cli.terminal import say, show_json, show_warnings
+from ui.orders import order, shortfall_text
 from ui.solution_json import solution_json
-from ui.wording import order, shortfall_text
 
 
 def solve_file(

@@ -11,12 +11,13 @@ from balancing.procedure import made_as, with_purposes
 from balancing.solution import Solution
 from balancing.speeds import runs_by_speed
 from processing.vectors import Reading
+from ui.orders import reference_mark, weight_sense
 from ui.plots.constructions import ParallelogramPicture, PolygonPicture
 from ui.plots.panels import Axis, Chart, Figure, Line, Panel, grid
 from ui.plots.plane import PlanePicture
 from ui.plots.polar import Polar, Spot
 from ui.plots.tolerance import VerdictPicture
-from ui.wording import DEGREE, PURPOSES, phase_sense, reading_name, reference_mark, weight_sense
+from ui.wording import DEGREE, PURPOSES, phase_sense, reading_name
 
 MOST_PANELS = 6
 _MOST_LABELS = 8

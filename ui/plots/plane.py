@@ -11,19 +11,12 @@ from balancing.job import BaseJob, Weight
 from balancing.rotor import Plane, in_pieces
 from balancing.solution import Correction
 from processing.vectors import angle_of, polar
+from ui.orders import correction_doubt, reference_mark, side_of, weight_text
 from ui.plots.canvas import BOTTOM, Canvas, direction
 from ui.plots.dial import Dial
 from ui.plots.panels import Drawing
 from ui.plots.theme import tint
-from ui.wording import (
-    DEGREE,
-    angle_doubt,
-    correction_doubt,
-    length_text,
-    reference_mark,
-    side_of,
-    weight_text,
-)
+from ui.wording import DEGREE, angle_doubt, length_text
 
 _RING = 0.76  # of the disc's radius: where the weights sit
 _SNAP = 8  # degrees, by which a click may miss the weight that it means

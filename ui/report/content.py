@@ -13,6 +13,15 @@ from balancing.procedure import made_as, with_purposes
 from balancing.solution import Correction, Solution
 from balancing.speeds import runs_by_speed
 from processing.vectors import Reading
+from ui.orders import (
+    action_text,
+    correction_doubt,
+    piece_text,
+    shortfall_text,
+    weight_sense,
+    weight_text,
+    weights_text,
+)
 from ui.plots.job_views import angles_caption, correction_pictures, working_panels
 from ui.plots.panels import Drawing, grid
 from ui.plots.plane import PlanePicture
@@ -31,23 +40,16 @@ from ui.run_table import reading_cell, run_table
 from ui.wording import (
     DEGREE,
     PLUS_MINUS,
-    action_text,
-    correction_doubt,
     degrees,
     figure,
     length_text,
     mass_text,
     phase_sense,
-    piece_text,
     quality_text,
     reading_name,
     rotor_mass_text,
-    shortfall_text,
     standard_text,
     unbalance_text,
-    weight_sense,
-    weight_text,
-    weights_text,
 )
 
 _MOST_PICTURES = 4  # of one kind

@@ -11,20 +11,11 @@ from balancing.procedure import Step
 from daq.cycle import State
 from processing.errors import Caution
 from ui.fitting import changes
+from ui.orders import correction_doubt, piece_text, shortfall_text, weight_text
 from ui.run_table import heeded_warnings
 from ui.station.guide import Situation, Stage
 from ui.station.link import Indication, Rest
-from ui.wording import (
-    OUTCOMES,
-    PLUS_MINUS,
-    correction_doubt,
-    length_text,
-    mass_text,
-    piece_text,
-    quality_text,
-    shortfall_text,
-    weight_text,
-)
+from ui.wording import OUTCOMES, PLUS_MINUS, length_text, mass_text, quality_text
 
 View = Literal["Weights", "Vibration", "Construction", "Verdict", "Runs"]
 

@@ -12,6 +12,7 @@ from balancing.rotor import require_positive
 from balancing.solution import Solution
 from processing.errors import InputError
 from processing.vectors import polar
+from ui.orders import action_text, correction_doubt, side_of, weight_text
 from ui.plots.job_views import angles_caption
 from ui.plots.panels import grid
 from ui.plots.plane import PlanePicture
@@ -22,16 +23,7 @@ from ui.rotor_types import Tables
 from ui.window.dialogs import Dialog
 from ui.window.forms import Field, Rows, number
 from ui.window.widgets import Lines, button, card, column, row, scrolled
-from ui.wording import (
-    DEGREE,
-    action_text,
-    correction_doubt,
-    figure,
-    mass_text,
-    reading_name,
-    side_of,
-    weight_text,
-)
+from ui.wording import DEGREE, figure, mass_text, reading_name
 
 Weights = tuple[Weight, ...]
 

@@ -11,7 +11,7 @@ from ui.plots.panels import Axis, Chart, Figure, Line, Panel, Rule
 def _swing_charts(name: str, swing: Swing) -> list[Panel]:
     title = f"{name}small, undamped period {text_of(swing.free_period)}"
     title = title[0].upper() + title[1:]
-    rule = Rule(swing.free_period.value, vertical=False)
+    rule = Rule(swing.free_period.value, "small, undamped", vertical=False)
     if (decay := swing.decay) is None:
         periods = np.array(swing.timings) * len(swing.timings) / swing.swings
         x = np.arange(1.0, len(periods) + 1)
