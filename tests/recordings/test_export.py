@@ -15,6 +15,7 @@ from recordings import open_recording
 from recordings.hdf5.store import write_whole
 from recordings.sourced_job import Recording, SourcedJob
 from tests.bench import ROOT
+from tests.jobs import found
 from tests.signals import VECTOR, error_of, gaps_of, samples_of, shaft_angle, vibration
 
 
@@ -156,3 +157,15 @@ def test_nothing_is_overwritten_or_left_half_done(rotorlab):
     assert rotorlab("export", "a.csv", "-o", "b.wav", "--what", "bode").refused(".csv")
     assert rotorlab("export", "a.csv", "-o", "b.csv", "--what", "bode").refused("a.csv", "tach")
     assert [each.name for each in Path().iterdir()] == ["a.csv"]
+
+
+@pytest.mark.parametrize("made", ["demo", "typed"])
+def test_a_saved_job_exports_the_readings_of_all_its_runs(made, rotorlab):
+    rotorlab(
+        *(["demo"] if made == "demo" else ["solve", ROOT / "examples/verdict.toml"]), "-o", "a.h5"
+    )
+    rotorlab("export", "a.h5", "--what", "readings", "-o", "runs.csv")
+    direct, again = (
+        rotorlab("solve", f, "--json").json["corrections"] for f in ("a.h5", "runs.csv")
+    )
+    assert found(again) == pytest.approx(found(direct), rel=5e-3)

@@ -54,7 +54,7 @@ Edge = Annotated[
 ]
 Rate = Annotated[float | None, option("HZ", "The sample rate, where the samples have no time.")]
 TimeUnit = Annotated[
-    Literal["s", "ms", "us"] | None, choice("The unit of a time column that names none.")
+    Literal["s", "ms", "us"] | None, choice("The unit of the time column, whatever it names.")
 ]
 TimeColumn = Annotated[
     str | None, option("COLUMN", "The column of times or intervals: a name, a number, or none.")
@@ -115,7 +115,7 @@ def _signals(
     if "" in late and len(late) > 1:
         raise InputError("--delay is given for all sensors and for one", "Name each channel")
     skewed = parse_seconds(skew) if skew else 0.0
-    wiring = Wiring(tach, edge, pulses, counts_per_turn, skewed, late.get("", late))
+    wiring = Wiring(tach, edge, pulses, counts_per_turn, skewed, late.get("", late) or 0.0)
     pairs = (each.rpartition("=") for each in sensitivity or ())
     scaling = {name.strip(): parse_sensitivity(text) for name, _, text in pairs}
     options = ReadOptions(rate, time_unit, time_column, run, scaling, (tach, pulses))
