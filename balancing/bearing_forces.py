@@ -7,10 +7,12 @@ from balancing.estimate import Findings
 from balancing.job import BaseJob
 from balancing.observations import READING_ERROR
 from balancing.rigid_rotor import Load, balance_rigid
+from processing.arguments import checked
 from processing.errors import InputError
 from processing.units import RAD_PER_S
 
 
+@checked
 @dataclass(frozen=True)
 class BearingForcesJob(BaseJob):
     """``forces`` are those on the rotor's two bearings, in N, at the rotor's ``rpm``.

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from processing.arguments import checked
 from processing.units import KILOGRAMS, METRES, LengthUnit, MassUnit
 from processing.vectors import angle_of, polar
 
@@ -13,6 +14,7 @@ Measure = Literal["0-peak", "pk-pk", "rms"]
 _PER_PEAK: dict[Measure, float] = {"0-peak": 1.0, "pk-pk": 2.0, "rms": 0.5**0.5}
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class Conventions:
     """How a user writes readings and weights.
@@ -48,13 +50,13 @@ class Conventions:
             amplitude / _PER_PEAK[self.amplitude], phase if self.phase == "lag" else -phase
         )
 
-    def amplitude_of(self, reading: complex) -> float:
+    def amplitude_of(self, vector: complex) -> float:
         """A reading's amplitude as the user measures it."""
-        return abs(reading) * _PER_PEAK[self.amplitude]
+        return abs(vector) * _PER_PEAK[self.amplitude]
 
-    def phase_of(self, reading: complex) -> float:
+    def phase_of(self, vector: complex) -> float:
         """A reading's phase as the user counts it."""
-        return angle_of(reading if self.phase == "lag" else reading.conjugate())
+        return angle_of(vector if self.phase == "lag" else vector.conjugate())
 
     def angle(self, angle: float) -> float:
         """An angle on the rotor that the user gave, counted against rotation."""
@@ -64,13 +66,13 @@ class Conventions:
         """The vector, in kg, of a weight that the user gave."""
         return polar(mass * self.kilograms, self.angle(angle))
 
-    def mass_of(self, weight: complex) -> float:
+    def mass_of(self, vector: complex) -> float:
         """A weight's mass in the user's unit."""
-        return abs(weight) / self.kilograms
+        return abs(vector) / self.kilograms
 
-    def angle_of(self, weight: complex) -> float:
+    def angle_of(self, vector: complex) -> float:
         """An angle on the rotor as the user counts it."""
-        return angle_of(weight if self.weight_angles == "against-rotation" else weight.conjugate())
+        return angle_of(vector if self.weight_angles == "against-rotation" else vector.conjugate())
 
 
 def weight_words(conventions: Conventions, weight: complex) -> str:

@@ -6,12 +6,14 @@ the readings keep their everyday units.
 
 import cmath
 from dataclasses import KW_ONLY, dataclass, field
+from numbers import Real
 from typing import ClassVar, Literal
 
 import numpy as np
 
 from balancing.conventions import Conventions
 from balancing.rotor import Plane, Rotor, Tolerance, known_radius, require_positive
+from processing.arguments import checked
 from processing.errors import Caution, InputError, suggest
 from processing.signals import Complexes, Edge
 from processing.vectors import Reading
@@ -20,20 +22,23 @@ Purpose = Literal["measurement", "slow-roll", "initial", "trial", "decide", "che
 Objective = Literal["least-squares", "min-max"]
 
 
+@checked
 @dataclass(frozen=True)
 class Weight:
-    """A mass at an angle in a plane, as one complex number.
+    """A mass at an angle in a plane, as one complex number: ``polar(kg, degrees)``.
 
-    ``radius`` is given only where it is not the plane's. A ``hole`` is material taken away on the
-    side opposite its vector.
+    ``radius`` (m) is given only where it is not the plane's. A ``hole`` is material taken away on
+    the side opposite its vector.
     """
 
     plane: str
     vector: complex
+    _: KW_ONLY
     radius: float | None = None
     hole: bool = False
 
 
+@checked
 @dataclass(frozen=True)
 class Run:
     """One spin. ``weights`` lists everything added since the bare rotor.
@@ -59,6 +64,13 @@ class Run:
     excluded: bool = False
     trip: str = ""
     warnings: tuple[Caution, ...] = ()
+
+    def __post_init__(self) -> None:
+        if any(each.phased and isinstance(each.vector, Real) for each in self.readings):
+            raise InputError(
+                "a reading is a real number, which may mean 0 deg or no phase at all",
+                "Give polar(amplitude, degrees), or Reading(amplitude, phased=False)",
+            )
 
 
 @dataclass(frozen=True)
@@ -87,6 +99,7 @@ class BaseJob:
         raise InputError(f'there is no plane "{name}"', remedy)
 
 
+@checked
 @dataclass(frozen=True)
 class Job(BaseJob):
     """A job of trial runs.

@@ -6,18 +6,22 @@ from typing import ClassVar
 from balancing.estimate import Findings
 from balancing.job import BaseJob
 from balancing.rigid_rotor import INPUT_ERROR, Load, balance_rigid
+from processing.arguments import checked
 from processing.errors import InputError
 
 
+@checked
 @dataclass(frozen=True)
 class PointMass:
-    """A mass at its angle, as one complex number, at ``radius`` and at ``z`` along the axis."""
+    """A mass as ``polar(kg, degrees)``, at ``radius`` and at ``z`` along the axis, in m."""
 
     vector: complex
+    _: KW_ONLY
     radius: float
     z: float | None = None
 
 
+@checked
 @dataclass(frozen=True)
 class KnownMassesJob(BaseJob):
     """``input_error`` is the u95 of each mass times its radius, as a share of it."""

@@ -16,6 +16,7 @@ from balancing.rigid_rotor import INPUT_ERROR, as_masses
 from balancing.rotor import require_apart, require_positive
 from balancing.slider_crank import SliderCrank, shaking
 from balancing.solution import Shaking, Solution
+from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.signals import Complexes, Floats
 from processing.units import RAD_PER_S
@@ -28,6 +29,7 @@ _TURN = np.linspace(0, 2 * np.pi, 360, endpoint=False)
 Point = tuple[float, float, float]
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class Shaft:
     """A balance shaft through the point ``through``, carrying one or two of the job's planes.
@@ -50,6 +52,7 @@ class Shaft:
             )
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class LinkageJob(BaseJob):
     """The linkage is a ``slider_crank``, or a table of ``loads`` at the rotor's ``rpm``.

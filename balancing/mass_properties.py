@@ -6,9 +6,11 @@ from typing import ClassVar
 from balancing.estimate import Findings
 from balancing.job import BaseJob
 from balancing.rigid_rotor import INPUT_ERROR, Load, balance_rigid
+from processing.arguments import checked
 from processing.errors import InputError
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class MassPropertiesJob(BaseJob):
     """The body spins about z; the job's rotor has its mass and the z of its centre.

@@ -21,6 +21,7 @@ from balancing.tolerance import judge
 from balancing.trial_mass import safe_trial
 from balancing.trial_runs import solve_with_phase
 from balancing.workshop import for_the_workshop
+from processing.arguments import checked
 
 
 def _solve_runs(job: Job) -> Findings:
@@ -46,6 +47,7 @@ METHODS: dict[type[BaseJob], Callable[[Any], Findings]] = {
 }
 
 
+@checked
 def solve(job: BaseJob) -> Solution:
     """The correction for a job.
 

@@ -149,7 +149,7 @@ def made_as(
         vectors = [piece.vector for piece in pieces if piece.plane == plane.name]
         radius = each.radius if plane.mass else None
         weights += [
-            Weight(plane.name, vector, radius, plane.remove)
+            Weight(plane.name, vector, radius=radius, hole=plane.remove)
             for vector in (vectors if in_pieces(plane) and pieces else [each.vector])
             if vector
         ]

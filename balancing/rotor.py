@@ -4,6 +4,7 @@ import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
+from processing.arguments import checked
 from processing.errors import InputError
 
 Rotation = Literal["clockwise", "anticlockwise"]
@@ -21,11 +22,13 @@ def require_apart(what: str, places: tuple[float, ...]) -> None:
         raise InputError(f"the two {what} coincide", "Give each its own z along the axis")
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class Rotor:
-    """What is being balanced, at ``rpm``. ``centre`` and ``bearings`` are places along the axis.
+    """What is being balanced, at ``rpm``. ``mass`` is in kg.
 
-    ``rotation`` is as the operator sees it. It turns pictures round, and changes no number.
+    ``centre`` and ``bearings`` are places along the axis, in m. ``rotation`` is as the operator
+    sees it. It turns pictures round, and changes no number.
     """
 
     name: str = ""
@@ -44,9 +47,10 @@ class Rotor:
             require_apart("bearings", self.bearings)
 
 
+@checked
 @dataclass(frozen=True)
 class Stock:
-    """Ready-made weights of one mass: ``count`` of them, or as many as are needed."""
+    """Ready-made weights of one mass, in kg: ``count`` of them, or as many as are needed."""
 
     mass: float
     count: int | None = None
@@ -54,10 +58,18 @@ class Stock:
     def __post_init__(self) -> None:
         require_positive("a stock weight's mass or count", self.mass, self.count)
 
+    @classmethod
+    def _as_argument(cls, value: object) -> object:
+        return cls(value) if isinstance(value, float | int) else value
 
+
+@checked
 @dataclass(frozen=True)
 class Drill:
-    """A bit, and the density of what it cuts. A radial hole starts at the plane's radius."""
+    """A bit, in m, and the density of what it cuts, in kg/m^3.
+
+    A radial hole starts at the plane's radius.
+    """
 
     diameter: float
     density: float
@@ -72,9 +84,10 @@ class Drill:
             raise InputError("the drill's point angle is impossible", "Give 30 to 180 deg")
 
 
+@checked
 @dataclass(frozen=True)
 class Plane:
-    """A place along the rotor where weights go, at ``radius``, ``z`` along the axis.
+    """A place along the rotor where weights go, at ``radius``, ``z`` along the axis; in m and kg.
 
     With ``mass``, the weight is fixed and the answer is its radius. ``positions`` are the angles
     of blades or holes 1, 2, ... in degrees against rotation. ``most_weights`` limits how many
@@ -117,6 +130,7 @@ class Plane:
             known_radius(self, "to lay out its holes")
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class Tolerance:
     """An ISO 21940-11 ``grade`` in mm/s, or API's limit. ``rpm`` is the highest in service."""

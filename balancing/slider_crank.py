@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from balancing.rotor import require_positive
+from processing.arguments import checked
 from processing.errors import InputError
 from processing.signals import Floats
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class SliderCrank:
     """The crank turns about +z at the origin, from +x, along which the slider moves.

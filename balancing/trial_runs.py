@@ -100,7 +100,7 @@ def solve_with_phase(job: Job, seen: Observations) -> Findings:
 
 def _labelled(seen: Observations, vectors: Complexes, u95: Floats) -> tuple[Reading, ...]:
     return tuple(
-        Reading(vector, doubt, name=label.name, unit=label.unit)
+        Reading(vector, u95=doubt, name=label.name, unit=label.unit)
         for vector, doubt, label in zip(vectors.tolist(), u95.tolist(), seen.labels, strict=True)
     )
 

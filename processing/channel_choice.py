@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from processing.arguments import checked
 from processing.errors import InputError
 from processing.signals import Channel, Edge, Header, Relabelled, Samples, Source, Tach
 from processing.tach_levels import jumps, learn_levels, share_in_transit
@@ -53,6 +54,7 @@ def find_channel(header: Header, wanted: str | int) -> int:
     )
 
 
+@checked
 def with_tach(
     source: Source,
     tach: str | int | None = None,

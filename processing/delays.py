@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from processing.channel_choice import find_channel
+from processing.arguments import checked
+from processing.channel_choice import find_channel, with_tach
 from processing.errors import InputError
 from processing.signals import Relabelled, Source
 
@@ -23,15 +24,18 @@ def parse_seconds(text: str) -> float:
     return float(match[1].replace(",", ".")) * _SECONDS[match[2]]
 
 
+@checked
 def with_delays(
     source: Source, *, skew: float = 0.0, delay: float | Mapping[str, float] = 0.0
 ) -> Source:
-    """The source with its channels' timing corrected, in seconds. Settle its tach first.
+    """The source with its channels' timing corrected, in seconds.
 
     Each channel was sampled ``skew`` later than the one before it. ``delay`` is how late the
     sensors answer: one figure for all but the tach, or one per channel by name or number.
     Whatever timing the source had is replaced, unless both are left out.
     """
+    if delay and not isinstance(delay, Mapping):
+        source = with_tach(source)  # were the tach delayed too, nothing would change
     header = source.header
     if isinstance(delay, Mapping):
         late = {find_channel(header, name): each for name, each in delay.items()}

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from processing.arguments import checked
 from processing.channel_choice import find_channel, named_like_a_tach, with_tach
 from processing.errors import Caution, InputError
 from processing.extremes import Extremes
@@ -96,7 +97,9 @@ class Meter:
             vectors, u95, rate = passage(sweep, speed)
             rates.append(rate)
             readings += [
-                Reading(vector, doubt, name=f"{channel.name} at {speed:g} rpm", unit=channel.unit)
+                Reading(
+                    vector, u95=doubt, name=f"{channel.name} at {speed:g} rpm", unit=channel.unit
+                )
                 for channel, vector, doubt in zip(
                     self._channels,
                     vectors.tolist(),
@@ -111,7 +114,10 @@ class Meter:
             tuple(readings),
             tuple(warnings),
             sweep_rates=tuple(rates),
-            runout=tuple(map(Reading, runout.vectors.tolist(), runout.u95.tolist()))
+            runout=tuple(
+                Reading(vector, u95=u95)
+                for vector, u95 in zip(runout.vectors.tolist(), runout.u95.tolist(), strict=True)
+            )
             if runout.vectors.any()
             else (),
         )
@@ -214,20 +220,29 @@ def metered(source: Source, channels: Sequence[str | int] | None = None, orders:
     return meter
 
 
+@checked
 def measure_rundown(
     source: Source,
     channels: Sequence[str | int] | None = None,
     *,
     slow_roll_rpm: float | None = None,
 ) -> Rundown:
-    """The sweeps and resonances in a whole source; see ``Meter.rundown``."""
+    """The sweeps, up or down, in a whole source, with their resonances.
+
+    ``channels`` are as for ``measure``. Runout is measured under ``slow_roll_rpm`` and taken off;
+    0 leaves it in, and by default the speed is chosen.
+    """
     return metered(source, channels).rundown(slow_roll_rpm)
 
 
+@checked
 def measure(
     source: Source, channels: Sequence[str | int] | None = None, *, orders: int = 1
 ) -> Measurement:
-    """Measure a whole source as a steady run.
+    """Measure a whole source as a steady run; without a tach, read the peak of its run-down.
+
+    ``channels`` are names or numbers from 1; by default, all but the tach. ``orders`` above 1
+    adds the readings at 2x, 3x, ...
 
     >>> import numpy as np
     >>> from processing import ArraySource, Channel, Header

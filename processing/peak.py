@@ -87,7 +87,7 @@ class PeakTracker:
         # In noise alone the highest of many values is some three deviations high.
         clear = amplitude > 8 * peak.noise
         u95 = NORMAL_95 * peak.noise if clear and peak.passed and not peak.oddity else amplitude
-        reading = Reading(amplitude, u95, phased=False, name=channel.name, unit=channel.unit)
+        reading = Reading(amplitude, u95=u95, phased=False, name=channel.name, unit=channel.unit)
         warnings = weak_signal(reading)
         if clear and not peak.passed:
             message = (

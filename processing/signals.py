@@ -8,6 +8,7 @@ from typing import Any, Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from processing.arguments import checked
 from processing.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -19,6 +20,7 @@ Edge = Literal["rising", "falling"]
 BLOCK_SAMPLES = 1 << 18
 
 
+@checked
 @dataclass(frozen=True)
 class Channel:
     """One signal and its calibration: value in ``unit`` = raw sample * scale + offset.
@@ -37,6 +39,7 @@ class Channel:
     direction: str = ""
 
 
+@checked
 @dataclass(frozen=True)
 class Tach:
     """Where the once-per-revolution mark comes from.
@@ -62,6 +65,7 @@ class Tach:
         return own if self.pulses is None else (*own, self.pulses)
 
 
+@checked
 @dataclass(frozen=True)
 class Header:
     """What holds for all blocks of a source. ``tach`` is None until somebody has chosen it."""
@@ -134,6 +138,7 @@ class Source(Protocol):
     def blocks(self) -> Iterator[Block]: ...
 
 
+@checked
 @dataclass(frozen=True)
 class ArraySource:
     """Samples in memory, a row per channel.
@@ -146,6 +151,13 @@ class ArraySource:
     gaps: tuple[tuple[int, int], ...] = ()
     times: Floats | None = None
     block_size: int = BLOCK_SAMPLES
+
+    def __post_init__(self) -> None:
+        if self.samples.ndim != 2 or len(self.samples) != len(self.header.channels):
+            raise InputError(
+                f"{len(self.header.channels)} channels have samples of shape {self.samples.shape}",
+                "Give a row per channel; transpose a table that has a column for each",
+            )
 
     def blocks(self) -> Iterator[Block]:
         for span, start, lost in block_spans(self.samples.shape[1], self.gaps, self.block_size):

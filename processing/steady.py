@@ -111,7 +111,7 @@ def _mean(vectors: Complexes, timing: float, channel: Channel) -> Reading:
     scatter, dof = variance_of_mean(vectors)
     u95 = radius95(scatter, dof, elongation_of(vectors - mean))
     u95 = math.hypot(u95, abs(mean) * radius95(timing))
-    return Reading(mean, u95, dof, name=channel.name, unit=channel.unit)
+    return Reading(mean, u95=u95, dof=dof, name=channel.name, unit=channel.unit)
 
 
 def _wander(vectors: Complexes) -> float:

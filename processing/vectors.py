@@ -2,8 +2,10 @@
 
 import cmath
 import math
+import numbers
 import re
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from typing import cast
 
 from processing.errors import InputError
 
@@ -71,11 +73,16 @@ class Reading:
     """
 
     vector: complex
+    _: KW_ONLY
     u95: float | None = None
     dof: float = math.inf
     phased: bool = True
     name: str = ""
     unit: str = ""
+
+    @classmethod
+    def _as_argument(cls, value: object) -> object:
+        return cls(cast(complex, value)) if isinstance(value, numbers.Complex) else value
 
     @property
     def amplitude(self) -> float:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from processing.arguments import checked
 from processing.channel_choice import find_channel, named_like_a_tach, with_tach
 from processing.errors import Caution, InputError, located
 from processing.sensitivity import Sensitivity, parse_sensitivity, scaled_by
@@ -144,6 +145,7 @@ def scaled_source(source: Source, options: ReadOptions) -> Source:
     return Relabelled(replace(header, channels=tuple(channels)), source) if chosen else source
 
 
+@checked
 def open_recording(
     path: PathLike,
     *,
@@ -151,14 +153,15 @@ def open_recording(
     time_unit: TimeUnit | None = None,
     time_column: str | int | None = None,
     run: int | None = None,
-    sensitivity: Mapping[str, str] | None = None,
+    sensitivity: str | Mapping[str, str] | None = None,
 ) -> Source:
     """The signals in a file of any format that rotorlab reads.
 
-    ``rate`` (Hz) is for a file without time, ``time_unit`` for one whose time names no unit, and
-    ``time_column`` (a name, a number from 1, or ``"none"``) where the wrong column is taken for
-    it. ``run`` (from 1) chooses among several recordings. ``sensitivity`` scales channels by
-    name, like ``{"ch1": "100 mV/g"}``.
+    ``rate`` (Hz) is for a file without time. ``time_unit`` overrules the unit of its time, and
+    ``time_column`` (a name, a number from 1, or ``"none"``) the column that is taken for it.
+    ``run`` (from 1) chooses among several recordings. ``sensitivity`` scales all sensors, like
+    ``"100 mV/g"``, or some by name, like ``{"ch1": "100 mV/g"}``.
     """
-    scaling = {name: parse_sensitivity(text) for name, text in (sensitivity or {}).items()}
+    given = {"": sensitivity} if isinstance(sensitivity, str) else sensitivity or {}
+    scaling = {name: parse_sensitivity(text) for name, text in given.items()}
     return open_file(Path(path), ReadOptions(rate, time_unit, time_column, run, scaling)).source

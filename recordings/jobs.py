@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from balancing.job import BaseJob
+from processing.arguments import checked
 from processing.errors import located
 from recordings.files import PathLike, first_bytes
 from recordings.job_files.reader import read_job_file
@@ -16,6 +17,7 @@ def load_sourced(path: Path) -> SourcedJob:
         return load_stored(path) if is_hdf5(first_bytes(path)) else read_job_file(path)
 
 
+@checked
 def load_job(path: PathLike) -> BaseJob:
     """The job in a TOML or HDF5 file, its recorded runs measured afresh."""
     return load_sourced(Path(path)).job

@@ -51,7 +51,7 @@ def job_of(weights, readings, u95=None, phased=True, **options):
     planes = tuple(Plane(str(index + 1)) for index in range(len(weights[0])))
     runs = tuple(
         Run(
-            tuple(Reading(value, u95, phased=phased) for value in row),
+            tuple(Reading(value, u95=u95, phased=phased) for value in row),
             tuple(Weight(p.name, w) for p, w in zip(planes, fitted, strict=True) if w),
         )
         for fitted, row in zip(weights, readings, strict=True)

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from daq.simulator.rig import SimulatedRig
 from daq.simulator.settings import Kind
 from daq.spin import Spin
+from processing.arguments import checked
 from processing.errors import InputError
 from processing.signals import ArraySource, Complexes, Source
 
@@ -15,13 +16,15 @@ from processing.signals import ArraySource, Complexes, Source
 class SimulatedRotor:
     """A rotor with a hidden unbalance, on its machine.
 
-    ``settings`` are the keys of a rig file's simulator table, in that table's units.
+    ``settings`` are the keys of a rig file's simulator table, in that table's units. So
+    ``radius=100`` puts the weights at 100 mm.
 
     >>> rotor = SimulatedRotor("hard", seed=3, measure_seconds=1)
     >>> [channel.name for channel in rotor.run().header.channels]
     ['A', 'B', 'tach']
     """
 
+    @checked
     def __init__(self, kind: Kind = "soft", **settings: object) -> None:
         try:
             self._rig = SimulatedRig(kind, **settings)
@@ -30,20 +33,22 @@ class SimulatedRotor:
             name = ", ".join(map(str, problem["loc"])) or "settings"
             raise InputError(f"the simulator cannot take this {name}", problem["msg"]) from None
 
+    @checked
     def fit(self, weights: Sequence[complex]) -> None:
         """Replace all weights: one vector per plane, in kg, its angle against rotation."""
         self._rig.fit(weights)
 
-    def run(self, rpm: float | None = None, *, cradle_plane: int | None = None) -> Source:
+    @checked
+    def run(self, rpm: float | None = None, *, cradle_plane: str | None = None) -> Source:
         """The samples of one run, steady or a run-down as the machine has it.
 
-        On a cradle, ``cradle_plane`` (1 or 2) is the one that is not in the hinge from now on.
+        On a cradle, ``cradle_plane`` ("1" or "2") is the one that is not in the hinge from now on.
         """
         rig = self._rig
-        if cradle_plane not in (None, 1, 2):
+        if cradle_plane not in (None, "1", "2"):
             raise InputError(f"a cradle has no plane {cradle_plane}", "Give 1 or 2")
         if cradle_plane:
-            rig.mount(cradle_plane - 1)
+            rig.mount(int(cradle_plane) - 1)
         rig.controller.permit_start()
         spin = Spin(rig.controller, rig.machine.cycle(rig.machine.rpm if rpm is None else rpm))
         return ArraySource(spin.header, np.hstack([block.samples for block in spin.blocks()]))

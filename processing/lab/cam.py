@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 from scipy.spatial import KDTree
 
+from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.lab.quantity import Quantity, positive
 from processing.lab.rise_laws import Law, Programme
@@ -20,6 +21,7 @@ from processing.units import RAD_PER_S
 Rotation = Literal["anticlockwise", "clockwise"]
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class SlidingFollower:
     """It rises along the line x = ``offset``, from y = ``start``. All are in m."""
@@ -29,6 +31,7 @@ class SlidingFollower:
     offset: float = 0.0
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class RockingFollower:
     """An ``arm`` on a pivot at x = ``distance``, in m, with its roller above the x axis.
@@ -160,6 +163,7 @@ def _working(pitch: _Pitch, fine: _Pitch, roller: float) -> tuple[Complexes, boo
     return wanted, bool(gone.any())
 
 
+@checked
 def cam(
     follower: SlidingFollower | RockingFollower,
     law: Law,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from processing.arguments import checked
 from processing.errors import InputError
 from processing.lab.inertia import ANYWHERE, Fall, Inertia, difference, doubts
 from processing.lab.quantity import Given, Quantity, line_through, positive, propagated
@@ -44,6 +45,7 @@ def _fall(drum: str, mass: Given, timings: Sequence[Given], *rig: Quantity) -> F
     )
 
 
+@checked
 def falling_weight(
     radius: Given, height: Given, loaded: Falls, empty: Falls = (), *, gravity: Given = ANYWHERE
 ) -> Inertia:

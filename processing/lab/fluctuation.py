@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
+from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.lab.cycles import Cycles, NoCycleError, cycles_between, cycles_in
 from processing.lab.harmonics import POINTS, MeanCycle, derived, drawn, estimated, mean_cycle
@@ -48,6 +49,7 @@ class Fluctuation:
     warnings: tuple[Caution, ...] = ()
 
 
+@checked
 def fluctuation(
     source: Source,
     channel: str | int | None = None,

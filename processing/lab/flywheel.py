@@ -9,6 +9,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import PchipInterpolator
 
+from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.lab.quantity import Given, Quantity, positive, propagated, quantity
 from processing.signals import Floats
@@ -87,6 +88,7 @@ def _coarseness(at: Floats, net: Floats) -> float:
     return 1.5 * float(smooth - np.ptp(_surplus(at, net)[1]))
 
 
+@checked
 def flywheel(
     along: Column,
     driving: Column | None,
@@ -162,6 +164,7 @@ def flywheel(
     )
 
 
+@checked
 def operating_points(
     rpm: Column, driving: Column, load: Column, *, torque_u95: float = 0.0
 ) -> tuple[OperatingPoint, ...]:

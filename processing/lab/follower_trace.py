@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.lab.cam import Cam
 from processing.lab.law_fit import Fit, fitted, rivals, stretch_of
@@ -123,6 +124,7 @@ def _mean_turn(angle: Floats, misses: Floats) -> tuple[Floats, Floats, Floats]:
     return at, means, np.sqrt(variance / counts)
 
 
+@checked
 def follower_trace(
     source: Source,
     cam: Cam,

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.lab.quantity import Quantity, positive
 from processing.signals import Complexes, Floats
@@ -76,6 +77,7 @@ def _half_angles(rack: Complexes, rolling: float, radii: Floats) -> Floats:
     return np.asarray((np.arctan2(x, y) - turned).min(axis=1))
 
 
+@checked
 def cut_gear(
     teeth: int, module: float, shift: float = 0.0, *, pressure_angle: float = 20.0
 ) -> CutGear:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from processing.arguments import checked
 from processing.errors import Caution, InputError, located
 from processing.lab.quantity import Given, Quantity, positive, propagated, widened
 
@@ -18,6 +19,7 @@ _SLIGHT = math.cos(math.radians(7))  # a helix under this is seldom cut
 _CLEARANCE = 0.045  # of the module that roots give: a clearance of 0.15 to 0.35 modules
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class MeasuredGear:
     """Lengths in m. ``spans`` are over some teeth and over one more, normal to the flanks.
@@ -182,6 +184,7 @@ def _pressure_angle(
     return Quantity(float(nearest), unit="deg"), measured, warnings
 
 
+@checked
 def gear_pair(
     first: MeasuredGear,
     second: MeasuredGear,

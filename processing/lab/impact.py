@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from processing.arguments import checked
 from processing.errors import Caution, InputError, located
 from processing.lab.quantity import Given, Quantity, positive, propagated, quantity
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class Body:
     """``velocity`` is its centre's along the normal, positive from the first body to the second.
@@ -92,6 +94,7 @@ def _inputs(body: Body) -> list[Given]:
     return [mass, body.velocity, inertia, body.arm, body.spin, after]
 
 
+@checked
 def impact(first: Body, second: Body | None = None, restitution: Given | None = None) -> Impact:
     """Without a ``second`` body, the first strikes a wall.
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.lab.quantity import Given, Quantity, positive, propagated, quantity
 from processing.lab.swing import Swing
@@ -101,6 +102,7 @@ def _hung(
     )
 
 
+@checked
 def physical_pendulum(
     mass: Given, centre: Given, swing: Swing, *, gravity: Given = ANYWHERE
 ) -> Inertia:
@@ -115,6 +117,7 @@ def physical_pendulum(
     return _hung("pendulum", lambda *x: x[3], {"swing": swing}, check, *inputs)
 
 
+@checked
 def weighed_pendulum(
     mass: Given, span: Given, end_mass: Given, swing: Swing, *, gravity: Given = ANYWHERE
 ) -> Inertia:
@@ -129,6 +132,7 @@ def weighed_pendulum(
     return _hung("pendulum", lambda *x: x[3] * x[4] / x[0], {"swing": swing}, check, *inputs)
 
 
+@checked
 def two_pivots(
     mass: Given, distance: Given, about_a: Swing, about_b: Swing, *, gravity: Given = ANYWHERE
 ) -> Inertia:
@@ -181,6 +185,7 @@ def _on_platform(
     )
 
 
+@checked
 def wire_stiffness(diameter: Given, length: Given, shear_modulus: Given) -> Quantity:
     """In N m/rad."""
     if 0 < quantity(shear_modulus).value < 2e8:
@@ -194,6 +199,7 @@ def wire_stiffness(diameter: Given, length: Given, shear_modulus: Given) -> Quan
     )
 
 
+@checked
 def torsion_wire(
     loaded: Swing, empty: Swing | None, stiffness: Given | tuple[Given, Swing]
 ) -> Inertia:
@@ -220,6 +226,7 @@ def torsion_wire(
     )
 
 
+@checked
 def bifilar(
     mass: Given,
     length: Given,
@@ -254,6 +261,7 @@ def bifilar(
     )
 
 
+@checked
 def added_pendulum(
     mass: Given, arm: Given, swing: Swing, own_inertia: Given = 0.0, *, gravity: Given = ANYWHERE
 ) -> Inertia:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.lab.cycles import Cycles
 from processing.lab.harmonics import POINTS, MeanCycle, drawn, estimated, mean_cycle, turned
@@ -77,6 +78,7 @@ class Oscillogram:
     warnings: tuple[Caution, ...] = ()
 
 
+@checked
 def oscillogram(
     source: Source,
     pickups: Pickups | None = None,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing.arguments import checked
 from processing.channel_choice import TACH_NAME
 from processing.errors import Caution, InputError
 from processing.lab.cycles import Cycles, cycles_between, cycles_in
@@ -28,6 +29,7 @@ _MARKER = TACH_NAME.pattern + r"|(?<![a-z])(cycle|index|trig|sync|tdc)|^marker"
 TIME_MARK = r"time.?mark|timing|zeitmarke|^t?_?marks?$|\d ?hz"
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class Pickups:
     """An oscillogram's channels, each by name or by number from 1.

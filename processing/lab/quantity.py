@@ -1,6 +1,7 @@
 """Numbers with their uncertainty, and how it passes through a formula."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from processing.errors import InputError
 from processing.signals import Floats
 
 _NUDGE = 1e-3  # of an input's uncertainty, for its effect on a result
+_PLAIN_UNITS = ("m", "kg", "s", "N", "Pa", "J", "W", "rad", "deg", "rpm")
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,17 @@ class Quantity:
     value: float
     u95: float = 0.0
     unit: str = ""
+
+    @classmethod
+    def _as_argument(cls, value: object) -> object:
+        """No unit is converted, so one that would need it must not pass."""
+        unit = value.unit.partition(" per ")[0] if isinstance(value, cls) else ""
+        words = re.findall(r"[^\W\d]+|%", unit)
+        if foreign := [each for each in words if each not in _PLAIN_UNITS]:
+            raise InputError(
+                f'a Quantity is given in "{foreign[0]}"', "Give it in SI, or else in rpm or deg"
+            )
+        return value
 
 
 Given = Quantity | float

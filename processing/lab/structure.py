@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from processing.arguments import checked
 from processing.errors import Caution, InputError, located, suggest
 from processing.lab.assur import AssurGroup, Joint, assur_groups, freedoms
 
@@ -30,6 +31,7 @@ _MOST_LINKS = 100
 ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 
 
+@checked
 @dataclass(frozen=True)
 class Pair:
     """Several ``links`` on one pin count as one pair fewer than there are links."""
@@ -70,6 +72,7 @@ def roman(number: int) -> str:
     return ROMAN[number - 1] if number <= len(ROMAN) else str(number)
 
 
+@checked
 def mobility(moving_links: int, pairs: Mapping[int, int], constraints: int = 3) -> Structure:
     """From the number of ``pairs`` of each class, with so many ``constraints`` common to all links.
 
@@ -155,6 +158,7 @@ def _lower_chain(pairs: Sequence[Pair], rollers: Sequence[str]) -> list[Joint]:
     return joints
 
 
+@checked
 def structure(
     pairs: Sequence[Pair],
     *,

@@ -9,6 +9,7 @@ from scipy.optimize import curve_fit
 from scipy.signal import savgol_filter
 from scipy.special import ellipk
 
+from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.lab.marks import crossings
 from processing.lab.measures import factor_of
@@ -81,6 +82,7 @@ def mean_timing(timings: Sequence[Given], name: str = "timing") -> Quantity:
     return widened(mean_of([each.value for each in given], "s"), reading)
 
 
+@checked
 def timed_swing(timings: Sequence[Given], swings: int = 10, *, amplitude: Given = 0.0) -> Swing:
     """From timings, in s, of so many whole swings. ``amplitude`` (deg) is a pendulum's mean one.
 
@@ -108,6 +110,7 @@ def timed_swing(timings: Sequence[Given], swings: int = 10, *, amplitude: Given 
     )
 
 
+@checked
 def recorded_swing(
     source: Source,
     channel: str | int | None = None,

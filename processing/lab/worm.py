@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from processing.arguments import checked
 from processing.errors import Caution, InputError, located
 from processing.lab.quantity import (
     Given,
@@ -32,6 +33,7 @@ class Gauge:
     readings: Floats = field(repr=False)
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class Oil:
     """``viscosity`` (m^2/s) holds ``at`` so many deg C. The part that dips in has this size (m)."""
@@ -70,6 +72,7 @@ class Worm:
     warnings: tuple[Caution, ...] = ()
 
 
+@checked
 def calibrate_gauge(lever: Given, masses: Sequence[float], readings: Sequence[float]) -> Gauge:
     """From masses (kg) hung on a lever (m). Only the slope counts, so its own weight does not."""
     if len(masses) != len(readings):
@@ -117,6 +120,7 @@ def _churning(oil: Oil, rpm: float, power: float) -> float:
     return max(1 - loss / (power / 1000), 0.0) if power else 0.0
 
 
+@checked
 def worm(
     starts: int,
     teeth: int,

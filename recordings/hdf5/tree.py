@@ -55,8 +55,8 @@ def adapter(kind: Any) -> TypeAdapter[Any]:
 @cache
 def _row_type(kind: Any) -> np.dtype[Any] | None:
     """A table's row for a dataclass of plain fields; None for any other."""
-    columns = []
-    for name, hint in get_type_hints(kind).items():
+    columns, hints = [], get_type_hints(kind)
+    for name, hint in ((field.name, hints[field.name]) for field in fields(kind)):
         words = hint is str or all(isinstance(a, str) for a in getattr(hint, "__args__", [0]))
         if not words and hint not in _COLUMNS:
             return None
@@ -67,7 +67,8 @@ def _row_type(kind: Any) -> np.dtype[Any] | None:
 def _cells(value: Any) -> Any:
     if isinstance(value, tuple):
         return [_cells(item) for item in value]
-    return tuple(math.nan if cell is None else cell for cell in vars(value).values())
+    cells = (getattr(value, field.name) for field in fields(value))
+    return tuple(math.nan if cell is None else cell for cell in cells)
 
 
 def _write(group: h5py.Group, name: str, value: Any) -> None:

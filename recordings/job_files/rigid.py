@@ -34,8 +34,8 @@ class KnownMassesTable(RotorJobTable):
         masses = tuple(
             PointMass(
                 conventions.weight(each.mass, each.angle),
-                each.radius * conventions.metres,
-                scaled(each.z, conventions.metres),
+                radius=each.radius * conventions.metres,
+                z=scaled(each.z, conventions.metres),
             )
             for each in self.mass
         )

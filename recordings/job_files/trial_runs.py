@@ -100,7 +100,7 @@ class WeightTable(Table):
             if self.position
             else conventions.angle(self.angle or 0)
         )
-        return Weight(plane.name, polar(mass, angle), radius, hole=mass < 0)
+        return Weight(plane.name, polar(mass, angle), radius=radius, hole=mass < 0)
 
 
 def _as_table(value: Any) -> Any:
@@ -126,7 +126,7 @@ class KeyTable(Table):
         if self.plane and self.z is not None:
             raise InputError("a key has both a plane and a z", "Give one of them")
         if self.plane or len(planes) == 1:
-            return [Weight(self.plane or planes[0].name, vector, radius)]
+            return [Weight(self.plane or planes[0].name, vector, radius=radius)]
         places = tuple(plane.z for plane in planes if plane.z is not None)
         if self.z is None or not len(places) == len(planes) == 2:
             raise InputError(
@@ -134,7 +134,9 @@ class KeyTable(Table):
             )
         require_apart("planes", places)
         shares = levers(places, np.array([self.z * conventions.metres]))[:, 0].tolist()
-        return [Weight(p.name, vector * s, radius) for p, s in zip(planes, shares, strict=True)]
+        return [
+            Weight(p.name, vector * s, radius=radius) for p, s in zip(planes, shares, strict=True)
+        ]
 
 
 class RunTable(Table):
@@ -220,6 +222,7 @@ class TrialRunsTable(RotorJobTable):
     reading_weights: Annotated[list[NotNegative], Listed] = Field(default_factory=list)
     speeds: Annotated[list[Positive], Field(max_length=100), Listed] = Field(default_factory=list)
     influence: list[Annotated[list[Vector], Listed]] = Field([], max_length=MOST_READINGS)
+    runs_from: Name | None = None  # the reader writes it out as runs
     influence_from: Name | None = None
     calibration: Name | None = None
     runout: Annotated[list[Vector], Listed] = Field(default_factory=list)

@@ -23,7 +23,7 @@ def loads(result, when="before"):
 
 def test_worked_example_of_four_masses():
     rows = [(0.5, 60, 3), (0.5, 180, 7), (0.6, 270, 11), (0.6, 330, 15)]
-    masses = tuple(PointMass(polar(mass, angle), 0.04, z / 100) for mass, angle, z in rows)
+    masses = tuple(PointMass(polar(mass, angle), radius=0.04, z=z / 100) for mass, angle, z in rows)
     planes = (Plane("L", z=0, radius=0.02), Plane("R", z=0.18, radius=0.02))
     expected = [polar(0.15647, 277.80), polar(1.22476, 117.23)]
     assert totals(solve(KnownMassesJob(planes, masses)).corrections) == pytest.approx(
@@ -43,7 +43,7 @@ def test_bearing_loads_and_polygons_that_close(solve_text):
 
 def test_one_plane_balances_statically_and_leaves_the_couple():
     rotor = Rotor(rpm=30 / np.pi, bearings=(0, 2))
-    job = KnownMassesJob((Plane("1", radius=2, z=0),), (PointMass(3j, 1, 1),), rotor=rotor)
+    job = KnownMassesJob((Plane("1", radius=2, z=0),), (PointMass(3j, radius=1, z=1),), rotor=rotor)
     solution = solve(job)
     assert totals(solution.corrections) == pytest.approx([-1.5j])
     assert [load.after for load in solution.bearing_loads] == pytest.approx([-1.5j, 1.5j])

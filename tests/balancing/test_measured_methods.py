@@ -168,7 +168,7 @@ def test_a_safe_trial_pulls_with_a_tenth_of_a_bearings_load(solve_text):
 
 
 def test_a_correction_that_is_all_uncertainty_is_flagged():
-    solution = solve(job_of([[0], [0.001]], [[1, 200], [1.5, 200.5]]))
+    solution = solve(job_of([[0], [0.001]], [[1 + 0j, 200 + 0j], [1.5 + 0j, 200.5 + 0j]]))
     assert [each.code for each in solution.warnings] == ["weak-trial"]
     assert solution.corrections[0].u95 > abs(totals(solution.corrections)[0])
 

@@ -85,8 +85,8 @@ def test_a_predicted_reading_holds_the_truth_where_one_plane_cannot_cancel_it(ph
     def read(mass):
         vectors = BARE + INFLUENCE[:, 0] * mass + 0.05 * complex_normal(random, 3)
         if phased:
-            return [Reading(each, 0.05 * np.log(20) ** 0.5) for each in vectors]
-        return [Reading(abs(each), 1.96 * 0.05 / 2**0.5, phased=False) for each in vectors]
+            return [Reading(each, u95=0.05 * np.log(20) ** 0.5) for each in vectors]
+        return [Reading(abs(each), u95=1.96 * 0.05 / 2**0.5, phased=False) for each in vectors]
 
     for _ in range(150 if phased else 25):
         job = Job((Plane("1"),), tuple(Run(tuple(read(m)), weights_of(m)) for m in masses))
@@ -113,7 +113,7 @@ def test_a_trim_leaves_alone_a_plane_whose_rest_is_noise():
 
     def run(*masses):
         return Run(
-            tuple(Reading(v, 0.01) for v in BARE[:2] + influence @ masses), weights_of(*masses)
+            tuple(Reading(v, u95=0.01) for v in BARE[:2] + influence @ masses), weights_of(*masses)
         )
 
     runs = run(0, 0), run(0.003, 0), run(0, 0.003), run(best[0] * 1.0001, best[1] / 2)
