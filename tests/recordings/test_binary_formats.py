@@ -20,7 +20,7 @@ from nptdms import ChannelObject, TdmsWriter
 
 from processing import InputError, measure
 from recordings import open_recording
-from tests.signals import VECTOR, error_of, shaft_angle, sloped_tach, vibration
+from tests.signals import VECTOR, error_of, samples_of, shaft_angle, sloped_tach, vibration
 
 RATE = 1600
 ANGLE = shaft_angle(RATE, 2)
@@ -220,3 +220,11 @@ def test_a_matlab_file_that_would_crash_its_reader_is_refused(rotorlab):
     data[176] = 0  # the type of the matrix's elements
     Path("a.mat").write_bytes(data)
     assert rotorlab("info", "a.mat").refused("a.mat", "damaged")
+
+
+@pytest.mark.parametrize("ending", ["xls", "ods"])
+def test_the_other_spreadsheets(ending):
+    """Written by xlwt and odfpy: n^2 / 8 at every 2 ms."""
+    source = open_recording(Path(__file__).parent / f"sheets/squares.{ending}")
+    assert (source.header.rate, source.header.channels[0].unit) == (500, "g")
+    assert samples_of(source)[0] == pytest.approx(np.arange(20) ** 2 / 8)
