@@ -21,6 +21,8 @@ from processing.vectors import Reading
 Purpose = Literal["measurement", "slow-roll", "initial", "trial", "decide", "check", "proving"]
 Objective = Literal["least-squares", "min-max"]
 
+SAME_SPEED = 0.01  # the share by which speeds may differ and count as one
+
 
 @checked
 @dataclass(frozen=True)
@@ -159,7 +161,7 @@ def top_rpm(job: BaseJob) -> float | None:
         named += job.speeds
         runs = [run.rpm for run in job.runs if not run.excluded]
     top, measured = (max(filter(None, each), default=0.0) for each in (named, runs))
-    return (measured if measured > 1.01 * top else top) or None
+    return (measured if measured > (1 + SAME_SPEED) * top else top) or None
 
 
 def balancing_runs(job: Job) -> dict[int, Run]:

@@ -57,8 +57,8 @@ def share_left(job: Job, solution: Solution) -> float | None:
     if not left or not all(each.phased for each in left):
         return None
     factors = reading_factors(job, len(left))
+    size = np.linalg.norm(factors * [each.amplitude for each in left])
+    if size <= np.linalg.norm(factors * [each.u95 for each in left]):
+        return None
     bare = np.linalg.norm(factors * [each.vector for each in predict(job, solution, ()).readings])
-    size, doubt = np.linalg.norm(
-        factors * [[r.amplitude for r in left], [r.u95 for r in left]], axis=1
-    )
-    return float(size / bare) if size > doubt and bare else None
+    return float(size / bare) if bare else None

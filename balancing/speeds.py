@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from balancing.job import Job, Run, balancing_runs, in_planes
+from balancing.job import SAME_SPEED, Job, Run, balancing_runs, in_planes
 from processing.errors import Caution, InputError
 
-_SPREAD = 0.01  # between runs at one speed
 _RATE_SPREAD = 0.04
 _NEAR = 0.1  # from a run to the speed that it stands for
 
@@ -63,7 +62,7 @@ def speed_warnings(job: Job) -> list[Caution]:
             "shows. Repeat the runs at one speed.",
         )
         for (slow, slowest), (fast, fastest) in ((min(g), max(g)) for g in groups.values())
-        if fast - slow > _SPREAD * slow
+        if fast - slow > SAME_SPEED * slow
     ]
 
 

@@ -123,19 +123,19 @@ class TurnTracker:
         marks = marks[(marks[:, 0] >= oldest.start) & (marks[:, 2] <= newest.end)]
         if not len(marks):
             return
-        steps = averaging_step(marks, 1) + averaging_step(marks, self._orders)
+        steps = np.array([averaging_step(marks, n) for n in (1, self._orders)])
         # Marks inside the newest block go apart from the others: their samples need no copy.
-        groups = np.diff(2 * steps + (marks[:, 0] >= newest.start + 1)) != 0
+        groups = np.diff(steps).any(axis=0) | np.diff(marks[:, 0] >= newest.start + 1)
         groups |= np.diff((marks[:, 0] - marks[0, 0]) // _BATCH_SAMPLES) != 0
         size = 1 if isinstance(self._shaft, ToothedWheel) else _BATCH
         cuts = sorted({*(np.flatnonzero(groups) + 1).tolist(), *range(0, len(marks), size)})
         for first, last in zip(cuts, [*cuts[1:], len(marks)], strict=True):
             start = max(int(marks[first, 0]) - 1, oldest.start)
-            self._found.append(self._batch(marks[first:last], start))
+            self._found.append(self._batch(marks[first:last], start, *steps[:, first].tolist()))
         if len(self._found) > 256:
             self.turns()
 
-    def _batch(self, marks: Floats, start: int) -> Turns:
+    def _batch(self, marks: Floats, start: int, step: int, finer: int) -> Turns:
         samples, scale = self._history.take(start, int(marks[-1, 2]) + 2)
         times = marks / self._rate
         if scale is not None:
@@ -148,7 +148,6 @@ class TurnTracker:
             scale = scale if angle is None else angle
         signals = [samples[index] for index in self._channels]
         if scale is None:
-            step, finer = (int(averaging_step(marks[:1], n)[0]) for n in (1, self._orders))
             vectors, variance = demodulate(signals, start, marks, finer, self._orders)
             if finer != step:  # 1x must not depend on how many orders are asked for
                 vectors[:, :1], variance = demodulate(signals, start, marks, step, 1)

@@ -23,6 +23,8 @@ from daq.simulator.yoke import YokeSettings
 from daq.sources import driver_of
 from recordings.job_files import reader
 from recordings.lab import cam, flywheel, gear, impact, inertia, structure, worm
+from recordings.toml_file import _parts
+from tests.bench import ROOT
 from tests.signals import samples_of
 from tests.sweeps import sweep
 from ui.cli import main
@@ -30,15 +32,8 @@ from ui.cli.app import app
 from ui.rigs.schema import RigTable
 
 PINNED = Path(__file__).with_name("interface.txt")
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = ROOT / "examples"
 PACKAGES = ("processing", "processing.lab", "balancing", "daq", "recordings")
-
-
-def _parts(hint):
-    yield hint
-    for each in typing.get_args(hint):
-        for inner in each if isinstance(each, list) else [each]:
-            yield from _parts(inner)
 
 
 def _choices(hint):

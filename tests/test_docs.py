@@ -7,7 +7,6 @@ import shlex
 import shutil
 import sys
 import tomllib
-from pathlib import Path
 
 import pytest
 from PySide6.QtWidgets import QApplication
@@ -15,12 +14,12 @@ from PySide6.QtWidgets import QApplication
 from balancing.methods import METHODS
 from recordings.job_files.reader import _TABLES
 from recordings.toml_file import validate
+from tests.bench import ROOT
 from tests.interface import command_lines
 from tests.rigs import validated_rig
 from ui.cli import main
 from ui.window import launch
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?ms)^```(\w*)\n(.*?)^```\n")
 

@@ -1,10 +1,10 @@
 """What was released keeps working: names, signatures, options, keys and JSON fields are pinned."""
 
 import importlib
-from pathlib import Path
 
 import pytest
 
+from tests.bench import ROOT
 from tests.interface import PACKAGES, PINNED, interface
 
 ADVICE = """The public interface differs from tests/interface.txt.
@@ -18,7 +18,7 @@ def test_the_interface_is_the_pinned_one():
 
 @pytest.mark.parametrize("package", PACKAGES)
 def test_every_public_name_is_in_the_manual_and_has_a_docstring(package):
-    page = (Path(__file__).parents[1] / "docs/python.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
     module = importlib.import_module(package)
     assert [name for name in module.__all__ if f"`{name}`" not in page] == []
     # A dataclass without a docstring is given its signature as one.

@@ -1,18 +1,15 @@
 """Numbers, readings and verdicts in the words that every front end shares."""
 
 import math
-from typing import TYPE_CHECKING
 
 from balancing.conventions import Conventions
 from balancing.job import BaseJob
 from balancing.solution import Verdict
 from balancing.tolerance import GRADES
+from processing.rundown import Resonance
 from processing.signals import Header
 from processing.units import MassUnit
 from processing.vectors import Reading
-
-if TYPE_CHECKING:
-    from processing.rundown import Resonance
 
 DEGREE, PLUS_MINUS = "\N{DEGREE SIGN}", "\N{PLUS-MINUS SIGN}"
 OUTCOMES = {
@@ -70,7 +67,7 @@ def _within(value: float, u95: float, most_decimals: int, sign: str) -> str:
     return f"{value:.{decimals}f} {sign}{doubt:.{decimals}f}"
 
 
-def mode_texts(found: "Resonance", sign: str = PLUS_MINUS) -> tuple[str, str] | None:
+def mode_texts(found: Resonance, sign: str = PLUS_MINUS) -> tuple[str, str] | None:
     """Its natural speed in rpm and its damping in per cent, if they are known."""
     if found.natural_rpm is None or found.damping_ratio is None:
         return None

@@ -40,7 +40,8 @@ def _fit_near(programme: Programme, degrees: Floats, values: Floats, rough: floa
 
 
 def _and_other_laws(programme: Programme) -> list[Programme]:
-    return [programme, *(replace(programme, law=law, return_law=law) for law in LAWS)]
+    alike = (replace(programme, law=law, return_law=law) for law in LAWS)
+    return [programme, *(each for each in alike if each != programme)]
 
 
 def fitted(programme: Programme, degrees: Floats, values: Floats) -> Fit:

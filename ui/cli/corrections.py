@@ -42,7 +42,9 @@ def show_trim(job: BaseJob, title: str, solution: Solution) -> None:
     say(title)
     if nothing_to_trim(solution):
         say("Change nothing: what is left to trim is smaller than its uncertainty.", indent=2)
-    for each in () if nothing_to_trim(solution) else solution.add:
+        say()
+        return
+    for each in solution.add:
         if negligible(each, solution):
             words = "change nothing; what is left is smaller than its uncertainty"
             say(f"Plane {each.plane}: {words}", indent=2)

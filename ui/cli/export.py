@@ -1,7 +1,6 @@
 """``rotorlab export``."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -41,7 +40,7 @@ def export(
             f"{path} is a job file, which has no samples",
             "Give --what corrections or --what readings",
         )
-    plain = (replace(options, unscaled=()), wiring) == (ReadOptions(), Wiring())
+    plain = (options, wiring) == (ReadOptions(), Wiring())
     if what == "corrections" or (what == "readings" and (is_typed or (is_stored and plain))):
         warnings = _of_a_job(path, output, what)
     else:

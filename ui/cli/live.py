@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import TypeVar
 
 from balancing.conventions import Conventions
 from daq.cycle import State, Status
@@ -116,6 +117,9 @@ def signals_as_interrupts() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def begun(answer: str, choices: tuple[str, ...]) -> str | None:
+Word = TypeVar("Word", bound=str)
+
+
+def begun(answer: str, choices: tuple[Word, ...]) -> Word | None:
     """The choice whose first letters were typed."""
     return next((each for each in choices if answer and each.startswith(answer.casefold())), None)

@@ -1,5 +1,7 @@
 """The dialogue with the operator before and after each run."""
 
+from typing import Literal
+
 from balancing.job import Job, Weight
 from balancing.procedure import Step
 from daq.cycle import State
@@ -12,7 +14,9 @@ from ui.orders import order, weights_text
 from ui.run_table import heeded_warnings
 from ui.workflow import Workflow
 
-Choice = str
+Choice = Literal["done", "repeat", "undo", "quit"]
+_Answer = Literal["start", "weights", "repeat", "undo", "quit"]
+_SHORTENED: tuple[_Answer, ...] = ("weights", "repeat", "undo", "quit")
 
 
 def await_rest(workflow: Workflow, line: StatusLine) -> bool:
@@ -71,7 +75,7 @@ def _show_changes(job: Job, fitted: tuple[Weight, ...]) -> None:
         say("No weight is to be on the rotor.", indent=2)
 
 
-def _prompt(workflow: Workflow) -> str:
+def _prompt(workflow: Workflow) -> _Answer:
     """A real rotor starts only on the whole word, never on a stray Enter."""
     simulated = workflow.rig.simulator is not None
     go = "Enter to start" if simulated else "Guard closed, hands clear? Type start"
@@ -79,7 +83,7 @@ def _prompt(workflow: Workflow) -> str:
         answer = answer.casefold()
         if answer == "start" or (simulated and answer in ("", "s", "y")):
             return "start"
-        if choice := begun(answer, ("weights", "repeat", "undo", "quit")):
+        if choice := begun(answer, _SHORTENED):
             return choice
     return "quit"
 

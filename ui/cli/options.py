@@ -118,7 +118,8 @@ def _signals(
     wiring = Wiring(tach, edge, pulses, counts_per_turn, skewed, late.get("", late) or 0.0)
     pairs = (each.rpartition("=") for each in sensitivity or ())
     scaling = {name.strip(): parse_sensitivity(text) for name, _, text in pairs}
-    options = ReadOptions(rate, time_unit, time_column, run, scaling, (tach, pulses))
+    unscaled = tuple(each for each in (tach, pulses) if each is not None)
+    options = ReadOptions(rate, time_unit, time_column, run, scaling, unscaled)
     if rig:
         from ui.rigs.channels import wiring_of_recordings
 

@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 from datetime import date
 
 from balancing.comparison import changed_since_check, changes_of, check_run, standing_verdict
-from balancing.job import BaseJob, Job, balancing_runs, on_rotor, top_rpm
+from balancing.job import SAME_SPEED, BaseJob, Job, balancing_runs, on_rotor, top_rpm
 from balancing.linkage import LinkageJob
 from balancing.observations import READING_ERROR
 from balancing.prediction import predict
@@ -102,7 +102,7 @@ def _facts(job: BaseJob, about: Particulars) -> list[tuple[str, str]]:
     speeds = [rotor.rpm or top_rpm(job)]
     if isinstance(job, Job):
         measured = [run.rpm for run in balancing_runs(job).values() if run.rpm]
-        other = [each for each in measured[-1:] if abs(each - (rotor.rpm or 0)) > 0.01 * each]
+        other = [each for each in measured[-1:] if abs(each - (rotor.rpm or 0)) > SAME_SPEED * each]
         speeds = [*(job.speeds or other or speeds)]
         if any(run.cradle_plane for run in job.runs):
             speeds = []  # it is read at its resonance

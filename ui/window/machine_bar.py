@@ -67,13 +67,8 @@ class MachineBar(QFrame):
         self.speed.say("\N{EN DASH}" if rpm is None else f"{rpm:.0f}")
         self.state.say(words := state_words(machine))
         set_role(self.state, "alarm" if words.startswith(SIGN) else "state")
-        name = (
-            machine.rig.name
-            if machine.rig
-            else ""
-            if machine.wanted
-            else "files and typed readings only"
-        )
+        absent = "" if machine.wanted else "files and typed readings only"
+        name = machine.rig.name if machine.rig else absent
         name += ", manual drive" * machine.manual
         self._name.say(self._name.fontMetrics().elidedText(name, Qt.TextElideMode.ElideLeft, 230))
 
