@@ -82,7 +82,8 @@ def test_commands(page, clone, windows, rotorlab, monkeypatch):
         # One plane and the defaults; the bare run; then quit.
         monkeypatch.setattr(sys, "stdin", io.StringIO("\n" * 4 + "start\nq\n"))
         windows.clear()
-        outcome = rotorlab(*arguments)
+        drawn = ["--plot", "a.png", "--force"] * ("examples/lab" in line and "--plot" not in line)
+        outcome = rotorlab(*arguments, *drawn)
         assert (program, outcome.status) == ("rotorlab", 0), line + outcome.err
         assert "WARNING" not in outcome.out, line
         assert outcome.out or windows == [True], line

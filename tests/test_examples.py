@@ -55,7 +55,8 @@ def test_example_job(path, rotorlab):
 
 @pytest.mark.parametrize("path", RIGS, ids=lambda p: p.stem)
 def test_example_rig_has_valid_keys(path):
-    assert ":" in validated_rig(path.read_text(encoding="utf-8")).source
+    text = path.read_text(encoding="utf-8")
+    assert f'source = "{validated_rig(text).source}"' in text
 
 
 def test_example_simulator(rotorlab):

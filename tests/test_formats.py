@@ -60,7 +60,9 @@ def test_a_job_file_means_what_it_meant(path):
 def test_stored_samples_are_measured_again(rotorlab):
     job = shutil.copy(VERSION_1 / "job.h5", "job.h5")
     stored = read_stored(Path(job))
+    assert [len(run.readings) for run in stored.runs] == [2] * 4
     assert [len(run.weights) for run in stored.runs] == [0, 1, 1, 2]
+    assert len(stored.solutions) == 2
     assert rotorlab("info", job, "--run", 4, "--json").json["samples"] == 1280
     corrections = rotorlab("solve", job, "--json").json["corrections"]
     assert found(corrections) == pytest.approx(TRUTH, rel=0.01)

@@ -145,6 +145,7 @@ def test_a_dial_table_shows_a_worn_flank(tmp_path, rotorlab):
     assert (trace["rise_begins"], trace["at_cam_angle"]) == pytest.approx((20, 80), abs=0.6)
     assert trace["largest_deviation"] == pytest.approx(0.0015, rel=0.15)
     assert ([each["code"] for each in trace["warnings"]], trace["rpm"]) == (["inconsistent"], None)
+    assert outcome.codes == {"inconsistent", "pressure-angle"}  # the cam itself is steep
 
 
 def dial(cam, angle, lift):

@@ -98,6 +98,11 @@ def test_where_the_formula_misleads(text, mobility, words):
     assert (found.mobility, words in found.warnings[0].message) == (mobility, True)
 
 
+def test_a_roller_beside_the_one_driver_is_asked_for():
+    found = lab.structure(pairs("01 12K 23 30P"), drivers=["1"])
+    assert (found.mobility, "list as rollers" in found.warnings[0].message) == (2, True)
+
+
 def test_chains_that_are_none():
     for text, options, words in (
         ("01 23", {}, "nothing joins 2, 3"),

@@ -71,6 +71,8 @@ def test_pause_seek_and_speed(operator, playing):
     operator.qtbot.mouseClick(timeline, LEFT, pos=QPoint(round(timeline.x_of(60)), 20))
     assert player.position == pytest.approx(60, abs=0.1)
     operator.until(lambda: " FS at 130.0°" in playing.numbers.text)
+    shown = playing.numbers.text.partition(" FS at 130.0°")[0].split()[-1]
+    assert float(shown) == pytest.approx(0.4, abs=1.5e-4)  # a unit of the last digit
     operator.press("Right")
     assert player.position == pytest.approx(61.6, abs=0.1)
     operator.press("Space")
