@@ -11,6 +11,7 @@ class Calibrated(Device):
 
     def __init__(self, device: Device, header: Header, rows: list[int]) -> None:
         self.header, self.real_time = header, device.real_time
+        self.ranges = tuple(device.ranges[row] for row in rows) if device.ranges else ()
         self._device = device
         self._rows = None if rows == list(range(len(device.header.channels))) else rows
 

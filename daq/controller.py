@@ -2,43 +2,49 @@
 
     idle -> spin up -> settle -> measure -> coast or brake -> standstill -> spin up ...
 
-A trip leads from any state to tripped, which only ``reset`` leaves. None of this replaces a wired
-emergency stop.
+A trip leads from any state to tripped, which only ``reset`` leaves. However a cycle ends, the stop
+is sent and then verified. None of this replaces a wired emergency stop.
 """
 
+import logging
 import math
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator
+from contextlib import suppress
 from typing import NoReturn
 
-from daq.cycle import DRIVEN, Cycle, State, Status
+from daq.checks.clipping import require_limits_in_range
+from daq.checks.one_x import Verdict
+from daq.checks.stop import AfterStop
+from daq.cycle import DRIVEN, SLOWING, Cycle, Moment, State, Status
 from daq.device import Device
-from daq.drives.drive import Drive
-from daq.limits import Halted, Limits, Trip, TripCode
+from daq.drives.drive import Drive, DriveFault
+from daq.governor import Governor
+from daq.interlock import Interlock
+from daq.limits import Alarm, Fault, Halted, Limits, Trip
 from daq.monitor import Monitor
-from daq.trips import Moment, fault_of
+from daq.trips import Trips
 from processing.errors import InputError, RigError
 from processing.signals import Block
 
-_LOOK = 0.2  # seconds of fresh samples before a start
-_STILL = 2.0  # seconds without a pulse
-_STEADY = 0.015  # range of the speed over the settling time
-_NEAR = 0.25  # of the set-point: how far a drive's own idea of speed may be out
-BY_HAND = 100  # rpm; a rotor is turned by hand to reach its weights
-
+_LOOK = 0.6  # seconds of fresh samples before a start: enough to see a tach that is not silent
+_IDLE_SILENCE = 2.0  # seconds without samples; where nothing is driven, a pause harms nobody
+_BLIND_STEP = 0.05  # seconds between looks at a drive, when no samples come
+_LONGEST_CHECK = 30.0  # seconds after which a stop that cannot be judged is left to the operator
 
 Events = Generator[tuple[Status, Block | None], None, None]
 
 _WATCH = Cycle("listen")
+_log = logging.getLogger("rotorlab.controller")
 
 
 class Controller:
     """Runs cycles on a rig, and stops the drive on every way out of one.
 
-    ``on_block`` sees every block, measured or not, in the thread that fetches them. It must not
-    keep that thread waiting.
+    ``on_block`` sees every block, measured or not, and ``on_alarm`` an alarm as soon as it is
+    raised. Both are called in the thread that fetches the samples, and must not keep it waiting.
     """
 
     def __init__(self, device: Device, drive: Drive, limits: Limits) -> None:
@@ -46,23 +52,34 @@ class Controller:
             raise InputError(
                 "a rig with a drive needs a speed limit", "Give max_rpm under [limits]"
             )
+        require_limits_in_range(device, limits)
         self.device, self.drive, self.limits = device, drive, limits
         self.state = State.IDLE
         self.trip: Trip | None = None
+        self.alarm: Alarm | None = None
         self.measured = False  # whether the last cycle got to the end of its measurement
+        self.tach_vouched = False  # whether a run's 1x has shown that the tach is right
         self.on_block: Callable[[Block], None] | None = None
+        self.on_alarm: Callable[[Alarm], None] | None = None
         self._monitor = Monitor(device.header)
-        self._cycle = Cycle("listen")
-        self._permitted = False
+        self._interlock = Interlock(drive, self._monitor, limits)
         self._enough = threading.Event()
-        self._halted, self._commanding = False, threading.Lock()
-        self._since = self._heard = self._command = 0.0
         self._trim = 1.0
-        self._speeds: deque[tuple[float, float]] = deque()
+        self._begin(_WATCH)
+
+    @property
+    def rpm(self) -> float | None:
+        """The speed that the tach showed last."""
+        return self._monitor.rpm
+
+    @property
+    def after_stop(self) -> AfterStop:
+        """What was known of the rotor when its last stop was judged."""
+        return AfterStop.RUNS_ON if self.alarm else self._interlock.after_stop
 
     def permit_start(self) -> None:
         """The operator's word. It is good for one start."""
-        self._permitted = True
+        self._interlock.permit()
 
     def enough(self) -> None:
         """End the measurement, from any thread."""
@@ -70,22 +87,31 @@ class Controller:
 
     def halt(self) -> None:
         """Stop the drive at once, from any thread. Until ``release``, cycles end in ``Halted``."""
-        with self._commanding:
-            self._halted = True
-            self.drive.stop()
+        self._interlock.halt()
 
     def release(self) -> None:
         """Take back a ``halt``. That alone starts nothing."""
-        self._halted = False
+        self._interlock.release()
+
+    def abandon(self) -> None:
+        """Like ``halt``, for the present cycle only: nobody is left to read its events."""
+        self._interlock.abandon()
 
     def overwhelmed(self) -> NoReturn:
         """Trip, because the samples pile up faster than they are taken."""
-        self._trip("lost-data", "the disk cannot keep up", "Lower the rate, or use a faster disk")
+        remedy = "Lower the rate, or use a faster disk"
+        self._trip(Fault("lost-data", "the disk cannot keep up", remedy))
 
     def reset(self) -> None:
         """Leave the tripped state. A cause that is still there will trip again."""
+        if self.alarm and self._interlock.turning:
+            raise RigError("the rotor still turns", "Press the emergency stop. Reset after that")
+        self.drive.reset()
         if self.trip:
-            self.state, self.trip = State.IDLE, None
+            _log.info("reset")
+            self.trip = self.alarm = None
+            self._interlock.look_afresh()
+            self._enter(State.IDLE)
 
     def require_allowed(self, rpm: float | None) -> None:
         """Refuse a set-point that the drive cannot be given."""
@@ -96,30 +122,33 @@ class Controller:
                 f"{rpm:g} rpm is not within the rig's limit of {self.limits.max_rpm:g} rpm",
                 "Choose a speed above 0 and under that",
             )
+        self.drive.require_reachable(rpm or 0)
 
     def run(self, cycle: Cycle) -> Events:
         """Each status as it comes, with the block if that belongs to the measurement."""
-        permitted, self._permitted = self._permitted, False
+        permitted = self._interlock.take_permit()
         if self.trip:
             raise RigError(f"the rig is still tripped ({self.trip.code})", "Reset it first")
         if cycle.kind != "listen":
             self.require_allowed(cycle.rpm)
             if not permitted:
                 raise RigError("the operator has not said to start", "Confirm the start")
-        self._cycle, self.measured = cycle, False
+        _log.info("%s", cycle)
+        self.measured = False
         self._enough.clear()
+        self._begin(cycle)
         return self._streaming(self._listen() if cycle.kind == "listen" else self._spin())
 
     def await_standstill(self) -> Events:
         """Watch, with the drive off, until the tach has been silent for long enough."""
 
         def events() -> Events:
-            while self._monitor.has_tach and not self._is_still():
+            while self._monitor.has_tach and not self._monitor.is_still:
                 yield from self._read(False)
             if not self.trip:
                 self._enter(State.STANDSTILL)
 
-        self._cycle = Cycle()
+        self._begin(Cycle())
         return self._streaming(events())
 
     def watch(self) -> Events:
@@ -133,15 +162,15 @@ class Controller:
             monitor = self._monitor
             while True:
                 yield from self._read(False)
-                if self.trip or (self.state is State.STANDSTILL and not self._turning):
+                if self.trip or (self.state is State.STANDSTILL and not self._interlock.turning):
                     continue
-                if monitor.has_tach and self._is_still():
+                if monitor.has_tach and monitor.is_still:
                     followed = monitor.slowing_sharply or 1 < monitor.period < math.inf
-                    self.state = State.STANDSTILL if followed else State.IDLE
+                    self._enter(State.STANDSTILL if followed else State.IDLE)
                 elif self.state is State.STANDSTILL or not monitor.has_tach:
                     self._enter(State.IDLE)
 
-        self._cycle = _WATCH
+        self._begin(_WATCH)
         return self._streaming(events())
 
     def close(self) -> None:
@@ -150,48 +179,67 @@ class Controller:
         finally:
             self.device.close()
 
+    def _begin(self, cycle: Cycle) -> None:
+        """Nothing that was seen before a stream counts in it."""
+        monitor, limits = self._monitor, self.limits
+        monitor.restart()
+        self._cycle, self._since = cycle, 0.0
+        self._governor = Governor(cycle, monitor, limits, self._trim, self.drive.manual)
+        self._trips = Trips(self.device, monitor, limits, self.tach_vouched)
+        self._interlock.begin()
+
     def _streaming(self, events: Events) -> Events:
         try:
-            self._monitor.restart()
-            self._since, self._heard = 0.0, time.monotonic() + 1  # a stream takes time to begin
+            if self._cycle.kind != "listen" and self._cycle.rpm:
+                self.drive.check(coast=self._cycle.kind == "rundown")
+            self._heard = time.monotonic() + 1  # a stream takes time to begin
             self.device.start()
             yield from events
+        except Exception:
+            yield from self._verify_stop()
+            raise
         finally:
-            self.drive.stop()
-            if self.state in DRIVEN:
-                self._enter(State.IDLE if self._cycle.kind == "listen" else State.COAST)
-            self.device.stop()
+            try:
+                deque(self._verify_stop(), maxlen=0)  # if nobody reads the events any more
+            finally:
+                self.device.stop()
 
     def _listen(self) -> Events:
         self._enter(State.MEASURE)
         yield from self._measure()
 
     def _spin(self) -> Events:
-        cycle, monitor = self._cycle, self._monitor
-        self.drive.check()
-        self._heard = max(self._heard, time.monotonic())
+        cycle, monitor, governor = self._cycle, self._monitor, self._governor
+        if self.state in SLOWING:  # the last cycle was cut short
+            self._enter(State.IDLE)
         while monitor.now < _LOOK:
             yield from self._read(False)
         if self.device.guard_open:
             raise RigError("the guard is open", "Close it, and start again")
+        self._trips.speed.witness.note_rest(monitor.now)
+        self._interlock.start(governor.command, cycle)
         self._enter(State.SPIN_UP)
-        self._set_speed()
-        while not self._is_near():
-            yield from self._read_patiently()
+        while not governor.spin_up(self._elapsed, self._trips.speed.undecided):
+            yield from self._drive_on()
         self._enter(State.SETTLE)
-        self._speeds.clear()
-        while not self._has_settled():
-            yield from self._read_patiently()
+        while not governor.settle(self._elapsed, self._trips.speed.doubt):
+            yield from self._drive_on()
         if cycle.kind == "steady":
             self._enter(State.MEASURE)
             yield from self._measure()
-        self.drive.stop()
+        # Only a run that came this far has earned its trim, and may vouch for the tach.
+        self._trim = governor.trim
+        self.tach_vouched |= self._trips.speed.witness.verdict is Verdict.AGREES
+        self._interlock.stop()
         coasting = cycle.kind == "rundown" or self.drive.manual
         self._enter(State.COAST if coasting else State.BRAKE)
-        while not (self._is_still() if monitor.has_tach else self._elapsed >= cycle.coast_seconds):
+        while not (monitor.is_still if monitor.has_tach else self._elapsed >= cycle.coast_seconds):
             yield from self._read(cycle.kind == "rundown" and not self._enough.is_set())
         self.measured = True
-        self._enter(State.STANDSTILL)
+        yield from self._verify_stop()
+        if monitor.has_tach:
+            self._interlock.after_stop = AfterStop.AT_REST
+        self._enter(State.STANDSTILL if monitor.has_tach else State.IDLE)
         yield self._status(), None
 
     def _measure(self) -> Events:
@@ -199,100 +247,105 @@ class Controller:
             yield from self._read(True)
         self.measured = True
 
+    def _drive_on(self) -> Events:
+        """Pass the governor's command on, and read."""
+        self._interlock.set_speed(self._governor.command)
+        if self._elapsed > self.limits.patience:
+            raise RigError(
+                f"the rotor did not reach a steady speed within {self.limits.patience:g} s "
+                f"(it is at {self.rpm or 0:.0f} rpm)",
+                "Check the drive, the belt, the tach and the speed asked for",
+            )
+        return self._read(False)
+
+    def _verify_stop(self) -> Events:
+        """Send the stop, and watch until the rotor is seen to slow, or cannot be seen."""
+        interlock, monitor = self._interlock, self._monitor
+        interlock.stop()
+        if self.state in DRIVEN:
+            self._enter(State.IDLE if self._cycle.kind == "listen" else State.COAST)
+        if not interlock.verifying:
+            return
+        now, deadline = monitor.now, monitor.now + _LONGEST_CHECK
+        samples_come = True
+        while not (interlock.stop_is_judged or self.alarm) and now < deadline:
+            with suppress(RigError):  # the cycle has ended already; the report shows a lost link
+                self.drive.poll()
+            samples_come = samples_come and self._feed_unjudged()
+            if samples_come:
+                now = monitor.now
+            else:  # the drive's report is all that is left
+                time.sleep(_BLIND_STEP)
+                now += _BLIND_STEP
+            self._raise_alarm(interlock.runs_on(now, samples_come))
+            yield self._status(), None
+        interlock.end_verifying()
+
+    def _feed_unjudged(self) -> bool:
+        try:
+            blocks = self._fetch()
+        except RigError:
+            return False
+        for block in blocks:
+            self._monitor.feed(block)
+            if self.on_block:
+                self.on_block(block)
+        return True
+
+    def _raise_alarm(self, fault: Fault | None) -> None:
+        if fault is None or self.alarm:
+            return
+        self.alarm = alarm = Alarm(fault.cause, fault.remedy, self.trip)
+        self.trip = self.trip or alarm
+        _log.critical("%s", alarm)
+        self._enter(State.TRIPPED)
+        if self.on_alarm:
+            self.on_alarm(alarm)
+        raise alarm
+
     @property
     def _elapsed(self) -> float:
         return self._monitor.now - self._since
 
     def _enter(self, state: State) -> None:
+        if state is not self.state:
+            _log.info("state: %s -> %s", self.state, state)
         self.state, self._since = state, self._monitor.now
 
     def _status(self) -> Status:
-        rpm = self._monitor.rpm
-        if rpm and (self.state is State.STANDSTILL or self._cycle is _WATCH) and self._is_still():
+        rpm, monitor = self.rpm, self._monitor
+        if rpm and (self.state is State.STANDSTILL or self._cycle is _WATCH) and monitor.is_still:
             rpm = 0.0
-        return Status(self.state, self._elapsed, rpm, tuple(self._monitor.vibration.tolist()))
+        return Status(self.state, self._elapsed, rpm, tuple(monitor.vibration.tolist()))
 
-    def _set_speed(self) -> None:
-        self._command = min((self._cycle.rpm or 0) * self._trim, self.limits.max_rpm)
-        with self._commanding:
-            if self._halted:
-                raise Halted
-            self.drive.run(self._command, coast=self._cycle.kind == "rundown")
-
-    @property
-    def _turning(self) -> bool:
-        return (self._monitor.rpm or 0) > BY_HAND
-
-    def _is_near(self) -> bool:
-        cycle, rpm = self._cycle, self._monitor.rpm
-        if rpm is None:
-            return self._elapsed >= cycle.spin_up_seconds
-        return rpm > 0 and (cycle.rpm is None or abs(rpm / cycle.rpm - 1) < _NEAR)
-
-    def _has_settled(self) -> bool:
-        """Steady for the settling time, and at the set-point. A drive that misses it is trimmed."""
-        cycle, monitor, speeds = self._cycle, self._monitor, self._speeds
-        if monitor.rpm is None:
-            return self._elapsed >= cycle.settle_seconds
-        span = max(cycle.settle_seconds, 0.5, 4 * monitor.period)
-        speeds.append((monitor.now, monitor.rpm))
-        while len(speeds) > 1 and speeds[1][0] <= monitor.now - span:
-            speeds.popleft()
-        values = [rpm for _, rpm in speeds]
-        mean = sum(values) / len(values)
-        grain = 2 * mean / 60 / self.device.header.rate  # a tach that is known only to a sample
-        if (
-            speeds[0][0] > monitor.now - span
-            or max(values) - min(values) > (_STEADY + grain) * mean
-        ):
-            return False
-        miss = mean / (cycle.rpm or mean) - 1
-        if abs(miss) < (0.03 if self.drive.manual else 0.007 + grain / 2):
-            return True
-        trim = min(max(self._trim / (1 + miss), 1 - _NEAR), 1 + _NEAR)
-        if not self.drive.manual:
-            if trim == self._trim or (miss < 0 and self._command >= self.limits.max_rpm):
-                return True  # as near as it will get; the runs' speeds are compared later
-            self._trim = trim
-            self._set_speed()
-            speeds.clear()
-        return False
-
-    def _is_still(self) -> bool:
-        period = self._monitor.period
-        return self._monitor.silence > max(_STILL, 3 * period if period < math.inf else 0)
-
-    def _read_patiently(self) -> Events:
-        if self._elapsed > self.limits.patience:
-            raise RigError(
-                f"the rotor did not reach a steady speed within {self.limits.patience:g} s "
-                f"(it is at {self._monitor.rpm or 0:.0f} rpm)",
-                "Check the drive, the belt, the tach and the speed asked for",
-            )
-        return self._read(False)
+    def _fetch(self) -> list[Block]:
+        asked_at = time.monotonic()  # before the read, so that our own stall is not the rig's
+        blocks = self.device.read()
+        allowed = self.limits.silence
+        if self._cycle.kind == "listen":
+            allowed = max(allowed, _IDLE_SILENCE)
+        if blocks:
+            self._heard = time.monotonic()
+        elif asked_at - self._heard > allowed:
+            raise RigError("the rig has stopped sending samples", "Check its cable")
+        return blocks
 
     def _read(self, measuring: bool) -> Events:
         """Every block is judged, and any stop commanded, before anybody else sees one."""
-        if self._halted and self._cycle is not _WATCH:
+        if self._interlock.barred and self._cycle is not _WATCH:
             raise Halted
         try:
-            blocks = self.device.read()
+            blocks = self._fetch()
         except RigError as error:
-            self._trip("lost-data", error.cause, error.remedy)
-        try:
-            self.drive.poll()
-        except RigError as error:
-            self._trip("drive-link", error.cause, error.remedy)
-        if blocks:
-            self._heard = time.monotonic()
-        elif time.monotonic() - self._heard > self._allowed_silence:
-            self._trip("lost-data", "the rig has stopped sending samples", "Check its cable")
+            self._trip(Fault("lost-data", error.cause, error.remedy))
+        self._poll_drive()
         try:
             for block in blocks:
                 self._monitor.feed(block)
                 # A spanner on a rotor at rest shakes it, and is no fault.
-                if self._cycle is not _WATCH or (self._turning and not self.trip):
-                    self._judge()
+                if self._cycle is not _WATCH or (self._interlock.turning and not self.trip):
+                    self._judge(block)
+                self._raise_alarm(self._interlock.runs_on(self._monitor.now))
                 if self.on_block:
                     self.on_block(block)
         except Trip:  # the samples that caused it are its evidence, so they go out too
@@ -301,21 +354,44 @@ class Controller:
         for block in blocks:
             yield self._status(), block if measuring else None
 
-    @property
-    def _allowed_silence(self) -> float:
-        """Where nothing is being driven, a pause harms nobody."""
-        return max(self.limits.silence, 2.0 * (self._cycle.kind == "listen"))
+    def _poll_drive(self) -> None:
+        try:
+            self.drive.poll()
+        except DriveFault as error:
+            if not self.trip:
+                self._trip(Fault("drive", error.cause, error.remedy))
+        except RigError as error:
+            if not self.alarm:  # the rotor must stay in view
+                self._trip(Fault("drive-link", error.cause, error.remedy))
 
-    def _judge(self) -> None:
-        listening = self._cycle.kind == "listen"
-        now = Moment(self.state, self._elapsed, listening, self.drive.manual, self._command)
-        if fault := fault_of(self.device, self._monitor, self.limits, now):
-            self._trip(*fault)
+    def _judge(self, block: Block) -> None:
+        governor, report = self._governor, self.drive.report
+        now = Moment(
+            state=self.state,
+            elapsed=self._elapsed,
+            listening=self._cycle.kind == "listen",
+            manual=self.drive.manual,
+            set_point=self._cycle.rpm or 0,
+            command=governor.command,
+            output_rpm=report.output_rpm if report else None,
+            gentle=governor.gentle,
+            ramping=governor.ramping,
+            blind_seconds=governor.blind_seconds,
+        )
+        if fault := self._trips.fault(block, now):
+            self._trip(fault)
 
-    def _trip(self, code: TripCode, cause: str, remedy: str) -> NoReturn:
-        self.drive.stop()
-        if self.drive.manual and (self._cycle.kind != "listen" or self._turning):
+    def _trip(self, fault: Fault) -> NoReturn:
+        self._interlock.stop()
+        remedy = fault.remedy
+        if self.drive.manual and (self._cycle.kind != "listen" or self._interlock.turning):
             remedy = f"STOP THE MOTOR NOW. {remedy}"
-        self.trip = self.trip or Trip(code, cause, remedy)
+        if fault.spoils_reading:
+            self.measured = self.tach_vouched = False
+            self._trim = 1.0
+        if self.trip is None:
+            self.trip = Trip(fault.code, fault.cause, remedy)
+            _log.error("%s", self.trip)
+            self._interlock.verify_if_moving()
         self._enter(State.TRIPPED)
-        raise self.trip
+        raise self.alarm or self.trip

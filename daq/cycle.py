@@ -46,3 +46,23 @@ class Status:
     seconds: float
     rpm: float | None
     vibration: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Moment:
+    """Where the controller stands, for the checks. ``elapsed`` is the time in this ``state``.
+
+    Speeds are in rpm: the operator's ``set_point``, the ``command`` that the drive has now, and the
+    drive's own ``output_rpm``. ``gentle``, ``ramping`` and ``blind_seconds`` are the governor's.
+    """
+
+    state: State
+    elapsed: float
+    listening: bool
+    manual: bool
+    set_point: float
+    command: float
+    output_rpm: float | None
+    gentle: bool
+    ramping: bool
+    blind_seconds: float

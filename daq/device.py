@@ -17,11 +17,13 @@ class Device:
 
     A fault that ends the stream is a ``RigError``. A device with a guard switch keeps
     ``guard_open`` up to date. Only a simulation, which can wait, is not ``real_time``.
+    ``ranges`` may give each channel's lowest and highest raw sample, or None where unknown.
     """
 
     header: Header
     guard_open = False
     real_time = True
+    ranges: tuple[tuple[float, float] | None, ...] = ()
 
     def start(self) -> None:
         """Begin to stream, with fresh samples."""

@@ -6,7 +6,21 @@ from typing import Literal
 
 from processing.errors import RigError
 
-TripCode = Literal["overspeed", "vibration", "lost-tach", "lost-data", "guard", "drive-link"]
+BY_HAND = 100  # rpm; a rotor is turned by hand to reach its weights
+NEAR = 0.25  # of the set-point: how far a drive's own idea of speed may be out
+
+TripCode = Literal[
+    "overspeed",
+    "speed",
+    "vibration",
+    "clipping",
+    "lost-tach",
+    "lost-data",
+    "guard",
+    "drive",
+    "drive-link",
+    "no-stop",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +29,7 @@ class Limits:
 
     Data are lost if none come for ``silence`` seconds, or if more than ``max_lost`` seconds of
     them are missing within one second. ``patience`` is how long a speed may take to reach.
+    ``start_rpm`` is the most that the drive is given until the tach follows.
     """
 
     max_rpm: float = math.inf
@@ -22,14 +37,34 @@ class Limits:
     silence: float = 0.25
     max_lost: float = 0.05
     patience: float = 180.0
+    start_rpm: float | None = None
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A reason to trip. One that ``spoils_reading`` also voids a measurement that has ended."""
+
+    code: TripCode
+    cause: str
+    remedy: str
+    spoils_reading: bool = False
 
 
 class Trip(RigError):
-    """The controller has stopped the rig, and will not start it again until it is reset."""
+    """The controller has sent the stop, and will not start again until it is reset."""
 
     def __init__(self, code: TripCode, cause: str, remedy: str) -> None:
         super().__init__(f"TRIP ({code}): {cause}", remedy)
         self.code = code
+
+
+class Alarm(Trip):
+    """The motor runs although it should be off. Only the operator can stop it now."""
+
+    def __init__(self, cause: str, remedy: str, earlier: Trip | None) -> None:
+        super().__init__("no-stop", cause, remedy)
+        if earlier:
+            self.cause += f". Before that: {earlier.cause}"
 
 
 class Halted(Exception):

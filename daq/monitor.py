@@ -6,19 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from daq.checks.beat import Beat
 from processing.pulses import PulseTracker
 from processing.shaft import shaft_of
 from processing.signals import Block, Floats, Header
 
 _WINDOW = 0.1  # seconds over which vibration is taken
 _RECENT = 9  # pulses
+_STILL = 2.0  # seconds without a pulse
 
 
 class Monitor:
     """Times are in seconds of samples since ``restart``. Without a tach, ``rpm`` stays None."""
 
     def __init__(self, header: Header) -> None:
-        self._rate = header.rate
+        self.rate = header.rate
         tach = header.tach
         self._shaft = shaft_of(header, tach) if tach and tach.kind != "none" else None
         self._scales = np.abs([channel.scale for channel in header.channels])
@@ -27,6 +29,7 @@ class Monitor:
     def restart(self) -> None:
         self.now = self._last_pulse = 0.0
         self.vibration: Floats = np.zeros(len(self._scales))
+        self.beat = Beat(1 / self.rate)
         self._end: int | None = None
         self._tracker = PulseTracker(math.inf)
         self._pulses: deque[float] = deque(maxlen=_RECENT)
@@ -58,6 +61,11 @@ class Monitor:
         return 60 / (self.silence if overdue else self.period)
 
     @property
+    def is_still(self) -> bool:
+        """Whether the tach has been silent for long enough. A dead tach is silent too."""
+        return self.silence > max(_STILL, 3 * self.period if self.period < math.inf else 0)
+
+    @property
     def slowing_sharply(self) -> bool:
         """As on the last turns before a standstill."""
         last = np.diff(self._pulses)[-3:]
@@ -70,15 +78,15 @@ class Monitor:
 
     def feed(self, block: Block) -> None:
         count = block.end - block.start
-        self.now += (block.lost + count) / self._rate
+        self.now += (block.lost + count) / self.rate
         if block.lost:
-            self._losses.append((self.now, block.lost / self._rate))
+            self._losses.append((self.now, block.lost / self.rate))
             while self._losses[0][0] < self.now - 1:
                 self._losses.popleft()
         self._feed_vibration(block)
         if self._shaft:
             gap = math.inf if self._end is None else block.start - self._end
-            if not 0 <= gap <= self._rate:
+            if not 0 <= gap <= self.rate:
                 self._shaft.restart(block.start)
             elif gap and count:  # bridged, since frequent restarts would never let a pulse be seen
                 samples = np.pad(block.samples, ((0, 0), (int(gap), 0)), mode="edge")
@@ -91,7 +99,7 @@ class Monitor:
         samples = block.samples.astype(float)
         self._squares.append((samples.shape[1], samples.sum(axis=1), np.vecdot(samples, samples)))
         count = sum(each[0] for each in self._squares)
-        while count - self._squares[0][0] >= _WINDOW * self._rate:
+        while count - self._squares[0][0] >= _WINDOW * self.rate:
             count -= self._squares.popleft()[0]
         mean, square = np.sum([each[1:] for each in self._squares], axis=0) / count
         self.vibration = self._scales * np.sqrt(2 * np.maximum(square - mean**2, 0))
@@ -99,12 +107,13 @@ class Monitor:
     def _feed_pulses(self, pulses: Floats, end: int) -> None:
         if not len(pulses):
             return
-        self._last_pulse = self.now - (end - pulses[-1]) / self._rate
+        self._last_pulse = self.now - (end - pulses[-1]) / self.rate
+        self.beat.feed((self.now - (end - pulses) / self.rate).tolist())
         self._pulses.extend(pulses.tolist())
         rows = self._tracker.feed(pulses, -math.inf)
-        recent = np.diff(self._pulses) / self._rate
+        recent = np.diff(self._pulses) / self.rate
         if len(rows):
-            self._periods, self._trusted = (np.diff(rows[-1]) / self._rate).tolist(), rows[-1, 2]
+            self._periods, self._trusted = (np.diff(rows[-1]) / self.rate).tolist(), rows[-1, 2]
         if len(recent) == _RECENT - 1 and recent.max() < 1.1 * recent.min():
             self._periods = recent[-2:].tolist()  # an even beat needs no second opinion
         elif len(recent) and self._trusted < self._pulses[-min(len(recent), 7)]:

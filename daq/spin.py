@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from daq.controller import Controller, Events
 from daq.cycle import Cycle, State, Status
+from daq.limits import Alarm
 from processing.errors import InputError
 from processing.meter import Meter
 from processing.signals import Block, Header, cut, shifted
@@ -62,8 +63,11 @@ def in_background(controller: Controller, events: Events) -> Events:
                 yield event
         finally:
             abandoned.set()
-            controller.drive.stop()
-            thread.join()
+            controller.abandon()
+            thread.join()  # which waits until the stop has been verified
+            while not waiting.empty():
+                if isinstance(event := waiting.get(), Alarm):
+                    raise event
 
     return relayed()
 

@@ -1,49 +1,72 @@
 """When what the rig shows calls for a trip."""
 
 import math
-from dataclasses import dataclass
 
-from daq.cycle import DRIVEN, SLOWING, State
+from daq.checks.clipping import SUSTAINED, ClippingCheck
+from daq.checks.speed import SpeedCheck
+from daq.cycle import DRIVEN, SLOWING, Moment, State
 from daq.device import Device
-from daq.limits import Limits, TripCode
+from daq.limits import Fault, Limits
 from daq.monitor import Monitor
+from processing.signals import Block
 
 _MISSED_TURNS = 4.5
-
-Fault = tuple[TripCode, str, str]  # with its cause and remedy
-
-
-@dataclass(frozen=True)
-class Moment:
-    """``elapsed`` is the time in this ``state``, and ``command`` the drive's set-point in rpm."""
-
-    state: State
-    elapsed: float
-    listening: bool
-    manual: bool
-    command: float
+_SLOW_RAMP = 4  # times as long, for a drive that reports that it is still on its way up
 
 
-def fault_of(device: Device, monitor: Monitor, limits: Limits, now: Moment) -> Fault | None:
-    spinning = now.state in DRIVEN + SLOWING and not now.listening
-    if (monitor.rpm or 0) > limits.max_rpm:
-        cause = f"{monitor.rpm:.0f} rpm is over the limit of {limits.max_rpm:g}"
-        return ("overspeed", cause, "Check the drive's scaling and the tach")
-    for channel, size, limit in zip(
-        device.header.channels, monitor.vibration, limits.max_vibration, strict=False
-    ):
-        if size > limit:
-            cause = f"{channel.name} shakes by {size:.3g} {channel.unit}; its limit is {limit:g}"
-            return ("vibration", cause, "Look for a loose or misplaced weight")
-    if monitor.lost > limits.max_lost and not now.listening:
-        cause = f"{monitor.lost:.2f} s of samples were lost within a second"
-        return ("lost-data", cause, "Lower the sample rate, or check the cable")
-    if spinning and device.guard_open and not _may_be_stopping(monitor, now):
-        return ("guard", "the guard was opened", "Keep it closed until standstill")
-    if spinning and monitor.has_tach and _tach_is_lost(monitor, now):
-        remedy = "Check that the rotor turns and the tach sees its mark; it may still be turning"
-        return ("lost-tach", f"no pulse came for {monitor.silence:.2g} s", remedy)
-    return None
+class Trips:
+    """All the checks of one stream of samples."""
+
+    def __init__(self, device: Device, monitor: Monitor, limits: Limits, vouched: bool) -> None:
+        self._device, self._monitor, self._limits = device, monitor, limits
+        self.speed = SpeedCheck(device.header, monitor, limits, vouched)
+        self._clipping = ClippingCheck(device, limits)
+
+    def fault(self, block: Block, now: Moment) -> Fault | None:
+        """The first thing that is wrong, once the monitor has been fed this block."""
+        monitor = self._monitor
+        self._clipping.feed(block)
+        spinning = now.state in DRIVEN + SLOWING and not now.listening
+        if not now.listening and now.state not in SLOWING:
+            self.speed.feed(block)
+        if fault := self._over_limit() or self._clipped(spinning):
+            return fault
+        if monitor.lost > self._limits.max_lost and not now.listening:
+            cause = f"{monitor.lost:.2f} s of samples were lost within a second"
+            return Fault("lost-data", cause, "Lower the sample rate, or check the cable")
+        if not spinning:
+            return None
+        if self._device.guard_open and not _may_be_stopping(monitor, now):
+            return Fault("guard", "the guard was opened", "Keep it closed until standstill")
+        return _lost_tach(monitor, now) or self.speed.fault(now)
+
+    def _over_limit(self) -> Fault | None:
+        monitor, limits = self._monitor, self._limits
+        if (monitor.rpm or 0) > limits.max_rpm:
+            cause = f"{monitor.rpm:.0f} rpm is over the limit of {limits.max_rpm:g}"
+            return Fault("overspeed", cause, "Check the drive's scaling and the tach")
+        for channel, size, limit in zip(
+            self._device.header.channels, monitor.vibration, limits.max_vibration, strict=False
+        ):
+            if size > limit:
+                cause = (
+                    f"{channel.name} shakes by {size:.3g} {channel.unit}; its limit is {limit:g}"
+                )
+                return Fault("vibration", cause, "Look for a loose or misplaced weight")
+        return None
+
+    def _clipped(self, spinning: bool) -> Fault | None:
+        """A recording of somebody else's run is ended only where clipping hides a limit."""
+        for index, seconds in self._clipping.seconds.items():
+            if seconds >= SUSTAINED and (spinning or index in self._clipping.limited):
+                name = self._device.header.channels[index].name
+                cause = f"{name} is beyond its range, so its true vibration is unknown"
+                remedy = (
+                    "Look for a loose or misplaced weight. "
+                    "Then lower the speed or the gain, or use a less sensitive sensor"
+                )
+                return Fault("clipping", cause, remedy)
+        return None
 
 
 def _may_be_stopping(monitor: Monitor, now: Moment) -> bool:
@@ -55,10 +78,22 @@ def _may_be_stopping(monitor: Monitor, now: Moment) -> bool:
     return monitor.slowing_sharply or monitor.period > 1 or at_once
 
 
-def _tach_is_lost(monitor: Monitor, now: Moment) -> bool:
-    if now.manual and now.state in (State.SPIN_UP, State.SETTLE):
-        return False  # the operator may take time, and change their mind
+def _lost_tach(monitor: Monitor, now: Moment) -> Fault | None:
+    if not monitor.has_tach or (now.manual and now.state in (State.SPIN_UP, State.SETTLE)):
+        return None  # the operator may take time, and change their mind
     if math.isinf(monitor.period):
-        return now.state is State.SPIN_UP and now.elapsed > 4 + 720 / now.command
+        rising = 0 < (now.output_rpm or 0) < 0.9 * now.command
+        allowed = now.blind_seconds * (_SLOW_RAMP if rising else 1)
+        if now.state is not State.SPIN_UP or now.elapsed <= allowed:
+            return None
+        return Fault(
+            "lost-tach",
+            f"no pulse came within {now.elapsed:.0f} s of a start at {now.command:.0f} rpm",
+            "If the rotor turned, check that the tach sees its mark. "
+            "If the motor needs more to start, give a higher start_rpm under [limits]",
+        )
     overdue = monitor.silence > max(_MISSED_TURNS * monitor.period, 0.1)
-    return overdue and not _may_be_stopping(monitor, now)
+    if not overdue or _may_be_stopping(monitor, now):
+        return None
+    remedy = "Check that the rotor turns and the tach sees its mark; it may still be turning"
+    return Fault("lost-tach", f"no pulse came for {monitor.silence:.2g} s", remedy)

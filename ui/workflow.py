@@ -187,6 +187,8 @@ class Workflow(Worksheet):
         # A small reading need not be known better than the first one was.
         first = next(iter(balancing_runs(job).values()), None)
         references = [each.amplitude for each in first.readings] if first else []
+        if first and not any(each.code == "weak-signal" for each in first.warnings):
+            controller.tach_vouched = True  # it showed a 1x, which the balanced rotor may not
         spin = Spin(
             controller,
             cycle,

@@ -39,6 +39,10 @@ class Motor(Drive):
         self._command(rpm * RAD_PER_S)
         self._speed_then /= float(self._wobble(np.array([self._index]))[0])
 
+    def set_speed(self, rpm: float) -> None:
+        if self._target:
+            self.run(rpm, self._coast)
+
     def stop(self) -> None:
         if self._target:
             self._command(None if self._coast else 0.0)

@@ -67,6 +67,9 @@ class SimulatedRig(Simulation):
             channels.append(Channel("tach", "V", self._sensors.step(TACH_RANGE)))
         header = Header(chosen.rate, tuple(channels), tach)
         super().__init__(header, Motor(chosen, np.random.default_rng(motor_seed)), chosen.rpm)
+        if chosen.defects:  # an ideal rig has no converter
+            top = 2 ** (chosen.bits - 1)
+            self.ranges = ((-top, top - 1),) * len(channels)
 
     def fit(self, weights: Sequence[complex]) -> None:
         """Replace all weights: one vector per plane, in kg, its angle against rotation."""

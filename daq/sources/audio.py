@@ -56,6 +56,7 @@ class SoundInterface(Device):
         scale = 1 / _FULL_SCALE[settings.format]
         channels = tuple(Channel(f"ch{n + 1}", "FS", scale) for n in range(count))
         self.header = Header(self._options["samplerate"], channels)
+        self.ranges = ((-1 / scale, 1 / scale),) * count
 
     def start(self) -> None:
         self._waiting: queue.Queue[Block] = queue.Queue(10 * _BLOCKS_A_SECOND)

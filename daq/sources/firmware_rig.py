@@ -1,16 +1,15 @@
-"""A rig that speaks rotorlab's serial protocol: its samples, its guard and its motor."""
+"""A rig that speaks rotorlab's serial protocol: its samples, its guard and its status."""
 
+import math
 import time
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from daq.device import Device
-from daq.drives.drive import Drive
 from daq.sources import protocol
 from daq.sources.port import Port
-from processing.errors import InputError, RigError
+from processing.errors import RigError
 from processing.signals import Block, Channel, Header, Tach, kept_blocks
 
 _WRAP = 1 << 32
@@ -78,49 +77,21 @@ class FirmwareRig(Device):
             for number, ticks in enumerate(late.tolist())
         )
         self.header = Header(greeting.clock / greeting.scan_ticks, channels, Tach("events"))
-        self.status = 0
+        self.ranges = ((0, 2**greeting.bits - 1),) * greeting.channels
+        self.status, self.status_at = 0, -math.inf  # the status bits, and when they came
 
     def start(self) -> None:
+        self.status, self.status_at = 0, -math.inf
         self.port.discard_input()
         self._decoder, self._assembler = protocol.Decoder(), Assembler(self._greeting)
 
     def read(self) -> list[Block]:
         time.sleep(_GATHER)
         blocks = self._assembler.feed(self._decoder.feed(self.port.read()))
-        self.status = self._assembler.status
+        if blocks:
+            self.status, self.status_at = self._assembler.status, time.monotonic()
         self.guard_open = bool(self.status & protocol.GUARD_OPEN)
         return blocks
 
     def close(self) -> None:
         self.port.close()
-
-
-class FirmwareDrive(Drive):
-    """The firmware's PWM output. It goes off by itself unless the controller keeps polling."""
-
-    def __init__(self, rig: FirmwareRig, full_rpm: float) -> None:
-        self._rig, self._full_rpm = rig, full_rpm
-        self._share = 0.0
-
-    def check(self) -> None:
-        self._share = 0.0
-        self._send()  # which also lifts a lock-out
-
-    def run(self, rpm: float, coast: bool) -> None:
-        if rpm > 1.25 * self._full_rpm:
-            raise InputError(f"the motor reaches only {self._full_rpm:g} rpm", "Ask for less")
-        self._share = min(rpm / self._full_rpm, 1.0)
-        self._send()
-
-    def stop(self) -> None:
-        self._share = 0.0
-        with suppress(RigError):
-            self._send()
-
-    def poll(self) -> None:
-        self._send()
-        if self._share and self._rig.status & protocol.LOCKED_OUT and not self._rig.guard_open:
-            raise RigError("the rig has cut its motor", "Check its guard switch and its cable")
-
-    def _send(self) -> None:
-        self._rig.port.write(protocol.set_point(self._share))

@@ -52,6 +52,14 @@ def _find() -> list[tuple[str, str]]:
     return [(str(serial), f"T{kind}") for kind, serial in zip(kinds, serials, strict=True)]
 
 
+def _range_of(name: str, registers: dict[str, float]) -> tuple[float, float] | None:
+    """An analog input's range in volts, as far as the rig file sets it."""
+    if not name.startswith("AIN"):
+        return None
+    volts = registers.get(f"{name}_RANGE", registers.get("AIN_ALL_RANGE"))
+    return (-volts, volts) if volts else None
+
+
 class LabJack(Device):
     """A read from LJM cannot be cut short, so a thread of its own waits for it."""
 
@@ -79,6 +87,7 @@ class LabJack(Device):
             raise
         units = ["V" if name.startswith("AIN") else "" for name in names]
         self.header = Header(rate, tuple(map(Channel, (each.name for each in inputs), units)))
+        self.ranges = tuple(_range_of(name, settings.registers) for name in names)
 
     def start(self) -> None:
         self._waiting: queue.SimpleQueue[list[float] | RigError] = queue.SimpleQueue()

@@ -67,15 +67,17 @@ class NiDevice(Device):
         from nidaqmx.stream_readers import AnalogMultiChannelReader
 
         task, limits = self._task, {"min_val": -settings.volts, "max_val": settings.volts}
+        added = []
         for each in inputs:
             name = each.name if "/" in each.name else f"{address}/{each.name}"
             if each.iepe:  # at 1000 mV/g, its g are volts
                 current = settings.iepe_milliamps / 1000
-                task.ai_channels.add_ai_accel_chan(
+                channel = task.ai_channels.add_ai_accel_chan(
                     name, sensitivity=1000, current_excit_val=current, **limits
                 )
             else:
-                task.ai_channels.add_ai_voltage_chan(name, **limits)
+                channel = task.ai_channels.add_ai_voltage_chan(name, **limits)
+            added.append(channel)
         task.timing.cfg_samp_clk_timing(
             settings.rate,
             sample_mode=library.constants.AcquisitionType.CONTINUOUS,
@@ -86,6 +88,9 @@ class NiDevice(Device):
             skew = 1 / task.timing.ai_conv_rate
         channels = tuple(Channel(each.name, "V", delay=-n * skew) for n, each in enumerate(inputs))
         self.header = Header(task.timing.samp_clk_rate, channels)  # the device rounds the rate
+        self.ranges = ((-settings.volts, settings.volts),) * len(inputs)
+        with suppress(library.errors.Error):  # it takes the next range that it has
+            self.ranges = tuple((each.ai_min, each.ai_max) for each in added)
         self._reader = AnalogMultiChannelReader(task.in_stream)
         self._reader.verify_array_shape = False
 

@@ -8,11 +8,14 @@ import serial
 
 from processing.errors import RigError
 
+_MOST_LATE_WRITES = 10  # in a row; by then the port is blocked, and the host not merely busy
+
 
 class Port:
     def __init__(self, name: str, baud: int) -> None:
         self.name = name
         self._writing = threading.Lock()
+        self._late_writes = 0
         try:
             self._port = serial.Serial(name, baud, timeout=0.02, write_timeout=0.05, exclusive=True)
         except Exception as error:  # see _guarded
@@ -30,8 +33,16 @@ class Port:
             return self._port.read(max(1, self._port.in_waiting))
 
     def write(self, data: bytes) -> None:
-        with self._writing, self._guarded():
-            self._port.write(data)
+        """A time-out is no unplug: a busy host can raise one after every byte has gone."""
+        with self._writing:
+            with self._guarded():
+                try:
+                    self._port.write(data)
+                    self._late_writes = 0
+                except serial.SerialTimeoutException:
+                    self._late_writes += 1
+            if self._late_writes >= _MOST_LATE_WRITES:
+                raise RigError(f"the port {self.name} takes no data", "Plug the rig in again")
 
     def set_baud(self, baud: int) -> None:
         with self._guarded():

@@ -16,7 +16,7 @@ import h5py
 
 from balancing.job import Job, Run, on_rotor
 from balancing.solution import Solution
-from processing.errors import InputError, RigError, located
+from processing.errors import Caution, InputError, RigError, located
 from processing.meter import Meter, metered
 from processing.signals import Source
 from recordings.files import first_bytes, replacing, require_free, writing
@@ -198,10 +198,13 @@ class JobWriter:
         turned = any(run.cradle_plane != planned.cradle_plane for run in self.job.runs[-1:])
         if len(stored.runs) > len(self.job.runs):
             run = stored.runs[-1]
-            warnings = tuple(w for w in run.warnings if not whole or w.code != "recovered")
-            excluded = run.excluded or bool(trip and not whole)
-            run = replace(run, warnings=warnings, excluded=excluded, trip=trip)
-            self.add_run(run, stored.recordings[-1])
+            if whole:
+                kept = tuple(w for w in run.warnings if w.code != "recovered")
+                run = replace(run, warnings=kept)
+            elif trip:
+                message = f"The run ended with: {trip}. Its samples are kept, but are no reading."
+                run = replace(planned, warnings=(Caution("recovered", message),), excluded=True)
+            self.add_run(replace(run, trip=trip), stored.recordings[-1])
         elif trip or planned.weights != on_rotor(self.job) or turned:
             self.add_run(replace(planned, excluded=True, trip=trip))
 

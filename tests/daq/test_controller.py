@@ -38,7 +38,7 @@ class Bench(Device, Drive):
         self.guard_open = self.fault == "guard"
         samples = block.samples.copy()
         if self.fault == "overspeed":
-            samples[2] = 1280 * (np.arange(block.start, block.end) % 120 < 20)
+            samples[2] = 1280 * (np.arange(block.start, block.end) % 160 < 20)
         if self.fault == "vibration":
             samples[1] = 1500 * np.sin(np.arange(256) / 9)
         if self.fault == "lost-tach":
@@ -68,6 +68,11 @@ class DriveOf(Drive):
     def run(self, rpm, coast):
         self.bench.orders.append((self.bench.seconds, rpm))
         self.bench.rig.drive.run(rpm * self.bench.slip, coast)
+
+    def set_speed(self, rpm):
+        if self.bench.driven:
+            self.bench.orders.append((self.bench.seconds, rpm))
+            self.bench.rig.drive.set_speed(rpm * self.bench.slip)
 
     def stop(self):
         self.bench.orders.append((self.bench.seconds, 0))
@@ -110,8 +115,10 @@ def test_every_trip_from_every_turning_state(fault, state):
         bench.events(RUN_DOWN if state is State.COAST else STEADY) as events,
     ):
         for status, _ in events:
-            if status.state is state and status.seconds > (2.9 if state is State.SPIN_UP else 0.3):
+            if status.state is state and status.seconds > (4.2 if state is State.SPIN_UP else 0.3):
                 bench.fault, began = fault, began or bench.seconds
+            if status.state is State.TRIPPED:  # or else the stop would seem to have failed
+                bench.fault = None
     assert tripped.value.code == fault.replace("gaps", "lost-data")
     stopped = min(when for when, rpm in bench.orders if when >= began and not rpm)
     assert stopped - began <= 0.2501
@@ -145,6 +152,7 @@ def test_every_fault_in_every_resting_state(fault, state):
 
 def test_frequent_small_gaps_do_not_hide_a_turning_rotor():
     bench = Bench()
+    bench.controller = Controller(bench, ManualDrive(), Limits())
     bench.rig.drive.run(600)
     bench.rig.advance(5120 * 6)
     read = bench.read
@@ -184,6 +192,16 @@ def test_no_start_without_the_operators_word_and_one_start_per_word():
     states_of(bench, STEADY)
     with pytest.raises(RigError, match="operator"):
         bench.controller.run(STEADY)
+
+
+def test_a_rotor_that_still_coasts_is_not_started():
+    bench = Bench()
+    bench.rig.drive.run(1000)
+    bench.rig.advance(5120 * 4)
+    bench.rig.drive.stop()
+    with pytest.raises(RigError, match="before the start"):
+        states_of(bench, STEADY)
+    assert all(rpm == 0 for _, rpm in bench.orders)
 
 
 @pytest.mark.parametrize("rpm", [1701, 0, -5, float("nan"), None])
@@ -281,6 +299,7 @@ def test_a_halt_stops_the_drive_at_once_and_is_no_trip(state):
     with bench.events(STEADY) as events, pytest.raises(Halted):
         next(events)
     bench.controller.release()
+    list(bench.controller.await_standstill())
     with bench.events(STEADY) as events:
         assert list(events)[-1][0].state is State.STANDSTILL
 
@@ -288,7 +307,7 @@ def test_a_halt_stops_the_drive_at_once_and_is_no_trip(state):
 @pytest.mark.parametrize(("fault", "state"), [(None, State.STANDSTILL), ("lost-tach", State.IDLE)])
 def test_a_watch_believes_only_a_tach_that_followed_the_rotor_down(fault, state):
     bench = Bench()
-    with closing(bench.controller.watch()) as events:
+    with closing(Controller(bench, ManualDrive(), Limits()).watch()) as events:
         assert [*islice(events, 80)][-1][0].state is State.IDLE
         bench.rig.drive.run(1000)  # somebody else's hand on the switch
         assert [*islice(events, 100)][-1][0].rpm == pytest.approx(1000, rel=0.02)

@@ -197,3 +197,8 @@ def main(arguments: list[str] | None = None) -> None:
     except RotorlabError as error:
         show_error(error)
         sys.exit(exit_status(error))
+    except Exception as error:
+        from ui.log import log_crash
+
+        log_crash(error)
+        raise

@@ -9,13 +9,14 @@ from processing.errors import InputError, located
 from recordings.hdf5.store import NoReadingError, create_job, resume_job
 from recordings.sourced_job import require_same_tach
 from recordings.stored_jobs import read_stored
+from ui.cli.attending import attended_rig
 from ui.cli.corrections import show_corrections, show_trim, show_verdict
 from ui.cli.live import StatusLine, ask, begun, signals_as_interrupts
 from ui.cli.operator import acknowledge_trip, await_rest, carry_out
 from ui.cli.rotor_setup import starting_job
 from ui.cli.terminal import say, show_error, show_warnings
 from ui.orders import nothing_to_trim, shortfall_text, weights_text
-from ui.rigs.opening import Overrides, open_rig, rig_text, rig_to_resume
+from ui.rigs.opening import Overrides, rig_text, rig_to_resume
 from ui.workflow import Workflow, require_tach_choice
 
 
@@ -39,7 +40,7 @@ def balance(
         stack.enter_context(signals_as_interrupts())
         # The file's lock comes first, so that a second operator leaves the first one's rig alone.
         writer = stack.enter_context(resume_job(path)) if stored else None
-        rig = stack.enter_context(open_rig(text, given or "the job's rig", overrides))
+        rig = stack.enter_context(attended_rig(text, given or "the job's rig", overrides))
         require_tach_choice(rig)  # before a file is made
         if stored:
             require_same_tach(stored, rig.header)
@@ -62,7 +63,8 @@ def balance(
                 _guide(workflow, line)
         except KeyboardInterrupt:
             line.clear()
-            say("SWITCH THE MOTOR OFF." if rig.controller.drive.manual else "The drive is off.")
+            if rig.controller.drive.manual:
+                say("SWITCH THE MOTOR OFF.")
         say(f"The job is saved. To go on with it, run: rotorlab balance {path}")
 
 

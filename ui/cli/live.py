@@ -4,8 +4,9 @@ import shutil
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 from typing import TypeVar
 
 from balancing.conventions import Conventions
@@ -19,6 +20,11 @@ ENDING_SIGNALS = [
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP", "SIGBREAK")
     if hasattr(signal, name)
 ]
+
+# What goes on while a question waits for its answer.
+while_asking = ContextVar[Callable[[], AbstractContextManager[None]]](
+    "while_asking", default=nullcontext
+)
 
 
 class StatusLine:
@@ -81,7 +87,8 @@ def ask(prompt: str) -> str | None:
     if sys.stdin.isatty():
         _discard_typed_keys()
     print(printable(prompt), end=" ", file=sys.stderr, flush=True)
-    line = sys.stdin.readline()
+    with while_asking.get()():
+        line = sys.stdin.readline()
     if not sys.stdin.isatty() or not line:
         print(printable(line.strip()), file=sys.stderr)
     return line.strip() if line else None

@@ -10,12 +10,13 @@ from balancing.proving import POSITIONS, SPREAD, PlaneProof, judge_proof, provin
 from balancing.trial_mass import safe_trial
 from processing.errors import InputError
 from recordings.hdf5.store import create_job, free_name
+from ui.cli.attending import attended_rig
 from ui.cli.live import StatusLine, signals_as_interrupts
 from ui.cli.operator import await_rest, carry_out
 from ui.cli.rotor_setup import starting_job
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.results import warnings_json
-from ui.rigs.opening import Overrides, open_rig, rig_text
+from ui.rigs.opening import Overrides, rig_text
 from ui.wording import figure, unbalance_text
 from ui.workflow import Workflow
 
@@ -32,7 +33,7 @@ def prove(
     as_json: bool,
 ) -> None:
     path = output or free_name("prove")
-    with signals_as_interrupts(), open_rig(rig_text(given), given, overrides) as rig:
+    with signals_as_interrupts(), attended_rig(rig_text(given), given, overrides) as rig:
         if rig.machine.procedure == "cradle" or rig.header.tach is None:
             raise InputError("the proving tests need a rig with a tach", "Name it with --tach")
         job = starting_job(rig, rotor, None, overrides.rpm)

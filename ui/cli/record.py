@@ -11,10 +11,11 @@ from daq.spin import Spin
 from processing.errors import InputError, RigError
 from recordings.files import require_free
 from recordings.hdf5.store import NoReadingError, create_job
+from ui.cli.attending import attended_rig
 from ui.cli.live import StatusLine, ask, signals_as_interrupts
 from ui.cli.terminal import say, show_json, show_warnings
 from ui.results import reading_json, warnings_json
-from ui.rigs.opening import Overrides, open_rig, rig_text
+from ui.rigs.opening import Overrides, rig_text
 from ui.wording import reading_text
 from ui.workflow import recording_cycle
 
@@ -35,8 +36,8 @@ def record(
         raise InputError(
             "--seconds is 0, or given with --rundown", "A run-down lasts until standstill"
         )
-    line, stopped, note = StatusLine(), False, ""
-    with signals_as_interrupts(), open_rig(rig_text(given), given, overrides) as rig:
+    line, note = StatusLine(), ""
+    with signals_as_interrupts(), attended_rig(rig_text(given), given, overrides) as rig:
         controller, cycle = rig.controller, recording_cycle(rig, seconds, rundown)
         if rig.simulator:  # only what is recorded need take its real time
             recorded = State.MEASURE if cycle.kind == "steady" else State.COAST
@@ -54,7 +55,7 @@ def record(
             try:
                 writer.record(Run(()), spin, spin.meter, lambda: not controller.trip)
             except KeyboardInterrupt:
-                stopped = True
+                pass  # the usual end of a recording without --seconds
             except NoReadingError as error:
                 note = f"The samples are saved, but give no reading: {error}"
             except RigError as error:
@@ -65,7 +66,7 @@ def record(
     run = writer.job.runs[-1] if writer.job.runs else None
     if run is None:
         output.unlink()
-        raise InputError("it was stopped before the recording began", "The drive is off")
+        raise InputError("the run was ended before the recording began", "Nothing was saved")
     # Most of the yoke's channels are meant to have no 1x.
     warnings = [w for w in run.warnings if not (rig.is_yoke and w.code == "weak-signal")]
     if as_json:
@@ -73,7 +74,7 @@ def record(
         fields = {"file": str(output), "rpm": run.rpm, "channels": channels}
         show_json(fields | {"warnings": warnings_json(warnings)})
         return
-    say(f"{'Stopped, and saved' if stopped else 'Saved'} as {output}")
+    say(f"Saved as {output}")
     if note:
         say(note)
     elif rig.is_yoke:

@@ -57,8 +57,18 @@ def show_json(result: dict[str, Any]) -> None:
     print(json.dumps(result, allow_nan=False), flush=True)
 
 
+def tell(text: str) -> None:
+    """On standard error, so that it is seen beside a result in JSON."""
+    print(_wrapped(text, 0), file=sys.stderr, flush=True)
+
+
 def show_error(error: RotorlabError) -> None:
-    print(_wrapped(f"Error: {error}", 0), file=sys.stderr, flush=True)
+    if isinstance(error, RigError):
+        from ui.log import logged  # commands without a rig do not pay for this import
+
+        tell(f"Error: {logged(error)}")
+    else:
+        tell(f"Error: {error}")
 
 
 def exit_status(error: RotorlabError) -> int:

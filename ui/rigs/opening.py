@@ -1,6 +1,7 @@
 """From what follows ``--rig`` to a rig that is ready to run: a short form, or a rig file."""
 
 import json
+import logging
 import math
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -27,10 +28,13 @@ from processing.signals import Header
 from recordings.files import read_typed
 from recordings.sourced_job import SourcedJob, is_simulated
 from recordings.toml_file import parse_toml, validate
+from ui.log import start_log
 from ui.rigs.channels import calibrated, inputs_of
 from ui.rigs.schema import RigTable, SourceTable
 
 _SIMULATORS = [f"sim:{kind}" for kind in (*PRESETS, "yoke")]
+
+_log = logging.getLogger("rotorlab.rig")
 
 
 @dataclass(frozen=True)
@@ -139,9 +143,13 @@ def _require_same_sensors(stored: SourcedJob, text: str) -> None:
 @contextmanager
 def open_rig(text: str, label: str, overrides: Overrides) -> Iterator[Rig]:
     """The rig of a rig file's text. When the block ends, the drive is off and all is let go."""
+    start_log()
+    _log.info("opening the rig %s", label)
     with ExitStack() as stack:
+        stack.callback(_log.info, "the rig is closed")
         with located(label):
             rig = _assemble(text, overrides, stack)
+        _log.info("%s, %s", rig.name, rig.controller.limits)
         yield rig
 
 
@@ -213,7 +221,8 @@ def _simulator(kind: str, own: dict[str, Any]) -> tuple[Simulation, dict[str, An
 
 
 def _drive(table: RigTable, device: Device) -> Drive:
-    from daq.sources.firmware_rig import FirmwareDrive, FirmwareRig
+    from daq.drives.firmware import FirmwareDrive
+    from daq.sources.firmware_rig import FirmwareRig
 
     drive = table.drive
     if (drive.kind == "modbus") != bool(drive.modbus) or (drive.kind == "firmware") != bool(
@@ -246,6 +255,7 @@ def _limits(table: RigTable, header: Header, default_top: float) -> Limits:
         silence=limits.silence_seconds,
         max_lost=limits.max_lost_seconds,
         patience=limits.patience_seconds,
+        start_rpm=limits.start_rpm,
     )
 
 

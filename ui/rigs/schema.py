@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from daq.drives.modbus import ModbusSettings
+from daq.drives.profile import ModbusSettings
 from daq.machine import Procedure
 from processing.signals import Edge
 from recordings.job_files.values import (
@@ -51,6 +51,7 @@ class LimitsTable(Table):
     silence_seconds: Annotated[Positive, Field(le=5)] = 0.25
     max_lost_seconds: NotNegative = 0.05
     patience_seconds: Positive = 180
+    start_rpm: Positive | None = None
 
 
 class MachineTable(Table):

@@ -6,14 +6,16 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import partial
 
-from daq.controller import BY_HAND, Events
+from daq.controller import Events
 from daq.cycle import State, Status
-from daq.limits import Halted, Trip
+from daq.limits import BY_HAND, Alarm, Halted, Trip
 from daq.spin import in_background
 from processing.errors import RigError, RotorlabError
 from processing.signals import Block, Header
 from processing.steady import Measurement
+from ui.log import logged, where_the_log_is
 from ui.rigs.opening import Overrides, Rig, open_rig
 
 _GONE = ("lost-data", "drive-link")
@@ -55,15 +57,18 @@ class Link:
     """Only the station's thread calls this. Any thread may read ``now`` and set ``time_scale``.
 
     ``on_signal`` is given every block, and the header before each stream that starts afresh.
+    ``alarm`` is set the moment that a motor is found not to stop, and stays until a reset.
     """
 
     def __init__(self, on_signal: Callable[[Header | Block], None]) -> None:
         self.now = Indication()
+        self.alarm: Alarm | None = None
         self.time_scale = 1.0  # of a simulated rig, while it turns
         self._on_signal = on_signal
         self._stack = ExitStack()
         self._events: Events | None = None
         self._label = ""
+        self._told: Trip | None = None
 
     def connect(self, text: str, label: str) -> None:
         """Without any text, there is to be no rig."""
@@ -75,11 +80,12 @@ class Link:
         try:
             rig = self._stack.enter_context(open_rig(text, label, Overrides()))
         except RotorlabError as error:
-            self.now = replace(self.now, lost=str(error))
+            self.now = replace(self.now, lost=logged(error))
             return
         if simulator := rig.simulator:
             simulator.pace(lambda: self.time_scale if self.now.rest is Rest.TURNING else 1)
         rig.controller.on_block = self._on_signal
+        rig.controller.on_alarm = partial(setattr, self, "alarm")
         self._on_signal(rig.header)
         self.now = replace(self.now, rig=rig, rest=Rest.STILL if simulator else Rest.UNPROVEN)
 
@@ -95,21 +101,22 @@ class Link:
         rig = self.now.rig
         assert rig is not None
         self._events = self._events or in_background(rig.controller, rig.controller.watch())
-        was_tripped = rig.controller.trip is not None
         try:
             self.on_status(next(self._events)[0], None)
         except RigError as error:
             self._events = None
-            if isinstance(error, Trip) and error.code not in _GONE and not was_tripped:
-                self.latch(str(error))
+            known = error is self._told  # a latched trip comes again only if the rig is gone
+            if isinstance(error, Trip) and error.code not in _GONE and not known:
+                self._latch_trip(error)
                 return
             cause = re.sub(r"^TRIP \(.*?\): ", "", error.cause)
-            self.lose("it no longer answers" if was_tripped else cause)
+            self.lose("it no longer answers" if known else cause)
 
     def lose(self, cause: str) -> None:
         """Nothing is known of the rotor from now on."""
         turning = "The rotor may still be turning. " * (self.now.rest is not Rest.STILL)
         lost = f"The rig is lost: {cause}. {turning}Check its cable and power, then reconnect."
+        lost += f" {where_the_log_is()}"
         self.now = Indication(self.now.wanted, lost=lost, rest=Rest.UNPROVEN, trip=self.now.trip)
         self._let_go()
 
@@ -119,14 +126,18 @@ class Link:
         rig = self.now.rig
         if rig is None or self.now.trip:
             raise RigError("the rig is not ready", "Connect it, and reset any trip")
-        self._stop_watching()
+        try:
+            self._stop_watching()
+        except Alarm as alarm:
+            self._latch_trip(alarm)
+            raise
         self._on_signal(rig.header)
         self.now = replace(self.now, cycling=True, estimates=(), rest=Rest.TURNING, status=None)
         try:
             with suppress(Halted):
                 yield rig
         except Trip as trip:
-            self.latch(str(trip))
+            self._latch_trip(trip)
         finally:
             self.now = replace(self.now, cycling=False)
             self.on_status(self.now.status, None)
@@ -150,9 +161,14 @@ class Link:
     def latch(self, trip: str) -> None:
         self.now = replace(self.now, trip=trip)
 
+    def _latch_trip(self, trip: Trip) -> None:
+        self._told = trip
+        self.latch(logged(trip))
+
     def reset(self) -> None:
         if self.now.rig:
             self.now.rig.controller.reset()
+        self.alarm = None
         self.latch("")
 
     def _rest(self, status: Status | None) -> Rest:

@@ -193,6 +193,8 @@ def _running(now: Situation, machine: Indication) -> Prompt:
     rig, latest = machine.rig, machine.estimates[-1] if machine.estimates else None
     if rig is None or not machine.cycling:
         return Prompt("Saving the run")
+    if trip := rig.controller.trip:  # its stop is being verified
+        return Prompt("The rig has tripped", (str(trip), "Keep clear."), urgent=True)
     rpm = now.job.rotor.rpm or rig.machine.rpm
     if now.step and now.step.purpose == "slow-roll":
         rpm = rig.machine.slow_roll_rpm

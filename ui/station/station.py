@@ -12,6 +12,7 @@ from balancing.job import Job, Run, Weight
 from balancing.procedure import Step
 from balancing.rotor import Rotor
 from daq.cycle import Cycle
+from daq.limits import Alarm
 from daq.machine import Machine
 from daq.spin import Spin
 from processing.errors import InputError, RotorlabError, located
@@ -47,6 +48,10 @@ class Station:
     @property
     def machine(self) -> Indication:
         return self.link.now
+
+    @property
+    def alarm(self) -> Alarm | None:
+        return self.link.alarm
 
     @property
     def situation(self) -> Situation | None:

@@ -15,7 +15,10 @@ from processing.errors import located
 from recordings.files import require_free
 from recordings.playback import Playable
 from recordings.stored_jobs import read_stored
+from ui.cli.attending import show_alarm
 from ui.cli.live import ENDING_SIGNALS
+from ui.cli.terminal import exit_status
+from ui.log import log_crash, where_the_log_is
 from ui.window.main_window import Window
 
 
@@ -56,10 +59,12 @@ def _run(begin: Callable[[Window], None]) -> None:
         kind: type[BaseException], error: BaseException, trace: TracebackType | None
     ) -> None:
         window.station.stop()
+        log_crash(error)
         traceback.print_exception(kind, error, trace)
         window.desk.tell(
             f"A fault in rotorlab itself ({kind.__name__}: {error}). The drive was told to stop, "
-            "and the runs so far are saved. Please report it, with the text in the terminal."
+            "and the runs so far are saved. Please report it, with the log. "
+            f"{where_the_log_is()}"
         )
 
     def on_signal(*_: object) -> None:
@@ -80,5 +85,10 @@ def _run(begin: Callable[[Window], None]) -> None:
         window.close()
         collector.timer.stop()
         sys.excepthook = sys.__excepthook__
+    if alarm := window.station.alarm:
+        show_alarm(alarm)
     if window.farewell:
         print(window.farewell, file=sys.stderr)
+    if alarm:
+        print(where_the_log_is(), file=sys.stderr)
+        sys.exit(exit_status(alarm))

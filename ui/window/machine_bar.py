@@ -1,9 +1,13 @@
-"""What is always in view: the speed, the machine's state, and the stop button."""
+"""What is always in view: the speed, the machine's state, the stop button, and any alarm."""
+
+import math
+import time
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame
+from PySide6.QtWidgets import QApplication, QFrame
 
 from daq.cycle import State
+from daq.limits import Alarm
 from ui.printable import printable
 from ui.station.link import Indication, Rest
 from ui.station.station import Station
@@ -17,11 +21,12 @@ _WORDS = {
     State.COAST: "\N{BLACK DOWN-POINTING TRIANGLE} Coasting",
     State.BRAKE: "\N{BLACK DOWN-POINTING TRIANGLE} Braking",
 }
+_BEEP_SECONDS = 1.0
 SIGN = "\N{WARNING SIGN}"
 
 
 def state_words(machine: Indication) -> str:
-    if machine.trip:
+    if machine.trip or (machine.status and machine.status.state is State.TRIPPED):
         return f"{SIGN} TRIPPED"
     if machine.rig is None:
         return (
@@ -71,6 +76,35 @@ class MachineBar(QFrame):
         name = machine.rig.name if machine.rig else absent
         name += ", manual drive" * machine.manual
         self._name.say(self._name.fontMetrics().elidedText(name, Qt.TextElideMode.ElideLeft, 230))
+
+
+class AlarmStrip(QFrame):
+    """Across the whole window while a motor does not stop. Only a reset takes it away."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "siren")
+        self.title, self.cause = Label(role="siren-title"), Label(role="siren-text", wraps=True)
+        for each in (self.title, self.cause):
+            each.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.setLayout(column(self.title, self.cause, spacing=4))
+        self.setContentsMargins(16, 12, 16, 14)
+        self._sounded_at = -math.inf
+        self.hide()
+
+    def indicate(self, alarm: Alarm | None, machine: Indication) -> None:
+        self.setVisible(alarm is not None)
+        if alarm is None:
+            return
+        self.cause.say(alarm.cause)
+        if machine.rig and machine.status and machine.status.rpm == 0:
+            self.title.say(f"{SIGN} THE MOTOR DID NOT OBEY THE STOP. KEEP CLEAR")
+            return
+        self.title.say(f"{SIGN} PRESS THE EMERGENCY STOP NOW")
+        if time.monotonic() - self._sounded_at > _BEEP_SECONDS:
+            self._sounded_at = time.monotonic()
+            QApplication.beep()
+            QApplication.alert(self.window())  # for a window that lies behind another
 
 
 class Banner(QFrame):

@@ -36,7 +36,7 @@ from ui.station.files import kind_of_file
 from ui.station.link import Indication, Rest
 from ui.window.balance_page import BalancePage
 from ui.window.live_page import LivePage
-from ui.window.machine_bar import Banner, MachineBar
+from ui.window.machine_bar import AlarmStrip, Banner, MachineBar
 from ui.window.page import Desk, Page, ask_to_save
 from ui.window.replay_page import ReplayPage
 from ui.window.reporting import ask_for_report
@@ -95,7 +95,8 @@ class Window(QMainWindow):
             self._stack.addWidget(page)
         self.bar = MachineBar(self.tabs, self.station)
         body = framed(column(self.banner, self._stack, grows=self._stack), 10)
-        self.setCentralWidget(framed(column(self.bar, body, spacing=0, grows=body)))
+        self.alarm = AlarmStrip()
+        self.setCentralWidget(framed(column(self.bar, self.alarm, body, spacing=0, grows=body)))
         self.farewell = ""  # what must still be said once it is closed
         self._machine = Indication()
         self._job_file: Path | None = None
@@ -125,6 +126,7 @@ class Window(QMainWindow):
             times.spin_up_seconds + times.settle_seconds + times.coast_seconds + 1 if times else 1
         )
         self.bar.indicate(machine)
+        self.alarm.indicate(self.station.alarm, machine)
         self.rig.follow()
         self.live.follow()
         self.rotor.by_amplitude = self.rig.by_amplitude
@@ -220,6 +222,10 @@ class Window(QMainWindow):
         words = [str(error) for error in self.station.errors]
         if machine.manual and machine.rest is Rest.TURNING:
             words.insert(0, _BY_HAND)
+        elif alarm := self.station.alarm:
+            words.insert(0, str(alarm))
+        elif machine.rest is Rest.TURNING and not machine.simulated:
+            words.insert(0, "The rotor may still be turning. Keep clear until it stands still.")
         self.station.errors.clear()
         self.farewell = "\n\n".join(words)
         if words and event.spontaneous():
@@ -254,6 +260,9 @@ class Window(QMainWindow):
             self.banner.withdraw(before.lost)
             if machine.lost:
                 self.banner.tell(machine.lost, ("Reconnect", self.station.reconnect))
+        drive = machine.rig.controller.drive if machine.rig else None
+        if machine.rig is not before.rig and drive and drive.unverified:
+            self.desk.tell(drive.unverified)
         if before.trip != machine.trip:
             self.banner.withdraw(before.trip)
             if machine.trip and not machine.lost and self.page is not self.balance:

@@ -8,7 +8,8 @@ from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QPushButton, QWidget
 
 from daq.cycle import Cycle
-from processing.errors import Caution
+from processing.errors import Caution, RotorlabError
+from ui.log import logged
 from ui.plots.sheet import Sheet
 from ui.plots.theme import LIGHT
 from ui.station.feed import Feed
@@ -37,7 +38,8 @@ class Desk(QObject):
         self.feed = Feed(self.station.signals)
 
     def tell(self, message: object, remedy: Remedy | None = None, fine: bool = False) -> None:
-        self.told.emit(str(message), remedy, fine)
+        text = logged(message) if isinstance(message, RotorlabError) else str(message)
+        self.told.emit(text, remedy, fine)
 
     def recall(self, key: str, otherwise: str = "") -> str:
         return str(self.settings.value(key, otherwise))

@@ -12,6 +12,9 @@ _SHEET = """
 QWidget[role=card] {{ background: {paper}; border: 1px solid {grid}; border-radius: 8px; }}
 QWidget[role=bar] {{ background: {paper}; border-bottom: 1px solid {grid}; }}
 QWidget[role=banner] {{ background: {paper}; border: 2px solid {caution}; border-radius: 8px; }}
+QWidget[role=siren] {{ background: #c4161c; }}
+QLabel[role=siren-title] {{ font-size: 38px; font-weight: 700; color: #ffffff; }}
+QLabel[role=siren-text] {{ font-size: 17px; color: #ffffff; }}
 QScrollArea, QWidget[role=clear] {{ background: transparent; border: none; }}
 QMenuBar {{ background: {paper}; }}
 QLabel:disabled {{ color: {edge}; }}

@@ -1,0 +1,1 @@
+"""The evidence against which the controller holds the tach, the drive and the inputs."""

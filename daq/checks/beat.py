@@ -1,0 +1,109 @@
+"""The tach's raw pulses, held against what a rotor can physically do."""
+
+import math
+from collections import deque
+from enum import Enum, auto
+from statistics import fmean, median_high
+
+_TURN_TO_TURN = 0.12  # by how much a turn may differ from the last, away from standstill
+_EVEN_TURNS = 6  # alike in a row make a beat; noise does that less than once in 100,000 pulses
+_MOST_SKIPPED = 4  # turns from one pulse to the next; a longer silence is a lost tach
+_SUDDEN = 1.6  # no rotor gains this factor in speed within two turns
+_RISE = 1.1  # more than a motor's wander or the mains' drift
+MEAN_SECONDS = 1.0
+_KEPT = 512  # pulses
+_RECENT_TURNS = 30
+
+
+class Jump(Enum):
+    DOWN = auto()
+    UP = auto()
+
+
+class Beat:
+    """Times are in seconds. ``grain`` is how exactly a pulse is timed: one sample.
+
+    ``jumps`` lists each time that the pulse rate changed faster than a rotor can.
+    ``has_risen`` says that the tach has shown a rotor gaining speed, which interference cannot.
+    """
+
+    def __init__(self, grain: float) -> None:
+        self.times: deque[float] = deque(maxlen=_KEPT)
+        self.jumps: list[Jump] = []
+        self.has_risen = False
+        self.even = 0  # intervals in a row, each like the one before
+        self.rpm: float | None = None  # the mean of the last second; None until there is a beat
+        self._grain = grain
+        self._intervals: deque[float] = deque(maxlen=_KEPT)
+        self._turns: deque[float] = deque(maxlen=_KEPT)  # the same, with missed pulses made good
+        self._slowest: float | None = None
+        self._period: float | None = None  # of the rotor, followed through missing pulses
+        self._skipping = 0  # intervals in a row that span several turns
+        self._stray = 0.0  # seconds of intervals that fit no whole number of turns
+        self._faulty: deque[bool] = deque(maxlen=_RECENT_TURNS)
+
+    @property
+    def faulty_share(self) -> float:
+        """The share of the recent intervals with a missing or a false pulse."""
+        return sum(self._faulty) / _RECENT_TURNS
+
+    def feed(self, times: list[float]) -> None:
+        for time in times:
+            if self.times and time > self.times[-1]:
+                self._add(time - self.times[-1])
+            self.times.append(time)
+        if times and self._slowest:
+            self.rpm = 60 / self._mean_period()
+
+    def _alike(self, interval: float, other: float) -> bool:
+        return abs(interval - other) <= _TURN_TO_TURN * other + self._grain
+
+    def _add(self, interval: float) -> None:
+        intervals = self._intervals
+        self.even = self.even + 1 if intervals and self._alike(interval, intervals[-1]) else 1
+        intervals.append(interval)
+        self._turns.append(interval / self._count_turns(interval))
+        if self.even >= _EVEN_TURNS:
+            self._slowest = max(self._slowest or 0, intervals[-_EVEN_TURNS])
+            self.has_risen |= self._slowest > _RISE * interval + 2 * self._grain
+
+    def _count_turns(self, interval: float) -> int:
+        """The turns that an interval spans. This follows the period, and notes its jumps."""
+        period = self._period
+        turns = round(interval / period) if period else 0
+        if period and 1 <= turns <= _MOST_SKIPPED and self._alike(interval / turns, period):
+            self._period, self._stray = interval / turns, 0.0
+            self._skipping = self._skipping + 1 if turns > 1 else 0
+            self._faulty.append(turns > 1)
+            if self._skipping == _EVEN_TURNS:
+                self.jumps.append(Jump.DOWN)
+                self._period, self._skipping = interval, 0
+            return turns
+        self._skipping = 0
+        self._stray += interval
+        self._faulty.append(period is not None)
+        if self.even >= _EVEN_TURNS:
+            changed_within = self._stray - _EVEN_TURNS * interval
+            if period and period > _SUDDEN * interval and changed_within < 2 * period:
+                self.jumps.append(Jump.UP)
+            self._period, self._stray = interval, 0.0
+        elif period and self._stray > _EVEN_TURNS * period:
+            self._period = None  # the rotor is starting or stopping: its old period says nothing
+        return 1
+
+    def _mean_period(self) -> float:
+        """Intervals that a false pulse has cut lie far from the median, and are left out."""
+        recent, total = list[float](), 0.0
+        for interval in reversed(self._turns):
+            if total >= MEAN_SECONDS and len(recent) >= 3:
+                break
+            recent.append(interval)
+            total += interval
+        middle = median_high(recent)
+        return fmean([each for each in recent if self._alike(each, middle)])
+
+    @property
+    def mean_grain(self) -> float:
+        """The share by which two values of ``rpm`` can differ from the pulses' timing alone."""
+        span = min(MEAN_SECONDS, _KEPT * (self._intervals[-1] if self._intervals else math.inf))
+        return 2 * self._grain / span

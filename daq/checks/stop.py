@@ -1,0 +1,109 @@
+"""Whether a motor that should be off really is: the rotor must lose speed."""
+
+import math
+from enum import Enum, auto
+
+from daq.checks.history import History
+from daq.drives.drive import Report
+from daq.limits import BY_HAND
+from daq.monitor import Monitor
+
+_GRACE = 1.5  # seconds for the stop to arrive, and for the mean speed to show it
+_SPAN = 2.0  # seconds within which the speed must fall,
+_LEAST_FALL = 0.002  # by this share: a coast of a quarter of an hour does
+_SURE_FALL = 0.05  # more than a motor that still runs can wander
+_SURE_SECONDS = 10.0  # of falling without a pause, for a rotor that coasts for very long
+_OVERDUE = 2.5  # turns without a pulse, after which the tach says nothing of the speed
+
+
+class AfterStop(Enum):
+    """What is known of the rotor once its stop has been checked."""
+
+    AT_REST = auto()  # the tach followed it down, or it was never started
+    SLOWING = auto()
+    DRIVE_OFF = auto()  # the drive says so, but the rotor is not seen
+    UNKNOWN = auto()
+    RUNS_ON = auto()
+
+
+class _Fall:
+    """One speed that has to keep falling."""
+
+    def __init__(self) -> None:
+        self.restart()
+
+    def restart(self) -> None:
+        self.stalled = self.proven = False
+        self._history = History()
+        self._begun: float | None = None
+        self._peak = 0.0
+
+    def add(self, now: float, speed: float, grace: float, span: float, least: float) -> None:
+        self._begun = now if self._begun is None else self._begun
+        self._peak = max(self._peak, speed)
+        if now - self._begun >= grace:
+            self._history.add(now, speed, span)
+            self.stalled = self._history.covers(span) and self._history.change > -least
+        for_long = now - self._begun > max(_SURE_SECONDS, grace + 2 * span)
+        self.proven = not self.stalled and (speed < (1 - _SURE_FALL) * self._peak or for_long)
+
+
+class StopCheck:
+    """Follows the tach and the drive's report from the moment that the motor should be off.
+
+    Speeds under ``floor_rpm`` do not count. ``coast_seconds`` is the rig's longest coast.
+    """
+
+    def __init__(self, floor_rpm: float, coast_seconds: float) -> None:
+        self._floor = floor_rpm
+        self._span = max(_SPAN, coast_seconds / 100)
+        self._rotor, self._drive = _Fall(), _Fall()
+        self._jumps = 0
+        self._begun: float | None = None
+        self.rotor_rpm: float | None = None  # None while the tach shows no turning rotor
+        self.outcome: AfterStop | None = None  # None while it is too early to say
+
+    def add(self, now: float, monitor: Monitor | None, report: Report | None) -> None:
+        """``monitor`` is None when no samples come."""
+        self._begun = now if self._begun is None else self._begun
+        self._follow_rotor(now, monitor)
+        driven = self._follow_drive(now, report)
+        # Pulses from a rotor that has only just been started take a moment to come.
+        waiting = monitor is not None and monitor.has_tach and not monitor.is_still
+        if self._rotor.stalled or self._drive.stalled:
+            self.outcome = AfterStop.RUNS_ON
+        elif driven and not self._drive.proven:
+            self.outcome = None
+        elif self.rotor_rpm:
+            self.outcome = AfterStop.SLOWING if self._rotor.proven else None
+        elif waiting and now - self._begun < _GRACE + _SPAN:
+            self.outcome = None
+        else:
+            self.outcome = AfterStop.DRIVE_OFF if report else AfterStop.UNKNOWN
+
+    def _follow_rotor(self, now: float, monitor: Monitor | None) -> None:
+        self.rotor_rpm = None
+        if monitor is None or (rpm := monitor.beat.rpm) is None:
+            return
+        beat, period = monitor.beat, 60 / rpm
+        if rpm < self._floor or monitor.is_still or len(beat.jumps) > self._jumps:
+            self._jumps = len(beat.jumps)  # a jump of the tach is no change of speed
+            self._rotor.restart()
+        elif monitor.silence < _OVERDUE * period:
+            self.rotor_rpm = rpm
+            grace, span = max(_GRACE, 3 * period), max(self._span, 3 * period)
+            self._rotor.add(now, rpm, grace, span, _LEAST_FALL + beat.mean_grain)
+
+    def _follow_drive(self, now: float, report: Report | None) -> bool:
+        """Whether the drive still puts anything out."""
+        level = 0.0
+        if report and report.output_rpm is None:
+            level = float(report.running)
+        elif report and report.output_rpm and (report.running or not self.rotor_rpm):
+            # A DC brake holds a small output for some seconds.
+            level = report.output_rpm if report.output_rpm > BY_HAND else 0.0
+        if level:
+            self._drive.add(now, level, _GRACE, self._span, math.ulp(1))
+        else:
+            self._drive.restart()
+        return bool(level)

@@ -1,0 +1,75 @@
+"""The window on the fault bench: a drive that trips, and a motor that does not stop."""
+
+from pathlib import Path
+
+from daq.cycle import State
+from tests.fault_bench.model import GS4, OWN_REGISTERS, Machine
+from tests.fault_bench.on_ptys import on_ptys
+from ui.station.prompts import Move
+
+ROTOR = {"rotor.mass": "10", "rpm": "1500"}
+PLANES = [{"radius": "80"}, {"radius": "80"}]
+# The bench shares this process with the window, so it can be late.
+PATIENT = "silence_seconds = 2\nmax_lost_seconds = 1"
+
+
+def start_measuring(operator, rig):
+    operator.begin(str(rig), ROTOR, PLANES)
+    operator.go_on_until(lambda prompt: prompt.main is Move.START)
+    operator.step()
+    operator.until(
+        lambda: (status := operator.station.machine.status) and status.state is State.MEASURE
+    )
+
+
+def test_the_alarm_stays_until_the_rotor_rests_and_it_is_reset(operator):
+    machine, window = Machine(), operator.window
+    with on_ptys(machine, Path(), limits=PATIENT) as rig:
+        start_measuring(operator, rig)
+        machine.jam()
+        operator.press("Esc")
+        operator.until(window.alarm.isVisible)
+        assert "EMERGENCY STOP" in window.alarm.title.text()
+        assert operator.asked().main is Move.RESET
+        assert "rotorlab.log" in window.balance.lines.text
+        operator.click("Reset the trip")
+        operator.until(lambda: "still turns" in operator.banner)
+        assert window.alarm.isVisible()
+
+        machine.stuck = False
+        operator.until(lambda: "DID NOT OBEY" in window.alarm.title.text())
+        operator.click("Reset the trip")
+        operator.until(lambda: not window.alarm.isVisible())
+        assert operator.asked().main is Move.START
+        operator.leave()
+    assert len(machine.starts) == 1
+
+
+def test_closing_the_window_on_a_motor_that_runs_on_says_so(operator):
+    machine = Machine()
+    with on_ptys(machine, Path(), limits=PATIENT) as rig:
+        start_measuring(operator, rig)
+        machine.jam()
+        operator.leave()
+    assert "EMERGENCY STOP" in operator.window.farewell
+
+
+def test_a_drive_fault_at_rest_trips_and_keeps_the_rig_connected(operator):
+    machine = Machine(GS4)
+    with on_ptys(machine, Path(), limits=PATIENT) as rig:
+        operator.use_rig(str(rig))
+        machine.fault = 7
+        operator.until(lambda: "fault code 7" in operator.banner)
+        machine.fault, seen = 0, len(machine.frames)
+        operator.until(lambda: len(machine.frames) > seen + 10)
+        operator.click("Reset the trip", operator.window.banner)
+        operator.until(lambda: len(machine.frames) > seen + 30)
+        assert (operator.station.machine.trip, operator.station.machine.lost) == ("", "")
+        operator.leave()
+
+
+def test_own_registers_say_what_they_cannot_verify(operator):
+    with on_ptys(Machine(OWN_REGISTERS), Path(), limits=PATIENT) as rig:
+        operator.use_rig(str(rig))
+        assert "cannot verify" in operator.banner
+        operator.leave()
