@@ -43,8 +43,9 @@ _log = logging.getLogger("rotorlab.controller")
 class Controller:
     """Runs cycles on a rig, and stops the drive on every way out of one.
 
-    ``on_block`` sees every block, measured or not, and ``on_alarm`` an alarm as soon as it is
-    raised. Both are called in the thread that fetches the samples, and must not keep it waiting.
+    ``on_block`` sees every block, measured or not. ``on_stopping`` is called when a cycle that was
+    cut short begins to wait for the rotor to slow, and ``on_alarm`` as soon as it does not. All are
+    called in the thread that fetches the samples, and must not keep it waiting.
     """
 
     def __init__(self, device: Device, drive: Drive, limits: Limits) -> None:
@@ -60,6 +61,7 @@ class Controller:
         self.measured = False  # whether the last cycle got to the end of its measurement
         self.tach_vouched = False  # whether a run's 1x has shown that the tach is right
         self.on_block: Callable[[Block], None] | None = None
+        self.on_stopping: Callable[[], None] | None = None
         self.on_alarm: Callable[[Alarm], None] | None = None
         self._monitor = Monitor(device.header)
         self._interlock = Interlock(drive, self._monitor, limits)
@@ -104,7 +106,9 @@ class Controller:
 
     def reset(self) -> None:
         """Leave the tripped state. A cause that is still there will trip again."""
-        if self.alarm and self._interlock.turning:
+        monitor = self._monitor
+        too_early = monitor.has_tach and not (monitor.rpm or monitor.is_still)  # a new stream
+        if self.alarm and (self._interlock.turning or too_early):
             raise RigError("the rotor still turns", "Press the emergency stop. Reset after that")
         self.drive.reset()
         if self.trip:
@@ -219,7 +223,7 @@ class Controller:
         self._trips.speed.witness.note_rest(monitor.now)
         self._interlock.start(governor.command, cycle)
         self._enter(State.SPIN_UP)
-        while not governor.spin_up(self._elapsed, self._trips.speed.undecided):
+        while not governor.spin_up(self._elapsed, self._trips.speed.undecided, self._output_rpm):
             yield from self._drive_on()
         self._enter(State.SETTLE)
         while not governor.settle(self._elapsed, self._trips.speed.doubt):
@@ -266,6 +270,8 @@ class Controller:
             self._enter(State.IDLE if self._cycle.kind == "listen" else State.COAST)
         if not interlock.verifying:
             return
+        if self.on_stopping and not (interlock.stop_is_judged or self.alarm):
+            self.on_stopping()
         now, deadline = monitor.now, monitor.now + _LONGEST_CHECK
         samples_come = True
         while not (interlock.stop_is_judged or self.alarm) and now < deadline:
@@ -306,6 +312,11 @@ class Controller:
     @property
     def _elapsed(self) -> float:
         return self._monitor.now - self._since
+
+    @property
+    def _output_rpm(self) -> float | None:
+        report = self.drive.report
+        return report.output_rpm if report else None
 
     def _enter(self, state: State) -> None:
         if state is not self.state:
@@ -365,7 +376,7 @@ class Controller:
                 self._trip(Fault("drive-link", error.cause, error.remedy))
 
     def _judge(self, block: Block) -> None:
-        governor, report = self._governor, self.drive.report
+        governor = self._governor
         now = Moment(
             state=self.state,
             elapsed=self._elapsed,
@@ -373,7 +384,7 @@ class Controller:
             manual=self.drive.manual,
             set_point=self._cycle.rpm or 0,
             command=governor.command,
-            output_rpm=report.output_rpm if report else None,
+            output_rpm=self._output_rpm,
             gentle=governor.gentle,
             ramping=governor.ramping,
             blind_seconds=governor.blind_seconds,

@@ -14,11 +14,15 @@ _PROBE = 1.25  # times the gentle speed, once there are pulses, to see whether t
 _PLAUSIBLE = 2.0  # times the command; an unloaded DC motor is far from linear
 _HOLD_SECONDS = 3.0  # at most, for the vibration to vouch for the tach
 _HOLD_AT = 0.35  # of max_rpm on the tach: if it shows half the speed, there is still room to stop
-_RAMP = 1.5  # factor a second: slow enough that a tach which begins to miss pulses is seen to
+# Factors a second and a turn: slow enough to see it, if the tach begins to miss pulses.
+_RAMP, _RAMP_A_TURN = 1.5, 1.07
 _STEP = 1.04  # the least change that is worth a command
 _BLIND_SECONDS, _BLIND_TURNS = 4.0, 12  # to wait for the tach, at the gentle speed
+_BLIND_SHARE = 0.4  # of spin_up_seconds, if that is longer
+_LAGGING, _LONGEST_LAG = 0.9, 30.0  # of the command; seconds more, for a drive with a slow ramp
 _STEADY = 0.015  # range of the speed over the settling time
 _STILL_COMING, _COMING_SECONDS = 0.004, 2.0  # a heavy rotor that gains this is not to be trimmed
+_MOST_TRIMS = 5  # a drive with coarse steps would hunt round the set-point for ever
 _ON_SPEED, _ON_SPEED_BY_HAND = 0.007, 0.03  # shares of the set-point
 
 _log = logging.getLogger("rotorlab.controller")
@@ -36,7 +40,8 @@ class Governor:
         self.trim = trim
         self._cycle, self._monitor, self._limits, self._manual = cycle, monitor, limits, manual
         self._speeds, self._means = History(), History()
-        self._changed_at = 0.0
+        self._changed_at, self._trims = 0.0, 0
+        self._drive_lag = 0.0
         self._held_at: float | None = None
         self._gentle_rpm = self.command = self._target
         if monitor.has_tach and not manual:
@@ -53,20 +58,25 @@ class Governor:
     @property
     def blind_seconds(self) -> float:
         """How long after the start the tach must have shown the rotor turning."""
-        return _BLIND_SECONDS + (60 * _BLIND_TURNS / self._gentle_rpm if self._gentle_rpm else 0)
+        turning = 60 * _BLIND_TURNS / self._gentle_rpm if self._gentle_rpm else 0
+        starting = max(_BLIND_SECONDS, _BLIND_SHARE * self._cycle.spin_up_seconds)
+        return starting + turning + self._drive_lag
 
     @property
     def _target(self) -> float:
         return min((self._cycle.rpm or 0) * self.trim, self._limits.max_rpm)
 
-    def spin_up(self, elapsed: float, undecided: bool) -> bool:
+    def spin_up(self, elapsed: float, undecided: bool, output_rpm: float | None) -> bool:
         """Raise the command as far as is safe. The result says whether the speed is near.
 
         While the vibration is ``undecided`` about the tach, the ramp may pause.
+        ``output_rpm`` is the drive's own report, if it gives one.
         """
         monitor, set_point = self._monitor, self._cycle.rpm
         if monitor.rpm is None:
             return elapsed >= self._cycle.spin_up_seconds
+        if output_rpm is not None and output_rpm < _LAGGING * self.command:
+            self._drive_lag = min(max(elapsed - _CREEP_SECONDS, 0), _LONGEST_LAG)
         if self.gentle and monitor.beat.has_risen:
             _log.info("the tach follows the start, at %.0f rpm", monitor.rpm)
             self.gentle, self._changed_at = False, elapsed
@@ -75,7 +85,8 @@ class Governor:
         elif undecided and self._holds(elapsed):
             self._changed_at = elapsed
         else:
-            wanted = self.command * _RAMP ** (elapsed - self._changed_at)
+            per_second = min(_RAMP, _RAMP_A_TURN ** min(self.command / 60, 100))
+            wanted = self.command * per_second ** (elapsed - self._changed_at)
             self._raise_to(wanted, self._target, elapsed)
         if self.ramping or not monitor.rpm:
             return False
@@ -111,7 +122,9 @@ class Governor:
             return elapsed >= cycle.settle_seconds
         span = max(cycle.settle_seconds, 0.5, 4 * monitor.period)
         speeds.add(monitor.now, monitor.rpm, span)
-        self._means.add(monitor.now, monitor.beat.rpm or monitor.rpm or 1, _COMING_SECONDS)
+        self._means.add(
+            monitor.now, monitor.beat.rpm or monitor.rpm or 1, max(span, _COMING_SECONDS)
+        )
         values = speeds.values
         mean = sum(values) / len(values)
         grain = 2 * mean / 60 / monitor.rate  # a tach that is known only to a sample
@@ -131,9 +144,10 @@ class Governor:
             _log.warning("no trim upwards from %.0f rpm: %s", mean, doubt)
             return True
         trim = min(max(self.trim / (1 + miss), 1 - NEAR), 1 + NEAR)
-        if trim == self.trim or (miss < 0 and self.command >= self._limits.max_rpm):
+        at_limit = miss < 0 and self.command >= self._limits.max_rpm
+        if trim == self.trim or at_limit or self._trims == _MOST_TRIMS:
             return True  # the runs' speeds are compared later
-        self.trim = trim
+        self.trim, self._trims = trim, self._trims + 1
         self.command = self._target
         speeds.clear()
         return False

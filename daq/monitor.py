@@ -13,7 +13,7 @@ from processing.signals import Block, Floats, Header
 
 _WINDOW = 0.1  # seconds over which vibration is taken
 _RECENT = 9  # pulses
-_STILL = 2.0  # seconds without a pulse
+STILL_SECONDS = 2.0  # without a pulse
 
 
 class Monitor:
@@ -63,7 +63,7 @@ class Monitor:
     @property
     def is_still(self) -> bool:
         """Whether the tach has been silent for long enough. A dead tach is silent too."""
-        return self.silence > max(_STILL, 3 * self.period if self.period < math.inf else 0)
+        return self.silence > max(STILL_SECONDS, 3 * self.period if self.period < math.inf else 0)
 
     @property
     def slowing_sharply(self) -> bool:

@@ -11,7 +11,6 @@ from daq.monitor import Monitor
 from processing.signals import Block
 
 _MISSED_TURNS = 4.5
-_SLOW_RAMP = 4  # times as long, for a drive that reports that it is still on its way up
 
 
 class Trips:
@@ -35,7 +34,7 @@ class Trips:
             cause = f"{monitor.lost:.2f} s of samples were lost within a second"
             return Fault("lost-data", cause, "Lower the sample rate, or check the cable")
         if not spinning:
-            return None
+            return self.speed.jumped_down() if now.state is State.MEASURE else None
         if self._device.guard_open and not _may_be_stopping(monitor, now):
             return Fault("guard", "the guard was opened", "Keep it closed until standstill")
         return _lost_tach(monitor, now) or self.speed.fault(now)
@@ -82,15 +81,14 @@ def _lost_tach(monitor: Monitor, now: Moment) -> Fault | None:
     if not monitor.has_tach or (now.manual and now.state in (State.SPIN_UP, State.SETTLE)):
         return None  # the operator may take time, and change their mind
     if math.isinf(monitor.period):
-        rising = 0 < (now.output_rpm or 0) < 0.9 * now.command
-        allowed = now.blind_seconds * (_SLOW_RAMP if rising else 1)
-        if now.state is not State.SPIN_UP or now.elapsed <= allowed:
+        if now.state is not State.SPIN_UP or now.elapsed <= now.blind_seconds:
             return None
         return Fault(
             "lost-tach",
             f"no pulse came within {now.elapsed:.0f} s of a start at {now.command:.0f} rpm",
             "If the rotor turned, check that the tach sees its mark. "
-            "If the motor needs more to start, give a higher start_rpm under [limits]",
+            "If it did not, give a higher start_rpm under [limits]. "
+            "If it starts very slowly, give more spin_up_seconds under [machine]",
         )
     overdue = monitor.silence > max(_MISSED_TURNS * monitor.period, 0.1)
     if not overdue or _may_be_stopping(monitor, now):

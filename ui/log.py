@@ -6,6 +6,7 @@ import os
 import queue
 import sys
 import threading
+from contextlib import suppress
 from logging.handlers import QueueHandler, QueueListener, RotatingFileHandler
 from pathlib import Path
 
@@ -44,7 +45,8 @@ class _Writer:
     def close(self) -> None:
         _log.removeHandler(self._handler)
         self._listener.stop()
-        self._file.close()
+        with suppress(OSError):
+            self._file.close()
 
 
 _writer: _Writer | None = None

@@ -8,9 +8,10 @@ from statistics import fmean, median_high
 _TURN_TO_TURN = 0.12  # by how much a turn may differ from the last, away from standstill
 _EVEN_TURNS = 6  # alike in a row make a beat; noise does that less than once in 100,000 pulses
 _MOST_SKIPPED = 4  # turns from one pulse to the next; a longer silence is a lost tach
-_SUDDEN = 1.6  # no rotor gains this factor in speed within two turns
+_SUDDEN = 1.6  # no rotor gains this factor in speed within a turn
 _RISE = 1.1  # more than a motor's wander or the mains' drift
-MEAN_SECONDS = 1.0
+_MEAN_SECONDS = 1.0
+_LATEST_TURNS = 3
 _KEPT = 512  # pulses
 _RECENT_TURNS = 30
 
@@ -47,6 +48,13 @@ class Beat:
         """The share of the recent intervals with a missing or a false pulse."""
         return sum(self._faulty) / _RECENT_TURNS
 
+    def latest(self) -> tuple[float, float] | None:
+        """The rpm of the last few turns if they were even, and the share to which it is timed."""
+        if self.even < _LATEST_TURNS:
+            return None
+        seconds = sum(self._turns[index] for index in range(-_LATEST_TURNS, 0))
+        return 60 * _LATEST_TURNS / seconds, self._grain / seconds
+
     def feed(self, times: list[float]) -> None:
         for time in times:
             if self.times and time > self.times[-1]:
@@ -71,7 +79,9 @@ class Beat:
         """The turns that an interval spans. This follows the period, and notes its jumps."""
         period = self._period
         turns = round(interval / period) if period else 0
-        if period and 1 <= turns <= _MOST_SKIPPED and self._alike(interval / turns, period):
+        # A rotor that comes to rest passes through twice its period too, but not in one step.
+        most = 1 if self._stray else _MOST_SKIPPED
+        if period and 1 <= turns <= most and self._alike(interval / turns, period):
             self._period, self._stray = interval / turns, 0.0
             self._skipping = self._skipping + 1 if turns > 1 else 0
             self._faulty.append(turns > 1)
@@ -83,8 +93,9 @@ class Beat:
         self._stray += interval
         self._faulty.append(period is not None)
         if self.even >= _EVEN_TURNS:
-            changed_within = self._stray - _EVEN_TURNS * interval
-            if period and period > _SUDDEN * interval and changed_within < 2 * period:
+            new_beat = [self._intervals[index] for index in range(-_EVEN_TURNS, 0)]
+            changed_within = self._stray - sum(new_beat)
+            if period and period > _SUDDEN * new_beat[0] and changed_within < period:
                 self.jumps.append(Jump.UP)
             self._period, self._stray = interval, 0.0
         elif period and self._stray > _EVEN_TURNS * period:
@@ -95,7 +106,7 @@ class Beat:
         """Intervals that a false pulse has cut lie far from the median, and are left out."""
         recent, total = list[float](), 0.0
         for interval in reversed(self._turns):
-            if total >= MEAN_SECONDS and len(recent) >= 3:
+            if total >= _MEAN_SECONDS and len(recent) >= 3:
                 break
             recent.append(interval)
             total += interval
@@ -105,5 +116,5 @@ class Beat:
     @property
     def mean_grain(self) -> float:
         """The share by which two values of ``rpm`` can differ from the pulses' timing alone."""
-        span = min(MEAN_SECONDS, _KEPT * (self._intervals[-1] if self._intervals else math.inf))
+        span = min(_MEAN_SECONDS, _KEPT * (self._intervals[-1] if self._intervals else math.inf))
         return 2 * self._grain / span

@@ -1,6 +1,6 @@
 """The tach's speed, held against the set-point, the drive's output and the vibration."""
 
-from daq.checks.beat import MEAN_SECONDS, Jump
+from daq.checks.beat import Jump
 from daq.checks.history import History
 from daq.checks.one_x import OneXWitness, Verdict
 from daq.cycle import DRIVEN, Moment, State
@@ -54,7 +54,7 @@ class SpeedCheck:
             self.witness.feed(block, self._monitor.now, self._monitor.beat)
 
     def fault(self, now: Moment) -> Fault | None:
-        fault = self._jumped(now)
+        fault = self.jumped_down() or self._jumped_up(now)
         if fault or now.state not in DRIVEN:
             return fault
         if self._vibration_says(Verdict.CONTRADICTS):
@@ -75,16 +75,20 @@ class SpeedCheck:
         )
         return Fault("speed", cause, f"The tach seems to miss pulses. {_CHECK_TACH}")
 
-    def _jumped(self, now: Moment) -> Fault | None:
+    def jumped_down(self) -> Fault | None:
+        """This spoils any recording: the vibration at the tach's rate is then nothing."""
+        if Jump.DOWN not in self._monitor.beat.jumps:
+            return None
+        cause = "the tach's speed fell to half or less within a turn, which no rotor can do"
+        return Fault("speed", cause, f"The tach misses pulses. {_CHECK_TACH}")
+
+    def _jumped_up(self, now: Moment) -> Fault | None:
         jumps = self._monitor.beat.jumps
         fresh, self._jumps = jumps[self._jumps :], len(jumps)
-        if Jump.DOWN in fresh:
-            cause = "the tach's speed fell to half or less within a turn, which no rotor can do"
-            return Fault("speed", cause, f"The tach misses pulses. {_CHECK_TACH}")
         # An operator can open the throttle of a light rotor that fast.
         by_hand = now.manual and now.state in (State.SPIN_UP, State.SETTLE)
         if Jump.UP in fresh and not by_hand:
-            cause = "the tach's speed jumped up within two turns, which no rotor can do"
+            cause = "the tach's speed jumped up within a turn, which no rotor can do"
             remedy = f"It missed pulses before, or gives false ones now. {_CHECK_TACH}"
             return Fault("speed", cause, remedy, spoils_reading=True)
         return None
@@ -133,9 +137,10 @@ class SpeedCheck:
         if rpm < _SAG * self._fastest:
             cause = f"the speed fell from {self._fastest:.0f} to {rpm:.0f} rpm without a command"
             return Fault("speed", cause, remedy)
-        if now.state is State.MEASURE and now.elapsed > MEAN_SECONDS:
+        if now.state is State.MEASURE and (latest := self._monitor.beat.latest()):
+            rpm, grain = latest  # the mean would come half a second late
             self._measured.add(self._monitor.now, rpm, _DRIFT_SECONDS)
-            if abs(self._measured.change) > _DRIFT + self._monitor.beat.mean_grain:
+            if abs(self._measured.change) > _DRIFT + 2 * grain:
                 before = self._measured.values[0]
                 cause = f"the speed went from {before:.0f} to {rpm:.0f} rpm in the measurement"
                 return Fault("speed", cause, remedy)

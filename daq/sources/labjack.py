@@ -16,6 +16,7 @@ from processing.signals import Block, Channel, Header, kept_blocks
 
 _SKIPPED = -9999.0  # stands in for each sample of a scan that the device lost
 _BUFFER_FULL = 1301
+_WIDEST_RANGE = 10.0  # volts
 
 
 class LabJackSettings(Settings):
@@ -53,11 +54,12 @@ def _find() -> list[tuple[str, str]]:
 
 
 def _range_of(name: str, registers: dict[str, float]) -> tuple[float, float] | None:
-    """An analog input's range in volts, as far as the rig file sets it."""
+    """An analog input's range in volts."""
     if not name.startswith("AIN"):
         return None
     volts = registers.get(f"{name}_RANGE", registers.get("AIN_ALL_RANGE"))
-    return (-volts, volts) if volts else None
+    volts = volts or _WIDEST_RANGE  # 0 asks for the default
+    return -volts, volts
 
 
 class LabJack(Device):

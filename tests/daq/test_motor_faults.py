@@ -301,6 +301,13 @@ def test_a_tach_that_jumps_in_a_measurement_gives_no_reading(drive, error, tmp_p
     assert tripped(rig, run, "speed", "no rotor can")
 
 
+def test_a_tach_that_halves_while_rotorlab_only_listens_gives_no_reading(tmp_path):
+    machine = Machine("manual", hand_rpm=1500)
+    machine.after(3, tach="halved")
+    with virtual(machine, tmp_path) as rig:
+        assert tripped(rig, rig.run(10, kind="listen"), "speed", "no rotor can")
+
+
 def test_a_halved_tach_is_found_by_the_set_point_on_a_balanced_rotor(tmp_path):
     machine = Machine(GS4, tach="halved", one_x=0, two_x=0, three_x=0)
     with virtual(machine, tmp_path) as rig:

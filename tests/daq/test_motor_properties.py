@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
@@ -18,7 +18,8 @@ from tests.fault_bench.model import GS2, GS4, MAX_RPM, OWN_REGISTERS, SET_POINT,
 from tests.fault_bench.virtual import virtual
 
 LONGEST_OVERSPEED = 1.5  # seconds over max_rpm before a stop is on its way
-SOME_TIME = st.floats(0, 9)  # a sound run measures from about the 6th second to the 8th
+# Few times, so that faults coincide. A sound run starts at 0.7 s, and measures from 6 s to 8 s.
+SOME_TIME = st.sampled_from([0.7, 1.5, 3, 5, 6.5, 7.5, 9])
 
 
 class Mishaps(RuleBasedStateMachine):
@@ -26,7 +27,7 @@ class Mishaps(RuleBasedStateMachine):
 
     def __init__(self):
         super().__init__()
-        self.stack = ExitStack()
+        self.stack, self.rig = ExitStack(), None
         self.permits, self.speeds, self.over_since, self.unanswered = [], [], None, 0.0
 
     @initialize(
@@ -41,7 +42,12 @@ class Mishaps(RuleBasedStateMachine):
         self.rig = self.stack.enter_context(virtual(self.machine, folder))
 
     def teardown(self):
-        self.stack.close()
+        """One more start, so that faults that were planned last have their run too."""
+        with self.stack:
+            if self.rig:
+                self.start(reset=True)
+                self.each_start_has_a_permit_of_its_own()
+                self.overspeed_brings_a_stop()
 
     def observe(self):
         machine = self.machine
@@ -66,9 +72,14 @@ class Mishaps(RuleBasedStateMachine):
     def stall(self, later, seconds):
         self.machine.after(later, lambda: setattr(self.rig.host, "stall", seconds))
 
-    @rule(later=SOME_TIME, key=st.sampled_from(["keypad_stop", "keypad_stop", "keypad_run"]))
-    def press(self, later, key):
+    @rule(
+        later=SOME_TIME,
+        key=st.sampled_from(["keypad_stop", "keypad_stop", "keypad_run"]),
+        unseen_for=st.sampled_from([1, 0, 2]),
+    )
+    def press(self, later, key, unseen_for):
         self.machine.after(later, getattr(self.machine, key))
+        self.lose_frames(later, "any", "answer", unseen_for)
 
     @rule(later=SOME_TIME, seconds=st.floats(0.2, 8))
     def drive_fault(self, later, seconds):
@@ -144,15 +155,11 @@ class Mishaps(RuleBasedStateMachine):
     def overspeed_brings_a_stop(self):
         assert self.unanswered < LONGEST_OVERSPEED
 
-    @rule()
-    def start_again(self):
-        """Twice the weight for a start, so that most planned faults fall into a run."""
-        self.start(reset=True)
-
 
 TestMishaps = Mishaps.TestCase
 TestMishaps.settings = settings(
-    max_examples=int(os.environ.get("ROTORLAB_SEQUENCES", 25)),
-    stateful_step_count=14,
+    max_examples=int(os.environ.get("ROTORLAB_SEQUENCES", 60)),
+    stateful_step_count=8,
+    phases=[Phase.generate],  # shrinking would take many minutes
     suppress_health_check=list(HealthCheck),
 )

@@ -2,7 +2,7 @@
 
 import pytest
 
-from daq.controller import Controller
+from daq.governor import Governor
 from recordings import load_job
 from recordings.stored_jobs import read_stored
 from tests.bench import sending
@@ -39,12 +39,12 @@ def test_a_job_keeps_its_edge_and_refuses_another(typing):
 
 
 def test_weights_are_remembered_when_the_spin_up_is_interrupted(typing, monkeypatch):
-    def interrupt(_):
+    def interrupt(*_):
         raise KeyboardInterrupt
 
     typing(["", "q"], "balance", "job.h5")
     with monkeypatch.context() as patched:
-        patched.setattr(Controller, "_is_near", interrupt)
+        patched.setattr(Governor, "spin_up", interrupt)
         typing([""], "balance", "job.h5")
     out = typing(["r", "q"], "balance", "job.h5").out
     assert ": add" not in out

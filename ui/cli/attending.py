@@ -18,7 +18,7 @@ from ui.rigs.opening import Overrides, Rig, open_rig
 _AFTER_STOP = {
     AfterStop.SLOWING: "The rotor slows, but IT STILL TURNS. Keep clear until it stands still.",
     AfterStop.DRIVE_OFF: (
-        "The drive is off, but rotorlab cannot see the rotor. Keep clear until it stands still."
+        "The drive has taken the stop. rotorlab cannot see the rotor: keep clear until it is still."
     ),
     AfterStop.UNKNOWN: (
         "rotorlab cannot see the motor or the rotor. If it does not slow, press the emergency stop."
@@ -38,6 +38,7 @@ def attended_rig(text: str, label: str, overrides: Overrides) -> Iterator[Rig]:
             return
         if controller.drive.unverified:
             tell(f"Note: {controller.drive.unverified}")
+        controller.on_stopping = _say_stopping
         token = while_asking.set(partial(_watching, controller))
         try:
             yield rig
@@ -46,6 +47,13 @@ def attended_rig(text: str, label: str, overrides: Overrides) -> Iterator[Rig]:
             if words := _AFTER_STOP.get(controller.after_stop):
                 with suppress(OSError):  # the terminal may be what went away
                     tell(words)
+
+
+def _say_stopping() -> None:
+    with suppress(OSError):
+        if sys.stderr.isatty():
+            print(file=sys.stderr)  # to end the status line
+        tell("The stop is sent. Checking that the rotor slows. Keep clear.")
 
 
 def show_alarm(_: Alarm) -> None:

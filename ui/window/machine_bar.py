@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QFrame
 
 from daq.cycle import State
 from daq.limits import Alarm
+from daq.monitor import STILL_SECONDS
 from ui.printable import printable
 from ui.station.link import Indication, Rest
 from ui.station.station import Station
@@ -97,7 +98,8 @@ class AlarmStrip(QFrame):
         if alarm is None:
             return
         self.cause.say(alarm.cause)
-        if machine.rig and machine.status and machine.status.rpm == 0:
+        status = machine.status if machine.rig else None
+        if status and status.rpm == 0 and status.seconds > STILL_SECONDS:
             self.title.say(f"{SIGN} THE MOTOR DID NOT OBEY THE STOP. KEEP CLEAR")
             return
         self.title.say(f"{SIGN} PRESS THE EMERGENCY STOP NOW")
