@@ -21,6 +21,7 @@ _BLIND_SECONDS, _BLIND_TURNS = 4.0, 12  # to wait for the tach, at the gentle sp
 _BLIND_SHARE = 0.4  # of spin_up_seconds, if that is longer
 _LAGGING, _LONGEST_LAG = 0.9, 30.0  # of the command; seconds more, for a drive with a slow ramp
 _STEADY = 0.015  # range of the speed over the settling time
+_STEEPEST = 0.005  # a second; a slow ramp would pass for steady in a short settling time
 _STILL_COMING, _COMING_SECONDS = 0.004, 2.0  # a heavy rotor that gains this is not to be trimmed
 _MOST_TRIMS = 5  # a drive with coarse steps would hunt round the set-point for ever
 _ON_SPEED, _ON_SPEED_BY_HAND = 0.007, 0.03  # shares of the set-point
@@ -39,7 +40,7 @@ class Governor:
     ) -> None:
         self.trim = trim
         self._cycle, self._monitor, self._limits, self._manual = cycle, monitor, limits, manual
-        self._speeds, self._means = History(), History()
+        self._speeds, self._slope, self._means = History(), History(), History()
         self._changed_at, self._trims = 0.0, 0
         self._drive_lag = 0.0
         self._held_at: float | None = None
@@ -122,9 +123,9 @@ class Governor:
             return elapsed >= cycle.settle_seconds
         span = max(cycle.settle_seconds, 0.5, 4 * monitor.period)
         speeds.add(monitor.now, monitor.rpm, span)
-        self._means.add(
-            monitor.now, monitor.beat.rpm or monitor.rpm or 1, max(span, _COMING_SECONDS)
-        )
+        smooth = monitor.beat.rpm or monitor.rpm or 1
+        self._slope.add(monitor.now, smooth, span)
+        self._means.add(monitor.now, smooth, max(span, _COMING_SECONDS))
         values = speeds.values
         mean = sum(values) / len(values)
         grain = 2 * mean / 60 / monitor.rate  # a tach that is known only to a sample
@@ -133,6 +134,9 @@ class Governor:
         miss = mean / (cycle.rpm or mean) - 1
         if self._manual:
             return abs(miss) < _ON_SPEED_BY_HAND
+        too_soon = self._trims and elapsed < self._changed_at + _COMING_SECONDS
+        if too_soon or abs(self._slope.change) > _STEEPEST * span + monitor.beat.mean_grain:
+            return False
         if abs(miss) < _ON_SPEED + grain / 2:
             return True
         if abs(miss) >= NEAR:
@@ -148,6 +152,6 @@ class Governor:
         if trim == self.trim or at_limit or self._trims == _MOST_TRIMS:
             return True  # the runs' speeds are compared later
         self.trim, self._trims = trim, self._trims + 1
-        self.command = self._target
+        self.command, self._changed_at = self._target, elapsed
         speeds.clear()
         return False

@@ -1,6 +1,5 @@
 """The tach's raw pulses, held against what a rotor can physically do."""
 
-import math
 from collections import deque
 from enum import Enum, auto
 from statistics import fmean, median_high
@@ -11,7 +10,7 @@ _MOST_SKIPPED = 4  # turns from one pulse to the next; a longer silence is a los
 _SUDDEN = 1.6  # no rotor gains this factor in speed within a turn
 _RISE = 1.1  # more than a motor's wander or the mains' drift
 _MEAN_SECONDS = 1.0
-_LATEST_TURNS = 3
+_LATEST_TURNS = 9  # more than a jump or an overspeed needs, so that those are named first
 _KEPT = 512  # pulses
 _RECENT_TURNS = 30
 
@@ -116,5 +115,5 @@ class Beat:
     @property
     def mean_grain(self) -> float:
         """The share by which two values of ``rpm`` can differ from the pulses' timing alone."""
-        span = min(_MEAN_SECONDS, _KEPT * (self._intervals[-1] if self._intervals else math.inf))
+        span = min(_MEAN_SECONDS, _KEPT * self._turns[-1]) if self._turns else _MEAN_SECONDS
         return 2 * self._grain / span

@@ -22,6 +22,7 @@ _LEAST_SAMPLES = 10  # a turn, to show the fourth order
 _LOOKS = 8  # that are averaged, to bring a weak line out of the noise
 _REST_SECONDS = 0.6
 _LINE = 6.0  # times the noise beside it; noise alone reaches that in under one look in 10,000
+_STRONG_LINE = 20.0  # the same, for a line that may lie anywhere
 _OVER_REST = 3.0  # times what was there before the start, such as hum
 _LEAKAGE = 0.003  # of the strongest line: what it can put on other orders
 _ABSENT = 0.02  # of the strongest line; a real rotor's 1x is hardly ever balanced that far
@@ -30,21 +31,22 @@ _ABSENT = 0.02  # of the strongest line; a real rotor's 1x is hardly ever balanc
 class Verdict(Enum):
     SILENT = auto()  # too little vibration to say
     AGREES = auto()
-    DOUBTS = auto()  # a line at a multiple of the tach's rate, and none seen at that rate
-    CONTRADICTS = auto()  # the same, beyond what noise could hide
+    DOUBTS = auto()  # a line above the tach's rate, and none seen at that rate
+    CONTRADICTS = auto()  # the same at a multiple of it, beyond what noise could hide
 
 
 @dataclass(frozen=True)
 class _Look:
-    """A row per sensor, and a column per order."""
+    """A row per sensor, and a column per order. A ``stray`` line lies at any higher rate."""
 
     vectors: Complexes
     noise: Floats
     at_rest: Floats
+    stray: bool
 
 
 class OneXWitness:
-    """``multiple`` is the factor by which the vibration says that the tach reads low."""
+    """``multiple`` is the whole factor by which the vibration says that the tach reads low, or 1."""
 
     def __init__(self, header: Header) -> None:
         self.verdict, self.multiple = Verdict.SILENT, 1
@@ -101,8 +103,15 @@ class OneXWitness:
         beside = np.r_[-_TURNS // 2 : -2, 3 : _TURNS // 2 + 1]  # the window spreads a line by 2
         between = np.abs(spectrum[:, _TURNS * _ORDERS[:, None] + beside])
         noise = np.maximum(np.median(between, axis=2), np.median(between, axis=(1, 2))[:, None])
-        hertz = _ORDERS * _TURNS / (marks[-1] - marks[0])
-        return _Look(spectrum[:, _TURNS * _ORDERS], noise, self._at_rest(hertz))
+        per_bin = 1 / (marks[-1] - marks[0])
+        bins = np.arange(_TURNS + 2, _TURNS * _ORDERS[-1])
+        least = np.maximum(
+            _STRONG_LINE * noise.min(axis=1, keepdims=True),
+            _OVER_REST * self._at_rest(bins * per_bin),
+        )
+        stray = bool(np.any(np.abs(spectrum[:, bins]) > least))
+        orders = _TURNS * _ORDERS
+        return _Look(spectrum[:, orders], noise, self._at_rest(orders * per_bin), stray)
 
     def _at_rest(self, hertz: Floats) -> Floats:
         assert self._rest is not None
@@ -114,7 +123,8 @@ class OneXWitness:
 
     def _judge(self) -> None:
         """The newest look decides if it can; otherwise the average of more of them does."""
-        self.verdict, self.multiple = Verdict.SILENT, 1
+        self.verdict = Verdict.DOUBTS if self._looks[-1].stray else Verdict.SILENT
+        self.multiple = 1
         for count in range(1, len(self._looks) + 1):
             looks = list(self._looks)[-count:]
             verdict, multiple = _verdict_of(

@@ -41,7 +41,7 @@ class SpeedCheck:
         if self._monitor.beat.faulty_share > _FAULTY_PULSES:
             return "the tach's pulses are irregular"
         if self._vibration_says(Verdict.DOUBTS):
-            return f"the vibration has a line at {self.witness.multiple}x and none at 1x"
+            return "the vibration has a line above the tach's rate, and none at it"
         return ""
 
     @property
@@ -127,8 +127,8 @@ class SpeedCheck:
         if now.gentle:
             return None
         far_under = now.state is State.MEASURE and rpm < _FAR_UNDER * now.command
-        if far_under and self._vibration_says(Verdict.DOUBTS):  # two witnesses against the tach
-            return self._too_few_pulses()
+        if far_under and self._vibration_says(Verdict.DOUBTS) and self.witness.multiple > 1:
+            return self._too_few_pulses()  # two witnesses against the tach
         return self._changed(now, rpm) or self._levelled_off(now, rpm)
 
     def _changed(self, now: Moment, rpm: float) -> Fault | None:

@@ -200,7 +200,8 @@ def test_a_pulled_cable_trips_and_the_time_out_stops_the_motor(drive, tmp_path):
         run = rig.run(on_status=once(State.MEASURE, lambda: machine.after(0, cable_out=True)))
         assert tripped(rig, run, "drive-link")
         machine.cable_out = False
-        rig.watch(3)
+        for _ in range(50):
+            rig.host.sleep(0.04)
     assert (len(machine.starts), machine.powered) == (1, False)
 
 
@@ -337,6 +338,13 @@ def test_a_doubtful_speed_is_never_trimmed_upwards(tmp_path):
     with virtual(machine, tmp_path) as rig:
         rig.run(rpm=900)
     assert machine.top_rpm == pytest.approx(900 * 1.9 * 0.97, rel=0.015)
+
+
+def test_a_tach_on_a_slower_shaft_is_not_trimmed_up_to_the_set_point(tmp_path):
+    machine = Machine(tach_ratio=0.82)
+    with virtual(machine, tmp_path) as rig:
+        rig.run()
+    assert machine.top_rpm < SET_POINT
 
 
 def test_an_earlier_run_vouches_for_the_tach_of_a_perfectly_balanced_rotor(tmp_path):

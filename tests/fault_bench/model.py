@@ -49,6 +49,7 @@ class Machine:
 
     tach: str = "sound"  # or "dead", "hum", "double" or "halved"
     halved_above: float = math.inf
+    tach_ratio: float = 1.0  # of a tach on another shaft
     dropouts: float = 0.0
 
     stuck: bool = False  # the power stage runs on, whatever it is told
@@ -149,7 +150,7 @@ class Machine:
     def _tach_frames(self, turns):
         if self.tach == "hum":
             turns = 50 * (self.time + np.arange(SCANS + 1) / RATE) + 0.3
-        turns = turns * (2 if self.tach == "double" else 1)
+        turns = turns * (2 if self.tach == "double" else self.tach_ratio)
         number = math.floor(turns[-1])
         halved = self.tach == "halved" or self.rpm > self.halved_above
         if number == math.floor(turns[0]) or self.tach == "dead" or (halved and number % 2):
