@@ -46,7 +46,7 @@ class _Look:
 
 
 class OneXWitness:
-    """``multiple`` is the whole factor by which the vibration says that the tach reads low, or 1."""
+    """``multiple`` is the whole factor by which the tach seems to read low, or 1."""
 
     def __init__(self, header: Header) -> None:
         self.verdict, self.multiple = Verdict.SILENT, 1

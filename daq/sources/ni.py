@@ -90,7 +90,9 @@ class NiDevice(Device):
         self.header = Header(task.timing.samp_clk_rate, channels)  # the device rounds the rate
         self.ranges = ((-settings.volts, settings.volts),) * len(inputs)
         with suppress(library.errors.Error):  # it takes the next range that it has
-            self.ranges = tuple((each.ai_min, each.ai_max) for each in added)
+            coerced = tuple((each.ai_min, each.ai_max) for each in added)
+            if all(low < high for low, high in coerced):
+                self.ranges = coerced
         self._reader = AnalogMultiChannelReader(task.in_stream)
         self._reader.verify_array_shape = False
 

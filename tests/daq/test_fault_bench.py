@@ -25,7 +25,7 @@ from tests.fault_bench.on_ptys import on_ptys
 def command(machine, folder, *arguments, **keys):
     """``end()`` waits for the command, and gives its exit status and all that it said."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    environment = os.environ | {"XDG_DATA_HOME": str(folder)}
+    environment = os.environ | dict.fromkeys(("XDG_DATA_HOME", "XDG_CONFIG_HOME"), str(folder))
     with (
         on_ptys(machine, folder, **keys) as rig,
         background(
@@ -188,6 +188,17 @@ def test_a_motor_that_starts_during_a_question_is_stopped_and_ends_the_question(
         status, said = rotorlab.end()
     assert (status, "no start was given" in said, machine.running) == (3, True, False)
     assert "RUN" not in machine.frames
+
+
+def test_a_window_that_is_closed_during_the_alarm_ends_with_status_3(tmp_path):
+    machine = Machine(stuck=True)
+    machine._held = 1200
+    with command(machine, tmp_path, "window") as rotorlab:
+        log = tmp_path / "rotorlab" / "rotorlab.log"
+        wait_for(lambda: log.exists() and "no-stop" in log_of(tmp_path), 60)
+        rotorlab.process.terminate()
+        status, said = rotorlab.end()
+    assert (status, "ALARM" in said, str(log) in said) == (3, True, True)
 
 
 @pytest.fixture(scope="module")

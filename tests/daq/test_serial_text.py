@@ -1,9 +1,13 @@
 """What home-built balancers send, through a real pty."""
 
+from contextlib import closing
+
 import numpy as np
 import pytest
+import serial
 
-from processing import measure, polar
+from daq.sources.port import Port
+from processing import RigError, measure, polar
 from recordings import open_recording
 from tests.bench import ROOT, sending
 from tests.signals import codes, degrees_apart, shaft_angle, square_tach
@@ -112,3 +116,15 @@ def test_faults_of_the_port_are_named(rotorlab, tmp_path):
         outcome = rotorlab("record", "--rig", "rig.toml", "-o", "run.h5")
     assert (outcome.status, "Hello there" in outcome.err) == (3, True)
     assert not (tmp_path / "run.h5").exists()
+
+
+def test_a_write_that_is_late_is_no_unplug_but_a_blocked_port_is_a_fault(monkeypatch):
+    def late(*_):
+        raise serial.SerialTimeoutException
+
+    with sending([""] * 9999, 1) as name, closing(Port(name, 115_200)) as port:
+        monkeypatch.setattr(serial.Serial, "write", late)
+        for _ in range(9):
+            port.write(b"x")
+        with pytest.raises(RigError, match="takes no data"):
+            port.write(b"x")

@@ -169,6 +169,22 @@ def test_an_overrun_or_a_dead_device_trips_and_keeps_the_samples(name, fault, li
     assert info["duration"] >= 1
 
 
+@pytest.mark.parametrize(
+    ("name", "change", "most"),
+    [
+        ("ni-inverter", ("iepe_milliamps = 2", "volts = 1"), "50 g"),
+        ("labjack", ("AIN_ALL_RANGE = 10", "AIN_ALL_RANGE = 1"), "127 um"),
+    ],
+)
+def test_a_limit_is_held_against_the_range_that_the_device_has(
+    name, change, most, libraries, tmp_path
+):
+    rig = example(name, tmp_path, change)
+    rig.write_text(rig.read_text().partition("[drive]")[0] + "[limits]\nmax_vibration = 200")
+    said = run("record", "--rig", rig, "-o", tmp_path / "a.h5", env=libraries, status=2).stderr
+    assert f"only up to {most}" in said
+
+
 def test_devices_lists_them_or_says_what_to_install(libraries):
     found = run_json("devices", env=libraries)["devices"]
     assert {"rig": "ni:cDAQ1Mod1", "description": "NI 9234"} in found

@@ -38,6 +38,11 @@ int DAQmxCreateAIAccelChan(void *task, const char *name, const char *alias, int 
   fprintf(stderr, "IEPE %s %g mV/g %g A\n", name, sensitivity, current);
   return add(name);
 }
+/* Whatever range is asked for, a 9234 has only +-5 V. */
+int DAQmxGetChanAttribute(void *task, const char *name, int attribute, double *value) {
+  if (attribute != 0x17DD && attribute != 0x17DE) return -200452;
+  return *value = attribute == 0x17DD ? 5 : -5, 0;
+}
 int DAQmxCfgSampClkTiming(void *task, const char *source, double wanted, int edge, int mode) {
   return rate = 51200 / floor(51200 / wanted), mode == 10123 ? 0 : -200077;
 }
