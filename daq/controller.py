@@ -32,7 +32,6 @@ from processing.signals import Block
 _LOOK = 0.6  # seconds of fresh samples before a start: enough to see a tach that is not silent
 _IDLE_SILENCE = 2.0  # seconds without samples; where nothing is driven, a pause harms nobody
 _BLIND_STEP = 0.05  # seconds between looks at a drive, when no samples come
-_LONGEST_CHECK = 30.0  # seconds after which a stop that cannot be judged is left to the operator
 
 Events = Generator[tuple[Status, Block | None], None, None]
 
@@ -169,8 +168,7 @@ class Controller:
                 if self.trip or (self.state is State.STANDSTILL and not self._interlock.turning):
                     continue
                 if monitor.has_tach and monitor.is_still:
-                    followed = monitor.slowing_sharply or 1 < monitor.period < math.inf
-                    self._enter(State.STANDSTILL if followed else State.IDLE)
+                    self._enter(State.STANDSTILL if monitor.followed_down else State.IDLE)
                 elif self.state is State.STANDSTILL or not monitor.has_tach:
                     self._enter(State.IDLE)
 
@@ -186,7 +184,7 @@ class Controller:
     def _begin(self, cycle: Cycle) -> None:
         """Nothing that was seen before a stream counts in it."""
         monitor, limits = self._monitor, self.limits
-        monitor.restart()
+        monitor.restart(keeps_samples=cycle.kind != "listen")
         self._cycle, self._since = cycle, 0.0
         self._governor = Governor(cycle, monitor, limits, self._trim, self.drive.manual)
         self._trips = Trips(self.device, monitor, limits, self.tach_vouched)
@@ -220,7 +218,7 @@ class Controller:
             yield from self._read(False)
         if self.device.guard_open:
             raise RigError("the guard is open", "Close it, and start again")
-        self._trips.speed.witness.note_rest(monitor.now)
+        monitor.recent.note_rest()
         self._interlock.start(governor.command, cycle)
         self._enter(State.SPIN_UP)
         while not governor.spin_up(self._elapsed, self._trips.speed.undecided, self._output_rpm):
@@ -241,9 +239,9 @@ class Controller:
             yield from self._read(cycle.kind == "rundown" and not self._enough.is_set())
         self.measured = True
         yield from self._verify_stop()
-        if monitor.has_tach:
+        if monitor.followed_down:
             self._interlock.after_stop = AfterStop.AT_REST
-        self._enter(State.STANDSTILL if monitor.has_tach else State.IDLE)
+        self._enter(State.STANDSTILL if monitor.followed_down else State.IDLE)
         yield self._status(), None
 
     def _measure(self) -> Events:
@@ -272,7 +270,7 @@ class Controller:
             return
         if self.on_stopping and not (interlock.stop_is_judged or self.alarm):
             self.on_stopping()
-        now, deadline = monitor.now, monitor.now + _LONGEST_CHECK
+        now, deadline = monitor.now, monitor.now + interlock.longest_check
         samples_come = True
         while not (interlock.stop_is_judged or self.alarm) and now < deadline:
             with suppress(RigError):  # the cycle has ended already; the report shows a lost link
@@ -385,6 +383,7 @@ class Controller:
             set_point=self._cycle.rpm or 0,
             command=governor.command,
             output_rpm=self._output_rpm,
+            reports_status=self.drive.reports_status,
             gentle=governor.gentle,
             ramping=governor.ramping,
             blind_seconds=governor.blind_seconds,

@@ -63,6 +63,7 @@ class Moment:
     set_point: float
     command: float
     output_rpm: float | None
+    reports_status: bool
     gentle: bool
     ramping: bool
     blind_seconds: float

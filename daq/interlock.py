@@ -13,6 +13,7 @@ from processing.errors import RigError
 
 _UNASKED = 0.15  # of max_rpm; under it, a rotor that keeps turning may be turned by hand
 _TIME_OUT = 5.0  # seconds of silence for the drive's own time-out
+_LONGEST_CHECK = 15  # of the spans in which the speed must fall
 _BETWEEN_SILENCES = 1.0  # seconds in which the stop is sent again
 
 _log = logging.getLogger("rotorlab.controller")
@@ -75,7 +76,7 @@ class Interlock:
         self.look_afresh()
 
     def look_afresh(self) -> None:
-        self._check = StopCheck(self._unasked_rpm, self._coast_seconds)
+        self._check = StopCheck(self._unasked_rpm, 0, self._coast_seconds)
         self._silenced_at = -math.inf
 
     def start(self, rpm: float, cycle: Cycle) -> None:
@@ -112,16 +113,23 @@ class Interlock:
         if self.driving:
             _log.info("stop; the tach shows %.0f rpm", self._monitor.rpm or 0)
             self.driving = False
-            self._verify()
+            self._verify(self._command)
 
     def verify_if_moving(self) -> None:
         """For a stop that follows no start of ours."""
         if self.turning or self._drive_is_on:
-            self._verify()
+            self._verify(0)
 
-    def _verify(self) -> None:
+    def _verify(self, command: float) -> None:
         if not (self._drive.manual or self.verifying):
-            self._check, self.verifying = StopCheck(0, self._coast_seconds), True
+            # A rotor that has nearly come to rest may rock over its mark, or be turned by hand.
+            floor = min(BY_HAND, (self._monitor.rpm or 0) / 2)
+            self._check, self.verifying = StopCheck(floor, command, self._coast_seconds), True
+
+    @property
+    def longest_check(self) -> float:
+        """Seconds after which a stop that cannot be judged is left to the operator."""
+        return _LONGEST_CHECK * self._check.span
 
     @property
     def stop_is_judged(self) -> bool:
@@ -146,7 +154,9 @@ class Interlock:
             self._silenced_at = now
         seen = "the drive reports that it runs"
         remedy = "PRESS THE EMERGENCY STOP NOW. Then check the drive"
-        if check.rotor_rpm:
+        if check.line_rpm:
+            seen = f"the vibration shows {check.line_rpm:.0f} rpm"
+        elif check.rotor_rpm:
             seen = f"the tach shows {check.rotor_rpm:.0f} rpm"
             if not self._monitor.beat.has_risen:
                 remedy += ". If the rotor stands still, the tach picks up interference"

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from daq.checks.beat import Beat
+from daq.checks.vibration import RecentVibration
 from processing.pulses import PulseTracker
 from processing.shaft import shaft_of
 from processing.signals import Block, Floats, Header
@@ -20,13 +21,14 @@ class Monitor:
     """Times are in seconds of samples since ``restart``. Without a tach, ``rpm`` stays None."""
 
     def __init__(self, header: Header) -> None:
-        self.rate = header.rate
+        self._header, self.rate = header, header.rate
         tach = header.tach
         self._shaft = shaft_of(header, tach) if tach and tach.kind != "none" else None
         self._scales = np.abs([channel.scale for channel in header.channels])
         self.restart()
 
-    def restart(self) -> None:
+    def restart(self, keeps_samples: bool = False) -> None:
+        self.recent, self._keeps_samples = RecentVibration(self._header), keeps_samples
         self.now = self._last_pulse = 0.0
         self.vibration: Floats = np.zeros(len(self._scales))
         self.beat = Beat(1 / self.rate)
@@ -66,10 +68,9 @@ class Monitor:
         return self.silence > max(STILL_SECONDS, 3 * self.period if self.period < math.inf else 0)
 
     @property
-    def slowing_sharply(self) -> bool:
-        """As on the last turns before a standstill."""
-        last = np.diff(self._pulses)[-3:]
-        return len(last) == 3 and bool(last[2] > 1.06 * last[1] > 1.06 * 0.99 * last[0])
+    def followed_down(self) -> bool:
+        """Whether the last pulses show a rotor that comes to rest, and not a failing tach."""
+        return self.beat.ran_out or 1 < self.period < math.inf
 
     @property
     def lost(self) -> float:
@@ -84,6 +85,8 @@ class Monitor:
             while self._losses[0][0] < self.now - 1:
                 self._losses.popleft()
         self._feed_vibration(block)
+        if self._keeps_samples:
+            self.recent.feed(block, self.now)
         if self._shaft:
             gap = math.inf if self._end is None else block.start - self._end
             if not 0 <= gap <= self.rate:

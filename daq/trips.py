@@ -6,7 +6,7 @@ from daq.checks.clipping import SUSTAINED, ClippingCheck
 from daq.checks.speed import SpeedCheck
 from daq.cycle import DRIVEN, SLOWING, Moment, State
 from daq.device import Device
-from daq.limits import Fault, Limits
+from daq.limits import BY_HAND, Fault, Limits
 from daq.monitor import Monitor
 from processing.signals import Block
 
@@ -18,7 +18,7 @@ class Trips:
 
     def __init__(self, device: Device, monitor: Monitor, limits: Limits, vouched: bool) -> None:
         self._device, self._monitor, self._limits = device, monitor, limits
-        self.speed = SpeedCheck(device.header, monitor, limits, vouched)
+        self.speed = SpeedCheck(monitor, limits, vouched)
         self._clipping = ClippingCheck(device, limits)
 
     def fault(self, block: Block, now: Moment) -> Fault | None:
@@ -26,8 +26,6 @@ class Trips:
         monitor = self._monitor
         self._clipping.feed(block)
         spinning = now.state in DRIVEN + SLOWING and not now.listening
-        if not now.listening and now.state not in SLOWING:
-            self.speed.feed(block)
         if fault := self._over_limit() or self._clipped(spinning):
             return fault
         if monitor.lost > self._limits.max_lost and not now.listening:
@@ -73,8 +71,10 @@ def _may_be_stopping(monitor: Monitor, now: Moment) -> bool:
     if now.state not in SLOWING or not monitor.has_tach or monitor.silence < monitor.period:
         return False
     # A brake can stop a slow rotor before any turn has shown it slowing.
-    at_once = monitor.period > 0.1 and now.elapsed - monitor.silence < 2.5 * monitor.period
-    return monitor.slowing_sharply or monitor.period > 1 or at_once
+    last_pulse_at = now.elapsed - monitor.silence
+    at_once = monitor.period > 0.1 and last_pulse_at < _MISSED_TURNS * monitor.period
+    slow = monitor.period > 1 or (monitor.beat.rpm or math.inf) < BY_HAND
+    return monitor.beat.slowing_sharply or slow or at_once
 
 
 def _lost_tach(monitor: Monitor, now: Moment) -> Fault | None:

@@ -11,6 +11,8 @@ _SUDDEN = 1.6  # no rotor gains this factor in speed within a turn
 _RISE = 1.1  # more than a motor's wander or the mains' drift
 _MEAN_SECONDS = 1.0
 _LATEST_TURNS = 9  # more than a jump or an overspeed needs, so that those are named first
+_SHARPLY = 1.06  # the last turn over the one before: under steady friction, eight turns are left
+_RUNNING_OUT = (1.02, 1.85)  # the same for the two before it; a missed pulse gives 1 or 2
 _KEPT = 512  # pulses
 _RECENT_TURNS = 30
 
@@ -40,6 +42,7 @@ class Beat:
         self._period: float | None = None  # of the rotor, followed through missing pulses
         self._skipping = 0  # intervals in a row that span several turns
         self._stray = 0.0  # seconds of intervals that fit no whole number of turns
+        self._alike_before: deque[bool] = deque(maxlen=_RECENT_TURNS)
         self._faulty: deque[bool] = deque(maxlen=_RECENT_TURNS)
 
     @property
@@ -47,12 +50,37 @@ class Beat:
         """The share of the recent intervals with a missing or a false pulse."""
         return sum(self._faulty) / _RECENT_TURNS
 
-    def latest(self) -> tuple[float, float] | None:
-        """The rpm of the last few turns if they were even, and the share to which it is timed."""
+    @property
+    def is_regular(self) -> bool:
+        """Whether most of the recent intervals were like the one before."""
+        return 2 * sum(self._alike_before) > len(self._alike_before)
+
+    @property
+    def slowing_sharply(self) -> bool:
+        """Whether the last turn was much longer, as it is before a standstill."""
+        if len(self._turns) < 3:
+            return False
+        first, second, last = (self._turns[index] for index in (-3, -2, -1))
+        return last > _SHARPLY * second and second > 0.99 * first
+
+    @property
+    def ran_out(self) -> bool:
+        """Whether the last turns grew longer in a way that missed pulses cannot imitate."""
+        if len(self._intervals) < 4 or not self.slowing_sharply:
+            return False
+        first, second, third = (self._intervals[index] for index in (-4, -3, -2))
+        low, high = _RUNNING_OUT
+        return low < second / first < high and low < third / second < high
+
+    def latest(self, within: float) -> tuple[float, float] | None:
+        """The rpm of the last few turns, and the share to which it is timed.
+
+        It is None unless they were even, and all lie ``within`` the last so many seconds.
+        """
         if self.even < _LATEST_TURNS:
             return None
         seconds = sum(self._turns[index] for index in range(-_LATEST_TURNS, 0))
-        return 60 * _LATEST_TURNS / seconds, self._grain / seconds
+        return (60 * _LATEST_TURNS / seconds, self._grain / seconds) if seconds <= within else None
 
     def feed(self, times: list[float]) -> None:
         for time in times:
@@ -68,6 +96,7 @@ class Beat:
     def _add(self, interval: float) -> None:
         intervals = self._intervals
         self.even = self.even + 1 if intervals and self._alike(interval, intervals[-1]) else 1
+        self._alike_before.append(self.even > 1)
         intervals.append(interval)
         self._turns.append(interval / self._count_turns(interval))
         if self.even >= _EVEN_TURNS:

@@ -6,7 +6,6 @@ from daq.checks.one_x import OneXWitness, Verdict
 from daq.cycle import DRIVEN, Moment, State
 from daq.limits import NEAR, Fault, Limits
 from daq.monitor import Monitor
-from processing.signals import Block, Header
 
 _OUTRUNS = 1.3  # times the drive's output: more than a trim would mend
 _OVER_SET_POINT = 1.15  # times the highest command, for the drive's own output
@@ -14,6 +13,7 @@ _OUTPUT_SECONDS = 1.0  # for which the drive's output must be wrong
 _LEVELLED = 0.01  # the gain in speed, under which a rotor has stopped rising
 _SAG = 0.7  # of the highest speed so far; a trim takes less off
 _DRIFT, _DRIFT_SECONDS = 0.04, 10.0  # in a measurement; settling allowed only 1.5 %
+_COASTING = 0.018  # the fall that is allowed there, if only the tach can show that a drive stopped
 _FAR_UNDER = 0.85  # of the command: more than a motor's slip
 _FAULTY_PULSES = 0.1  # share of the recent turns
 _PULSES_TO_RISE, _SECONDS_TO_RISE = 24, 3.0  # within which a tach that follows has shown it
@@ -25,8 +25,8 @@ _CHECK_BOTH = "Check that the tach gives one pulse a turn, and check rpm_per_hz 
 class SpeedCheck:
     """For one cycle. ``vouched`` says that an earlier run's 1x has shown this tach to be right."""
 
-    def __init__(self, header: Header, monitor: Monitor, limits: Limits, vouched: bool) -> None:
-        self.witness = OneXWitness(header)
+    def __init__(self, monitor: Monitor, limits: Limits, vouched: bool) -> None:
+        self.witness = OneXWitness()
         self._monitor, self._vouched = monitor, vouched
         # A rotor that needs all its patience gains nearly 3 % in this time.
         self._levelling_seconds = max(limits.patience / 36, 3.0)
@@ -49,14 +49,11 @@ class SpeedCheck:
         """Whether the vibration has yet to say if the tach misses every second pulse."""
         return not self._vouched and (not self.witness.has_looked or bool(self.doubt))
 
-    def feed(self, block: Block) -> None:
-        if self._monitor.has_tach:
-            self.witness.feed(block, self._monitor.now, self._monitor.beat)
-
     def fault(self, now: Moment) -> Fault | None:
         fault = self.jumped_down() or self._jumped_up(now)
         if fault or now.state not in DRIVEN:
             return fault
+        self.witness.update(self._monitor.recent, self._monitor.beat)
         if self._vibration_says(Verdict.CONTRADICTS):
             return self._too_few_pulses()
         if now.manual:
@@ -137,10 +134,11 @@ class SpeedCheck:
         if rpm < _SAG * self._fastest:
             cause = f"the speed fell from {self._fastest:.0f} to {rpm:.0f} rpm without a command"
             return Fault("speed", cause, remedy)
-        if now.state is State.MEASURE and (latest := self._monitor.beat.latest()):
+        if now.state is State.MEASURE and (latest := self._monitor.beat.latest(now.elapsed)):
             rpm, grain = latest  # the mean would come half a second late
             self._measured.add(self._monitor.now, rpm, _DRIFT_SECONDS)
-            if abs(self._measured.change) > _DRIFT + 2 * grain:
+            most_fall = _DRIFT if now.reports_status else _COASTING
+            if not -most_fall - 2 * grain < self._measured.change < _DRIFT + 2 * grain:
                 before = self._measured.values[0]
                 cause = f"the speed went from {before:.0f} to {rpm:.0f} rpm in the measurement"
                 return Fault("speed", cause, remedy)

@@ -24,10 +24,12 @@ class Report:
 class Drive:
     """A motor's drive. Only ``check`` and ``close`` may wait. Any thread may call ``stop``.
 
-    ``unverified`` tells the operator what this drive cannot report.
+    ``unverified`` tells the operator what this drive cannot report. Without ``reports_status`` it
+    may be stopped by hand unnoticed.
     """
 
     manual = False
+    reports_status = True
     unverified = ""
 
     @property

@@ -43,6 +43,7 @@ class Inverter(Drive):
 
     def __init__(self, link: ModbusLink, profile: Profile, rpm_per_hz: float) -> None:
         self.unverified = unverified_by(profile)
+        self.reports_status = profile.status is not None
         self._link, self._profile = link, profile
         self._rpm_per_count = rpm_per_hz * profile.hertz_per_count
         self._line = threading.RLock()  # held while frames are on their way
@@ -51,6 +52,7 @@ class Inverter(Drive):
         self._failures = 0
         self._reads_blocks = True
         self._checked = False
+        self._may_run = False  # from a RUN, or a status that says so, until a stop is confirmed
         self._count = 0  # the frequency that is wanted
         self._sent_count: int | None = None
         self._output_rpm: float | None = None
@@ -64,7 +66,7 @@ class Inverter(Drive):
     def report(self) -> Report | None:
         if self._failures >= _TRIES or time.monotonic() < self._silent_until:
             return None
-        return Report(self._phase is not _Phase.OFF, self._output_rpm)
+        return Report(self._may_run or self._is_driven, self._output_rpm)
 
     def require_reachable(self, rpm: float) -> None:
         if rpm / self._rpm_per_count > 0xFFFF:
@@ -130,7 +132,10 @@ class Inverter(Drive):
                 cause = "the controller stalled, so the stop was sent"
                 self._fail(DriveFault(cause, "Close other programs, and try again"))
             try:
-                self._send()
+                try:
+                    self._send()
+                except Refused as error:  # its status still tells whether it runs
+                    self._fail(error)
                 if time.monotonic() >= self._silent_until:
                     self._judge(self._read_status())
             except NoAnswer as error:
@@ -182,7 +187,7 @@ class Inverter(Drive):
                     return
                 if now - self._started_at > _START_SECONDS:
                     raise DriveFault("the start took too long", "Check the drive's cable")
-                self._run_sent_at = first_at
+                self._run_sent_at, self._may_run = first_at, True
             with suppress(NoAnswer):
                 self._write_command("RUN", self._profile.run)
                 return
@@ -241,6 +246,8 @@ class Inverter(Drive):
         with self._deciding:
             if self._phase is _Phase.STOPPING and not self._stops_owed and not running:
                 self._phase = _Phase.OFF
+            if running is not None or self._phase is _Phase.OFF:
+                self._may_run = bool(running)
             if profile.fault is not None and (code := values[profile.fault]):
                 remedy = "Look the code up in the drive's manual, and reset it at the drive"
                 if self._fault is None or self._is_driven or running:

@@ -10,6 +10,7 @@ from daq.drives.profile import ModbusSettings
 from processing.errors import RigError
 
 _TIMEOUT = 0.1  # seconds for an answer; a drive's own time-out may be as short as 0.3 s
+_LATE = 0.05  # more for an answer to pass, which could be taken for that of the next request
 _SILENCE = 0.015  # seconds between frames; Delta and GS drives ignore one that comes within 10 ms
 
 _log = logging.getLogger("rotorlab.drive")
@@ -66,8 +67,7 @@ class ModbusLink:
             answer = request(register, device_id=self._device_id, **arguments)
         except Exception as error:  # pymodbus, pyserial and termios share no base class
             raise self._no_answer(register) from error
-        finally:
-            self._last_frame = time.monotonic()
+        self._last_frame = time.monotonic()
         if answer.isError():  # a device's own errors are returned, not raised
             raise Refused(
                 f"the drive refuses register 0x{register:04X} (error {answer.exception_code})",
@@ -77,6 +77,7 @@ class ModbusLink:
 
     def _no_answer(self, register: int) -> NoAnswer:
         _log.warning("no answer for register 0x%04X", register)
+        self._last_frame = time.monotonic() + _LATE
         return NoAnswer(
             f"the drive on {self._port} does not answer",
             f"Check its cable and power, and that it is set to Modbus RTU, {self._framing}",

@@ -324,4 +324,4 @@ def test_a_watch_trips_on_vibration_only_while_the_rotor_turns():
         assert len([*islice(events, 40)]) == 40
         bench.rig.drive.run(1000)
         with pytest.raises(Trip, match="vibration"):
-            list(islice(events, 100))
+            list(islice(events, 200))

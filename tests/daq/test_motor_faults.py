@@ -87,7 +87,7 @@ def test_an_odd_but_sound_machine_does_not_trip(name, drive, tmp_path):
 
 @pytest.mark.parametrize("rpm", [60, 200, MAX_RPM * 0.98])
 def test_slow_and_fast_set_points_are_reached(rpm, tmp_path):
-    machine = Machine(GS4, wander=0.001)
+    machine = Machine(GS4, wander=0.001, acceleration=rpm / 8)
     with virtual(machine, tmp_path) as rig:
         assert sound(rig, rig.run(1200 / min(rpm, 400), rpm=rpm), machine, rpm)
 
@@ -162,7 +162,7 @@ def test_a_stop_method_that_is_not_taken_is_refused(tmp_path):
     ("drive", "code", "words"), [(GS4, "drive", "fault code 7"), (OWN_REGISTERS, "speed", "went")]
 )
 def test_a_fault_under_a_heavy_rotor_is_no_reading(drive, code, words, tmp_path):
-    machine = Machine(drive, coast_seconds=60)
+    machine = Machine(drive, coast_seconds=120)
     with virtual(machine, tmp_path) as rig:
         run = rig.run(5, on_status=once(State.MEASURE, lambda: machine.after(0, fault=7), 0.5))
     assert tripped(rig, run, code, words)
@@ -267,6 +267,66 @@ def test_a_driver_that_sticks_at_a_lower_speed_raises_the_alarm(tmp_path):
     with virtual(machine, tmp_path) as rig:
         rig.run(on_status=once(State.BRAKE, stick, 0.3))
     assert "shows 58" in rig.error.cause
+
+
+@pytest.mark.parametrize("tach", ["none", "dead", "flaky"])
+@pytest.mark.parametrize("stuck", [False, True])
+def test_the_vibration_shows_a_failed_stop_where_the_tach_cannot(stuck, tach, tmp_path):
+    machine = Machine(coast_seconds=200, slip=0)
+    failing = {"dead": {"tach": "dead"}, "flaky": {"dropouts": 0.5}}.get(tach, {})
+    text = machine.rig_file("a", machine="coast_seconds = 12") + NO_TACH * (tach == "none")
+    with virtual(machine, tmp_path, text) as rig:
+        rig.run(9, on_status=once(State.MEASURE, lambda: machine.after(1, stuck=stuck, **failing)))
+    assert isinstance(rig.error, Alarm) == stuck
+    assert rig.controller.after_stop is (AfterStop.RUNS_ON if stuck else AfterStop.SLOWING)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(("drive", "rpm"), [("firmware", 1500), ("manual", 1500), (GS2, 500)])
+def test_a_tach_that_fails_after_the_stop_is_no_standstill(drive, rpm, seed, tmp_path):
+    machine = Machine(drive, seed, coast_seconds=60, acceleration=400, slip=0, hand_rpm=rpm)
+
+    def fade():
+        machine.hand_rpm, machine.acceleration, machine.dropouts = 0, 20, 0.5
+        machine.after(0.03 * seed, tach="dead")
+
+    with virtual(machine, tmp_path) as rig:
+        slowing = State.COAST if drive == "manual" else State.BRAKE
+        rig.run(0.5, rpm=rpm, on_status=once(slowing, fade))
+    assert (machine.rpm > rpm / 2, rig.controller.state is State.STANDSTILL) == (True, False)
+
+
+@pytest.mark.parametrize("coast_seconds", [60, 3600])
+def test_a_halt_is_not_done_when_the_rotor_only_falls_to_a_lower_speed(coast_seconds, tmp_path):
+    machine = Machine()
+
+    def halt():
+        machine.stuck, machine._held = True, 1200
+        machine.duty = 0
+        rig.controller.halt()
+
+    with virtual(machine, tmp_path, machine=f"coast_seconds = {coast_seconds}") as rig:
+        rig.run(on_status=once(State.MEASURE, halt))
+    assert isinstance(rig.error, Alarm)
+
+
+def test_a_rotor_that_rocks_over_its_mark_raises_nothing(tmp_path):
+    machine = Machine(coast_seconds=6)
+
+    def rock():
+        if machine.starts and machine.time < 25 and not machine.powered:
+            machine.rpm = max(machine.rpm, 50)
+
+    machine.on_step.append(rock)
+    with virtual(machine, tmp_path) as rig:
+        assert (rig.run().excluded, rig.error) == (False, None)
+
+
+def test_a_drive_that_refuses_commands_is_no_alarm(tmp_path):
+    machine = Machine(GS4)
+    del machine.registers[0x2000]
+    with virtual(machine, tmp_path) as rig:
+        assert tripped(rig, rig.run(), "drive-link", "refuses register 0x2000")
 
 
 def test_a_rotor_that_is_spun_by_hand_raises_nothing(tmp_path):

@@ -111,7 +111,7 @@ class VirtualRig:
 
 
 @contextmanager
-def virtual(machine, folder, text=None, **keys):
+def virtual(machine, folder, text=None, /, **keys):
     host = Host(machine)
 
     def open_board(*_):

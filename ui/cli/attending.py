@@ -15,11 +15,10 @@ from ui.cli.live import while_asking
 from ui.cli.terminal import tell
 from ui.rigs.opening import Overrides, Rig, open_rig
 
+_KEEP_CLEAR = "Keep clear until it stands still. If it does not stop, cut its power."
 _AFTER_STOP = {
-    AfterStop.SLOWING: "The rotor slows, but IT STILL TURNS. Keep clear until it stands still.",
-    AfterStop.DRIVE_OFF: (
-        "The drive has taken the stop. rotorlab cannot see the rotor: keep clear until it is still."
-    ),
+    AfterStop.SLOWING: f"The rotor slows, but IT STILL TURNS. {_KEEP_CLEAR}",
+    AfterStop.DRIVE_OFF: f"The drive got the stop. Look at the rotor. {_KEEP_CLEAR}",
     AfterStop.UNKNOWN: (
         "rotorlab cannot see the motor or the rotor. If it does not slow, press the emergency stop."
     ),
@@ -38,7 +37,7 @@ def attended_rig(text: str, label: str, overrides: Overrides) -> Iterator[Rig]:
             return
         if controller.drive.unverified:
             tell(f"Note: {controller.drive.unverified}")
-        controller.on_stopping = _say_stopping
+        controller.on_stopping = partial(_say_stopping, controller)
         token = while_asking.set(partial(_watching, controller))
         try:
             yield rig
@@ -49,11 +48,12 @@ def attended_rig(text: str, label: str, overrides: Overrides) -> Iterator[Rig]:
                     tell(words)
 
 
-def _say_stopping() -> None:
+def _say_stopping(controller: Controller) -> None:
     with suppress(OSError):
         if sys.stderr.isatty():
             print(file=sys.stderr)  # to end the status line
-        tell("The stop is sent. Checking that the rotor slows. Keep clear.")
+        why = f" after a trip ({controller.trip.code})" if controller.trip else ""
+        tell(f"The stop is sent{why}. Checking that the rotor slows. Keep clear.")
 
 
 def show_alarm(_: Alarm) -> None:

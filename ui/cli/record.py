@@ -11,6 +11,7 @@ from daq.spin import Spin
 from processing.errors import InputError, RigError
 from recordings.files import require_free
 from recordings.hdf5.store import NoReadingError, create_job
+from recordings.stored_jobs import read_stored
 from ui.cli.attending import attended_rig
 from ui.cli.live import StatusLine, ask, signals_as_interrupts
 from ui.cli.terminal import say, show_json, show_warnings
@@ -59,7 +60,8 @@ def record(
             except NoReadingError as error:
                 note = f"The samples are saved, but give no reading: {error}"
             except RigError as error:
-                kept = f". What was recorded is in {output}" * bool(writer.job.runs)
+                has_samples = any(read_stored(output).recordings)
+                kept = f". What was recorded is in {output}" if has_samples else ""
                 raise RigError(error.cause, error.remedy + kept) from None
             finally:
                 line.clear()
