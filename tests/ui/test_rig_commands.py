@@ -10,6 +10,7 @@ import pytest
 from balancing.job import in_planes
 from daq.simulator.rig import SimulatedRig
 from recordings import load_job
+from recordings.hdf5.part import PartWriter
 from recordings.stored_jobs import read_stored
 from tests.bench import ROOT, ROTORLAB, background, need, run, run_json, wait_for
 from tests.jobs import totals
@@ -156,6 +157,18 @@ def test_another_package_adds_a_source(tmp_path):
     assert "mine:1" in run("devices", env=env).stdout
     result = run_json("record", "--rig", "mine:1", "--seconds", 1, "-o", tmp_path / "a.h5", env=env)
     assert (result["rpm"], result["channels"][0]["phase"]) == pytest.approx((1500, 40), rel=1e-3)
+
+
+def test_a_ctrl_c_that_lands_in_a_finalizer_still_ends_the_run(rotorlab, monkeypatch):
+    class Finalized:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    append = PartWriter.append
+    monkeypatch.setattr(PartWriter, "append", lambda *given: (append(*given), Finalized()))
+    outcome = rotorlab("record", "--seconds", 20, "-o", "a.h5")
+    assert (outcome.status, "Exception" in outcome.err) == (0, False)
+    assert rotorlab("info", "a.h5", "--json").json["duration"] < 5
 
 
 def test_record_is_as_long_as_asked(rotorlab):

@@ -21,6 +21,8 @@ ENDING_SIGNALS = [
     if hasattr(signal, name)
 ]
 
+_interrupted = False  # whether an ending signal has come in this command
+
 # What goes on while a question waits for its answer.
 while_asking = ContextVar[Callable[[], AbstractContextManager[None]]](
     "while_asking", default=nullcontext
@@ -38,6 +40,7 @@ class StatusLine:
         self._shown = False
 
     def __call__(self, status: Status, latest: Measurement | None) -> None:
+        _repeat_lost_interrupt()
         speed = f" to {self.rpm:.0f} rpm" if self.rpm else " to a steady speed"
         order = {
             State.SPIN_UP: f"START THE MOTOR, and bring it{speed}",
@@ -82,6 +85,7 @@ def ask(prompt: str) -> str | None:
 
     Keys pressed before the question are thrown away, so that none of them can start a rotor.
     """
+    _repeat_lost_interrupt()
     if sys.stdin is None:
         return None
     if sys.stdin.isatty():
@@ -109,19 +113,38 @@ def _discard_typed_keys() -> None:
 @contextmanager
 def signals_as_interrupts() -> Iterator[None]:
     """Make a kill, or a closed terminal, unwind like Ctrl-C, so that the drive is stopped."""
+    global _interrupted
     numbers = ENDING_SIGNALS if threading.current_thread() is threading.main_thread() else []
 
     def interrupt(*_: object) -> None:
+        global _interrupted
+        _interrupted = True
         for number in numbers:  # a second one must not cut the stopping short
             signal.signal(number, signal.SIG_IGN)
         raise KeyboardInterrupt
 
+    def unraisable(lost: "sys.UnraisableHookArgs") -> None:
+        if lost.exc_type is not KeyboardInterrupt:
+            usual_hook(lost)
+
+    usual_hook, sys.unraisablehook = sys.unraisablehook, unraisable
     before = [signal.signal(number, interrupt) for number in numbers]
     try:
         yield
     finally:
+        _interrupted, sys.unraisablehook = False, usual_hook
         for number, handler in zip(numbers, before, strict=True):
             signal.signal(number, handler)
+
+
+def _repeat_lost_interrupt() -> None:
+    """Python drops an exception that is raised in a finalizer, and h5py runs many of those.
+
+    A command that was interrupted shows no more statuses and asks nothing. If it does, the
+    interrupt was dropped, and the motor still runs.
+    """
+    if _interrupted:
+        raise KeyboardInterrupt
 
 
 Word = TypeVar("Word", bound=str)
