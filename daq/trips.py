@@ -74,7 +74,7 @@ def _may_be_stopping(monitor: Monitor, now: Moment) -> bool:
     last_pulse_at = now.elapsed - monitor.silence
     at_once = monitor.period > 0.1 and last_pulse_at < _MISSED_TURNS * monitor.period
     slow = monitor.period > 1 or (monitor.beat.rpm or math.inf) < BY_HAND
-    return monitor.beat.slowing_sharply or slow or at_once
+    return monitor.beat.nearly_stopped or slow or at_once
 
 
 def _lost_tach(monitor: Monitor, now: Moment) -> Fault | None:

@@ -12,6 +12,7 @@ _RISE = 1.1  # more than a motor's wander or the mains' drift
 _MEAN_SECONDS = 1.0
 _LATEST_TURNS = 9  # more than a jump or an overspeed needs, so that those are named first
 _SHARPLY = 1.06  # the last turn over the one before: under steady friction, eight turns are left
+_NEARLY = 1.15  # the last five turns over the five before: some ten turns are left
 _RUNNING_OUT = (1.02, 1.85)  # the same for the two before it; a missed pulse gives 1 or 2
 _KEPT = 512  # pulses
 _RECENT_TURNS = 30
@@ -62,6 +63,13 @@ class Beat:
             return False
         first, second, last = (self._turns[index] for index in (-3, -2, -1))
         return last > _SHARPLY * second and second > 0.99 * first
+
+    @property
+    def nearly_stopped(self) -> bool:
+        """The same, with room for a pulse that was missed in the last turns."""
+        turns = list(self._turns)[-10:]
+        grown = len(turns) == 10 and median_high(turns[5:]) > _NEARLY * median_high(turns[:5])
+        return self.slowing_sharply or grown
 
     @property
     def ran_out(self) -> bool:

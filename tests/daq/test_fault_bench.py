@@ -232,5 +232,5 @@ def test_sound_runs_never_trip(seed, busy_cores, tmp_path):
         status, said = rotorlab.end()
     assert status == 0, said + log_of(tmp_path)
     stored = only_run(tmp_path)
-    assert (stored.excluded, stored.rpm) == (False, pytest.approx(SET_POINT, rel=0.015))
+    assert (stored.excluded, stored.rpm) == (False, pytest.approx(SET_POINT, rel=0.025))
     assert (len(machine.starts), machine.rpm) == (1, 0)

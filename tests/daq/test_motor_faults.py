@@ -310,6 +310,23 @@ def test_a_halt_is_not_done_when_the_rotor_only_falls_to_a_lower_speed(coast_sec
     assert isinstance(rig.error, Alarm)
 
 
+@pytest.mark.parametrize("at_rpm", [300, 450, 600, 750, 900])
+def test_a_pulse_that_is_missed_in_the_last_turns_is_no_trip(at_rpm, tmp_path):
+    machine = Machine(GS4, acceleration=1800, slip=0)
+
+    def miss_one():
+        if not machine.running and 0 < machine.rpm < at_rpm:
+            machine.tach = "dead"
+            machine.on_step[:] = [lambda last=int(machine.turns): recover(last)]
+
+    def recover(last):
+        machine.tach = "sound" if int(machine.turns) > last else "dead"
+
+    with virtual(machine, tmp_path) as rig:
+        rig.run(1, on_status=once(State.BRAKE, lambda: machine.on_step.append(miss_one)))
+    assert rig.error is None
+
+
 def test_a_rotor_that_rocks_over_its_mark_raises_nothing(tmp_path):
     machine = Machine(coast_seconds=6)
 
