@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 
-.PHONY: demo window test lint
+.PHONY: demo window test quick lint
 
 demo: .venv/ready
 	$(BIN)/rotorlab demo
@@ -10,7 +11,10 @@ window: .venv/ready
 	$(BIN)/rotorlab
 
 test: lint
-	$(BIN)/pytest
+	$(PYTEST)
+
+quick: lint
+	$(PYTEST) -m "not (window or real_time or install)"
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .

@@ -21,6 +21,13 @@ ALLOWED_SKIPS = ("no field data", "no hardware")
 _bad_skips = []
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m chooses
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "qapp" in item.fixturenames or item.path.parent.name == "window":
+            item.add_marker(pytest.mark.window)
+
+
 def pytest_runtest_logreport(report):
     if report.skipped and not any(reason in str(report.longrepr) for reason in ALLOWED_SKIPS):
         _bad_skips.append(report.nodeid)

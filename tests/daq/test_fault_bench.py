@@ -20,6 +20,8 @@ from tests.bench import ROTORLAB, background, run, wait_for
 from tests.fault_bench.model import GS2, GS4, MAX_RPM, OWN_REGISTERS, SET_POINT, VFD_B, Machine
 from tests.fault_bench.on_ptys import on_ptys
 
+pytestmark = pytest.mark.real_time
+
 
 @contextmanager
 def command(machine, folder, *arguments, **keys):

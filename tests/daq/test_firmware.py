@@ -16,6 +16,8 @@ from recordings import load_job
 from tests.bench import ROOT, ROTORLAB, background, need, run, run_json, wait_for
 from tests.signals import degrees_apart
 
+pytestmark = pytest.mark.real_time
+
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):

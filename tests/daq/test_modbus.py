@@ -11,6 +11,8 @@ from daq.drives.profile import ModbusSettings, framing_of, profile_of
 from processing import InputError, RigError
 from tests.bench import background, need, wait_for
 
+pytestmark = pytest.mark.real_time
+
 SERVER = """
 import sys
 from pymodbus.server import StartSerialServer

@@ -12,6 +12,8 @@ from recordings import open_recording
 from tests.bench import ROOT, sending
 from tests.signals import codes, degrees_apart, shaft_angle, square_tach
 
+pytestmark = pytest.mark.real_time
+
 RATE = 1250
 ANGLE = shaft_angle(RATE, 12, hz=24.7)
 VECTOR = polar(200, 116)

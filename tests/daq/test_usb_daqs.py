@@ -14,6 +14,8 @@ from recordings import open_recording
 from tests.bench import ROOT, ROTORLAB, background, need, run, run_json, wait_for
 from tests.signals import degrees_apart, shaft_angle, sloped_tach, vibration
 
+pytestmark = pytest.mark.real_time
+
 ANGLE = shaft_angle(48_000, 20)
 SOUND = np.round(16_384 * np.column_stack((vibration(ANGLE), sloped_tach(ANGLE)))).astype("<i2")
 

@@ -153,6 +153,7 @@ with create_job(Path(sys.argv[1]), JOB) as writer:
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("ROTORLAB_KILLS", 5))))
+@pytest.mark.real_time
 def test_a_killed_writer_loses_no_written_sample(seed, tmp_path):
     path, root = tmp_path / "job.h5", Path(__file__).parents[2]
     with subprocess.Popen(

@@ -16,6 +16,8 @@ from ui.plots.panels import Figure
 from ui.plots.sheet import Sheet
 from ui.plots.theme import LIGHT
 
+pytestmark = pytest.mark.window
+
 EXAMPLES = sorted(ROOT.glob("examples/*.toml"))
 BASE = '[[run]]\nreadings = ["3.4@116"]\n[[run]]\nweights = { 1 = "2@0" }\nreadings = ["1.8@42"]\n'
 

@@ -19,6 +19,7 @@ def silent_rig(tmp_path):
         yield "--rig", f"serial:{port}", "--rotor", "rotor.toml"
 
 
+@pytest.mark.real_time
 def test_a_silent_tach_does_not_vouch_for_standstill(silent_rig, typing):
     outcome = typing([], "balance", "job.h5", *silent_rig)
     assert "Look at the rotor" in outcome.err
@@ -26,6 +27,7 @@ def test_a_silent_tach_does_not_vouch_for_standstill(silent_rig, typing):
     assert "Run 1" in typing(["", "q"], "balance", "job.h5").out
 
 
+@pytest.mark.real_time
 def test_the_edge_is_stored_with_the_rig(silent_rig, typing, tmp_path):
     assert typing([], "balance", "job.h5", *silent_rig, "--edge", "falling").status == 0
     assert 'edge = "falling"' in read_stored(tmp_path / "job.h5").rig

@@ -145,6 +145,7 @@ def test_a_wrong_rig_file_is_refused(text, words, rotorlab, tmp_path):
     assert not (tmp_path / "a.h5").exists()
 
 
+@pytest.mark.real_time
 def test_another_package_adds_a_source(tmp_path):
     text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
     (tmp_path / "my_rig.py").write_text(text.split("```python\n")[1].split("```")[0])
@@ -159,6 +160,7 @@ def test_another_package_adds_a_source(tmp_path):
     assert (result["rpm"], result["channels"][0]["phase"]) == pytest.approx((1500, 40), rel=1e-3)
 
 
+@pytest.mark.real_time
 def test_a_ctrl_c_that_lands_in_a_finalizer_still_ends_the_run(rotorlab, monkeypatch):
     class Finalized:
         def __del__(self):
@@ -171,6 +173,7 @@ def test_a_ctrl_c_that_lands_in_a_finalizer_still_ends_the_run(rotorlab, monkeyp
     assert rotorlab("info", "a.h5", "--json").json["duration"] < 5
 
 
+@pytest.mark.real_time
 def test_record_is_as_long_as_asked(rotorlab):
     assert rotorlab("record", "--seconds", 1.23, "-o", "a.h5", "--json").json[
         "rpm"
@@ -180,6 +183,7 @@ def test_record_is_as_long_as_asked(rotorlab):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("ROTORLAB_KILLS", 2))))
+@pytest.mark.real_time
 def test_a_killed_recording_opens_with_all_but_half_a_second(seed, rotorlab, tmp_path):
     with background(
         *ROTORLAB, "record", "-o", "a.h5", cwd=tmp_path, stderr=subprocess.DEVNULL
@@ -196,6 +200,7 @@ def test_a_killed_recording_opens_with_all_but_half_a_second(seed, rotorlab, tmp
 
 
 @pytest.mark.parametrize("kilobytes", [150, 233, 400])
+@pytest.mark.real_time
 def test_a_write_that_fails_loses_nothing_written(kilobytes, tmp_path):
     need("/proc/self")
     import resource
@@ -213,6 +218,7 @@ def test_a_write_that_fails_loses_nothing_written(kilobytes, tmp_path):
     assert 6 * run_json("info", tmp_path / "a.h5")["samples"] > 1000 * kilobytes - 110_000
 
 
+@pytest.mark.real_time
 def test_the_status_line_is_live_on_a_terminal(tmp_path):
     need("/dev/ptmx")
     ours, theirs = os.openpty()
