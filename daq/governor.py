@@ -86,7 +86,8 @@ class Governor:
         elif undecided and self._holds(elapsed):
             self._changed_at = elapsed
         else:
-            per_second = min(_RAMP, _RAMP_A_TURN ** min(self.command / 60, 100))
+            turns = min(self.command / 60, 100)  # a second; more would overflow the power
+            per_second = min(_RAMP, _RAMP_A_TURN**turns)
             wanted = self.command * per_second ** (elapsed - self._changed_at)
             self._raise_to(wanted, self._target, elapsed)
         if self.ramping or not monitor.rpm:

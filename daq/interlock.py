@@ -1,4 +1,4 @@
-"""The only way from the controller to the drive: who may start it, and whether it has stopped."""
+"""The start and the stop of the drive: who may start it, and whether it has stopped."""
 
 import logging
 import math

@@ -29,7 +29,7 @@ class Monitor:
 
     def restart(self, keeps_samples: bool = False) -> None:
         self.recent, self._keeps_samples = RecentVibration(self._header), keeps_samples
-        self.now = self._last_pulse = 0.0
+        self.now = 0.0
         self.vibration: Floats = np.zeros(len(self._scales))
         self.beat = Beat(1 / self.rate)
         self._end: int | None = None
@@ -47,7 +47,7 @@ class Monitor:
     @property
     def silence(self) -> float:
         """Seconds since the last pulse."""
-        return self.now - self._last_pulse
+        return self.now - (self.beat.times[-1] if self.beat.times else 0.0)
 
     @property
     def period(self) -> float:
@@ -110,7 +110,6 @@ class Monitor:
     def _feed_pulses(self, pulses: Floats, end: int) -> None:
         if not len(pulses):
             return
-        self._last_pulse = self.now - (end - pulses[-1]) / self.rate
         self.beat.feed((self.now - (end - pulses) / self.rate).tolist())
         self._pulses.extend(pulses.tolist())
         rows = self._tracker.feed(pulses, -math.inf)

@@ -5,15 +5,15 @@ from enum import Enum, auto
 from statistics import fmean, median_high
 
 _TURN_TO_TURN = 0.12  # by how much a turn may differ from the last, away from standstill
-_EVEN_TURNS = 6  # alike in a row make a beat; noise does that less than once in 100,000 pulses
+_EVEN_TURNS = 6  # alike in a row make a beat; random pulses hardly ever do that
 _MOST_SKIPPED = 4  # turns from one pulse to the next; a longer silence is a lost tach
 _SUDDEN = 1.6  # no rotor gains this factor in speed within a turn
 _RISE = 1.1  # more than a motor's wander or the mains' drift
 _MEAN_SECONDS = 1.0
 _LATEST_TURNS = 9  # more than a jump or an overspeed needs, so that those are named first
 _SHARPLY = 1.06  # the last turn over the one before: under steady friction, eight turns are left
+_RUNNING_OUT = (1.02, 1.85)  # the same for the two turns before it; a missed pulse gives 1 or 2
 _NEARLY = 1.15  # the last five turns over the five before: some ten turns are left
-_RUNNING_OUT = (1.02, 1.85)  # the same for the two before it; a missed pulse gives 1 or 2
 _KEPT = 512  # pulses
 _RECENT_TURNS = 30
 
@@ -57,7 +57,7 @@ class Beat:
         return 2 * sum(self._alike_before) > len(self._alike_before)
 
     @property
-    def slowing_sharply(self) -> bool:
+    def _slowing_sharply(self) -> bool:
         """Whether the last turn was much longer, as it is before a standstill."""
         if len(self._turns) < 3:
             return False
@@ -66,15 +66,15 @@ class Beat:
 
     @property
     def nearly_stopped(self) -> bool:
-        """The same, with room for a pulse that was missed in the last turns."""
+        """Whether the rotor is about to stop, even if a pulse of its last turns was missed."""
         turns = list(self._turns)[-10:]
         grown = len(turns) == 10 and median_high(turns[5:]) > _NEARLY * median_high(turns[:5])
-        return self.slowing_sharply or grown
+        return self._slowing_sharply or grown
 
     @property
     def ran_out(self) -> bool:
         """Whether the last turns grew longer in a way that missed pulses cannot imitate."""
-        if len(self._intervals) < 4 or not self.slowing_sharply:
+        if len(self._intervals) < 4 or not self._slowing_sharply:
             return False
         first, second, third = (self._intervals[index] for index in (-4, -3, -2))
         low, high = _RUNNING_OUT

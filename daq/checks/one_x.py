@@ -20,7 +20,7 @@ _POINTS = 32  # a turn
 _ORDERS = np.arange(1, 5)
 _LEAST_SAMPLES = 10  # a turn, to show the fourth order
 _LOOKS = 8  # that are averaged, to bring a weak line out of the noise
-_LINE = 6.0  # times the noise beside it; noise alone reaches that in under one look in 10,000
+_LINE = 6.0  # times the noise beside it; noise alone hardly ever reaches that
 _LEAKAGE = 0.003  # of the strongest line: what it can put on other orders
 _ABSENT = 0.02  # of the strongest line; a real rotor's 1x is hardly ever balanced that far
 

@@ -116,7 +116,7 @@ class SpeedCheck:
             return None
         shows = f"the tach shows {rpm:.0f} rpm"
         if rpm > (1 + NEAR) * now.set_point:
-            return Fault("speed", f"{shows}, but {now.set_point:.0f} were asked for", _CHECK_BOTH)
+            return Fault("speed", f"{shows}, but the set-point is {now.set_point:.0f}", _CHECK_BOTH)
         # A motor never outruns its drive. The command counts too, since the report comes late.
         output = max(now.output_rpm or 0, self._highest_command)
         if now.output_rpm is not None and rpm > _OUTRUNS * output:

@@ -6,7 +6,7 @@ import numpy as np
 
 from processing.signals import Block, Complexes, Floats, Header, Samples
 
-KEPT_SECONDS = 4.0
+_KEPT_SECONDS = 4.0
 OVER_REST = 3.0  # a line counts if it is this many times what was there at rest, such as hum
 STRONG_LINE = 20.0  # times the noise, for a line that may lie anywhere
 _REST_SECONDS = 0.6
@@ -40,7 +40,7 @@ class RecentVibration:
         if block.lost:
             self._blocks.clear()
         self._blocks.append((now, block.samples))
-        while self._blocks[0][0] < now - KEPT_SECONDS:
+        while self._blocks[0][0] < now - _KEPT_SECONDS:
             self._blocks.popleft()
 
     def note_rest(self) -> None:

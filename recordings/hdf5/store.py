@@ -202,7 +202,7 @@ class JobWriter:
                 kept = tuple(w for w in run.warnings if w.code != "recovered")
                 run = replace(run, warnings=kept)
             elif trip:
-                message = f"The run ended with: {trip}. Its samples are kept, but are no reading."
+                message = f"The run ended with: {trip}. Its samples are kept, but give no reading."
                 run = replace(planned, warnings=(Caution("recovered", message),), excluded=True)
             self.add_run(replace(run, trip=trip), stored.recordings[-1])
         elif trip or planned.weights != on_rotor(self.job) or turned:

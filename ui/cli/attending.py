@@ -18,7 +18,7 @@ from ui.rigs.opening import Overrides, Rig, open_rig
 _KEEP_CLEAR = "Keep clear until it stands still. If it does not stop, cut its power."
 _AFTER_STOP = {
     AfterStop.SLOWING: f"The rotor slows, but IT STILL TURNS. {_KEEP_CLEAR}",
-    AfterStop.DRIVE_OFF: f"The drive got the stop. Look at the rotor. {_KEEP_CLEAR}",
+    AfterStop.DRIVE_OFF: f"The drive received the stop command. Look at the rotor. {_KEEP_CLEAR}",
     AfterStop.UNKNOWN: (
         "rotorlab cannot see the motor or the rotor. If it does not slow, press the emergency stop."
     ),
@@ -75,7 +75,7 @@ def _watching(controller: Controller) -> Iterator[None]:
     answered = threading.Event()
     faults: list[Exception] = []
     asking = threading.get_ident()
-    wakes = hasattr(signal, "SIGUSR1") and threading.current_thread() is threading.main_thread()
+    in_main_thread = threading.current_thread() is threading.main_thread()
 
     def watch() -> None:
         try:
@@ -84,7 +84,7 @@ def _watching(controller: Controller) -> Iterator[None]:
                     next(events)
         except Exception as error:
             faults.append(error)
-            if sys.platform != "win32" and wakes:
+            if sys.platform != "win32" and in_main_thread:
                 signal.pthread_kill(asking, signal.SIGUSR1)
             elif not answered.is_set():  # on Windows nothing can end the wait for a line
                 tell(f"{error} Press Enter.")
@@ -94,7 +94,7 @@ def _watching(controller: Controller) -> Iterator[None]:
             answered.set()
             raise faults[0]
 
-    if sys.platform != "win32" and wakes:
+    if sys.platform != "win32" and in_main_thread:
         signal.signal(signal.SIGUSR1, wake)
     thread = threading.Thread(target=watch, name="watch", daemon=True)
     thread.start()
