@@ -1,15 +1,15 @@
 """Readings to corrections. The names in ``__all__`` are the public interface."""
 
-from balancing.bearing_forces import BearingForcesJob
-from balancing.conventions import Conventions
-from balancing.job import Job, Run, Weight
-from balancing.known_masses import KnownMassesJob, PointMass
-from balancing.linkage import LinkageJob, Shaft
-from balancing.mass_properties import MassPropertiesJob
+from balancing.computed.bearing_forces import BearingForcesJob
+from balancing.computed.known_masses import KnownMassesJob, PointMass
+from balancing.computed.linkage import LinkageJob, Shaft
+from balancing.computed.mass_properties import MassPropertiesJob
+from balancing.computed.slider_crank import SliderCrank
 from balancing.methods import solve
-from balancing.rotor import Drill, Plane, Rotor, Stock, Tolerance
-from balancing.slider_crank import SliderCrank
-from balancing.solution import Correction, Piece, Solution, Verdict
+from balancing.model.conventions import Conventions
+from balancing.model.job import Job, Run, Weight
+from balancing.model.rotor import Drill, Plane, Rotor, Stock, Tolerance
+from balancing.model.solution import Correction, Piece, Solution, Verdict
 
 __all__ = [
     "BearingForcesJob",

@@ -4,23 +4,23 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from balancing.amplitude_only import solve_without_phase
-from balancing.bearing_forces import BearingForcesJob, solve_bearing_forces
-from balancing.cradle import solve_cradle
-from balancing.diagnosis import run_warnings
-from balancing.estimate import Findings, static_and_couple
-from balancing.job import BaseJob, Job, balancing_runs
-from balancing.known_masses import KnownMassesJob, solve_known_masses
-from balancing.linkage import LinkageJob, solve_linkage
-from balancing.mass_properties import MassPropertiesJob, solve_mass_properties
-from balancing.observations import observe
-from balancing.rotor import known_radius
-from balancing.solution import Solution
-from balancing.speeds import runs_by_speed, speed_warnings
-from balancing.tolerance import judge
-from balancing.trial_mass import safe_trial
-from balancing.trial_runs import solve_with_phase
-from balancing.workshop import for_the_workshop
+from balancing.computed.bearing_forces import BearingForcesJob, solve_bearing_forces
+from balancing.computed.known_masses import KnownMassesJob, solve_known_masses
+from balancing.computed.linkage import LinkageJob, solve_linkage
+from balancing.computed.mass_properties import MassPropertiesJob, solve_mass_properties
+from balancing.measured.amplitude_only import solve_without_phase
+from balancing.measured.cradle import solve_cradle
+from balancing.measured.diagnosis import run_warnings
+from balancing.measured.observations import observe
+from balancing.measured.trial_mass import safe_trial
+from balancing.measured.trial_runs import solve_with_phase
+from balancing.model.estimate import Findings, static_and_couple
+from balancing.model.job import BaseJob, Job, balancing_runs
+from balancing.model.rotor import known_radius
+from balancing.model.solution import Solution
+from balancing.model.speeds import runs_by_speed, speed_warnings
+from balancing.verdict.tolerance import judge
+from balancing.workshop.pieces import for_the_workshop
 from processing.arguments import checked
 
 

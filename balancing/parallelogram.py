@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from balancing.cradle import cradle_job
-from balancing.job import Job, balancing_runs, in_planes
+from balancing.measured.cradle import cradle_job
 from balancing.methods import solve
-from balancing.procedure import with_purposes
+from balancing.model.job import Job, balancing_runs, in_planes
+from balancing.procedure.steps import with_purposes
 from processing.errors import InputError
 
 

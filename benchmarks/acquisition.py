@@ -11,14 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from balancing import Job, Run
-from daq.controller import Controller
+from daq.control.controller import Controller
+from daq.control.spin import Spin
 from daq.cycle import Cycle, Status
 from daq.device import Device
 from daq.drives.drive import ManualDrive
 from daq.limits import Limits
-from daq.spin import Spin
 from processing import Block, Channel, Header, Measurement, Tach
-from processing.extremes import survey
+from processing.orders.extremes import survey
 from recordings import open_recording
 from recordings.hdf5.store import create_job
 

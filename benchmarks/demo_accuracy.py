@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from recordings.hdf5.store import create_job
-from ui.demo import operate
-from ui.rigs.opening import Overrides, open_rig, rig_text
-from ui.workflow import Workflow, new_job
+from rotorlab.rigs.opening import Overrides, open_rig, rig_text
+from rotorlab.workflow.demo import operate
+from rotorlab.workflow.worksheet import Workflow, new_job
 
 
 def one_job(rig_name: str, seed: int) -> tuple[float, float, float]:

@@ -12,10 +12,10 @@ import numpy as np
 
 with atheris.instrument_imports(include=["recordings"]):
     from processing import InputError
-    from recordings.tables import rows
-    from recordings.tables.reader import table_in
-    from recordings.tables.source import TableSource
-    from recordings.tables.timing import TimeOptions
+    from recordings.importers.tables import rows
+    from recordings.importers.tables.reader import table_in
+    from recordings.importers.tables.source import TableSource
+    from recordings.importers.tables.timing import TimeOptions
 
 OPTIONS = (TimeOptions(), TimeOptions(rate=1000), TimeOptions(time_unit="us"))
 

@@ -15,8 +15,8 @@ import numpy as np
 from benchmarks.peers import median_seconds, peer_python
 from benchmarks.sweep import RATE, pieces, true_vectors
 from processing import ArraySource, Channel, Header, Tach
+from processing.orders.turns import Turns, TurnTracker
 from processing.signals import BLOCK_SAMPLES
-from processing.turns import Turns, TurnTracker
 
 
 def main() -> None:

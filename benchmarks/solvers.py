@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from balancing import Job, Plane, Run, solve
-from balancing.optimum import best_weights
+from balancing.measured.optimum import best_weights
 from benchmarks.peers import median_seconds, peer_python
 from benchmarks.u95_coverage import normal
 from processing import Reading

@@ -12,10 +12,10 @@ from functools import partial
 import numpy as np
 
 from balancing import Job, Plane, Run, Weight, solve
-from balancing.job import Objective
-from balancing.optimum import best_weights
+from balancing.measured.optimum import best_weights
+from balancing.model.job import Objective
 from processing import ArraySource, Channel, Header, InputError, Reading, measure
-from processing.scatter import NORMAL_95, radius95
+from processing.orders.scatter import NORMAL_95, radius95
 from processing.signals import Complexes
 
 Read = Callable[[np.random.Generator, Complexes], tuple[Reading, ...]]

@@ -18,7 +18,7 @@ from balancing import Job, Run
 from benchmarks.acquisition import StandIn
 from daq.device import Driver
 from processing.channel_choice import with_tach
-from processing.extremes import survey
+from processing.orders.extremes import survey
 from recordings import open_recording
 from recordings.hdf5.store import write_whole
 from recordings.sourced_job import Recording, SourcedJob
@@ -55,7 +55,7 @@ def run_for(seconds: float) -> float:
 
 def frame_rates(window: Window) -> None:
     driver = Driver(lambda *_: StandIn(SENSORS, RATE, 50))
-    with patch("ui.rigs.opening.driver_of", lambda _: driver):
+    with patch("rotorlab.rigs.opening.driver_of", lambda _: driver):
         window.rig.use("ni:stand-in")
         run_until(lambda: window.station.machine.rig)
     window.tabs.choose("Live")

@@ -10,7 +10,7 @@ import numpy as np
 from processing.arguments import checked
 from processing.errors import InputError
 from processing.signals import Channel, Edge, Header, Relabelled, Samples, Source, Tach
-from processing.tach_levels import jumps, learn_levels, share_in_transit
+from processing.tach.levels import jumps, learn_levels, share_in_transit
 from processing.units import PER_TURN
 
 TACH_NAME = re.compile(r"(?<![a-z])(tach|key ?phas|once.per.rev)|(?<![a-z])kph?(?![a-z])")

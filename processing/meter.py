@@ -9,15 +9,23 @@ import numpy as np
 from processing.arguments import checked
 from processing.channel_choice import find_channel, named_like_a_tach, with_tach
 from processing.errors import Caution, InputError
-from processing.extremes import Extremes
-from processing.outliers import evenly_timed
-from processing.peak import PeakTracker
-from processing.rundown import SLOW, Curve, Resonance, Rundown, Sweep, analyse_sweeps, runout_of
+from processing.orders.extremes import Extremes
+from processing.orders.outliers import evenly_timed
+from processing.orders.steady import Measurement, average_turns, weak_signal
+from processing.orders.turns import Turns, TurnTracker
 from processing.signals import Block, Header, Source
-from processing.steady import Measurement, average_turns, weak_signal
-from processing.sweeps import Direction, Track, find_sweeps, passage, track_of
-from processing.tach_health import require_usable, tach_warnings
-from processing.turns import Turns, TurnTracker
+from processing.sweeps.finding import Direction, Track, find_sweeps, passage, track_of
+from processing.sweeps.peak import PeakTracker
+from processing.sweeps.rundown import (
+    SLOW,
+    Curve,
+    Resonance,
+    Rundown,
+    Sweep,
+    analyse_sweeps,
+    runout_of,
+)
+from processing.tach.health import require_usable, tach_warnings
 from processing.vectors import Reading
 
 MOST_ORDERS = 16

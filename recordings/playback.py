@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from balancing.job import Job
+from balancing.model.job import Job
 from processing.errors import Caution, InputError, located
 from processing.meter import Meter, sensor_indices
+from processing.orders.steady import Measurement
 from processing.signals import Block, Header, Relabelled, Source
-from processing.steady import Measurement
 from recordings.files import first_bytes
-from recordings.importers import ReadOptions, open_file
+from recordings.hdf5.stored_jobs import is_hdf5, read_stored
+from recordings.importers.opening import ReadOptions, open_file
 from recordings.replay import Stretch, extent
 from recordings.sourced_job import measure_run
-from recordings.stored_jobs import is_hdf5, read_stored
 from recordings.wiring import Wiring
 
 _LOOKS, _LOOK = 6, 1 << 19  # stretches, and samples in each, that are searched for a tach

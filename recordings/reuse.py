@@ -4,13 +4,13 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from balancing.calibration import transfer
-from balancing.job import Job, balancing_runs
+from balancing.measured.calibration import transfer
 from balancing.methods import solve
-from balancing.solution import Solution
+from balancing.model.job import Job, balancing_runs
+from balancing.model.solution import Solution
 from processing.errors import Caution, InputError, located
+from recordings.hdf5.stored_jobs import load_stored
 from recordings.sourced_job import edge_of, is_simulated
-from recordings.stored_jobs import load_stored
 
 
 def _solved(path: Path, job: Job) -> tuple[Job, Job, Solution, float | None]:

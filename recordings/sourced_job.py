@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from balancing.job import BaseJob, Job, Run
-from balancing.solution import Solution
+from balancing.model.job import BaseJob, Job, Run
+from balancing.model.solution import Solution
 from processing.errors import InputError
 from processing.meter import Meter, metered
+from processing.orders.steady import Measurement
 from processing.signals import Edge, Header, Source
-from processing.steady import Measurement
 from recordings.toml_file import parse_toml
 
 

@@ -24,12 +24,12 @@ from daq.sources import driver_of
 from recordings.job_files import reader
 from recordings.lab import cam, flywheel, gear, impact, inertia, structure, worm
 from recordings.toml_file import _parts
+from rotorlab.rigs.schema import RigTable
 from tests.bench import ROOT
 from tests.signals import samples_of
 from tests.sweeps import sweep
 from ui.cli import main
 from ui.cli.app import app
-from ui.rigs.schema import RigTable
 
 PINNED = Path(__file__).with_name("interface.txt")
 EXAMPLES = ROOT / "examples"

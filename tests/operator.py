@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QApplication, QPushButton
 from scipy.ndimage import binary_erosion, binary_fill_holes
 
-from ui.station.prompts import Move
+from ui.text.prompts import Move
 from ui.window.main_window import Window
 
 KEYS = {

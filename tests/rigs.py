@@ -1,11 +1,11 @@
 """Simulated rigs, spun in short, and rig files."""
 
+from daq.control.spin import Spin
 from daq.cycle import Cycle
 from daq.simulator.settings import SimulatorSettings
 from daq.sources import driver_of
-from daq.spin import Spin
 from recordings.toml_file import parse_toml, validate
-from ui.rigs.schema import RigTable
+from rotorlab.rigs.schema import RigTable
 
 
 def spin(rig, rpm, settle_seconds, seconds):

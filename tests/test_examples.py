@@ -7,7 +7,7 @@ import pytest
 from balancing import solve
 from processing import polar
 from recordings import load_job
-from recordings.stored_jobs import read_stored
+from recordings.hdf5.stored_jobs import read_stored
 from tests.jobs import found
 from tests.rigs import validated_rig
 

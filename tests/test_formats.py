@@ -11,7 +11,7 @@ from balancing import solve
 from processing import polar
 from recordings import load_job
 from recordings.hdf5.layout import write_job
-from recordings.stored_jobs import read_stored
+from recordings.hdf5.stored_jobs import read_stored
 from tests.jobs import found, totals
 from tests.rigs import validated_rig
 

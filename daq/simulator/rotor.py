@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import ValidationError
 
+from daq.control.spin import Spin
 from daq.simulator.rig import SimulatedRig
 from daq.simulator.settings import Kind
-from daq.spin import Spin
 from processing.arguments import checked
 from processing.errors import InputError
 from processing.signals import ArraySource, Complexes, Source

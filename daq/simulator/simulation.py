@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 
-from daq.controller import Controller
+from daq.control.controller import Controller
 from daq.device import Device
 from daq.limits import Limits
 from daq.machine import Machine

@@ -1,14 +1,14 @@
 """The experiments of a mechanisms lab. The names in ``__all__`` are the public interface."""
 
-from processing.lab.cam import Cam, RockingFollower, SlidingFollower, cam
-from processing.lab.falling_weight import falling_weight
-from processing.lab.fluctuation import Fluctuation, fluctuation
-from processing.lab.flywheel import Flywheel, OperatingPoint, flywheel, operating_points
-from processing.lab.follower_trace import FollowerTrace, follower_trace
-from processing.lab.gear_cutting import CutGear, cut_gear
-from processing.lab.gear_pair import GearPair, MeasuredGear, gear_pair
-from processing.lab.impact import Body, Impact, impact
-from processing.lab.inertia import (
+from processing.lab.cams.cam import Cam, RockingFollower, SlidingFollower, cam
+from processing.lab.cams.follower_trace import FollowerTrace, follower_trace
+from processing.lab.flywheels.fluctuation import Fluctuation, fluctuation
+from processing.lab.flywheels.flywheel import Flywheel, OperatingPoint, flywheel, operating_points
+from processing.lab.gears.cutting import CutGear, cut_gear
+from processing.lab.gears.pair import GearPair, MeasuredGear, gear_pair
+from processing.lab.impacts.impact import Body, Impact, impact
+from processing.lab.inertia.falling_weight import falling_weight
+from processing.lab.inertia.pendulums import (
     Inertia,
     added_pendulum,
     bifilar,
@@ -18,12 +18,12 @@ from processing.lab.inertia import (
     weighed_pendulum,
     wire_stiffness,
 )
-from processing.lab.oscillogram import Oscillogram, oscillogram
-from processing.lab.pickups import Pickups
+from processing.lab.inertia.swing import Swing, recorded_swing, timed_swing
+from processing.lab.oscillograms.oscillogram import Oscillogram, oscillogram
 from processing.lab.quantity import Quantity
-from processing.lab.structure import Pair, Structure, mobility, structure
-from processing.lab.swing import Swing, recorded_swing, timed_swing
-from processing.lab.worm import Gauge, Oil, Worm, calibrate_gauge, worm
+from processing.lab.records.pickups import Pickups
+from processing.lab.structures.structure import Pair, Structure, mobility, structure
+from processing.lab.worms.worm import Gauge, Oil, Worm, calibrate_gauge, worm
 
 __all__ = [
     "Body",

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from balancing.job import BaseJob, Job, balancing_runs, in_planes
-from balancing.procedure import with_purposes
-from balancing.solution import Correction, Piece, Solution
+from balancing.model.job import BaseJob, Job, balancing_runs, in_planes
+from balancing.model.solution import Correction, Piece, Solution
+from balancing.procedure.steps import with_purposes
 from processing.errors import Caution
-from processing.rundown import Rundown
+from processing.sweeps.rundown import Rundown
 from processing.vectors import angle_of
 from recordings.exports.spreadsheet import Cell
 

@@ -14,7 +14,7 @@ from processing.motion import quantity_of
 from processing.signals import BLOCK_SAMPLES, Block, Channel, Floats, Header, Source
 from recordings.exports.spreadsheet import csv_bytes
 from recordings.files import replacing
-from recordings.tables.cells import name_and_unit
+from recordings.importers.tables.cells import name_and_unit
 
 _PULSE = 0.2  # of a turn
 _MOST_FILLED = 1 << 28  # samples

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import h5py
 
-from balancing.job import BaseJob, Job, Run
 from balancing.methods import METHODS
-from balancing.solution import Solution
+from balancing.model.job import BaseJob, Job, Run
+from balancing.model.solution import Solution
 from processing.errors import InputError
 from processing.signals import Header
 from recordings.hdf5.part import unfinished_run

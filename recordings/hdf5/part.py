@@ -11,7 +11,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from balancing.job import Job, Run
+from balancing.model.job import Job, Run
 from processing.channel_choice import with_tach
 from processing.errors import Caution, InputError
 from processing.signals import Block, Header, Source

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import h5py
 
-from balancing.job import Job, Run, on_rotor
-from balancing.solution import Solution
+from balancing.model.job import Job, Run, on_rotor
+from balancing.model.solution import Solution
 from processing.errors import Caution, InputError, RigError, located
 from processing.meter import Meter, metered
 from processing.signals import Source

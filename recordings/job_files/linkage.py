@@ -8,12 +8,13 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from balancing.conventions import Conventions
-from balancing.linkage import COMPONENTS, LinkageJob, Shaft
-from balancing.rigid_rotor import INPUT_ERROR
-from balancing.rotor import Plane, Rotor
-from balancing.slider_crank import SliderCrank
+from balancing.computed.linkage import COMPONENTS, LinkageJob, Shaft
+from balancing.computed.slider_crank import SliderCrank
+from balancing.model.conventions import Conventions
+from balancing.model.rigid_rotor import INPUT_ERROR
+from balancing.model.rotor import Plane, Rotor
 from processing.errors import InputError, located
+from recordings.importers.tables.reader import read_text_table
 from recordings.job_files.rotor import JobTable, PlaneTable
 from recordings.job_files.values import (
     Name,
@@ -26,7 +27,6 @@ from recordings.job_files.values import (
     scaled,
 )
 from recordings.sourced_job import SourcedJob
-from recordings.tables.reader import read_text_table
 from recordings.toml_file import Table
 
 _POUND_FORCE = 4.4482216152605

@@ -6,11 +6,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from balancing.bearing_forces import BearingForcesJob
-from balancing.known_masses import KnownMassesJob, PointMass
-from balancing.mass_properties import MassPropertiesJob
-from balancing.observations import READING_ERROR
-from balancing.rigid_rotor import INPUT_ERROR
+from balancing.computed.bearing_forces import BearingForcesJob
+from balancing.computed.known_masses import KnownMassesJob, PointMass
+from balancing.computed.mass_properties import MassPropertiesJob
+from balancing.measured.observations import READING_ERROR
+from balancing.model.rigid_rotor import INPUT_ERROR
 from processing.errors import InputError
 from recordings.job_files.rotor import BearingTable, RotorJobTable
 from recordings.job_files.values import Number, Percent, Point, Positive, Vector, scaled

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from balancing.conventions import Conventions, Measure, PhaseSense, WeightSense
-from balancing.drilling import DENSITIES
-from balancing.job import Objective
-from balancing.rotor import Drill, Plane, Rotation, Rotor, Stock, Tolerance
+from balancing.model.conventions import Conventions, Measure, PhaseSense, WeightSense
+from balancing.model.job import Objective
+from balancing.model.rotor import Drill, Plane, Rotation, Rotor, Stock, Tolerance
+from balancing.workshop.drilling import DENSITIES
 from processing.errors import InputError, located, suggest
 from processing.units import LengthUnit, MassUnit
 from recordings.job_files.values import (

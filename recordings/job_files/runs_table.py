@@ -10,10 +10,10 @@ from processing.errors import InputError, located
 from processing.units import KILOGRAMS
 from processing.vectors import parse_polar
 from recordings.files import first_bytes, read_typed
-from recordings.formats.workbook import is_workbook, lines_of, workbook_sheets
+from recordings.importers.formats.workbook import is_workbook, lines_of, workbook_sheets
+from recordings.importers.tables.cells import is_comment, known_unit, split, unguarded
 from recordings.job_files.values import beside
 from recordings.limits import MOST_READINGS, MOST_RUNS
-from recordings.tables.cells import is_comment, known_unit, split, unguarded
 
 Keys = dict[str, Any]
 

@@ -7,17 +7,18 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from balancing.conventions import Conventions, Measure
-from balancing.drilling import removed_mass
-from balancing.job import BaseJob, Job, Run, Weight
-from balancing.rigid_rotor import levers
-from balancing.rotor import Plane, require_apart
+from balancing.model.conventions import Conventions, Measure
+from balancing.model.job import BaseJob, Job, Run, Weight
+from balancing.model.rigid_rotor import levers
+from balancing.model.rotor import Plane, require_apart
+from balancing.workshop.drilling import removed_mass
 from processing.errors import InputError, located
 from processing.meter import sensor_indices
 from processing.signals import Edge
 from processing.units import TimeUnit
 from processing.vectors import Reading, polar
-from recordings.importers import ReadOptions, open_file
+from recordings.importers.opening import ReadOptions, open_file
+from recordings.importers.tables.cells import name_and_unit
 from recordings.job_files.rotor import RotorJobTable
 from recordings.job_files.values import (
     ChannelName,
@@ -45,7 +46,6 @@ from recordings.sourced_job import (
     require_edge_of_influence,
     require_one_edge,
 )
-from recordings.tables.cells import name_and_unit
 from recordings.toml_file import Table
 from recordings.wiring import Wiring
 

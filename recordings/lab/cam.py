@@ -8,18 +8,18 @@ from pathlib import Path
 import numpy as np
 
 from processing.errors import InputError, located
-from processing.lab.cam import Cam, Follower, RockingFollower, Rotation, SlidingFollower, cam
-from processing.lab.follower_trace import FollowerTrace, follower_trace
+from processing.lab.cams.cam import Cam, Follower, RockingFollower, Rotation, SlidingFollower, cam
+from processing.lab.cams.follower_trace import FollowerTrace, follower_trace
+from processing.lab.cams.rise_laws import Law
 from processing.lab.measures import factor_of, parse_readings
 from processing.lab.quantity import Quantity
-from processing.lab.rise_laws import Law
 from processing.signals import ArraySource, Channel, Floats, Header, Source
 from recordings.exports.spreadsheet import write_csv
 from recordings.files import require_free
+from recordings.importers.tables.timing import UnknownRateError
 from recordings.job_files.values import ChannelName, Name, Positive, beside
 from recordings.lab.paper import read_columns
 from recordings.lab.sheets import Angle, Angles, Length, RecordedTable, degrees_of, values_of
-from recordings.tables.timing import UnknownRateError
 from recordings.toml_file import Table, read_toml, validate
 
 _ANGLE_NAME = r"angle|cam|phi|theta|winkel|[φθ]"

@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 import numpy as np
 
 from processing.errors import Caution, InputError, located
-from processing.lab.fluctuation import Fluctuation, fluctuation
-from processing.lab.flywheel import Flywheel, OperatingPoint, flywheel, operating_points
+from processing.lab.flywheels.fluctuation import Fluctuation, fluctuation
+from processing.lab.flywheels.flywheel import Flywheel, OperatingPoint, flywheel, operating_points
 from processing.lab.measures import factor_of
 from processing.lab.quantity import Quantity
 from processing.signals import Floats

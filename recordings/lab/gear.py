@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Annotated
 
 from processing.errors import Caution, InputError, located
-from processing.lab.gear_cutting import CutGear, cut_gear
-from processing.lab.gear_pair import GearPair, MeasuredGear, gear_pair
+from processing.lab.gears.cutting import CutGear, cut_gear
+from processing.lab.gears.pair import GearPair, MeasuredGear, gear_pair
 from processing.lab.quantity import Quantity, propagated
 from recordings.job_files.values import Count, Number
 from recordings.lab.sheets import Angle, degrees_of, many, one

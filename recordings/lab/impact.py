@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from processing.errors import located
-from processing.lab.impact import Body, Impact, impact
+from processing.lab.impacts.impact import Body, Impact, impact
 from processing.lab.quantity import Quantity
 from recordings.lab.sheets import Length, Mass, MomentOfInertia, one
 from recordings.toml_file import Table, read_toml, validate

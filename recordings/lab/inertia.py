@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 from pydantic import ConfigDict
 
 from processing.errors import InputError, located
-from processing.lab import inertia
-from processing.lab.falling_weight import falling_weight
-from processing.lab.inertia import ANYWHERE, Inertia
+from processing.lab.inertia import pendulums
+from processing.lab.inertia.falling_weight import falling_weight
+from processing.lab.inertia.pendulums import ANYWHERE, Inertia
+from processing.lab.inertia.swing import Swing, recorded_swing, timed_swing
 from processing.lab.quantity import Quantity, propagated
-from processing.lab.swing import Swing, recorded_swing, timed_swing
 from recordings.job_files.values import Count, Name
 from recordings.lab.sheets import Angle, Length, Mass, MomentOfInertia, RecordedTable, Times, one
 from recordings.toml_file import Table, read_toml, validate
@@ -72,11 +72,11 @@ class _Pendulum(_Sheet):
     def read(self, folder: Path) -> Inertia:
         swing = self.swing.read("swing", folder)
         if self.centre and not self.weighing:
-            return inertia.physical_pendulum(self.mass, self.centre, swing, gravity=self.gravity)
+            return pendulums.physical_pendulum(self.mass, self.centre, swing, gravity=self.gravity)
         if self.centre or not self.weighing:
             raise InputError("the centre of mass must be given once", "Give centre, or [weighing]")
         weighing = self.weighing
-        return inertia.weighed_pendulum(
+        return pendulums.weighed_pendulum(
             self.mass, weighing.span, weighing.end, swing, gravity=self.gravity
         )
 
@@ -89,7 +89,7 @@ class _TwoPivots(_Sheet):
 
     def read(self, folder: Path) -> Inertia:
         swings = self.about_a.read("about_a", folder), self.about_b.read("about_b", folder)
-        return inertia.two_pivots(self.mass, self.distance, *swings, gravity=self.gravity)
+        return pendulums.two_pivots(self.mass, self.distance, *swings, gravity=self.gravity)
 
 
 class _Wire(Table):
@@ -112,7 +112,7 @@ class _Torsion(_Sheet):
     def read(self, folder: Path) -> Inertia:
         given: list[Quantity | tuple[Quantity, Swing]] = [self.stiffness] if self.stiffness else []
         if wire := self.wire:
-            given.append(inertia.wire_stiffness(wire.diameter, wire.length, wire.shear_modulus))
+            given.append(pendulums.wire_stiffness(wire.diameter, wire.length, wire.shear_modulus))
         if self.known:
             given.append((self.known.inertia, self.known.read("known", folder, False)))
         if len(given) != 1:
@@ -120,7 +120,7 @@ class _Torsion(_Sheet):
                 "the stiffness must be given once", "Give stiffness, [wire] or [known]"
             )
         empty = self.empty.read("empty", folder, False) if self.empty else None
-        return inertia.torsion_wire(self.loaded.read("loaded", folder, False), empty, given[0])
+        return pendulums.torsion_wire(self.loaded.read("loaded", folder, False), empty, given[0])
 
 
 class _Platform(SwingTable):
@@ -137,7 +137,7 @@ class _Bifilar(_Sheet):
     def read(self, folder: Path) -> Inertia:
         empty = (self.empty.mass, self.empty.read("empty", folder, False)) if self.empty else None
         loaded = self.loaded.read("loaded", folder, False)
-        return inertia.bifilar(
+        return pendulums.bifilar(
             self.mass, self.length, self.spacing, loaded, empty, gravity=self.gravity
         )
 
@@ -150,7 +150,7 @@ class _AddedPendulum(_Sheet):
 
     def read(self, folder: Path) -> Inertia:
         swing = self.swing.read("swing", folder)
-        return inertia.added_pendulum(
+        return pendulums.added_pendulum(
             self.mass, self.arm, swing, self.own_inertia, gravity=self.gravity
         )
 

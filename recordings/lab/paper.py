@@ -6,17 +6,17 @@ import numpy as np
 
 from processing.errors import InputError, located
 from processing.lab.measures import factor_of
-from processing.lab.pickups import ROWS
+from processing.lab.records.pickups import ROWS
 from processing.signals import ArraySource, Channel, Floats, Header
 from processing.units import SECONDS
 from recordings.files import first_bytes
-from recordings.formats.workbook import is_workbook, workbook_tables
-from recordings.importers import OpenedFile, ReadOptions, open_file, scaled_source
-from recordings.tables.cells import SECONDS_IN
-from recordings.tables.reader import read_text_table
-from recordings.tables.source import TableSource, channels_of
-from recordings.tables.table import Column, Table
-from recordings.tables.timing import NoTimeError, UnknownRateError
+from recordings.importers.formats.workbook import is_workbook, workbook_tables
+from recordings.importers.opening import OpenedFile, ReadOptions, open_file, scaled_source
+from recordings.importers.tables.cells import SECONDS_IN
+from recordings.importers.tables.reader import read_text_table
+from recordings.importers.tables.source import TableSource, channels_of
+from recordings.importers.tables.table import Column, Table
+from recordings.importers.tables.timing import NoTimeError, UnknownRateError
 
 _MOST_CHOSEN = 5000  # rows that a person or a digitiser would pick
 _MOST_ROWS = 1 << 21

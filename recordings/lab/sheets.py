@@ -14,7 +14,7 @@ from processing.lab.quantity import Quantity
 from processing.signals import Source
 from processing.units import TimeUnit
 from recordings.files import first_bytes
-from recordings.importers import ReadOptions, open_file
+from recordings.importers.opening import ReadOptions, open_file
 from recordings.job_files.values import ChannelName, Count, Name, Positive, beside
 from recordings.limits import LARGEST_TYPED
 from recordings.toml_file import Table

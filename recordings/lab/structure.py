@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from processing.errors import InputError, located
-from processing.lab.structure import Pair, PairKind, Structure, mobility, structure
+from processing.lab.structures.structure import Pair, PairKind, Structure, mobility, structure
 from recordings.job_files.values import Count, Listed, Name
 from recordings.toml_file import Table, read_toml, validate
 

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from processing.errors import InputError, located
 from processing.lab.quantity import Quantity
-from processing.lab.worm import Gauge, Oil, Worm, calibrate_gauge, worm
+from processing.lab.worms.worm import Gauge, Oil, Worm, calibrate_gauge, worm
 from recordings.job_files.values import Count, Number, Positive
 from recordings.lab.sheets import Length, many, one, values_of
 from recordings.toml_file import Table, read_toml, validate

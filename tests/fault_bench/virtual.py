@@ -5,15 +5,15 @@ from dataclasses import replace
 from unittest.mock import patch
 
 from balancing import Job, Run
+from daq.control.spin import Spin
 from daq.drives.inverter import Inverter
 from daq.drives.modbus_link import NoAnswer, Refused
 from daq.drives.profile import profile_of
 from daq.sources.firmware_rig import FirmwareRig
-from daq.spin import Spin
 from processing import InputError, RigError
 from recordings.hdf5.store import create_job
+from rotorlab.rigs.opening import Overrides, open_rig
 from tests.fault_bench.model import GREETING
-from ui.rigs.opening import Overrides, open_rig
 
 _CLOCKED = ("controller", "drives.inverter", "drives.firmware", "sources.firmware_rig")
 _BUFFER = 4096  # bytes, as a serial port has
@@ -128,6 +128,6 @@ def virtual(machine, folder, text=None, /, **keys):
             stack.enter_context(patch(f"daq.{name}.time", host))
         stack.enter_context(patch("daq.sources.serial_port.Port"))
         stack.enter_context(patch("daq.sources.serial_port._listen", open_board))
-        stack.enter_context(patch("ui.rigs.opening.ModbusDrive", open_inverter))
+        stack.enter_context(patch("rotorlab.rigs.opening.ModbusDrive", open_inverter))
         text = text or machine.rig_file("board", "inverter", **keys)
         yield VirtualRig(stack.enter_context(open_rig(text, "rig", Overrides())), host, folder)

@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from processing.errors import RotorlabError
-from ui.cli import lab, qt_commands, rig_commands
+from ui.cli import lab, qt_commands
 from ui.cli.options import (
     File,
     Files,
@@ -24,6 +24,7 @@ from ui.cli.options import (
     size,
 )
 from ui.cli.pictures import pictures_for
+from ui.cli.rig import commands as rig_commands
 from ui.cli.terminal import exit_status, show_error
 
 _LISTED_FIRST = ("demo", "window", "balance", "solve", "report", "devices", "record", "prove")
@@ -76,7 +77,7 @@ def info(
     json: Json = False,
 ) -> int:
     """Show the rate, length and channels of a recording."""
-    from ui.cli.info import show_info
+    from ui.cli.signals.info import show_info
 
     return show_info(file, signals[0], signals[1].tach, json)
 
@@ -102,7 +103,7 @@ def analyze(
     json: Json = False,
 ) -> int:
     """Measure the 1x amplitude and phase of steady runs."""
-    from ui.cli.analyze import Request, analyze_files
+    from ui.cli.signals.analyze import Request, analyze_files
 
     request = Request(signals[1], orders, unit, orbit, machine, drawn=plot is not None)
     return analyze_files(files, signals[0], request, json, pictures_for(files, plot, force, json))
@@ -126,7 +127,7 @@ def rundown(
     json: Json = False,
 ) -> int:
     """Give 1x against speed, and the resonances, of sweeps."""
-    from ui.cli.rundown import show_rundowns
+    from ui.cli.signals.rundown import show_rundowns
 
     return show_rundowns(files, *signals, slow_roll, json, pictures_for(files, plot, force, json))
 
@@ -146,7 +147,7 @@ def spectrum(
     json: Json = False,
 ) -> int:
     """Give the spectrum, order spectrum and waterfall."""
-    from ui.cli.spectrum import show_spectra
+    from ui.cli.signals.spectrum import show_spectra
 
     pictures = pictures_for(files, plot, force, json)
     return show_spectra(files, *signals, max_hz, unit, waterfall, json, pictures)
@@ -164,7 +165,7 @@ def solve(
     json: Json = False,
 ) -> None:
     """Compute the correction weights for a job."""
-    from ui.cli.solve import solve_file
+    from ui.cli.solving.solve import solve_file
 
     solve_file(job, output, force, json, pictures_for([job], plot, force, json))
 
@@ -181,7 +182,7 @@ def export(
     force: Force = False,
 ) -> int:
     """Write samples or results in another program's format."""
-    from ui.cli import export as work
+    from ui.cli.signals import export as work
 
     work.export(file, output, what, *signals, force)
     return 0
@@ -198,7 +199,7 @@ def main(arguments: list[str] | None = None) -> None:
         show_error(error)
         sys.exit(exit_status(error))
     except Exception as error:
-        from ui.log import log_crash
+        from rotorlab.log import log_crash
 
         log_crash(error)
         raise

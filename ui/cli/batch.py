@@ -11,10 +11,10 @@ from typing import Generic, TypeVar
 
 from processing.errors import Caution, RotorlabError, located
 from processing.signals import Block, Header, Source
-from recordings.importers import ReadOptions, open_file
+from recordings.importers.opening import ReadOptions, open_file
 from ui.cli.terminal import exit_status, say, show_error
-from ui.printable import printable
-from ui.results import Json
+from ui.json.measurements import Json
+from ui.text.printable import printable
 
 Result = TypeVar("Result")
 

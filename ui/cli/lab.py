@@ -8,7 +8,7 @@ import typer
 from ui.cli.options import Edge, File, Force, Json, Plot, argument, choice, option, reads_time, size
 
 if TYPE_CHECKING:
-    from recordings.importers import ReadOptions
+    from recordings.importers.opening import ReadOptions
 
 commands = typer.Typer(help="The experiments of a mechanisms lab.", no_args_is_help=True)
 
@@ -59,8 +59,8 @@ def oscillogram(
     json: Json = False,
 ) -> None:
     """Scale a slider's traces, and compare them with theory."""
+    from rotorlab.oscillogram_setup import OscillogramSetup
     from ui.cli.lab_report import reporting
-    from ui.lab_setup import OscillogramSetup
 
     report = reporting(file, plot, force, json)
     setup = OscillogramSetup(
@@ -97,7 +97,7 @@ def inertia(
     json: Json = False,
 ) -> None:
     """Give an inertia from a sheet, or a recorded swing's period."""
-    from processing.lab.swing import recorded_swing
+    from processing.lab.inertia.swing import recorded_swing
     from recordings.lab.inertia import read_inertia
     from ui.cli.lab_report import from_file, reporting
 
@@ -138,7 +138,7 @@ def flywheel(
     json: Json = False,
 ) -> None:
     """Give a recording's speed fluctuation, or size a flywheel."""
-    from processing.lab.fluctuation import fluctuation
+    from processing.lab.flywheels.fluctuation import fluctuation
     from processing.signals import Source
     from recordings.lab.flywheel import Running, read_flywheel
     from ui.cli.lab_report import from_file, reporting

@@ -7,11 +7,11 @@ from typing import Any
 
 from processing.errors import InputError, located
 from processing.signals import Source
-from recordings.importers import ReadOptions, open_file
+from recordings.importers.opening import ReadOptions, open_file
 from recordings.lab.sheets import is_sheet
 from ui.cli.pictures import pictures_for
 from ui.cli.terminal import say, show_json, show_table, show_warnings
-from ui.lab_results import lab_json, sections_of
+from ui.lab.results import lab_json, sections_of
 
 
 def from_file(
@@ -55,7 +55,7 @@ def reporting(path: Path, plot: Path | None, force: bool, as_json: bool) -> Call
                     show_table([section.title or "Result", ""], section.rows, left=2)
             show_warnings(result.warnings)
         if pictures:
-            from ui.plots.lab.figures import lab_figure
+            from ui.lab.pictures.figures import lab_figure
 
             pictures.save(path, lab_figure(result), path.name, result.warnings)
 

@@ -12,7 +12,7 @@ import typer
 from processing.errors import InputError
 
 if TYPE_CHECKING:
-    from recordings.importers import ReadOptions
+    from recordings.importers.opening import ReadOptions
     from recordings.wiring import Wiring
 
 
@@ -105,7 +105,7 @@ def _signals(
 ) -> Signals:
     from processing.delays import parse_seconds
     from processing.sensitivity import parse_sensitivity
-    from recordings.importers import ReadOptions
+    from recordings.importers.opening import ReadOptions
     from recordings.wiring import Wiring
 
     late = {
@@ -121,7 +121,7 @@ def _signals(
     unscaled = tuple(each for each in (tach, pulses) if each is not None)
     options = ReadOptions(rate, time_unit, time_column, run, scaling, unscaled)
     if rig:
-        from ui.rigs.channels import wiring_of_recordings
+        from rotorlab.rigs.channels import wiring_of_recordings
 
         options = replace(options, rig=wiring_of_recordings(rig))
     return options, wiring
@@ -134,7 +134,7 @@ def _time_options(
     time_column: TimeColumn = None,
     run: Run = None,
 ) -> "ReadOptions":
-    from recordings.importers import ReadOptions
+    from recordings.importers.opening import ReadOptions
 
     return ReadOptions(rate, time_unit, time_column, run)
 

@@ -8,7 +8,7 @@ import typer
 from processing.errors import InputError
 from recordings.files import require_free
 from ui.cli.options import File, Force, JobFile, Signals, argument, choice, option, reads_signals
-from ui.cli.rig_commands import OptionalRig
+from ui.cli.rig.commands import OptionalRig
 from ui.cli.terminal import say
 from ui.qt import application
 

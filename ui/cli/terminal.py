@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from processing.errors import Caution, RigError, RotorlabError
-from ui.printable import printable
+from ui.text.printable import printable
 
 
 def _wrapped(text: str, indent: int) -> str:
@@ -64,7 +64,7 @@ def tell(text: str) -> None:
 
 def show_error(error: RotorlabError) -> None:
     if isinstance(error, RigError):
-        from ui.log import logged  # commands without a rig do not pay for this import
+        from rotorlab.log import logged  # commands without a rig do not pay for this import
 
         tell(f"Error: {logged(error)}")
     else:

@@ -19,7 +19,7 @@ from PySide6.QtGui import (
 )
 
 from ui.plots.theme import Theme, font, tint
-from ui.printable import printable
+from ui.text.printable import printable
 
 Colour = str | QColor
 Shape = Literal["dot", "square", "diamond", "triangle", "cross"]

@@ -8,7 +8,7 @@ from ui.plots.canvas import BOTTOM, LEFT, RIGHT, TOP, Canvas, place_of, point, w
 from ui.plots.chart_view import DECADES, ChartView, dashes_of, heat_colours
 from ui.plots.panels import Chart, Heat, Shade
 from ui.plots.theme import tint
-from ui.wording import figure, with_unit
+from ui.text.quantities import figure, with_unit
 
 _MOST_RULES = 30
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QRectF
 
-from balancing.rotor import Rotation
+from balancing.model.rotor import Rotation
 from processing.vectors import polar
 from ui.plots.canvas import Canvas
-from ui.wording import DEGREE
+from ui.text.quantities import DEGREE
 
 RIM = 34  # pixels around a dial, for its numbers
 

@@ -7,15 +7,23 @@ from typing import Literal
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from balancing.conventions import Conventions
-from balancing.rotor import Rotation
+from balancing.model.conventions import Conventions
+from balancing.model.rotor import Rotation
 from processing.signals import Complexes
 from processing.vectors import Reading, polar
 from ui.plots.canvas import BOTTOM, LEFT, TOP, Canvas
 from ui.plots.dial import Dial
 from ui.plots.panels import Drawing, round_up
 from ui.plots.theme import tint
-from ui.wording import DEGREE, PLUS_MINUS, angle_doubt, degrees, figure, has_angle, with_unit
+from ui.text.quantities import (
+    DEGREE,
+    PLUS_MINUS,
+    angle_doubt,
+    degrees,
+    figure,
+    has_angle,
+    with_unit,
+)
 
 _MOST_POINTS = 1500
 

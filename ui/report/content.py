@@ -4,28 +4,24 @@ from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from datetime import date
 
-from balancing.comparison import changed_since_check, changes_of, check_run, standing_verdict
-from balancing.job import SAME_SPEED, BaseJob, Job, balancing_runs, on_rotor, top_rpm
-from balancing.linkage import LinkageJob
-from balancing.observations import READING_ERROR
-from balancing.prediction import predict
-from balancing.procedure import made_as, with_purposes
-from balancing.solution import Correction, Solution
-from balancing.speeds import runs_by_speed
-from processing.vectors import Reading
-from ui.orders import (
-    action_text,
-    correction_doubt,
-    piece_text,
-    shortfall_text,
-    weight_sense,
-    weight_text,
-    weights_text,
+from balancing.computed.linkage import LinkageJob
+from balancing.measured.observations import READING_ERROR
+from balancing.measured.prediction import predict
+from balancing.model.job import SAME_SPEED, BaseJob, Job, balancing_runs, on_rotor, top_rpm
+from balancing.model.solution import Correction, Solution
+from balancing.model.speeds import runs_by_speed
+from balancing.procedure.steps import made_as, with_purposes
+from balancing.verdict.comparison import (
+    changed_since_check,
+    changes_of,
+    check_run,
+    standing_verdict,
 )
-from ui.plots.job_views import angles_caption, correction_pictures, working_panels
+from processing.vectors import Reading
+from ui.plots.jobs.job_views import angles_caption, correction_pictures, working_panels
+from ui.plots.jobs.plane import PlanePicture
+from ui.plots.jobs.tolerance import VerdictPicture
 from ui.plots.panels import Drawing, grid
-from ui.plots.plane import PlanePicture
-from ui.plots.tolerance import VerdictPicture
 from ui.report.blocks import (
     Block,
     Facts,
@@ -36,8 +32,7 @@ from ui.report.blocks import (
     Signatures,
     Table,
 )
-from ui.run_table import reading_cell, run_table
-from ui.wording import (
+from ui.text.quantities import (
     DEGREE,
     PLUS_MINUS,
     degrees,
@@ -50,6 +45,16 @@ from ui.wording import (
     rotor_mass_text,
     standard_text,
     unbalance_text,
+)
+from ui.text.run_table import reading_cell, run_table
+from ui.text.weights import (
+    action_text,
+    correction_doubt,
+    piece_text,
+    shortfall_text,
+    weight_sense,
+    weight_text,
+    weights_text,
 )
 
 _MOST_PICTURES = 4  # of one kind

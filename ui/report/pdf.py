@@ -16,9 +16,9 @@ from recordings.toml_file import parse_toml
 from recordings.version import __version__
 from ui.plots.canvas import LEFT, RIGHT, Canvas
 from ui.plots.theme import LIGHT, font
-from ui.printable import printable
 from ui.report.blocks import Block
 from ui.report.content import Particulars, report_blocks
+from ui.text.printable import printable
 
 Paper = Literal["a4", "letter"]
 

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 from PySide6.QtWidgets import QDialog, QLayout, QWidget
 
 from processing.errors import InputError
-from ui.rotor_types import Tables
+from rotorlab.rotor_types import Tables
 from ui.window.forms import Field, Form
 from ui.window.widgets import Label, Lines, button, column, row
 

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
 
 from processing.errors import InputError, located
 from processing.vectors import AmbiguousNumberError, parse_polar
-from ui.rotor_types import Tables
+from rotorlab.rotor_types import Tables
 from ui.window.widgets import Label, button, column, combo, framed
 
 

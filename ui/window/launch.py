@@ -13,12 +13,12 @@ from PySide6.QtWidgets import QApplication
 
 from processing.errors import located
 from recordings.files import require_free
+from recordings.hdf5.stored_jobs import read_stored
 from recordings.playback import Playable
-from recordings.stored_jobs import read_stored
-from ui.cli.attending import show_alarm
-from ui.cli.live import ENDING_SIGNALS
+from rotorlab.log import log_crash, where_the_log_is
+from ui.cli.rig.attending import show_alarm
+from ui.cli.rig.live import ENDING_SIGNALS
 from ui.cli.terminal import exit_status
-from ui.log import log_crash, where_the_log_is
 from ui.window.main_window import Window
 
 

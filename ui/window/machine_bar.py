@@ -6,12 +6,12 @@ import time
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFrame
 
+from daq.control.monitor import STILL_SECONDS
 from daq.cycle import State
 from daq.limits import Alarm
-from daq.monitor import STILL_SECONDS
-from ui.printable import printable
-from ui.station.link import Indication, Rest
-from ui.station.station import Station
+from rotorlab.rigs.link import Indication, Rest
+from rotorlab.workflow.worker import Station
+from ui.text.printable import printable
 from ui.window.page import Remedy
 from ui.window.widgets import Label, Switch, button, column, row, set_role
 

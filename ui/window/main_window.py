@@ -27,21 +27,21 @@ from PySide6.QtWidgets import (
 )
 
 from processing.errors import RotorlabError
-from recordings.importers import ReadOptions
+from recordings.importers.opening import ReadOptions
 from recordings.version import __version__
 from recordings.wiring import Wiring
+from rotorlab.file_kinds import kind_of_file
+from rotorlab.rigs.link import Indication, Rest
+from rotorlab.rigs.opening import rig_text
 from ui.plots.saving import save_png
-from ui.rigs.opening import rig_text
-from ui.station.files import kind_of_file
-from ui.station.link import Indication, Rest
-from ui.window.balance_page import BalancePage
-from ui.window.live_page import LivePage
+from ui.window.job.balance_page import BalancePage
+from ui.window.job.reporting import ask_for_report
 from ui.window.machine_bar import AlarmStrip, Banner, MachineBar
 from ui.window.page import Desk, Page, ask_to_save
-from ui.window.replay_page import ReplayPage
-from ui.window.reporting import ask_for_report
-from ui.window.rig_page import RigPage
-from ui.window.rotor_page import RotorPage
+from ui.window.setup.rig_page import RigPage
+from ui.window.setup.rotor_page import RotorPage
+from ui.window.signals.live_page import LivePage
+from ui.window.signals.replay_page import ReplayPage
 from ui.window.style import THEMES, apply_theme, theme_named
 from ui.window.widgets import Switch, column, framed
 

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QPushButton, QWidget
 
 from daq.cycle import Cycle
 from processing.errors import Caution, RotorlabError
-from ui.log import logged
+from rotorlab.log import logged
+from rotorlab.rigs.feed import Feed
+from rotorlab.workflow.worker import Station
 from ui.plots.sheet import Sheet
 from ui.plots.theme import LIGHT
-from ui.station.feed import Feed
-from ui.station.station import Station
 
 Remedy = tuple[str, Callable[[], object]]
 

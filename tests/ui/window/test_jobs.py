@@ -9,12 +9,12 @@ from pypdf import PdfReader
 
 from balancing import solve
 from recordings import load_job
-from recordings.stored_jobs import read_stored
+from recordings.hdf5.stored_jobs import read_stored
 from tests.operator import LEFT, apart, blob, clock_angle
-from ui.plots.constructions import ParallelogramPicture
-from ui.station.prompts import Move
-from ui.window import reporting
-from ui.window.rig_page import TYPED, TYPED_AMPLITUDES
+from ui.plots.jobs.constructions import ParallelogramPicture
+from ui.text.prompts import Move
+from ui.window.job import reporting
+from ui.window.setup.rig_page import TYPED, TYPED_AMPLITUDES
 
 NAME = "Lüfter <b>7</b> & Söhne"
 

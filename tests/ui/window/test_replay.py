@@ -9,13 +9,13 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QFileDialog
 
+from rotorlab.rigs.link import Rest
 from tests.operator import LEFT
 from ui.plots.chart_notes import read_at
 from ui.plots.panels import Chart, Notice
 from ui.plots.polar import vector_text
-from ui.station.link import Rest
-from ui.station.prompts import Move
-from ui.window.views import VIEWS
+from ui.text.prompts import Move
+from ui.window.signals.views import VIEWS
 
 RATE = 8000
 

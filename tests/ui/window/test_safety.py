@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 from daq.cycle import State
-from recordings.stored_jobs import read_stored
+from recordings.hdf5.stored_jobs import read_stored
+from rotorlab.rigs.link import Rest
 from tests.bench import ROTORLAB, background, need, run, sending, wait_for
-from ui.plots.plane import PlanePicture
-from ui.station.link import Rest
-from ui.station.prompts import Move
+from ui.plots.jobs.plane import PlanePicture
+from ui.text.prompts import Move
 
 ROTOR = {"rotor.mass": "10", "rpm": "1500"}
 PLANES = [{"radius": "80"}, {"radius": "80"}]

@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from recordings.stored_jobs import read_stored
+from recordings.hdf5.stored_jobs import read_stored
+from rotorlab.rigs.link import Rest
 from tests.bench import sending
 from tests.ui.window.test_jobs import at_verdict
 from tests.ui.window.test_safety import PLANES, ROTOR, lines, serial_rig, start_measuring
-from ui.station.link import Rest
-from ui.station.prompts import Move
+from ui.text.prompts import Move
 from ui.window.dialogs import FormDialog
-from ui.window.rig_page import TYPED
+from ui.window.setup.rig_page import TYPED
 
 DRILLED = [{"remove": "removed"}, {"remove": "removed"}]
 

@@ -8,13 +8,13 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QLabel
 
 from balancing import Job
-from balancing.job import in_planes
+from balancing.model.job import in_planes
 from recordings import load_job
+from rotorlab.rigs.link import Rest
+from rotorlab.rotor_types import file_stem, rotor_job, tables_of
 from tests.bench import ROOT, sending
 from tests.ui.window.test_safety import lines
 from ui.plots.theme import DARK, LIGHT
-from ui.rotor_types import file_stem, rotor_job, tables_of
-from ui.station.link import Rest
 
 
 def test_the_tach_and_its_threshold_are_shown_live(operator):

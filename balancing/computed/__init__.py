@@ -1,0 +1,1 @@
+"""Methods that need no trial run: known masses, bearing forces, CAD data and linkages."""

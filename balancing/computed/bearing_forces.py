@@ -1,0 +1,43 @@
+"""Balancing from the rotating forces on two bearings, as a hard-bearing machine does."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
+
+from balancing.measured.observations import READING_ERROR
+from balancing.model.estimate import Findings
+from balancing.model.job import BaseJob
+from balancing.model.rigid_rotor import Load, balance_rigid
+from processing.arguments import checked
+from processing.errors import InputError
+from processing.units import RAD_PER_S
+
+
+@checked
+@dataclass(frozen=True)
+class BearingForcesJob(BaseJob):
+    """``forces`` are those on the rotor's two bearings, in N, at the rotor's ``rpm``.
+
+    ``reading_error`` is the u95 of each, as a share of it.
+    """
+
+    method: ClassVar[str] = "bearing-forces"
+
+    forces: tuple[complex, ...] = ()
+    _: KW_ONLY
+    reading_error: float = READING_ERROR
+
+
+def solve_bearing_forces(job: BearingForcesJob) -> Findings:
+    """A force F is an unbalance F / omega^2 at its bearing."""
+    rotor = job.rotor
+    if not rotor.rpm or not len(job.forces) == len(rotor.bearings) == 2:
+        raise InputError(
+            "bearing forces need a speed and two bearings",
+            "Give rpm, and two [[bearing]] tables with z and force",
+        )
+    unbalances = [force / (rotor.rpm * RAD_PER_S) ** 2 for force in job.forces]
+    loads = [
+        Load(f"bearing {number}", unbalance, unbalance * z)
+        for number, (unbalance, z) in enumerate(zip(unbalances, rotor.bearings, strict=True), 1)
+    ]
+    return balance_rigid(job, loads, job.reading_error)

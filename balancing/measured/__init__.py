@@ -1,0 +1,1 @@
+"""Methods that work from runs with trial weights, with or without phase."""

@@ -1,0 +1,133 @@
+"""From fitted coefficients to the best weights, with the readings' errors carried through."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from balancing.measured.influence import InfluenceFit
+from balancing.measured.optimum import best_weights
+from balancing.model.estimate import Estimate
+from balancing.model.job import Objective
+from processing.orders.scatter import elongation_of, radius95
+from processing.signals import Complexes, Flags, Floats
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """Predicts the readings under any weights, as a linear map of the fit's data.
+
+    ``rows`` are the runs, all with the same weights, from which it steps. Without any, it is the
+    fitted model alone. ``keys`` are on the rotor in every prediction.
+    """
+
+    fit: InfluenceFit
+    rows: list[int]
+    keys: Complexes
+    runout_variance: Floats
+
+    def gain(self, weights: Complexes) -> Complexes:
+        fit = self.fit
+        step = np.zeros(fit.design.shape[1], dtype=complex)
+        step[0], step[1 : 1 + len(weights)] = 1, weights + self.keys
+        gain = np.zeros(fit.data.shape, dtype=complex)
+        if self.rows:
+            step -= fit.design[self.rows[0]]
+            gain[:, self.rows] = 1 / fit.variance[:, self.rows]
+            gain /= gain.sum(axis=1, keepdims=True)
+        gain += np.einsum("p,ipk->ik", step, fit.gain)
+        return gain
+
+    def readings(self, weights: Complexes) -> Complexes:
+        readings: Complexes = np.sum(self.gain(weights) * self.fit.data, axis=1)
+        runs = self.fit.data[:, self.fit.design[:, 0] != 0]
+        readings[np.abs(readings) < 1e-10 * np.abs(runs).max()] = 0
+        return readings
+
+    def u95(self, weights: Complexes) -> Floats:
+        """Of those readings, with exactly these weights fitted."""
+        fit = self.fit
+        shares = np.abs(self.gain(weights)) ** 2 * fit.variance
+        variance = shares.sum(axis=1) + self.runout_variance
+        return np.asarray(radius95(1.0, fit.dof_of(shares)) * np.sqrt(variance))
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What to minimise: residuals times ``factors``, with weights only in the ``used`` planes."""
+
+    objective: Objective
+    factors: Floats
+    limits: Floats
+    used: Flags
+
+    def weights(self, influence: Complexes, readings: Complexes) -> tuple[Complexes, bool]:
+        weights = np.zeros(len(self.used), dtype=complex)
+        weights[self.used], plain = best_weights(
+            influence[:, self.used] * self.factors[:, None],
+            readings * self.factors,
+            self.objective,
+            self.limits[self.used],
+        )
+        return weights, plain
+
+
+def correct(predictor: Predictor, goal: Goal) -> Estimate:
+    """The total weights that best meet the goal."""
+    bare = np.zeros(len(goal.used), dtype=complex)
+    influence, readings = predictor.fit.influence, predictor.readings(bare)
+    total, plain = goal.weights(influence, readings)
+    total[np.abs(influence * total).max(axis=0) < 1e-10 * np.abs(readings).max()] = 0
+    return (_differentiated if plain else _resampled)(predictor, goal, total)
+
+
+def _differentiated(predictor: Predictor, goal: Goal, total: Complexes) -> Estimate:
+    """Differentiate the normal equations.
+
+    An error in datum k of reading i moves the weights by ``direct * error + crossed *
+    conj(error)``. The second part vanishes with the residuals.
+    """
+    fit, factors = predictor.fit, goal.factors
+    inverse = np.zeros((len(total), len(factors)), dtype=complex)
+    inverse[goal.used] = np.linalg.pinv(fit.influence[:, goal.used] * factors[:, None])
+    direct = (inverse * factors)[:, :, None] * predictor.gain(total)
+    crossed = np.einsum("jp,ipk->jik", inverse @ inverse.conj().T, fit.influence_gain.conj())
+    crossed *= (factors**2 * predictor.readings(total))[:, None]
+    from_runout = inverse * factors * np.sqrt(predictor.runout_variance)
+
+    spread = np.sqrt(fit.variance)
+    sources = np.hstack(
+        [(part * spread).reshape(len(total), -1) for part in (direct, crossed)] + [from_runout]
+    )
+    covariance = sources @ sources.conj().T
+    u95 = np.zeros(len(total))
+    for plane, variance in enumerate(np.abs(np.diag(covariance))):
+        shares = (np.abs(direct[plane]) ** 2 + np.abs(crossed[plane]) ** 2) * fit.variance
+        skew = abs(2 * np.sum(direct[plane] * crossed[plane] * fit.variance))
+        u95[plane] = radius95(variance, fit.dof_of(shares), skew / (variance or math.inf))
+    return Estimate.scaled_to(total, covariance, u95)
+
+
+def _resampled(predictor: Predictor, goal: Goal, total: Complexes) -> Estimate:
+    """Solve again for noisy copies of the data: a peak or a limit has no derivative."""
+    fit = predictor.fit
+    random = np.random.default_rng(0)
+    count = int(np.clip(20_000 // fit.influence.size, 40, 200))
+    gain = predictor.gain(0 * total)
+
+    def noise(variance: Floats) -> Complexes:
+        normal = random.standard_normal((*variance.shape, 2)).view(complex)[..., 0]
+        return np.asarray(normal * np.sqrt(variance / 2), dtype=complex)
+
+    errors = np.empty((count, len(total)), dtype=complex)
+    for draw in range(count):
+        data = fit.data + noise(fit.variance)
+        readings = np.sum(gain * data, axis=1) + noise(predictor.runout_variance)
+        influence = np.einsum("ipk,ik->ip", fit.influence_gain, data)
+        errors[draw] = goal.weights(influence, readings)[0] - total
+    covariance: Complexes = errors.T @ errors.conj()
+    dof = fit.dof_of(fit.variance)
+    u95 = [
+        radius95(float(np.mean(np.abs(each) ** 2)), dof, elongation_of(each)) for each in errors.T
+    ]
+    return Estimate.scaled_to(total, covariance, np.array(u95))

@@ -1,0 +1,157 @@
+"""Statics of a rigid rotor whose unbalance is known: the corrections and the bearing loads.
+
+``sum U = 0`` is static balance, and takes one plane. Adding ``sum U z = 0`` is dynamic balance,
+and takes two.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from balancing.model.estimate import Estimate, Findings
+from balancing.model.job import BaseJob
+from balancing.model.rotor import Plane, known_radius, require_apart
+from balancing.model.solution import BearingLoad, PolygonSide, Solution
+from processing.errors import InputError
+from processing.signals import Complexes, Floats
+from processing.units import GRAVITY, RAD_PER_S
+from processing.vectors import Reading
+
+INPUT_ERROR = 0.01  # u95 of a mass or a dimension that was not measured on a rig, as a share
+
+
+@dataclass(frozen=True)
+class Load:
+    """An unbalance in kg m, and its moment about z = 0 in kg m^2."""
+
+    label: str
+    unbalance: complex
+    moment: complex
+
+
+def levers(supports: tuple[float, ...], z: Floats) -> Floats:
+    """The lever rule: each support's (rows) share of a load at each z (columns).
+
+    >>> levers((0, 4), np.array([1.0, 6.0]))
+    array([[ 0.75, -0.5 ],
+           [ 0.25,  1.5 ]])
+    """
+    second = (z - supports[0]) / (supports[1] - supports[0])
+    return np.stack((1 - second, second))
+
+
+def as_masses(planes: tuple[Plane, ...], unbalance: Estimate) -> Estimate:
+    """Unbalances in kg m as masses at the planes' radii; at 1 m where the mass is what is fixed."""
+    radii = [
+        plane.radius or (1.0 if plane.mass else known_radius(plane, "unless its mass is given"))
+        for plane in planes
+    ]
+    return unbalance.combined(np.diag(1 / np.array(radii)))
+
+
+def balance_rigid(
+    job: BaseJob, loads: list[Load], error: float, acceleration: float = 0.0
+) -> Findings:
+    """Cancel the loads in the job's one or two planes. Each load is uncertain by ``error`` of it.
+
+    ``acceleration`` is in rad/s^2, and positive while the rotor speeds up.
+    """
+    z = _plane_places(job.planes)
+    if job.tolerance and len(z) == 1 and not job.rotor.bearings and _spread_along_axis(loads):
+        raise InputError(
+            "the unbalance has a couple, and a verdict on that needs the bearings",
+            "Give two [[bearing]] tables with their z",
+        )
+    needed = _carried(loads, z, error)
+    needed = replace(needed, vectors=-needed.vectors)
+    total = as_masses(job.planes, needed)
+    corrections = _limited(job.planes, total)
+    fitted = (
+        needed.vectors * np.abs(corrections.vectors) / np.maximum(np.abs(total.vectors), 1e-300)
+    )
+    weights = [
+        Load(f"plane {plane.name}", unbalance, unbalance * place)
+        for plane, unbalance, place in zip(job.planes, fitted.tolist(), z, strict=True)
+    ]
+    bearing_loads = _bearing_loads(job, loads, weights, error, acceleration)
+    solution = Solution(
+        corrections=corrections.named(job.planes),
+        add=corrections.named(job.planes),
+        residuals=tuple(
+            Reading(load.after, name=f"bearing {number}", unit="N")
+            for number, load in enumerate(bearing_loads, 1)
+        ),
+        bearing_loads=bearing_loads,
+        polygon=tuple(
+            PolygonSide(load.label, load.unbalance, load.moment - load.unbalance * z[0])
+            for load in loads + weights
+        ),
+    )
+    return Findings(
+        solution, corrections, at_bearings=_carried(loads, job.rotor.bearings or z, error)
+    )
+
+
+def _spread_along_axis(loads: list[Load]) -> bool:
+    places = {round((each.moment / each.unbalance).real, 9) for each in loads if each.unbalance}
+    return len(places) > 1 or any(each.moment and not each.unbalance for each in loads)
+
+
+def _limited(planes: tuple[Plane, ...], total: Estimate) -> Estimate:
+    limits = np.array([plane.max_mass or np.inf for plane in planes])
+    return total.combined(
+        np.diag(np.minimum(limits / np.maximum(np.abs(total.vectors), 1e-300), 1))
+    )
+
+
+def _plane_places(planes: tuple[Plane, ...]) -> tuple[float, ...]:
+    if len(planes) not in (1, 2):
+        raise InputError(
+            f"the job has {len(planes)} planes",
+            "Give one [[plane]] for static balance, or two for dynamic balance",
+        )
+    z = tuple(plane.z or 0.0 for plane in planes)
+    if len(planes) == 2:
+        if unplaced := [plane.name for plane in planes if plane.z is None]:
+            raise InputError(f"plane {unplaced[0]} has no z", "Give its place along the axis")
+        require_apart("planes", z)
+    return z
+
+
+def _carried(loads: list[Load], supports: tuple[float, ...], error: float) -> Estimate:
+    """The loads' sum as one or two unbalances at these places."""
+    unbalance, moment = np.array([(load.unbalance, load.moment) for load in loads], complex).T
+    shares: Complexes = unbalance[None]
+    if len(supports) == 2:
+        second = (moment - unbalance * supports[0]) / (supports[1] - supports[0])
+        shares = np.stack((unbalance - second, second))
+    sums = shares.sum(axis=1)
+    sums[np.abs(sums) < 1e-12 * np.abs(shares).max()] = 0
+    return Estimate(sums, error**2 * shares @ shares.conj().T)
+
+
+def _bearing_loads(
+    job: BaseJob, loads: list[Load], weights: list[Load], error: float, acceleration: float
+) -> tuple[BearingLoad, ...]:
+    """Without bearings of its own, the job's two planes stand in for them."""
+    rotor = job.rotor
+    bearings = rotor.bearings or tuple(plane.z or 0.0 for plane in job.planes)
+    if len(bearings) < 2 or not (rotor.rpm or acceleration):
+        return ()
+    # A mass that is being sped up pulls backwards, which is towards larger angles.
+    to_force = complex(((rotor.rpm or 0) * RAD_PER_S) ** 2, acceleration)
+    before = _carried(loads, bearings, error)
+    after = _carried(loads + weights, bearings, error)
+    weight: list[float | None] = [None, None]
+    if rotor.mass and rotor.centre is not None:
+        weight = (GRAVITY * rotor.mass * levers(bearings, np.array([rotor.centre]))[:, 0]).tolist()
+    return tuple(
+        map(
+            BearingLoad,
+            bearings,
+            (to_force * before.vectors).tolist(),
+            (abs(to_force) * before.u95).tolist(),
+            (to_force * after.vectors).tolist(),
+            weight,
+        )
+    )

@@ -1,0 +1,212 @@
+"""What to do next in a balancing job. It follows from the runs alone, so a job can be resumed."""
+
+import cmath
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+from balancing.measured.cradle import cradle_job
+from balancing.measured.prediction import lacking
+from balancing.measured.trial_mass import safe_trial
+from balancing.methods import solve
+from balancing.model.job import BaseJob, Job, Purpose, Run, Weight, balancing_runs, on_rotor
+from balancing.model.rotor import Plane, in_pieces
+from balancing.model.solution import Correction, Piece, Solution, negligible
+from balancing.workshop.pieces import pieces_for
+from processing.errors import InputError
+from processing.vectors import polar
+
+_MOST_TRIALS = 3  # per plane, however weak the last one was
+RUN_DOWNS = 3  # per reading on a cradle
+
+
+@dataclass(frozen=True)
+class Step:
+    """A run to make, ``repeats`` times, with ``weights`` and nothing else on the rotor.
+
+    In a check, the weights that are new make up the ``aims``, in these ``pieces``.
+    """
+
+    purpose: Purpose
+    weights: tuple[Weight, ...] = ()
+    cradle_plane: str | None = None
+    repeats: int = 1
+    aims: tuple[Correction, ...] = field(default=(), compare=False)
+    pieces: tuple[Piece, ...] = field(default=(), compare=False)
+
+
+def step_of(run: Run) -> Step:
+    """The step that makes this run again."""
+    return Step(run.purpose, run.weights, run.cradle_plane)
+
+
+def _first_trial(job: Job, plane: Plane) -> Step:
+    trial = safe_trial(job, plane)
+    if trial is None:
+        raise InputError(
+            f"a safe trial mass for plane {plane.name} cannot be worked out",
+            "Give the rotor's mass and speed, and the plane's radius",
+        )
+    return Step("trial", (trial,))
+
+
+def with_purposes(job: Job) -> Job:
+    """The runs of a job file name no purpose: tell each one's from its weights."""
+    runs, tried = list(job.runs), {plane.name: set[complex]() for plane in job.planes}
+    for number, run in balancing_runs(job).items():
+        purpose = run.purpose
+        own = [w for w in run.weights if run.cradle_plane in (None, w.plane)]
+        if purpose == "measurement":
+            needed = 0 if job.influence else 1 if all(r.phased for r in run.readings) else 3
+            lacking = any(len(places) < needed for places in tried.values())
+            if run.cradle_plane:
+                lacking = len(tried[run.cradle_plane]) < needed
+            again = all(weight.vector in tried[weight.plane] for weight in own)
+            purpose = "initial" if not own else "trial" if lacking or again else "check"
+        for weight in own if purpose in ("trial", "decide") else ():
+            tried[weight.plane].add(weight.vector)
+        runs[number - 1] = replace(run, purpose=purpose)
+    return replace(job, runs=tuple(runs))
+
+
+def next_step(
+    job: Job, *, cradle: bool = False, slow_roll: bool = False, run_downs: int = RUN_DOWNS
+) -> Step | None:
+    """The next run, or None once the correction has been checked.
+
+    ``cradle`` takes the planes one after the other, without phase, in so many ``run_downs`` a
+    reading. ``slow_roll`` starts by measuring the runout that displacement probes see.
+    """
+    job = with_purposes(job)
+    if cradle:
+        return _next_on_cradle(job, run_downs)
+    made = [run.purpose for run in job.runs if not run.excluded]
+    if slow_roll and "slow-roll" not in made:
+        return Step("slow-roll")
+    if "initial" not in made:
+        return Step("initial")
+    if "check" in made:
+        return None
+    holes = _holes(job)
+    for plane in job.planes:
+        if not job.influence and not _trials(job, plane.name):
+            return Step("trial", holes + _first_trial(job, plane).weights)
+    solution = solve(job)
+    for weight in solution.trials:
+        if len(_trials(job, weight.plane)) < _MOST_TRIALS:
+            return Step("trial", (*holes, replace(weight, hole=job.plane(weight.plane).remove)))
+    return _check(job, solution, holes, trimming=False)
+
+
+def trim_step(job: Job) -> Step:
+    """A check run with the last run's weights left on, and what is still lacking added."""
+    runs = balancing_runs(job)
+    last = runs[max(runs)]
+    since = (Counter(_holes(job)) - Counter(last.weights)).elements()
+    # A plane's one fixed mass is moved, not added to.
+    kept = (*(weight for weight in last.weights if not job.plane(weight.plane).mass), *since)
+    return replace(_check(job, solve(job), kept, trimming=True), cradle_plane=last.cradle_plane)
+
+
+def _holes(job: Job) -> tuple[Weight, ...]:
+    """They cannot be taken off, whether or not their run counts."""
+    return tuple(weight for weight in on_rotor(job) if weight.hole)
+
+
+def _check(job: Job, solution: Solution, kept: tuple[Weight, ...], trimming: bool) -> Step:
+    """The weights that are ``kept``, and what they lack."""
+    aims, pieces = [], list[Piece]()
+    for plane, total, needed in zip(
+        job.planes, solution.corrections, lacking(job, solution, kept), strict=True
+    ):
+        if any(weight.plane == plane.name for weight in kept):
+            least = (
+                needed.u95 if total.limited or not trimming or negligible(needed, solution) else 0
+            )
+            if abs(needed.vector) <= max(least, 1e-3 * abs(total.vector) * total.limited):
+                continue
+        aims.append(total if plane.mass else needed)
+        pieces += pieces_for(plane, aims[-1].vector, kept)
+    new = made_as(job, tuple(aims), tuple(pieces))
+    return Step("check", (*kept, *new), aims=tuple(aims), pieces=tuple(pieces))
+
+
+def _trials(job: Job, plane: str) -> list[Weight]:
+    return [
+        weight
+        for run in balancing_runs(job).values()
+        for weight in run.weights
+        if run.purpose == "trial" and weight.plane == plane
+    ]
+
+
+def made_as(
+    job: BaseJob, corrections: tuple[Correction, ...], pieces: tuple[Piece, ...] = ()
+) -> tuple[Weight, ...]:
+    """Corrections as they are really made."""
+    weights = []
+    for each in corrections:
+        plane = job.plane(each.plane)
+        vectors = [piece.vector for piece in pieces if piece.plane == plane.name]
+        radius = each.radius if plane.mass else None
+        weights += [
+            Weight(plane.name, vector, radius=radius, hole=plane.remove)
+            for vector in (vectors if in_pieces(plane) and pieces else [each.vector])
+            if vector
+        ]
+    return tuple(weights)
+
+
+def _next_on_cradle(job: Job, run_downs: int) -> Step | None:
+    made = [step_of(run) for run in balancing_runs(job).values()]
+    if made and made[-1].purpose != "check" and made.count(made[-1]) < run_downs:
+        return replace(made[-1], repeats=run_downs - made.count(made[-1]))
+    for plane in job.planes:
+        if step := _next_in_mounting(cradle_job(job, plane.name), run_downs):
+            return replace(step, cradle_plane=plane.name, repeats=run_downs)
+    checks = [run for run in balancing_runs(job).values() if run.purpose == "check"]
+    checks = [run for run in checks if run.weights == checks[-1].weights]
+    # The rotor still lies as it did for the last plane, so that one is checked first.
+    for plane in reversed(job.planes):
+        if all(run.cradle_plane != plane.name for run in checks):
+            if checks:
+                return Step("check", checks[0].weights, plane.name)
+            step = _check(job, solve(job), _holes(job), trimming=False)
+            return replace(step, cradle_plane=plane.name)
+    return None
+
+
+def _next_in_mounting(job: Job, run_downs: int) -> Step | None:
+    # These trials are moved about, so even where the correction is drilled they are weights.
+    plane = replace(job.planes[0], remove=False, drill=None)
+    job = replace(job, planes=(plane,))
+    made = [run.purpose for run in balancing_runs(job).values()]
+    if "check" in made:
+        return None
+    if "initial" not in made:
+        return Step("initial")
+    places = list(dict.fromkeys(weight.vector for weight in _trials(job, plane.name)))
+    if not places:
+        return _first_trial(job, plane)
+    if len(places) % 2:
+        return Step("trial", (_on_a_position(plane, -places[-1]),))
+    solution = solve(job)
+    if solution.trials and len(places) < 2 * _MOST_TRIALS and "decide" not in made:
+        return Step("trial", solution.trials)
+    # Trying one answer decides well only where the two lie clearly apart. Near the trial line
+    # the angle is poorly known even if there is a single answer, and a trial across it helps.
+    first = solution.corrections[0].vector
+    apart = any(abs(other[0].vector - first) > 0.7 * abs(first) for other in solution.alternatives)
+    deciding = made.count("decide") // run_downs
+    if deciding == 0 and apart:
+        return Step("decide", made_as(job, solution.corrections, solution.pieces))
+    if deciding == 0 or (deciding == 1 and solution.alternatives):
+        return Step("decide", (_on_a_position(plane, 1j * (-1) ** deciding * places[-2]),))
+    return None
+
+
+def _on_a_position(plane: Plane, vector: complex) -> Weight:
+    """The weight, moved to the nearest blade or hole if the plane has any."""
+    places = (polar(abs(vector), angle) for angle in plane.positions)
+    return Weight(
+        plane.name, min(places, key=lambda p: abs(cmath.phase(p / vector)), default=vector)
+    )

@@ -1,0 +1,1 @@
+"""Whether a rotor is good enough: its tolerance, and the vibration before and after."""

@@ -1,0 +1,71 @@
+"""The vibration before balancing, beside that in the check run."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+from balancing.model.job import BaseJob, Job, Run, balancing_runs, on_rotor
+from balancing.model.solution import Allowance, Solution, Verdict
+from balancing.model.speeds import runs_by_speed
+from balancing.procedure.steps import with_purposes
+from processing.vectors import Reading
+
+
+@dataclass(frozen=True)
+class Change:
+    """Reading ``index`` of two runs. On a cradle, ``plane`` is the one that was free."""
+
+    index: int
+    plane: str | None
+    before: Reading
+    after: Reading
+
+    @property
+    def reduction(self) -> tuple[float, float | None] | None:
+        """The share of the amplitude that is gone, and its u95 if the readings have one."""
+        before, after = self.before, self.after
+        if not before.amplitude > (before.u95 or 0):
+            return None
+        left = after.amplitude / before.amplitude
+        if before.u95 is None or after.u95 is None:
+            return 1 - left, None
+        return 1 - left, math.hypot(after.u95, left * before.u95) / before.amplitude
+
+
+def check_run(job: Job) -> int | None:
+    """The number of the last run that counts, if it checked a correction."""
+    runs = balancing_runs(with_purposes(job))
+    return max(runs) if runs and runs[max(runs)].purpose == "check" else None
+
+
+def changed_since_check(job: Job) -> bool:
+    """Whether the weights on the rotor are not those of the last run that counts."""
+    runs = balancing_runs(job)
+    return bool(runs) and Counter(on_rotor(job)) != Counter(runs[max(runs)].weights)
+
+
+def standing_verdict(job: BaseJob, solution: Solution) -> Verdict | None:
+    """The verdict on the rotor as it stands, which a change of weights takes away."""
+    verdict = solution.verdict
+    if verdict and verdict.run and isinstance(job, Job) and changed_since_check(job):
+        limits = tuple(Allowance(each.place, each.limit) for each in verdict.allowances)
+        return Verdict("unchecked", verdict.rpm, limits)
+    return verdict
+
+
+def changes_of(job: Job) -> list[Change]:
+    """From the first bare run to the last check run; on a cradle, for each plane."""
+    if (number := check_run(job)) is None:
+        return []
+    bare, checks = dict[str | None, Run](), dict[str | None, Run]()
+    for run in runs_by_speed(with_purposes(job)).values():
+        if run.purpose == "initial" and not run.weights:
+            bare.setdefault(run.cradle_plane, run)
+        elif run.purpose == "check" and run.weights == job.runs[number - 1].weights:
+            checks[run.cradle_plane] = run
+    return [
+        Change(index, plane, *pair)
+        for plane, run in bare.items()
+        if plane in checks
+        for index, pair in enumerate(zip(run.readings, checks[plane].readings, strict=True))
+    ]

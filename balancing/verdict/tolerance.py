@@ -1,0 +1,130 @@
+"""Permissible unbalance, its share at each bearing, and the verdict on a rotor."""
+
+from typing import Literal
+
+import numpy as np
+
+from balancing.model.estimate import Findings
+from balancing.model.job import BaseJob, top_rpm
+from balancing.model.rigid_rotor import levers
+from balancing.model.rotor import known_radius, require_apart
+from balancing.model.solution import Allowance, Verdict
+from processing.errors import InputError
+from processing.signals import Floats
+from processing.units import RAD_PER_S
+
+GRADES = (0.4, 1, 2.5, 6.3, 16, 40, 100, 250, 630, 1600, 4000)  # mm/s
+
+_NO_PASS_WITH = {
+    "ambiguous": "the runs allow two answers",
+    "inconsistent": "the runs contradict each other",
+    "dependent-planes": "two planes act nearly alike",
+    "clipped": "a signal is clipped",
+    "speed-varies": "the speed varied within a run",
+}
+
+
+def iso_limit(grade: float, mass: float, rpm: float) -> float:
+    """ISO 21940-11: the permissible unbalance of a whole rotor in kg m. The grade is in mm/s.
+
+    >>> round(1e6 * iso_limit(6.3, 150, 1500))  # g mm
+    6016
+    """
+    return 1e-3 * grade * mass / (rpm * RAD_PER_S)
+
+
+def api_limit(journal_load: float, rpm: float) -> float:
+    """API: the permissible unbalance in kg m at a journal that carries so many kg.
+
+    >>> round(1e6 * api_limit(500, 6350))  # g mm
+    500
+    """
+    return 6350e-6 * journal_load / rpm
+
+
+def iso_shares(static: Floats) -> Floats:
+    """Each bearing's share of the tolerance, from its share of the rotor's weight.
+
+    >>> iso_shares(np.array([0.9, 0.1])), iso_shares(np.array([-0.5, 1.5]))
+    (array([0.7, 0.3]), array([0.5, 1.3]))
+    """
+    overhung = static.min() < 0
+    return static if len(static) == 1 else np.clip(np.abs(static), 0.3, 1.3 if overhung else 0.7)
+
+
+def judge(job: BaseJob, findings: Findings | None) -> Verdict | None:
+    """Pass or fail only where the whole 95 % circle lies on one side of the limit."""
+    if (tolerance := job.tolerance) is None:
+        return None
+    mass, rpm = job.rotor.mass, tolerance.rpm or top_rpm(job)
+    if not (mass and rpm):
+        raise InputError(
+            "a tolerance needs the rotor's mass and its highest speed in service",
+            'Give mass = "150 kg", say, under [rotor], and rpm under [tolerance]',
+        )
+    places, static, to_places, notes = _bearing_planes(job)
+    per_grade = iso_shares(static) * iso_limit(1, mass, rpm)
+    limits = api_limit(mass, rpm) * np.abs(static)
+    if tolerance.grade:
+        limits = tolerance.grade * per_grade
+    if findings is None or not (found := findings.at_bearings or findings.remaining):
+        notes.append("Fit the correction, make a check run and add it to the job for a verdict.")
+        allowances = tuple(map(Allowance, places, limits.tolist()))
+        return Verdict("unchecked", rpm, allowances, notes=tuple(notes))
+
+    if findings.at_bearings is None:
+        radii = np.array([known_radius(plane, "for a verdict") for plane in job.planes])
+        found = found.combined(to_places * radii)
+    if len(job.planes) == 1 and not (findings.at_bearings and job.rotor.bearings):
+        notes.append("One plane shows no couple, so this verdict is on the static unbalance alone.")
+    sizes = np.abs(found.vectors)
+    outcome: Literal["pass", "fail", "cannot-tell"] = "cannot-tell"
+    doubts = sorted({_NO_PASS_WITH.get(w.code, "") for w in findings.solution.warnings} - {""})
+    if np.any(sizes - found.u95 > limits):
+        outcome = "fail"
+    elif doubts:
+        notes.append(f"No pass can be given while {' and '.join(doubts)}.")
+    elif findings.unexplained * (job.planes[0].radius or 0) > limits.sum():
+        notes.append("More vibration is left than weights in these planes can account for.")
+    elif np.all(sizes + found.u95 <= limits):
+        outcome = "pass"
+    else:
+        notes.append("The uncertainty straddles the limit. Trim once more, or measure for longer.")
+    worst = int(np.argmax(sizes / per_grade))
+    return Verdict(
+        outcome,
+        rpm,
+        tuple(map(Allowance, places, limits.tolist(), sizes.tolist(), found.u95.tolist())),
+        findings.run,
+        float(sizes[worst] / per_grade[worst]),
+        float(found.u95[worst] / per_grade[worst]),
+        tuple(notes),
+    )
+
+
+def _bearing_planes(job: BaseJob) -> tuple[list[str], Floats, Floats, list[str]]:
+    """Where the tolerance applies: names, shares of the weight, levers from the planes, notes."""
+    rotor, names = job.rotor, [plane.name for plane in job.planes]
+    z = [plane.z for plane in job.planes if plane.z is not None]
+    if rotor.bearings and len(z) == len(names):
+        places, supports, notes = ["bearing 1", "bearing 2"], rotor.bearings, []
+        to_places = levers(supports, np.array(z))
+    elif len(names) == 1 and not rotor.bearings:
+        return ["whole rotor"], np.ones(1), np.ones((1, 1)), []
+    elif len(names) == 2 and not rotor.bearings and (len(z) == 2 or rotor.centre is None):
+        places, supports = [f"plane {name}" for name in names], tuple(z) if len(z) == 2 else (0, 1)
+        require_apart("planes", supports)
+        to_places = np.eye(2)
+        notes = [
+            "No bearings are given, so the limits are applied at the correction planes. That is "
+            "sound only where each plane lies close to a bearing, and not for an overhung rotor."
+        ]
+    else:
+        raise InputError(
+            "the tolerance applies at the bearings, and the job does not say where things are",
+            "Give z for every plane, and two [[bearing]] tables with their z",
+        )
+    if rotor.centre is None:
+        notes.append("The mass centre is taken to lie midway, since its place is not given.")
+    centre = sum(supports) / 2 if rotor.centre is None else rotor.centre
+    return places, levers(supports, np.array([centre]))[:, 0], to_places, notes

@@ -1,0 +1,1 @@
+"""From a correction to real pieces: weights on blades, stock weights and drilled holes."""

@@ -1,0 +1,87 @@
+"""From a correction's vector to what is bolted on or drilled out."""
+
+import cmath
+import math
+from dataclasses import replace
+
+from balancing.model.job import BaseJob, Weight
+from balancing.model.rotor import Plane
+from balancing.model.solution import Correction, Piece, Solution
+from balancing.workshop.drilling import depth_for, row_of_holes
+from balancing.workshop.splitting import split
+from balancing.workshop.stock import from_stock
+from processing.vectors import polar
+
+
+def for_the_workshop(job: BaseJob, solution: Solution, fitted: tuple[Weight, ...]) -> Solution:
+    """The solution in each plane's own terms. ``fitted`` is what the last run had on."""
+
+    def in_terms(corrections: tuple[Correction, ...]) -> tuple[Correction, ...]:
+        return tuple(_sized(job.plane(each.plane), each) for each in corrections)
+
+    def pieces(corrections: tuple[Correction, ...], on: tuple[Weight, ...]) -> tuple[Piece, ...]:
+        return tuple(
+            p for each in corrections for p in pieces_for(job.plane(each.plane), each.vector, on)
+        )
+
+    corrections = in_terms(solution.corrections)
+    add = tuple(
+        replace(each, limited=total.limited)
+        for each, total in zip(in_terms(solution.add), corrections, strict=True)
+    )
+    bare = pieces(corrections, ())
+    return replace(
+        solution,
+        corrections=corrections,
+        add=add,
+        alternatives=tuple(map(in_terms, solution.alternatives)),
+        pieces=bare,
+        add_pieces=pieces(add, fitted) if fitted else bare,
+    )
+
+
+def _sized(plane: Plane, correction: Correction) -> Correction:
+    """Note a limit that was reached, and move a fixed weight to the radius at which it is right."""
+    size = abs(correction.vector)
+    if plane.mass and size:
+        factor = plane.mass / size
+        # Methods that compute an unbalance give it as a mass at 1 m if the plane has no radius.
+        radius = (plane.radius or 1.0) / factor
+        return Correction(plane.name, correction.vector * factor, correction.u95 * factor, radius)
+    return replace(correction, limited=bool(plane.max_mass and size > 0.9999 * plane.max_mass))
+
+
+def pieces_for(plane: Plane, weight: complex, fitted: tuple[Weight, ...]) -> list[Piece]:
+    """All pieces together, with those fitted already, weigh no more than the plane's limit."""
+    if not weight:
+        return []
+    own = [each for each in fitted if each.plane == plane.name and each.vector]
+    holes = [each.vector for each in own if each.hole]
+    allowed = max((plane.max_mass or math.inf) - sum(abs(each.vector) for each in own), 0)
+    parts: list[tuple[int | None, complex]] = []
+    if plane.stock:
+        taken = {
+            index
+            for index, angle in enumerate(plane.positions)
+            if _along(polar(1, angle), [each.vector for each in own])
+        }
+        parts += from_stock(weight, plane, taken, allowed)
+    elif plane.positions:
+        sign = -1 if plane.remove else 1
+        masses = split(sign * weight, plane.positions)
+        share = sign * min(allowed / (sum(masses.values()) or 1), 1)
+        parts += [(k + 1, polar(share * m, plane.positions[k])) for k, m in masses.items() if share]
+    elif plane.drill:
+        parts += [(None, hole) for hole in row_of_holes(plane.drill, weight, plane.radius, holes)]
+
+    def depth(part: complex) -> float | None:
+        """A hole that is there already is deepened."""
+        mass = abs(part + _along(part, holes))
+        return depth_for(plane.drill, mass, plane.radius) if plane.drill else None
+
+    return [Piece(plane.name, part, position, depth(part)) for position, part in parts]
+
+
+def _along(direction: complex, weights: list[complex]) -> complex:
+    """The sum of those weights that lie in this direction."""
+    return sum(weight for weight in weights if abs(cmath.phase(weight / direction)) < 0.005)

@@ -1,0 +1,1 @@
+"""Running the motor safely: the cycle, the interlock, the speed, and the trips."""

@@ -1,0 +1,121 @@
+"""The vibration as a witness of the speed.
+
+A rotor shakes once a turn. If the tach gives a pulse only on every second turn, the vibration has
+a line at twice the tach's rate, and nothing at once or three times that rate. A well-balanced
+rotor can look much the same, so only a very clear case counts as a contradiction.
+"""
+
+from collections import deque
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from daq.control.checks.beat import Beat
+from daq.control.checks.vibration import OVER_REST, STRONG_LINE, RecentVibration, spectrum_of
+from processing.signals import Complexes, Floats
+
+_TURNS = 16  # in one look
+_POINTS = 32  # a turn
+_ORDERS = np.arange(1, 5)
+_LEAST_SAMPLES = 10  # a turn, to show the fourth order
+_LOOKS = 8  # that are averaged, to bring a weak line out of the noise
+_LINE = 6.0  # times the noise beside it; noise alone hardly ever reaches that
+_LEAKAGE = 0.003  # of the strongest line: what it can put on other orders
+_ABSENT = 0.02  # of the strongest line; a real rotor's 1x is hardly ever balanced that far
+
+
+class Verdict(Enum):
+    SILENT = auto()  # too little vibration to say
+    AGREES = auto()
+    DOUBTS = auto()  # a line above the tach's rate, and none seen at that rate
+    CONTRADICTS = auto()  # the same at a multiple of it, beyond what noise could hide
+
+
+@dataclass(frozen=True)
+class _Look:
+    """A row per sensor, and a column per order. A ``stray`` line lies at any higher rate."""
+
+    vectors: Complexes
+    noise: Floats
+    at_rest: Floats
+    stray: bool
+
+
+class OneXWitness:
+    """``multiple`` is the whole factor by which the tach seems to read low, or 1."""
+
+    def __init__(self) -> None:
+        self.verdict, self.multiple = Verdict.SILENT, 1
+        self._looks: deque[_Look] = deque(maxlen=_LOOKS)
+        self._looked_until = 0.0
+
+    @property
+    def has_looked(self) -> bool:
+        return bool(self._looks)
+
+    def update(self, recent: RecentVibration, beat: Beat) -> None:
+        """Look again, if the tach has given enough even turns since the last look."""
+        if not recent.knows_rest or beat.even < _TURNS:
+            return
+        marks = np.array([beat.times[index] for index in range(-_TURNS - 1, 0)])
+        per_turn = (marks[-1] - marks[0]) * recent.rate / _TURNS
+        fresh = marks[0] >= max(self._looked_until, recent.begins) and marks[-1] <= recent.ends
+        if fresh and per_turn >= _LEAST_SAMPLES:
+            self._looked_until = marks[-1]
+            self._looks.append(self._look(marks, recent))
+            self._judge()
+
+    @staticmethod
+    def _look(marks: Floats, recent: RecentVibration) -> _Look:
+        samples = recent.since(marks[0])
+        times = recent.ends - np.arange(samples.shape[1], -1, -1) / recent.rate
+        # A smooth curve through the marks: straight lines would themselves add orders.
+        curve = np.polynomial.Polynomial.fit(np.arange(_TURNS + 1), marks, 4)
+        edges = curve(np.arange(_TURNS * _POINTS + 1) / _POINTS)
+        areas = np.pad(np.cumsum(samples, axis=1), ((0, 0), (1, 0))) / recent.rate
+        by_angle = np.diff([np.interp(edges, times, area) for area in areas]) / np.diff(edges)
+        spectrum = spectrum_of(by_angle)
+        beside = np.r_[-_TURNS // 2 : -2, 3 : _TURNS // 2 + 1]  # the window spreads a line by 2
+        between = np.abs(spectrum[:, _TURNS * _ORDERS[:, None] + beside])
+        noise = np.maximum(np.median(between, axis=2), np.median(between, axis=(1, 2))[:, None])
+        per_bin = 1 / (marks[-1] - marks[0])
+        bins = np.arange(_TURNS + 2, _TURNS * _ORDERS[-1])
+        least = np.maximum(
+            STRONG_LINE * noise.min(axis=1, keepdims=True),
+            OVER_REST * recent.at_rest(bins * per_bin),
+        )
+        stray = bool(np.any(np.abs(spectrum[:, bins]) > least))
+        orders = _TURNS * _ORDERS
+        return _Look(spectrum[:, orders], noise, recent.at_rest(orders * per_bin), stray)
+
+    def _judge(self) -> None:
+        """The newest look decides if it can; otherwise the average of more of them does."""
+        self.verdict = Verdict.DOUBTS if self._looks[-1].stray else Verdict.SILENT
+        self.multiple = 1
+        for count in range(1, len(self._looks) + 1):
+            looks = list(self._looks)[-count:]
+            verdict, multiple = _verdict_of(
+                np.abs(np.mean([look.vectors for look in looks], axis=0)),
+                np.sqrt(np.sum([look.noise**2 for look in looks], axis=0)) / count,
+                np.max([look.at_rest for look in looks], axis=0),
+            )
+            if verdict is not Verdict.SILENT:
+                self.verdict, self.multiple = verdict, multiple
+            if verdict in (Verdict.AGREES, Verdict.CONTRADICTS):
+                return
+
+
+def _verdict_of(size: Floats, noise: Floats, at_rest: Floats) -> tuple[Verdict, int]:
+    leakage = _LEAKAGE * size.max(axis=1, keepdims=True)
+    seen = size > np.maximum(np.maximum(_LINE * noise, OVER_REST * at_rest), leakage)
+    orders = _ORDERS[seen.any(axis=0)]
+    if not len(orders):
+        return Verdict.SILENT, 1
+    multiple = int(np.gcd.reduce(orders))
+    if multiple == 1:
+        return Verdict.AGREES, 1
+    others = _ORDERS % multiple != 0
+    could_hide = (size + 2 * noise)[:, others].max(axis=1)
+    clear = seen[:, multiple - 1] & (could_hide < _ABSENT * size[:, multiple - 1])
+    return Verdict.CONTRADICTS if clear.any() else Verdict.DOUBTS, multiple

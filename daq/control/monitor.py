@@ -1,0 +1,123 @@
+"""Speed and vibration at this moment: coarse, but without the analysis' wait for certainty."""
+
+import math
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+
+from daq.control.checks.beat import Beat
+from daq.control.checks.vibration import RecentVibration
+from processing.signals import Block, Floats, Header
+from processing.tach.pulses import PulseTracker
+from processing.tach.shaft import shaft_of
+
+_WINDOW = 0.1  # seconds over which vibration is taken
+_RECENT = 9  # pulses
+STILL_SECONDS = 2.0  # without a pulse
+
+
+class Monitor:
+    """Times are in seconds of samples since ``restart``. Without a tach, ``rpm`` stays None."""
+
+    def __init__(self, header: Header) -> None:
+        self._header, self.rate = header, header.rate
+        tach = header.tach
+        self._shaft = shaft_of(header, tach) if tach and tach.kind != "none" else None
+        self._scales = np.abs([channel.scale for channel in header.channels])
+        self.restart()
+
+    def restart(self, keeps_samples: bool = False) -> None:
+        self.recent, self._keeps_samples = RecentVibration(self._header), keeps_samples
+        self.now = 0.0
+        self.vibration: Floats = np.zeros(len(self._scales))
+        self.beat = Beat(1 / self.rate)
+        self._end: int | None = None
+        self._tracker = PulseTracker(math.inf)
+        self._pulses: deque[float] = deque(maxlen=_RECENT)
+        self._periods: list[float] = []
+        self._trusted = -1.0  # the last mark that the tracker vouched for
+        self._squares: deque[tuple[int, Floats, Floats]] = deque()
+        self._losses: deque[tuple[float, float]] = deque()
+
+    @property
+    def has_tach(self) -> bool:
+        return self._shaft is not None
+
+    @property
+    def silence(self) -> float:
+        """Seconds since the last pulse."""
+        return self.now - (self.beat.times[-1] if self.beat.times else 0.0)
+
+    @property
+    def period(self) -> float:
+        """The last turn's length; infinite before there has been one."""
+        return max(self._periods[-2:], default=math.inf)
+
+    @property
+    def rpm(self) -> float | None:
+        """A rotor that is overdue cannot be faster than its silence allows."""
+        if not self.has_tach:
+            return None
+        overdue = self.silence > 2 * self.period
+        return 60 / (self.silence if overdue else self.period)
+
+    @property
+    def is_still(self) -> bool:
+        """Whether the tach has been silent for long enough. A dead tach is silent too."""
+        return self.silence > max(STILL_SECONDS, 3 * self.period if self.period < math.inf else 0)
+
+    @property
+    def followed_down(self) -> bool:
+        """Whether the last pulses show a rotor that comes to rest, and not a failing tach."""
+        return self.beat.ran_out or 1 < self.period < math.inf
+
+    @property
+    def lost(self) -> float:
+        """The seconds of samples that were lost in the last second."""
+        return sum(seconds for when, seconds in self._losses if when > self.now - 1)
+
+    def feed(self, block: Block) -> None:
+        count = block.end - block.start
+        self.now += (block.lost + count) / self.rate
+        if block.lost:
+            self._losses.append((self.now, block.lost / self.rate))
+            while self._losses[0][0] < self.now - 1:
+                self._losses.popleft()
+        self._feed_vibration(block)
+        if self._keeps_samples:
+            self.recent.feed(block, self.now)
+        if self._shaft:
+            gap = math.inf if self._end is None else block.start - self._end
+            if not 0 <= gap <= self.rate:
+                self._shaft.restart(block.start)
+            elif gap and count:  # bridged, since frequent restarts would never let a pulse be seen
+                samples = np.pad(block.samples, ((0, 0), (int(gap), 0)), mode="edge")
+                block = replace(block, samples=samples, start=block.start - int(gap))
+            self._feed_pulses(self._shaft.feed(block)[0], block.end)
+        self._end = block.end
+
+    def _feed_vibration(self, block: Block) -> None:
+        """The amplitude of the sine that has the last window's RMS."""
+        samples = block.samples.astype(float)
+        self._squares.append((samples.shape[1], samples.sum(axis=1), np.vecdot(samples, samples)))
+        count = sum(each[0] for each in self._squares)
+        while count - self._squares[0][0] >= _WINDOW * self.rate:
+            count -= self._squares.popleft()[0]
+        mean, square = np.sum([each[1:] for each in self._squares], axis=0) / count
+        self.vibration = self._scales * np.sqrt(2 * np.maximum(square - mean**2, 0))
+
+    def _feed_pulses(self, pulses: Floats, end: int) -> None:
+        if not len(pulses):
+            return
+        self.beat.feed((self.now - (end - pulses) / self.rate).tolist())
+        self._pulses.extend(pulses.tolist())
+        rows = self._tracker.feed(pulses, -math.inf)
+        recent = np.diff(self._pulses) / self.rate
+        if len(rows):
+            self._periods, self._trusted = (np.diff(rows[-1]) / self.rate).tolist(), rows[-1, 2]
+        if len(recent) == _RECENT - 1 and recent.max() < 1.1 * recent.min():
+            self._periods = recent[-2:].tolist()  # an even beat needs no second opinion
+        elif len(recent) and self._trusted < self._pulses[-min(len(recent), 7)]:
+            # With no beat to go by, the longest interval is the one that no false pulse has cut.
+            self._periods = [float(recent[-6:].max())]

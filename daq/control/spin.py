@@ -1,0 +1,135 @@
+"""A cycle of the controller as a source, with its measurement kept up as it runs."""
+
+import queue
+import threading
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+
+from daq.control.controller import Controller, Events
+from daq.cycle import Cycle, State, Status
+from daq.limits import Alarm
+from processing.errors import InputError
+from processing.meter import Meter
+from processing.orders.steady import Measurement
+from processing.signals import Block, Header, cut, shifted
+
+_MOST_BACKLOG = 1 << 29  # bytes
+_UPDATE = 0.5  # seconds between looks at the measurement
+_LEAST_SECONDS, _LEAST_TURNS = 4.0, 20
+
+OnStatus = Callable[[Status, Measurement | None], None]
+
+
+def in_background(controller: Controller, events: Events) -> Events:
+    """The same events, made in a thread of their own, so that a slow reader holds nothing up."""
+    if not controller.device.real_time:
+        return events
+
+    def relayed() -> Events:
+        waiting: queue.SimpleQueue[tuple[Status, Block | None] | BaseException | None] = (
+            queue.SimpleQueue()
+        )
+        abandoned, made, taken = threading.Event(), 0, 0
+
+        def produce() -> None:
+            nonlocal made
+            try:
+                with closing(events):
+                    for event in events:
+                        waiting.put(event)
+                        made += event[1].samples.nbytes if event[1] else 0
+                        if made - taken > _MOST_BACKLOG:
+                            controller.overwhelmed()
+                        if abandoned.is_set():
+                            break
+                waiting.put(None)
+            except BaseException as error:
+                waiting.put(error)
+
+        thread = threading.Thread(target=produce, daemon=True)
+        try:
+            thread.start()
+            while True:
+                try:
+                    event = waiting.get(timeout=0.2)  # on Windows only a wait that ends sees Ctrl-C
+                except queue.Empty:
+                    continue
+                if isinstance(event, BaseException):
+                    raise event
+                if event is None:
+                    return
+                taken += event[1].samples.nbytes if event[1] else 0
+                yield event
+        finally:
+            abandoned.set()
+            controller.abandon()
+            thread.join()  # which waits until the stop has been verified
+            while not waiting.empty():
+                if isinstance(event := waiting.get(), Alarm):
+                    raise event
+
+    return relayed()
+
+
+class Spin:
+    """Yields the blocks of one cycle's measurement, counted from 0, and feeds them to ``meter``.
+
+    A steady measurement ends early once every u95 is within ``target`` of its amplitude, or of
+    its ``references`` entry if that is larger. However the reading ends, the drive is left off.
+    """
+
+    def __init__(
+        self,
+        controller: Controller,
+        cycle: Cycle,
+        *,
+        target: float = 0.0,
+        references: Sequence[float] = (),
+        on_status: OnStatus | None = None,
+    ) -> None:
+        self._controller, self._cycle = controller, cycle
+        self._target, self._references, self._on_status = target, references, on_status
+        self.meter = Meter(self.header) if self.header.tach else None
+
+    @property
+    def header(self) -> Header:
+        return self._controller.device.header
+
+    def blocks(self) -> Generator[Block, None, None]:
+        controller, origin, latest, due = self._controller, None, None, _UPDATE
+        most = self._cycle.seconds * self.header.rate if self._cycle.kind != "rundown" else 1e18
+        with closing(in_background(controller, controller.run(self._cycle))) as events:
+            for status, block in events:
+                if block:
+                    if origin is None:
+                        origin, block = block.start, replace(block, lost=0)
+                    block = shifted(cut(block, origin, origin + round(min(most, 1e18))), -origin)
+                if block and block.end > block.start:
+                    yield block
+                    if self.meter:
+                        self.meter.feed(block)
+                if status.state is State.MEASURE and status.seconds >= due:
+                    due, latest = status.seconds + _UPDATE, self._look(status.seconds)
+                if self._on_status:
+                    self._on_status(status, latest)
+
+    def _look(self, seconds: float) -> Measurement | None:
+        if not self.meter or not (self._target or self._on_status):
+            return None
+        with suppress(InputError):  # too few turns so far
+            found = self.meter.so_far(None if self._target else 200)
+            references = self._references or [0.0] * len(found.readings)
+            precise = all(
+                (reading.u95 or 0) <= self._target * max(reading.amplitude, reference)
+                for reading, reference in zip(found.readings, references, strict=False)
+            )
+            if (
+                self._target
+                and precise
+                and seconds >= _LEAST_SECONDS
+                and found.revolutions >= _LEAST_TURNS
+            ):
+                self._controller.enough()
+            return found
+        return None

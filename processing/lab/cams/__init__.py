@@ -1,0 +1,1 @@
+"""Cams: laws of motion, the profile, and a follower's recorded trace."""

@@ -1,0 +1,266 @@
+"""A disc cam for a roller follower: its pitch curve, working profile and pressure angle.
+
+The cam's centre is the origin. Places are complex numbers, with x to the right and y up.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from processing.arguments import checked
+from processing.errors import Caution, InputError
+from processing.lab.cams.rise_laws import Law, Programme
+from processing.lab.quantity import Quantity, positive
+from processing.signals import Complexes, Floats
+from processing.units import RAD_PER_S
+
+Rotation = Literal["anticlockwise", "clockwise"]
+
+
+@checked
+@dataclass(frozen=True, kw_only=True)
+class SlidingFollower:
+    """It rises along the line x = ``offset``, from y = ``start``. All are in m."""
+
+    start: float
+    stroke: float
+    offset: float = 0.0
+
+
+@checked
+@dataclass(frozen=True, kw_only=True)
+class RockingFollower:
+    """An ``arm`` on a pivot at x = ``distance``, in m, with its roller above the x axis.
+
+    At rest it stands ``start`` deg from the line to the cam's centre. It opens by ``swing`` deg.
+    """
+
+    distance: float
+    arm: float
+    start: float
+    swing: float
+
+
+Follower = SlidingFollower | RockingFollower
+
+
+@dataclass(frozen=True, eq=False)
+class CamCurves:
+    """At each ``angle`` that the cam has turned. ``lift`` is in m or deg, as the stroke is.
+
+    The points are on the cam, as it stands at angle 0. ``profile_angle`` and ``pitch_radius`` give
+    the pitch point once more, from the first one and against rotation.
+    """
+
+    angle: Floats
+    lift: Floats
+    pressure_angle: Floats
+    profile_angle: Floats
+    pitch_radius: Floats
+    pitch_x: Floats
+    pitch_y: Floats
+    profile_x: Floats
+    profile_y: Floats
+
+
+@dataclass(frozen=True)
+class CamMotion:
+    """The extremes of a rise or a return. The peaks are by the cam's angle, unless rpm is given."""
+
+    law: Law
+    largest_pressure_angle: Quantity
+    at_cam_angle: Quantity
+    peak_velocity: Quantity
+    peak_acceleration: Quantity
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Cam:
+    """``largest_roller`` is the radius at which undercut begins: the pitch curve's sharpest bend.
+
+    ``prime_radius`` is the pitch curve's least, and ``base_radius`` the working profile's.
+    """
+
+    rotation: Rotation
+    follower: Follower = field(repr=False)
+    phases: tuple[float, ...] = field(repr=False)
+    stroke: Quantity
+    prime_radius: Quantity
+    base_radius: Quantity
+    roller_radius: Quantity
+    largest_roller: Quantity
+    undercut: bool
+    motions: dict[str, CamMotion]
+    curves: CamCurves = field(repr=False)
+    warnings: tuple[Caution, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class _Pitch:
+    """``normal`` points out of the cam. ``curvature`` is positive where the curve is convex."""
+
+    point: Complexes
+    normal: Complexes
+    curvature: Floats
+    pressure_angle: Floats
+
+
+def _travel(follower: Follower) -> tuple[float, str]:
+    if isinstance(follower, SlidingFollower):
+        positive(follower.start, "follower's start")
+        return positive(follower.stroke, "stroke").value, "m"
+    positive(follower.distance, "pivot's distance")
+    positive(follower.arm, "arm")
+    if not 0 < follower.start < follower.start + positive(follower.swing, "swing").value < 180:
+        raise InputError(
+            f"the arm swings from {follower.start:g} to {follower.start + follower.swing:g} deg",
+            "Keep it between 0 and 180 deg from the line to the cam's centre",
+        )
+    return follower.swing, "deg"
+
+
+def _roller(follower: Follower, share: Floats) -> tuple[Complexes, Complexes, Complexes]:
+    """The roller's centre, and its two derivatives by the share of the stroke."""
+    if isinstance(follower, SlidingFollower):
+        along: Complexes = np.full(len(share), 1j * follower.stroke)
+        return along * share + complex(follower.offset, follower.start), along, 0 * along
+    swing = math.radians(follower.swing)
+    arm = follower.arm * np.exp(-1j * (math.radians(follower.start) + swing * share))
+    return follower.distance - arm, 1j * swing * arm, swing**2 * arm
+
+
+def _pitch(follower: Follower, programme: Programme, sense: int, degrees: Floats) -> _Pitch:
+    """The cam is held, and the follower is led round it the other way."""
+    share, slope, bend = programme.lift(degrees)
+    centre, along, inward = _roller(follower, share)
+    first = along * slope - 1j * sense * centre
+    second = inward * slope**2 + along * (bend - 2j * sense * slope) - centre
+    normal, turn = 1j * sense * first / np.abs(first), np.exp(-1j * sense * np.radians(degrees))
+    curvature = -sense * (first.conj() * second).imag / np.abs(first) ** 3
+    pressure = sense * np.degrees(np.angle(normal / along))
+    return _Pitch(centre * turn, normal * turn, curvature, pressure)
+
+
+def _working(pitch: _Pitch, fine: _Pitch, roller: float) -> tuple[Complexes, bool]:
+    """The roller's inner envelope, and whether it crosses itself.
+
+    Where it does, other positions of the roller cut the loop off, and its points move to the edge.
+    """
+
+    def plane(points: Complexes) -> Floats:
+        return np.column_stack((points.real, points.imag))
+
+    centres = KDTree(plane(fine.point))
+    wanted, dense = (each.point - roller * each.normal for each in (pitch, fine))
+    lost, gone = (np.less(centres.query(plane(e))[0], roller * (1 - 1e-9)) for e in (wanted, dense))
+    if lost.any():
+        left = KDTree(plane(fine.point[~gone])).query(plane(pitch.point[lost]))[1]
+        wanted[lost] = dense[~gone][left]
+    return wanted, bool(gone.any())
+
+
+@checked
+def cam(
+    follower: SlidingFollower | RockingFollower,
+    law: Law,
+    phases: Sequence[float],
+    roller_radius: float,
+    *,
+    return_law: Law | None = None,
+    rotation: Rotation = "anticlockwise",
+    rpm: float | None = None,
+    step: float = 1.0,
+) -> Cam:
+    """``phases`` are the degrees of rise, dwell, return and dwell; ``step`` those between points.
+
+    >>> found = cam(SlidingFollower(start=0.04, stroke=0.02), "harmonic", (180, 0, 180, 0), 0.01)
+    >>> round(math.sin(math.radians(found.motions["rise"].largest_pressure_angle.value)), 6)
+    0.2
+    """
+    programme = Programme(law, return_law or law, tuple(phases))
+    (stroke, measure), sense = _travel(follower), {"anticlockwise": 1, "clockwise": -1}[rotation]
+    degrees = programme.fine_angles()
+    fine = _pitch(follower, programme, sense, degrees)
+    prime, sharpest = float(np.abs(fine.point).min()), 1 / float(fine.curvature.max())
+    if not 0 <= roller_radius < prime:
+        raise InputError(
+            f"a roller of radius {1000 * roller_radius:.4g} mm leaves no cam",
+            f"Give a radius under {1000 * min(prime, sharpest):.4g} mm, or start further out",
+        )
+    if not 0.01 <= step <= 30:
+        raise InputError(f"the step is {step:g} deg", "Give one from 0.01 to 30")
+    angle = np.append(np.arange(0, 360 - 1e-9, step).round(9), 360.0)
+    pitch = _pitch(follower, programme, sense, angle)
+    profile, crossed = _working(pitch, fine, roller_radius)
+    extremes = _extremes(programme, fine, Quantity(stroke, unit=measure), rpm)
+    undercut = crossed or roller_radius > sharpest
+    warnings = _steepness(extremes, 30 if measure == "m" else 45)
+    if undercut:
+        message = (
+            f"The profile is undercut near {degrees[fine.curvature.argmax()]:.0f} deg, and the "
+            f"follower will leave its law there. Make the roller's radius well under "
+            f"{1000 * sharpest:.3g} mm, start further out, or lengthen that phase."
+        )
+        warnings.append(Caution("undercut", message))
+    round_from_first = -sense * np.unwrap(np.angle(pitch.point / pitch.point[0]))
+    return Cam(
+        rotation=rotation,
+        follower=follower,
+        phases=programme.phases,
+        stroke=Quantity(stroke, unit=measure),
+        prime_radius=Quantity(prime, unit="m"),
+        base_radius=Quantity(prime - roller_radius, unit="m"),
+        roller_radius=Quantity(roller_radius, unit="m"),
+        largest_roller=Quantity(min(sharpest, prime), unit="m"),
+        undercut=undercut,
+        motions=extremes,
+        curves=CamCurves(
+            angle,
+            stroke * programme.lift(angle)[0],
+            pitch.pressure_angle,
+            np.degrees(round_from_first),
+            np.abs(pitch.point),
+            pitch.point.real,
+            pitch.point.imag,
+            profile.real,
+            profile.imag,
+        ),
+        warnings=tuple(warnings),
+    )
+
+
+def _extremes(
+    programme: Programme, fine: _Pitch, stroke: Quantity, rpm: float | None
+) -> dict[str, CamMotion]:
+    degrees, (up, top, down, _) = programme.fine_angles(), programme.phases
+    _, slope, bend = programme.lift(degrees)
+    size, unit = (stroke.value, "m") if stroke.unit == "m" else (math.radians(stroke.value), "rad")
+    speed, per = (1.0, "rad") if rpm is None else (positive(rpm, "speed").value * RAD_PER_S, "s")
+
+    def of(law: Law, start: float, length: float) -> CamMotion:
+        own = (degrees > start) & (degrees < start + length)
+        steepest = int((np.abs(fine.pressure_angle) * own).argmax())
+        return CamMotion(
+            law,
+            Quantity(abs(float(fine.pressure_angle[steepest])), unit="deg"),
+            Quantity(round(float(degrees[steepest]), 2), unit="deg"),
+            Quantity(size * speed * float(np.abs(slope[own]).max()), unit=f"{unit}/{per}"),
+            Quantity(size * speed**2 * float(np.abs(bend[own]).max()), unit=f"{unit}/{per}^2"),
+        )
+
+    return {"rise": of(programme.law, 0, up), "return": of(programme.return_law, up + top, down)}
+
+
+def _steepness(extremes: dict[str, CamMotion], limit: float) -> list[Caution]:
+    """Only the rise can jam, since a spring brings the follower back."""
+    rise = extremes["rise"]
+    remedy = "lengthen the rise" if rise.at_cam_angle.value else "aim it nearer to the cam's centre"
+    message = (
+        f"The rise's pressure angle reaches {rise.largest_pressure_angle.value:.1f} deg, over the "
+        f"usual limit of {limit:g}, so the follower may jam. Start further out, or {remedy}."
+    )
+    return [Caution("pressure-angle", message)] * (rise.largest_pressure_angle.value > limit)

@@ -1,0 +1,95 @@
+"""A cam's law, fitted to a follower's displacements at known angles."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import least_squares, minimize_scalar
+
+from processing.lab.cams.rise_laws import LAWS, Law, Programme
+from processing.signals import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The trace is ``height`` times the law from ``begins`` on, plus a level, plus ``misses``."""
+
+    programme: Programme
+    begins: float
+    height: float
+    misses: Floats
+
+    @property
+    def squares(self) -> float:
+        return float(self.misses @ self.misses)
+
+
+def _fit_at(programme: Programme, degrees: Floats, values: Floats, begins: float) -> Fit:
+    shape = programme.lift(degrees - begins)[0]
+    shape, values = shape - shape.mean(), values - values.mean()
+    height = float(shape @ values / (shape @ shape + 1e-300))
+    return Fit(programme, begins, height, values - height * shape)
+
+
+def _fit_near(programme: Programme, degrees: Floats, values: Floats, rough: float) -> Fit:
+    found = minimize_scalar(
+        lambda turned: _fit_at(programme, degrees, values, rough + turned).squares,
+        bounds=(-4, 4),
+        options={"xatol": 1e-5},
+    )
+    return _fit_at(programme, degrees, values, rough + float(found.x))
+
+
+def _and_other_laws(programme: Programme) -> list[Programme]:
+    alike = (replace(programme, law=law, return_law=law) for law in LAWS)
+    return [programme, *(each for each in alike if each != programme)]
+
+
+def fitted(programme: Programme, degrees: Floats, values: Floats) -> Fit:
+    """A pickup counts as reversed only if that fits far better: a symmetric cam cannot tell."""
+    some = slice(None, None, len(values) // 1000 + 1)
+    tried = [_fit_at(programme, degrees[some], values[some], each) for each in range(0, 360, 3)]
+
+    def best(sign: int) -> Fit:
+        rough = min(tried, key=lambda fit: (fit.height * sign <= 0, fit.squares))
+        return _fit_near(programme, degrees, values, rough.begins)
+
+    def least(fit: Fit) -> float:  # under any law, since the stated one may be wrong
+        return min(
+            _fit_near(each, degrees[some], values[some], fit.begins).squares
+            for each in _and_other_laws(programme)
+        )
+
+    upright, turned = best(1), best(-1)
+    rounding = 1e-9 * float(np.var(values)) * len(values)
+    return turned if least(turned) < 0.5 * least(upright) - rounding else upright
+
+
+def rivals(own: Fit, degrees: Floats, values: Floats) -> tuple[Fit, dict[Law, tuple[Fit, Fit]]]:
+    """The best pair of laws; and each law on the rise and on the return, beside the other best."""
+
+    def trying(key: str, beside: Fit) -> dict[Law, Fit]:
+        changed = {law: replace(beside.programme, **{key: law}) for law in LAWS}  # type: ignore[arg-type]
+        return {law: _fit_near(each, degrees, values, own.begins) for law, each in changed.items()}
+
+    best, found = own, {}
+    for key in ("law", "return_law", "law"):
+        found[key] = trying(key, best)
+        best = min(found[key].values(), key=lambda fit: fit.squares)
+    return best, {law: (found["law"][law], found["return_law"][law]) for law in LAWS}
+
+
+def stretch_of(fit: Fit, degrees: Floats, values: Floats) -> float:
+    """The factor on the angles with which some law fits best, where the speed is known roughly.
+
+    A wrong law and a wrong speed can partly make up for each other, so every law is tried.
+    """
+
+    def tried(programme: Programme) -> tuple[float, float]:
+        def misses(x: Floats) -> Floats:
+            return _fit_at(programme, degrees * x[0], values, x[1]).misses / fit.height
+
+        ends = [0.96, -np.inf], [1.04, np.inf]
+        found = least_squares(misses, [1.0, fit.begins], bounds=ends, x_scale=[1, 360])
+        return float(found.cost), float(found.x[0])
+
+    return min(tried(each) for each in _and_other_laws(fit.programme))[1]

@@ -1,0 +1,1 @@
+"""Uneven running: measuring it, and the flywheel that reduces it."""

@@ -1,0 +1,212 @@
+"""How unevenly a shaft runs, from a recording of its speed, its angle or an encoder's pulses."""
+
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from processing.arguments import checked
+from processing.errors import Caution, InputError
+from processing.lab.measures import factor_of
+from processing.lab.quantity import Quantity, positive, propagated
+from processing.lab.records.cycles import Cycles, NoCycleError, cycles_between, cycles_in
+from processing.lab.records.harmonics import (
+    POINTS,
+    MeanCycle,
+    derived,
+    drawn,
+    estimated,
+    mean_cycle,
+)
+from processing.lab.records.marks import edges, unwound, whole_turns
+from processing.lab.records.pickups import crank_angle, marker_of
+from processing.lab.records.traces import Record, Trace, record_of
+from processing.signals import Complexes, Floats, Source
+from processing.units import RAD_PER_S
+
+
+@dataclass(frozen=True, eq=False)
+class SpeedCurve:
+    """The mean cycle: seconds, and the speed over its mean."""
+
+    time: Floats
+    share: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Fluctuation:
+    """``delta`` is the mean cycle's highest speed less its lowest, over its mean.
+
+    The speeds are None if the channel is uncalibrated and no marker counts the turns.
+    """
+
+    delta: Quantity
+    rpm: Quantity | None
+    highest_rpm: Quantity | None
+    lowest_rpm: Quantity | None
+    period: Quantity
+    cycles: int
+    harmonics: int
+    channel: str
+    curve: SpeedCurve = field(repr=False)
+    warnings: tuple[Caution, ...] = ()
+
+
+@checked
+def fluctuation(
+    source: Source,
+    channel: str | int | None = None,
+    *,
+    tach: str | int | None = None,
+    counts_per_turn: float | None = None,
+    turns: int = 1,
+) -> Fluctuation:
+    """``channel`` holds a speed or an angle; or, with ``counts_per_turn``, counts or pulses.
+
+    A machine's cycle lasts so many ``turns``. ``tach`` marks each turn, for a channel of speed.
+    """
+    record, turns = record_of(source), int(positive(turns, "number of turns").value)
+    index = _channel(record, record.chosen(channel), counts_per_turn)
+    trace, marker = record.trace(index), marker_of(record, tach)
+    angle = _counted(trace, counts_per_turn) if counts_per_turn else crank_angle(record, index)
+    share: Callable[[Complexes], Floats]
+    if angle:
+        cycles = _between(whole_turns(angle, turns), angle, angle.step / 10)
+        phases = cycles.phases(angle.at)
+        ahead = angle.values / turns - angle.values[0] / turns - 2 * np.pi * phases
+        known = np.isfinite(phases)
+        mean = mean_cycle(angle.name, phases[known], np.unwrap(ahead[known]))
+        rpm: Quantity | None = propagated(lambda period: 60 * turns / period, "rpm", cycles.period)
+
+        def share(series: Complexes) -> Floats:
+            return 1 + drawn(derived(series, 1))
+    else:
+        cycles, mean, rpm = _of_speed(record, trace, None if marker == index else marker, turns)
+
+        def share(series: Complexes) -> Floats:
+            return np.asarray(drawn(series) / series[0].real)
+
+    def speed(extreme: Callable[[Floats], float]) -> Quantity | None:
+        found = estimated(lambda series: extreme(share(series)), "", mean)
+        return rpm and propagated(lambda a, b: a * b, "rpm", found, rpm)
+
+    if share(mean.series).min() < -0.05:
+        raise InputError(
+            f"by {trace.name} the shaft turns back in each cycle",
+            "Check that channel, and its zero",
+        )
+    delta = estimated(lambda series: float(np.ptp(share(series))), "", mean)
+    warnings = [*record.warnings, *cycles.warnings]
+    if delta.u95 > 0.25 * delta.value > 1e-7:
+        message = (
+            "The fluctuation hardly stands out of what differs from cycle to cycle. Record more "
+            "cycles, and check --turns."
+        )
+        warnings.append(Caution("weak-signal", message))
+    return Fluctuation(
+        delta,
+        rpm,
+        speed(np.max),
+        speed(np.min),
+        Quantity(cycles.period.value, cycles.period.u95, "s"),
+        cycles.count,
+        mean.orders,
+        trace.name,
+        SpeedCurve(np.arange(POINTS) * cycles.period.value / POINTS, share(mean.series)),
+        tuple(warnings),
+    )
+
+
+def _channel(record: Record, chosen: int | None, counts_per_turn: float | None) -> int:
+    """A speed goes before an angle, which would have to be differentiated."""
+    if chosen is not None:
+        return chosen
+    names = r"enc|puls|count|angle" if counts_per_turn else r"speed|rpm|omega|drehzahl"
+    in_unit = [] if counts_per_turn else record.in_unit("speed") or record.in_unit("angle")
+    found = in_unit or record.named(names) or list(range(len(record.values)))
+    if len(found) > 1:
+        raise InputError(
+            f"several channels could show the speed: {record.listing(found)}",
+            "Choose one with --channel, or with the key channel",
+        )
+    return found[0]
+
+
+def _levels_only(trace: Trace) -> bool:
+    middle, height = (trace.values.min() + trace.values.max()) / 2, np.ptp(trace.values)
+    return bool(height and np.mean(np.abs(trace.values - middle) > 0.35 * height) > 0.7)
+
+
+def _counted(trace: Trace, per_turn: float) -> Trace:
+    """An encoder's count, or its pulses, as an angle."""
+    per_turn = positive(per_turn, "count in a turn").value
+    steps = np.diff(trace.values)
+    if not _levels_only(trace) and min(np.mean(steps > 0), np.mean(steps < 0)) < 0.25:
+        span = float(np.ptp(trace.values))
+        if span > 1.01 * per_turn and np.abs(steps).max() > span / 2:  # the counter has run over
+            values = np.unwrap(trace.values, period=2 ** round(math.log2(span)))
+            trace = Trace(trace.name, trace.unit, trace.at, values)
+        return unwound(trace, per_turn)
+    places = edges(trace)
+    if len(places) <= per_turn:
+        raise _too_short(trace)
+    if np.percentile(np.diff(places), 5) < 1.9 * trace.step:
+        raise InputError(f"the pulses of {trace.name} are too fast to count", "Sample faster")
+    gaps = np.diff(places)
+    if np.any(np.abs(np.log(gaps[1:] / gaps[:-1])) > 0.55) and np.median(gaps) > 4 * trace.step:
+        raise InputError(f"{trace.name} has missing or false pulses", "Check the encoder's signal")
+    return Trace(
+        trace.name, "rad", places, np.asarray(np.arange(len(places)) * 2 * np.pi / per_turn)
+    )
+
+
+def _too_short(trace: Trace) -> InputError:
+    return InputError(
+        f"{trace.name} shows less than one cycle",
+        "Check that channel and its unit, or record longer",
+    )
+
+
+def _between(marks: Floats, trace: Trace, step: float) -> Cycles:
+    if len(marks) < 2:
+        raise _too_short(trace)
+    return cycles_between(marks, step)
+
+
+def _of_speed(
+    record: Record, trace: Trace, marker: int | None, turns: int
+) -> tuple[Cycles, MeanCycle, Quantity | None]:
+    factor = factor_of(trace.unit or trace.name, "speed")
+    if not factor and _levels_only(trace) and np.ptp(trace.values) > np.abs(trace.values).mean():
+        raise InputError(f"{trace.name} looks like pulses", "Give --counts-per-turn")
+    if not factor and re.search("angle|theta|phi|position|count", trace.name.casefold()):
+        raise InputError(
+            f"{trace.name} looks like an angle, but names no unit",
+            "Give --counts-per-turn: 360 for degrees",
+        )
+    cycles = rpm = None
+    if marker is not None:
+        angle, marks = crank_angle(record, marker), record.trace(marker)
+        found = whole_turns(angle, turns) if angle else edges(marks)[::turns]
+        cycles = _between(found, marks, marks.step / (10 if angle else 1))
+        rpm = propagated(lambda period: 60 * turns / period, "rpm", cycles.period)
+    elif not factor:
+        cycles = cycles_in(trace)
+    else:
+        travel = cumulative_trapezoid(np.abs(trace.values) * factor, trace.at, initial=0)
+        summed = Trace(trace.name, "rad", trace.at, travel)
+        cycles = _between(whole_turns(summed, turns), trace, trace.step / 10)
+        # A small error of scale would add up over the turns, and smear the mean cycle.
+        with suppress(NoCycleError):
+            if np.ptp(trace.values) and (own := cycles_in(trace)).count > 2:
+                cycles = own
+    mean = mean_cycle(trace.name, cycles.phases(trace.at), trace.values)
+    if not abs(mean.series[0]) > 0:
+        raise _too_short(trace)
+    if rpm is None and factor:
+        rpm = estimated(lambda series: math.fabs(series[0].real) * factor / RAD_PER_S, "rpm", mean)
+    return cycles, mean, rpm

@@ -1,0 +1,1 @@
+"""Gears: cutting teeth with a rack, and identifying a measured pair."""

@@ -1,0 +1,1 @@
+"""The impact of two bodies."""

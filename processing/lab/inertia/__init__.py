@@ -1,0 +1,1 @@
+"""Moments of inertia, from swings and from a falling weight."""

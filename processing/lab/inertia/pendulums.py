@@ -1,0 +1,289 @@
+"""Moments of inertia from swings and from a falling weight. All is in SI."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from processing.arguments import checked
+from processing.errors import Caution, InputError
+from processing.lab.inertia.swing import Swing
+from processing.lab.quantity import Given, Quantity, positive, propagated, quantity
+from processing.units import GRAVITY
+
+ANYWHERE = Quantity(GRAVITY, 0.025)  # gravity, from the equator to the poles
+_KG_M2 = "kg m^2"
+_VAGUE = 0.1
+
+
+@dataclass(frozen=True)
+class Fall:
+    """One weight's fall. ``torque`` is the cord's, on the drum."""
+
+    drum: str
+    mass: Quantity
+    time: Quantity
+    acceleration: Quantity
+    tension: Quantity
+    angular_acceleration: Quantity
+    torque: Quantity
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inertia:
+    """``inertia`` is about the body's centre of mass or axis. The rest is what a method has.
+
+    It is ``total`` less ``subtracted``: the part due to the pivot's distance, the empty platform
+    or drum, or the added pendulum. ``centre`` is from the pivot, and for two pivots from B.
+    """
+
+    method: str
+    inertia: Quantity
+    total: Quantity
+    subtracted: Quantity | None = None
+    centre: Quantity | None = None
+    radius_of_gyration: Quantity | None = None
+    stiffness: Quantity | None = None
+    friction_torque: Quantity | None = None
+    swings: dict[str, Swing] = field(default_factory=dict)
+    falls: tuple[Fall, ...] = ()
+    warnings: tuple[Caution, ...] = ()
+
+
+def _squared(period: float) -> float:
+    return (period / (2 * math.pi)) ** 2
+
+
+def difference(
+    total: Callable[..., float], less: Callable[..., float], check: str, *inputs: Given
+) -> tuple[Quantity, Quantity, Quantity]:
+    inertia = propagated(lambda *x: total(*x) - less(*x), _KG_M2, *inputs)
+    if inertia.value <= 0:
+        raise InputError(
+            f"these readings give an inertia of {inertia.value:.3g} kg m^2, which no body has",
+            f"Check {check}",
+        )
+    return inertia, propagated(total, _KG_M2, *inputs), propagated(less, _KG_M2, *inputs)
+
+
+def doubts(inertia: Quantity, remedy: str, *swings: Swing | None) -> tuple[Caution, ...]:
+    message = f"The inertia is known only to {inertia.u95 / inertia.value:.0%}. {remedy}."
+    own = [Caution("weak-signal", message)] * (inertia.u95 > _VAGUE * inertia.value)
+    return (*(each for swing in swings if swing for each in swing.warnings), *own)
+
+
+def _hung(
+    method: str,
+    centre: Callable[..., float],
+    swings: dict[str, Swing],
+    check: str,
+    *inputs: Given,
+) -> Inertia:
+    """``inputs`` begin with mass, gravity, and the period about the pivot of ``centre``."""
+
+    def about_pivot(mass: float, gravity: float, period: float, *more: float) -> float:
+        return mass * gravity * centre(mass, gravity, period, *more) * _squared(period)
+
+    def shift(*x: float) -> float:
+        return x[0] * centre(*x) ** 2
+
+    inertia, total, less = difference(about_pivot, shift, check, *inputs)
+    remedy = "Hang the body nearer to its centre of mass, and time more swings"
+    return Inertia(
+        method=method,
+        inertia=inertia,
+        total=total,
+        subtracted=less,
+        centre=propagated(centre, "m", *inputs),
+        radius_of_gyration=propagated(
+            lambda *x: math.sqrt(abs(about_pivot(*x) - shift(*x)) / x[0]), "m", *inputs
+        ),
+        swings=swings,
+        warnings=doubts(inertia, remedy, *swings.values()),
+    )
+
+
+@checked
+def physical_pendulum(
+    mass: Given, centre: Given, swing: Swing, *, gravity: Given = ANYWHERE
+) -> Inertia:
+    """A body that swings with its centre of mass ``centre`` below the pivot."""
+    check = "the period, which is too short for a centre of mass so far from the pivot"
+    inputs = (
+        positive(mass, "mass"),
+        gravity,
+        swing.free_period,
+        positive(centre, "centre's distance"),
+    )
+    return _hung("pendulum", lambda *x: x[3], {"swing": swing}, check, *inputs)
+
+
+@checked
+def weighed_pendulum(
+    mass: Given, span: Given, end_mass: Given, swing: Swing, *, gravity: Given = ANYWHERE
+) -> Inertia:
+    """Laid level on its pivot and on a balance ``span`` away, which shows ``end_mass``."""
+    mass, end_mass = positive(mass, "mass"), positive(end_mass, "end's mass")
+    if end_mass.value >= mass.value:
+        raise InputError(
+            "one end weighs as much as the whole body, or more", "Check both weighings"
+        )
+    check = "the weighing and the period, which is too short for the centre of mass that it gives"
+    inputs = mass, gravity, swing.free_period, positive(span, "span"), end_mass
+    return _hung("pendulum", lambda *x: x[3] * x[4] / x[0], {"swing": swing}, check, *inputs)
+
+
+@checked
+def two_pivots(
+    mass: Given, distance: Given, about_a: Swing, about_b: Swing, *, gravity: Given = ANYWHERE
+) -> Inertia:
+    """A body swung about each of two pivots, ``distance`` apart with its centre between them."""
+
+    def parts(_: float, gravity: float, b: float, a: float, apart: float) -> tuple[float, float]:
+        simple = 4 * math.pi**2 / gravity * apart
+        return apart * (a**2 - simple), a**2 + b**2 - 2 * simple
+
+    distance = positive(distance, "pivots' distance")
+    inputs = positive(mass, "mass"), gravity, about_b.free_period, about_a.free_period, distance
+    divisor = propagated(lambda *x: parts(*x)[1], "", *inputs)
+    if abs(divisor.value) <= max(2 * divisor.u95, 1e-9):
+        raise InputError(
+            "each pivot is nearly the other's centre of swing, which hides the centre of mass",
+            "Find the centre of mass by weighing one end",
+        )
+
+    def centre(*x: float) -> float:
+        above, below = parts(*x)
+        return above / below
+
+    check = "both periods, and the distance between the pivots"
+    if not 0 < (found := propagated(centre, "m", *inputs).value) < distance.value:
+        raise InputError(
+            f"these readings put the centre of mass {found:.3g} m from B, not between the pivots",
+            f"Check {check}",
+        )
+    return _hung("two-pivots", centre, {"about_a": about_a, "about_b": about_b}, check, *inputs)
+
+
+def _on_platform(
+    method: str,
+    total: Callable[..., float],
+    less: Callable[..., float],
+    swings: dict[str, Swing | None],
+    stiffness: Quantity | None,
+    *inputs: Given,
+) -> Inertia:
+    check = "the loaded and the empty period, which may have been swapped"
+    inertia, whole, platform = difference(total, less, check, *inputs)
+    return Inertia(
+        method=method,
+        inertia=inertia,
+        total=whole,
+        subtracted=platform if swings["empty"] else None,
+        stiffness=stiffness,
+        swings={name: swing for name, swing in swings.items() if swing},
+        warnings=doubts(inertia, "Use a lighter platform, and time more swings", *swings.values()),
+    )
+
+
+@checked
+def wire_stiffness(diameter: Given, length: Given, shear_modulus: Given) -> Quantity:
+    """In N m/rad."""
+    if 0 < quantity(shear_modulus).value < 2e8:
+        raise InputError("the shear modulus is that of no wire", "Check its unit: steel has 81 GPa")
+    return propagated(
+        lambda d, length, modulus: modulus * math.pi * d**4 / (32 * length),
+        "N m/rad",
+        positive(diameter, "wire's diameter"),
+        positive(length, "wire's length"),
+        positive(shear_modulus, "shear modulus"),
+    )
+
+
+@checked
+def torsion_wire(
+    loaded: Swing, empty: Swing | None, stiffness: Given | tuple[Given, Swing]
+) -> Inertia:
+    """``stiffness`` is the wire's; or the inertia of a known body, and the swing with that."""
+    bare = empty.free_period if empty else 0.0
+    if isinstance(stiffness, tuple):
+        known, swing = positive(stiffness[0], "known inertia"), stiffness[1]
+        if swing.free_period.value <= quantity(bare).value:
+            raise InputError("the known body does not slow the platform", "Check both its periods")
+        inputs: tuple[Given, ...] = loaded.free_period, bare, known, swing.free_period
+    else:
+        inputs, swing = (loaded.free_period, bare, positive(stiffness, "stiffness")), None
+
+    def spring(*x: float) -> float:
+        return x[2] / (_squared(x[3]) - _squared(x[1])) if swing else x[2]
+
+    return _on_platform(
+        "torsion",
+        lambda *x: spring(*x) * _squared(x[0]),
+        lambda *x: spring(*x) * _squared(x[1]),
+        {"loaded": loaded, "empty": empty, "known": swing},
+        propagated(spring, "N m/rad", *inputs),
+        *inputs,
+    )
+
+
+@checked
+def bifilar(
+    mass: Given,
+    length: Given,
+    spacing: Given,
+    loaded: Swing,
+    empty: tuple[Given, Swing] | None = None,
+    *,
+    gravity: Given = ANYWHERE,
+) -> Inertia:
+    """A body on two wires ``spacing`` apart. ``empty`` is a platform's own mass and swing."""
+
+    def inertia(mass: float, period: float, length: float, spacing: float, gravity: float) -> float:
+        return gravity * (spacing / 2) ** 2 * mass * _squared(period) / length
+
+    if quantity(length).value < quantity(spacing).value / 2:
+        raise InputError(
+            "the wires are far shorter than their spacing", "Check both, and their units"
+        )
+    return _on_platform(
+        "bifilar",
+        lambda body, period, own, _, *rest: inertia(body + own, period, *rest),
+        lambda _, __, own, period, *rest: inertia(own, period, *rest),
+        {"loaded": loaded, "empty": empty and empty[1]},
+        None,
+        positive(mass, "mass"),
+        loaded.free_period,
+        positive(empty[0], "platform's mass") if empty else 0.0,
+        empty[1].free_period if empty else 0.0,
+        positive(length, "wires' length"),
+        positive(spacing, "wires' spacing"),
+        gravity,
+    )
+
+
+@checked
+def added_pendulum(
+    mass: Given, arm: Given, swing: Swing, own_inertia: Given = 0.0, *, gravity: Given = ANYWHERE
+) -> Inertia:
+    """A rotor that swings in its bearings with a ``mass`` whose centre is ``arm`` from the axis.
+
+    ``own_inertia`` is that mass's, about its own centre.
+    """
+    inertia, total, less = difference(
+        lambda mass, arm, period, _, gravity: mass * gravity * arm * _squared(period),
+        lambda mass, arm, _, own, __: own + mass * arm**2,
+        "the period, which is shorter than that of the added pendulum alone",
+        positive(mass, "added mass"),
+        positive(arm, "arm"),
+        swing.free_period,
+        own_inertia,
+        gravity,
+    )
+    return Inertia(
+        method="added-pendulum",
+        inertia=inertia,
+        total=total,
+        subtracted=less,
+        swings={"swing": swing},
+        warnings=doubts(inertia, "Add a lighter pendulum, and time more swings", swing),
+    )

@@ -1,0 +1,266 @@
+"""The motion of a slider from its oscillogram, whose traces may be uncalibrated."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from processing.arguments import checked
+from processing.errors import Caution, InputError
+from processing.lab.measures import Kind, factor_of
+from processing.lab.oscillograms.mechanism import Mechanism
+from processing.lab.oscillograms.scales import Check, Measured, Motion, Scale, Theory
+from processing.lab.quantity import Given, Quantity, positive, propagated, quantity
+from processing.lab.records.cycles import Cycles
+from processing.lab.records.harmonics import POINTS, MeanCycle, drawn, estimated, mean_cycle, turned
+from processing.lab.records.pickups import (
+    KINDS,
+    MOTIONS,
+    ROWS,
+    Pickups,
+    Timed,
+    by_paper_speed,
+    by_time_mark,
+    crank_angle,
+    cycles_of,
+    marker_of,
+    misnamed,
+    motions_of,
+    period_of,
+)
+from processing.lab.records.traces import Record, Trace, clipping, record_of
+from processing.signals import Complexes, Floats, Source
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """The mean cycle in SI, by degrees of its time from the dead centre of least displacement."""
+
+    angle: Floats
+    displacement: Floats
+    velocity: Floats
+    acceleration: Floats
+    ideal_displacement: Floats
+    ideal_velocity: Floats
+    ideal_acceleration: Floats
+    force: Floats | None = None
+    torque: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Work:
+    """In a cycle: of a force along the displacement, or of a torque in the sense of rotation."""
+
+    of: str
+    channel: str
+    work: Quantity
+    power: Quantity
+
+
+@dataclass(frozen=True, eq=False)
+class Oscillogram:
+    """``time_scale`` is the seconds in one unit of the record's axis, if it had to be found."""
+
+    rpm: Quantity
+    period: Quantity
+    cycles: int
+    cycles_from: str
+    time_scale: Quantity | None
+    stroke: Quantity
+    peak_velocity: Quantity
+    peak_acceleration: Quantity
+    traces: tuple[Scale, ...]
+    checks: tuple[Check, ...]
+    theory: Theory
+    work: tuple[Work, ...]
+    curves: Curves = field(repr=False)
+    warnings: tuple[Caution, ...] = ()
+
+
+@checked
+def oscillogram(
+    source: Source,
+    pickups: Pickups | None = None,
+    *,
+    stroke: Given | None = None,
+    mechanism: Mechanism | None = None,
+    paper: str | None = None,
+    paper_speed: Given | None = None,
+    rpm: Given | None = None,
+) -> Oscillogram:
+    """Average a slider's cycles, scale its traces, and compare them with the ideal mechanism.
+
+    With a ``stroke`` (m), every trace is scaled by the area method; without one, those that name
+    their unit keep it. If the source's times are not seconds but places on a record, ``paper`` is
+    their unit. Time then comes from a time mark, ``rpm``, or a ``paper_speed`` in that unit.
+    """
+    pickups, record, on_paper = pickups or Pickups(), record_of(source), paper is not None
+    motions, marker = (
+        motions_of(record, pickups, on_paper),
+        marker_of(record, pickups.tach, on_paper),
+    )
+    if paper == ROWS and paper_speed is not None:
+        raise InputError("no column gives the place along the paper", "Add one that only rises")
+    timed = _timed(record, pickups, on_paper, paper_speed, rpm)
+    record = timed.record
+    traces = {order: record.moving(index) for order, index in sorted(motions.items())}
+    cycles, cycles_from = cycles_of(record, marker, pickups.edge, next(iter(traces.values())))
+    period, time_scale = period_of(cycles, timed), timed.scale
+    if rpm is not None:
+        period = propagated(lambda rpm: 60 / rpm, "s", positive(rpm, "speed"))
+        time_scale = propagated(lambda time, length: time / length, "", period, cycles.period)
+    measured = {
+        order: Measured(
+            trace.name, trace.unit, _mean_motion(trace, cycles), _factor(trace, order, on_paper)
+        )
+        for order, trace in traces.items()
+    }
+    motion = Motion(
+        measured, period, cycles.count, None if stroke is None else positive(stroke, "stroke", "m")
+    )
+    crank = _crank(crank_angle(record, marker), cycles, motion.start)
+    theory, ideal = motion.theory(crank, mechanism)
+    loads, work = _loads(record, pickups, cycles, motion, crank, on_paper)
+    checks, doubts = motion.checks()
+    for order, trace in traces.items():
+        doubts += (clipping(trace) or _flat(measured[order], order)) + misnamed(trace.name, order)
+    return Oscillogram(
+        propagated(lambda period: 60 / period, "rpm", period),
+        period,
+        cycles.count,
+        cycles_from,
+        time_scale and replace(time_scale, unit=f"s/{'s' if paper is None else paper or 'unit'}"),
+        motion.stroke,
+        motion.peak(1),
+        motion.peak(2),
+        motion.scales(),
+        checks,
+        theory,
+        work,
+        Curves(
+            np.arange(POINTS) * 360 / POINTS,
+            motion.curve(0),
+            motion.curve(1),
+            motion.curve(2),
+            *ideal,
+            **loads,
+        ),
+        (*record.warnings, *timed.warnings, *cycles.warnings, *doubts),
+    )
+
+
+def _timed(
+    record: Record, pickups: Pickups, paper: bool, speed: Given | None, rpm: Given | None
+) -> Timed:
+    if sum(each is not None for each in (pickups.time_mark, speed, rpm)) > 1:
+        raise InputError(
+            "the time scale is given twice", "Give one of --time-mark, --paper-speed, --rpm"
+        )
+    if (speed is not None or rpm is not None) and not paper:
+        raise InputError("this record has its own time", "Leave --paper-speed and --rpm out")
+    if speed is not None:
+        return by_paper_speed(record, speed)
+    if rpm is None and (timed := by_time_mark(record, pickups, paper)):
+        return timed
+    if paper and rpm is None:
+        raise InputError(
+            "nothing gives the record's time scale",
+            "Give --time-mark, --paper-speed or --rpm; or --time-unit or --rate for samples",
+        )
+    return Timed(record)
+
+
+def _factor(trace: Trace, order: int, paper: bool) -> float | None:
+    """On paper, a length is a height of ink."""
+    if paper and factor_of(trace.unit, "length"):
+        return None
+    for other, kind in enumerate(KINDS):
+        # A length may be ink too, where the time was scaled by whoever digitised it.
+        if other not in (0, order) and factor_of(trace.unit, kind):
+            raise InputError(
+                f"{trace.name} is in {trace.unit}, which is no {MOTIONS[order]}",
+                f"Give it as --{MOTIONS[other]}",
+            )
+    return factor_of(trace.unit, KINDS[order])
+
+
+def _mean_motion(trace: Trace, cycles: Cycles) -> MeanCycle:
+    mean = mean_cycle(trace.name, cycles.phases(trace.at), trace.values, level=True)
+    sizes = np.abs(mean.raw[1:])
+    if mean.unexplained > 0.5 or sizes[0] < 0.5 * sizes.max():
+        raise InputError(
+            f"{trace.name} does not go there and back once in each cycle",
+            "Check that channel, and that the marker comes once a turn; --tach none leaves it out",
+        )
+    return mean
+
+
+def _flat(trace: Measured, order: int) -> list[Caution]:
+    """A clipped trace may have noise on its flat. A slider-crank flattens only its nearer end."""
+    curve = drawn(trace.mean.outline())
+    flat = [
+        np.mean(np.abs(curve - end) < 0.015 * np.ptp(curve)) for end in (curve.min(), curve.max())
+    ]
+    further = int(curve.max() - curve.mean() > curve.mean() - curve.min())
+    if flat[further] < 0.13 and (order != 1 or max(flat) < 0.17):
+        return []
+    message = (
+        f"{trace.name} has flat tops. Unless the slider dwells, lower its gain and record again."
+    )
+    return [Caution("clipped", message)]
+
+
+def _crank(angle: Trace | None, cycles: Cycles, start: float) -> Floats | None:
+    """The measured crank angle at each point of the drawn cycle."""
+    if angle is None:
+        return None
+    phases = cycles.phases(angle.at)
+    ahead = np.unwrap((angle.values - 2 * np.pi * np.nan_to_num(phases))[np.isfinite(phases)])
+    mean = mean_cycle(angle.name, phases[np.isfinite(phases)], ahead)
+    return np.arange(POINTS) * 2 * np.pi / POINTS + drawn(turned(mean.series, start))
+
+
+def _loads(
+    record: Record,
+    pickups: Pickups,
+    cycles: Cycles,
+    motion: Motion,
+    crank: Floats | None,
+    paper: bool,
+) -> tuple[dict[str, Floats], tuple[Work, ...]]:
+    """The mean cycles of force and torque, and their work."""
+    spin = np.ones(POINTS) if crank is None else np.diff(crank, append=crank[0] + 2 * np.pi)
+    kinds: list[tuple[Kind, str | int | None, Given | None, Floats]] = [
+        ("force", pickups.piston_force, pickups.force_scale, motion.curve(1) * motion.period.value),
+        ("torque", pickups.torque, pickups.torque_scale, 2 * np.pi * spin / spin.mean()),
+    ]
+    curves, works = dict[str, Floats](), list[Work]()
+    for kind, wanted, given, travel in kinds:
+        found = record.in_unit(kind) or (record.named(kind, (), paper) if given else [])
+        index = record.chosen(wanted) if wanted is not None or len(found) != 1 else found[0]
+        option = "--piston-force" if kind == "force" else "--torque"
+        if index is None and given is not None:
+            raise InputError(f"the {kind} has a scale, but no channel", f"Give {option}")
+        if index is None:
+            continue
+        trace = record.trace(index)
+        scale = factor_of(trace.unit, kind) if given is None else given
+        if scale is None:
+            raise InputError(
+                f"{trace.name} is in {trace.unit or 'no unit'}, which is no {kind}",
+                f"Give --{kind}-scale, the {kind} for one unit of it",
+            )
+        mean = mean_cycle(trace.name, cycles.phases(trace.at), trace.values)
+        curves[kind] = quantity(scale).value * drawn(turned(mean.outline(), motion.start))
+        raw = estimated(_along(travel, motion.start), "", mean)
+        stroke = motion.stroke if kind == "force" else Quantity(1.0)
+        share = Quantity(1.0, stroke.u95 / stroke.value)
+        work = propagated(lambda *factors: math.prod(factors), "J", raw, scale, share)
+        power = propagated(lambda work, period: work / period, "W", work, motion.period)
+        works.append(Work(kind, trace.name, work, power))
+    return curves, tuple(works)
+
+
+def _along(travel: Floats, start: float) -> Callable[[Complexes], float]:
+    return lambda series: float(np.mean(drawn(turned(series, start)) * travel))

@@ -1,0 +1,357 @@
+"""From the mean cycles of some traces to a motion in SI: the area method, checks and theory."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from processing.errors import Caution, InputError
+from processing.lab.oscillograms.mechanism import Mechanism, nearest_linkage
+from processing.lab.quantity import Quantity, propagated, widened
+from processing.lab.records.harmonics import POINTS, MeanCycle, derived, drawn, estimated, turned
+from processing.lab.records.pickups import MOTIONS
+from processing.signals import Complexes, Floats
+
+_SI = ("m", "m/s", "m/s^2")
+_FINE = 4096  # points in which an extreme is looked for
+_SCALES_DIFFER, _SHAPES_DIFFER = 0.03, 0.05
+_LATE, _WRONG = 5.0, 50.0  # degrees
+_NOISY = 0.05
+_MAINS = (50, 60, 100, 120)  # Hz
+
+
+class NoStrokeError(InputError):
+    """Neither a stroke nor a calibrated trace gives the size of a motion."""
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A trace's mean cycle in its own ``unit``. ``factor`` turns that into SI, if it is known."""
+
+    name: str
+    unit: str
+    mean: MeanCycle
+    factor: float | None
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How a trace came to be in SI. ``scale`` is negative where its pickup is reversed.
+
+    ``height`` is from peak to peak. The velocity's ``area`` is from dead centre to dead centre, and
+    the acceleration's from a dead centre to the peak velocity. A derived trace has no channel.
+    """
+
+    trace: str
+    method: str
+    harmonics: int
+    channel: str | None = None
+    zero_line: Quantity | None = None
+    height: Quantity | None = None
+    area: Quantity | None = None
+    scale: Quantity | None = None
+
+
+@dataclass(frozen=True)
+class Check:
+    """A trace, integrated, against another. Its ``size`` is checked only if both are calibrated.
+
+    ``misfit`` is the rms that is left once size and ``lag`` are allowed for, over the other's rms.
+    """
+
+    trace: str
+    against: str
+    size: Quantity | None
+    lag: Quantity
+    misfit: float
+
+
+@dataclass(frozen=True)
+class Theory:
+    """The nearest ideal mechanism. Each misfit is an rms, as a share of the ideal trace's."""
+
+    mechanism: Mechanism
+    crank_motion: str
+    crank_radius: Quantity
+    crank_over_rod: Quantity | None
+    offset: Quantity | None
+    ideal_peak_velocity: Quantity
+    ideal_peak_acceleration: Quantity
+    displacement_misfit: float
+    velocity_misfit: float
+    acceleration_misfit: float
+
+
+def _height(series: Complexes) -> float:
+    return float(np.ptp(drawn(series, _FINE)))
+
+
+def _peak(series: Complexes) -> float:
+    return float(np.abs(drawn(series, _FINE)).max())
+
+
+class Motion:
+    """``measured`` goes by how often displacement is differentiated to give each trace.
+
+    Series are by the cycle's angle and, until the last step, for a stroke of one. So the errors of
+    the stroke and the period each enter a result once.
+    """
+
+    def __init__(
+        self, measured: dict[int, Measured], period: Quantity, cycles: int, stroke: Quantity | None
+    ) -> None:
+        self._measured, self.period, self._cycles = measured, period, cycles
+        self._means = [each.mean for each in measured.values()]
+        self._speed = 2 * math.pi / period.value
+        known = [order for order, each in measured.items() if each.factor]
+        if stroke is None and not known:
+            raise NoStrokeError(
+                "no trace names a unit of motion, so their scales are unknown",
+                "Give the --stroke in mm",
+            )
+        self._own = [] if stroke else known  # the traces that keep their calibration
+        self.stroke = stroke or self._stroke_by(known[0])
+        lowest = min(measured)
+        self._signs = {
+            order: 1 if abs(self._lag(order, lowest, self._series())) <= 90 else -1
+            for order in measured
+        }
+        self.start = (
+            2 * math.pi * float(drawn(self._shape(0, self._series()), _FINE).argmin()) / _FINE
+        )
+
+    def curve(self, order: int) -> Floats:
+        values = drawn(turned(self._shape(order, self._series()), self.start))
+        values -= values[0] * (order == 0)
+        return np.asarray(values * self.stroke.value * self._speed**order)
+
+    def peak(self, order: int) -> Quantity:
+        return self._in_si(
+            lambda series: _peak(self._shape(order, series)), order, self._source(order)
+        )
+
+    def scales(self) -> tuple[Scale, ...]:
+        return tuple(map(self._scale, range(3)))
+
+    def checks(self) -> tuple[tuple[Check, ...], list[Caution]]:
+        checks = tuple(self._check(high, low) for low, high in pairwise(self._measured))
+        warnings = [warning for each in checks for warning in _doubts(each)]
+        for order, each in self._measured.items():
+            if each.factor and order not in self._own:
+                ratio = self._stroke_by(order).value / self.stroke.value
+                if abs(ratio - 1) > _SCALES_DIFFER:
+                    message = (
+                        f"By its own unit, {each.name} gives {ratio:.3g} times the stroke. The "
+                        "stroke is believed: check it, and that channel's calibration."
+                    )
+                    warnings.append(Caution("inconsistent", message))
+        if (hum := self._hum(2)) > 0.005:
+            message = (
+                f"At this speed, mains hum cannot be told from a harmonic that makes {hum:.1%} of "
+                "the peak acceleration. Record at a slightly different speed."
+            )
+            warnings.append(Caution("ambiguous", message))
+        elif (peak := self.peak(2)).u95 > _NOISY * peak.value:
+            message = (
+                f"The peak acceleration is known only to {peak.u95 / peak.value:.0%}. Record more "
+                "cycles, with more points in each, or measure the acceleration itself."
+            )
+            warnings.append(Caution("weak-signal", message))
+        return checks, warnings
+
+    def theory(
+        self, crank: Floats | None, mechanism: Mechanism | None
+    ) -> tuple[Theory, tuple[Floats, Floats, Floats]]:
+        """``crank`` is the crank's angle at each drawn point, if it was measured."""
+        angle = np.arange(POINTS) * 2 * np.pi / POINTS if crank is None else crank
+        lowest = min(self._measured)
+        mean = self._measured[lowest].mean
+
+        def fitted(series: Complexes) -> Floats:
+            shape = drawn(turned(derived(series, -lowest), self.start))
+            return np.asarray((shape - shape.min()) / np.ptp(shape))
+
+        linkage = nearest_linkage(angle, fitted(mean.series), mechanism)
+        kind: Mechanism = "slider-crank" if linkage.ratio else "yoke"
+        others = {
+            id(series): nearest_linkage(angle, fitted(series), kind)
+            for series in (mean.series, mean.fuller, *mean.replicas)
+        }
+
+        def ideal(series: Complexes, order: int) -> Complexes:
+            shares = np.fft.rfft(others[id(series)].share(angle))[:100] * 2 / POINTS
+            return derived(shares, order)
+
+        def of(formula: Callable[[Complexes], float], order: int) -> Quantity:
+            return self._sized(estimated(formula, "", mean), order)
+
+        def offset(series: Complexes) -> float:
+            each = others[id(series)]
+            return abs(each.lean / each.ratio) / each.stroke
+
+        size = self.stroke.value
+        curves = (
+            linkage.share(angle) * size,
+            *(drawn(ideal(mean.series, n)) * size * self._speed**n for n in (1, 2)),
+        )
+        misfits = [
+            float(np.std(self.curve(n) - each) / np.std(each)) for n, each in enumerate(curves)
+        ]
+        theory = Theory(
+            kind,
+            "even" if crank is None else "measured",
+            of(lambda series: 1 / others[id(series)].stroke, 0),
+            estimated(lambda s: abs(others[id(s)].ratio), "", mean) if linkage.ratio else None,
+            of(offset, 0) if linkage.ratio else None,
+            of(lambda series: _peak(ideal(series, 1)), 1),
+            of(lambda series: _peak(ideal(series, 2)), 2),
+            *misfits,
+        )
+        return theory, (curves[0], curves[1], curves[2])
+
+    def _series(self) -> dict[int, Complexes]:
+        return {order: each.mean.series for order, each in self._measured.items()}
+
+    def _estimated(
+        self, formula: Callable[[dict[int, Complexes]], float], unit: str = ""
+    ) -> Quantity:
+        return estimated(
+            lambda *series: formula(dict(zip(self._measured, series, strict=True))),
+            unit,
+            *self._means,
+        )
+
+    def _source(self, order: int) -> int:
+        """Its own trace; else one to integrate, which smooths; else one to differentiate."""
+        return min((n for n in self._measured if n >= order), default=max(self._measured))
+
+    def _gain(self, order: int, series: dict[int, Complexes]) -> float:
+        """Strokes per radian to the ``order``, for one unit of a trace."""
+        sign = self._signs[order]
+        if order in self._own:
+            first = self._own[0]
+            own, its = (self._measured[n].factor or 1.0 for n in (order, first))
+            stroke = its * _height(derived(series[first], -first)) / self._speed**first
+            return float(sign * own / self._speed**order / stroke)
+        if order == 2 and 1 in series:
+            peak_velocity = abs(self._gain(1, series)) * _peak(derived(series[1], 0))
+            return sign * peak_velocity / _peak(derived(series[2], -1))
+        return sign / _height(derived(series[order], -order))
+
+    def _shape(self, order: int, series: dict[int, Complexes]) -> Complexes:
+        source = self._source(order)
+        return self._gain(source, series) * derived(series[source], order - source)
+
+    def _sized(self, shape: Quantity, order: int) -> Quantity:
+        return propagated(
+            lambda shape, stroke, period: shape * stroke * (2 * math.pi / period) ** order,
+            _SI[order],
+            shape,
+            self.stroke,
+            self.period,
+        )
+
+    def _in_si(
+        self, formula: Callable[[dict[int, Complexes]], float], order: int, source: int
+    ) -> Quantity:
+        shape = self._estimated(formula)
+        found = self._sized(shape, order)
+        cut_off = self._measured[source].mean.orders == len(self._measured[source].mean.raw) - 1
+        unseen = _unseen(self._measured[source].mean, order - source) * cut_off
+        return widened(found, unseen * found.value, 1.2 * self._hum(order) * found.value)
+
+    def _hum(self, order: int) -> float:
+        """The share of a peak that comes from harmonics at which mains hum does not average out."""
+        series, kept = self._series(), {}
+        for each, own in series.items():
+            hertz = np.arange(len(own)) / self.period.value
+            near = (
+                np.abs(hertz[:, None] - _MAINS).min(axis=1) < 0.5 / self._cycles / self.period.value
+            )
+            kept[each] = np.where(near & (np.arange(len(own)) > 2), 0, own)
+        return abs(_peak(self._shape(order, kept)) / _peak(self._shape(order, series)) - 1)
+
+    def _stroke_by(self, order: int) -> Quantity:
+        each = self._measured[order]
+        height = estimated(lambda series: _height(derived(series, -order)), "", each.mean)
+        factor = each.factor or 1.0
+        return propagated(
+            lambda height, period: factor * height * (period / 2 / math.pi) ** order,
+            "m",
+            height,
+            self.period,
+        )
+
+    def _scale(self, order: int) -> Scale:
+        source = self._source(order)
+        each = self._measured[source]
+        if source != order:
+            verb = "integrated" if source > order else "differentiated"
+            return Scale(MOTIONS[order], f"{verb} from {MOTIONS[source]}", each.mean.orders)
+        unit, area = each.unit or "unit", None
+        if order:
+            reach = _height if order == 1 else _peak
+            area = propagated(
+                lambda size, period: size * period / 2 / math.pi,
+                f"{unit} s",
+                estimated(lambda series: reach(derived(series, -1)), "", each.mean),
+                self.period,
+            )
+        if order in self._own:
+            method, scale = "its own unit", Quantity(self._signs[order] * (each.factor or 1.0))
+        else:
+            method = ("stroke / height", "stroke / area", "peak velocity / area")[order]
+            scale = self._sized(self._estimated(lambda series: self._gain(order, series)), order)
+        return Scale(
+            MOTIONS[order],
+            method + ", reversed" * (self._signs[order] < 0),
+            each.mean.orders,
+            each.name,
+            estimated(lambda series: series[0].real, each.unit, each.mean),
+            estimated(_height, each.unit, each.mean),
+            area,
+            Quantity(scale.value, scale.u95, f"{_SI[order]} per {unit}"),
+        )
+
+    @staticmethod
+    def _lag(high: int, low: int, series: dict[int, Complexes], sign: int = 1) -> float:
+        return math.degrees(np.angle(sign * series[low][1] * 1j ** (high - low) / series[high][1]))
+
+    def _check(self, high: int, low: int) -> Check:
+        sign, series = self._signs[high] * self._signs[low], self._series()
+        lag = self._estimated(lambda series: self._lag(high, low, series, sign), "deg")
+        if abs(lag.value) > _WRONG:
+            raise InputError(
+                f"{self._measured[high].name} is {abs(lag.value):.0f} deg out of step for the "
+                f"{MOTIONS[high]} that goes with {self._measured[low].name}",
+                "Check which channel is which",
+            )
+        other = drawn(derived(series[low], 0))
+        own = sign * drawn(turned(derived(series[high], low - high), math.radians(lag.value)))
+        size = self._estimated(lambda s: abs(self._shape(high, s)[1] / self._shape(low, s)[1]))
+        misfit = float(np.std(own / own.std() - other / other.std()))
+        calibrated = high in self._own and low in self._own
+        return Check(MOTIONS[high], MOTIONS[low], size if calibrated else None, lag, misfit)
+
+
+def _unseen(mean: MeanCycle, times: int) -> float:
+    """Where the samples show no more harmonics, the last one's share stands for those."""
+    sizes = np.abs(derived(mean.series, times))
+    return float(sizes[-1] / sizes.sum())
+
+
+def _doubts(check: Check) -> list[Caution]:
+    size = check.size.value if check.size else 1.0
+    faults = [
+        f"is {size:.3g} times as large" * (abs(size - 1) > _SCALES_DIFFER),
+        f"differs in shape by {check.misfit:.0%}" * (check.misfit > _SHAPES_DIFFER),
+        f"is {abs(check.lag.value):.0f} deg {'late' if check.lag.value > 0 else 'early'}"
+        * (abs(check.lag.value) > _LATE),
+    ]
+    message = (
+        f"Against the {check.against}, the {check.trace} {' and '.join(filter(None, faults))}. "
+        "Check that pickup's calibration and filter."
+    )
+    return [Caution("inconsistent", message)] if any(faults) else []

@@ -1,0 +1,1 @@
+"""What the experiments share for recorded traces: channels, marks, cycles and harmonics."""

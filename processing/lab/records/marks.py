@@ -1,0 +1,66 @@
+"""Marks on a record: pulses, a time mark, and the turns of an angle."""
+
+import numpy as np
+from scipy.interpolate import make_lsq_spline
+
+from processing.errors import InputError
+from processing.lab.records.traces import Trace
+from processing.signals import Edge, Floats
+
+_MARKS_A_KNOT = 40
+
+
+def crossings(at: Floats, values: Floats, level: float, band: float) -> Floats:
+    """Where values rise through a level, on their way from ``band`` under it to as far above."""
+    outside = np.flatnonzero(np.abs(values - level) > band)
+    high = values[outside] > level
+    rises = np.flatnonzero(~high[:-1] & high[1:])
+    through = np.flatnonzero((values[:-1] <= level) & (values[1:] > level))
+    share = (level - values[through]) / (values[through + 1] - values[through])
+    places = at[through] + share * (at[through + 1] - at[through])
+    # Noise may cross more than once: midway between its first and last time is unbiased.
+    first = np.searchsorted(through, outside[rises])
+    last = np.searchsorted(through, outside[rises + 1]) - 1
+    return np.asarray((places[first] + places[last]) / 2)
+
+
+def edges(trace: Trace, edge: Edge = "rising") -> Floats:
+    values = trace.values if edge == "rising" else -trace.values
+    ordered, spare = np.sort(values), len(values) // 20_000  # a rare spike is no level
+    low, high = ordered[spare], ordered[-1 - spare]
+    return crossings(trace.at, values, (low + high) / 2, 0.15 * (high - low))
+
+
+def numbered(places: Floats) -> Floats:
+    """The number of each of some evenly timed marks, of which a few may be missing."""
+    steps = np.diff(places)
+    counts = np.round(steps / np.median(steps))
+    counts = np.round(steps / np.mean(steps[counts == 1])) if np.any(counts == 1) else counts
+    return np.append(0.0, np.cumsum(counts))
+
+
+def seconds_by_mark(mark: Trace, hertz: float, at: Floats) -> tuple[Floats, int]:
+    """The time of each place on a record, even if the paper ran unevenly; and the marks' count."""
+    places = edges(mark)
+    numbers = numbered(places) if len(places) >= 6 else np.zeros(2)
+    if np.mean(np.diff(numbers) == 1) < 0.9 or np.ptp(places) < 2.2 * mark.step * numbers[-1]:
+        raise InputError(
+            f"{mark.name} shows no regular time marks",
+            "Check that channel, and that each mark has three samples or more",
+        )
+    inner = places[_MARKS_A_KNOT:-_MARKS_A_KNOT:_MARKS_A_KNOT]
+    knots = np.concatenate((places[[0, 0]], inner, places[[-1, -1]]))
+    return make_lsq_spline(places, numbers / hertz, knots, k=1)(at), len(places)
+
+
+def unwound(trace: Trace, per_turn: float) -> Trace:
+    """An angle that may wrap round and count down, in radians that rise."""
+    angle = np.unwrap(trace.values * 2 * np.pi / per_turn)
+    return Trace(trace.name, "rad", trace.at, angle * (1 if angle[-1] >= angle[0] else -1))
+
+
+def whole_turns(angle: Trace, turns: int = 1) -> Floats:
+    """When an unwound angle has gone so many further turns."""
+    rising = np.maximum.accumulate(angle.values)
+    wanted: Floats = np.arange(rising[0], rising[-1] + 1e-6, 2 * np.pi * turns)
+    return np.interp(wanted, rising, angle.at)

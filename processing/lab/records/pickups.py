@@ -1,0 +1,162 @@
+"""Which channel of an oscillogram is which, its time scale, and its cycles."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from processing.arguments import checked
+from processing.channel_choice import TACH_NAME
+from processing.errors import Caution, InputError
+from processing.lab.measures import Kind, factor_of
+from processing.lab.quantity import Given, Quantity, positive, propagated, widened
+from processing.lab.records.cycles import Cycles, cycles_between, cycles_in
+from processing.lab.records.marks import edges, seconds_by_mark, unwound, whole_turns
+from processing.lab.records.traces import Record, Trace
+from processing.signals import Edge
+
+Choice = str | int | None
+
+ROWS = "row"  # the unit of a record that has no axis but its rows' numbers
+MOTIONS = ("displacement", "velocity", "acceleration")
+KINDS: tuple[Kind, ...] = ("length", "velocity", "acceleration")
+_NAMES = (
+    r"disp|(?<![a-z])(pos|weg|travel|stroke)|^[xs](?![a-z])",
+    r"vel|geschw|(slide|piston).?speed|^v(?![a-z0-9])",
+    r"acc|beschl|^a(?![a-z0-9])",
+)
+_MARKER = TACH_NAME.pattern + r"|(?<![a-z])(cycle|index|trig|sync|tdc)|^marker"
+TIME_MARK = r"time.?mark|timing|zeitmarke|^t?_?marks?$|\d ?hz"
+
+
+@checked
+@dataclass(frozen=True, kw_only=True)
+class Pickups:
+    """An oscillogram's channels, each by name or by number from 1.
+
+    If no motion is given, they are found by unit or by name; so are the others. ``tach`` is the
+    cycle marker, the crank's angle, or ``"none"``. ``time_mark`` has ``mark_rate`` marks a second.
+    ``force_scale`` (N) and ``torque_scale`` (N m) are for one unit of an uncalibrated trace.
+    """
+
+    displacement: Choice = None
+    velocity: Choice = None
+    acceleration: Choice = None
+    tach: Choice = None
+    edge: Edge = "rising"
+    time_mark: Choice = None
+    mark_rate: float = 500.0
+    piston_force: Choice = None
+    torque: Choice = None
+    force_scale: Given | None = None
+    torque_scale: Given | None = None
+
+
+def motions_of(record: Record, pickups: Pickups, paper: bool) -> dict[int, int]:
+    """The channel of each motion that was measured, by how often it is differentiated."""
+    given = (pickups.displacement, pickups.velocity, pickups.acceleration)
+    found = {n: index for n, each in enumerate(given) if (index := record.chosen(each)) is not None}
+    others = (pickups.time_mark, pickups.piston_force, pickups.torque)
+    taken = [*map(record.chosen, others), marker_of(record, pickups.tach, paper)]
+    if len({*found.values()} - {*taken}) < len(found):
+        raise InputError("one channel is given for two things", "Give each option its own channel")
+    for order in () if found else range(3):
+        in_unit = [] if paper else record.in_unit(KINDS[order], taken)
+        # Among several lengths, a velocity's or an acceleration's is the height of its trace.
+        named = record.named(_NAMES[order], [*taken, *found.values()], paper=True)
+        candidates = [index for index in in_unit if index in named] or in_unit or named
+        if len(candidates) > 1:
+            raise InputError(
+                f"several channels could be the {MOTIONS[order]}: {record.listing(candidates)}",
+                f"Choose one with --{MOTIONS[order]}",
+            )
+        found |= dict.fromkeys([order] * len(candidates), *candidates)
+    if not found:
+        raise InputError(
+            f"nothing tells which channel shows the motion, among {record.listing()}",
+            "Give --displacement, --velocity or --acceleration",
+        )
+    return found
+
+
+def misnamed(name: str, order: int) -> list[Caution]:
+    named = [each for each in MOTIONS if each in name.casefold()]
+    message = f"{name} is taken as the {MOTIONS[order]}. Check which channel is which."
+    return [Caution("inconsistent", message)] if named and MOTIONS[order] not in named else []
+
+
+def marker_of(record: Record, wanted: Choice, paper: bool = False) -> int | None:
+    if str(wanted).strip().casefold() == "none" and wanted is not None:
+        return None
+    if wanted is not None:
+        return record.chosen(wanted)
+    own = record.header.tach.channels[:1] if record.header.tach else ()
+    found = own or record.named(_MARKER, (), paper) or record.in_unit("angle")
+    return found[0] if len(found) == 1 else None
+
+
+def crank_angle(record: Record, marker: int | None) -> Trace | None:
+    """The marker's channel in radians, if it holds an angle."""
+    if marker is None:
+        return None
+    factor, tach = factor_of(record.header.channels[marker].unit, "angle"), record.header.tach
+    if tach and tach.kind == "angle" and tach.channel == marker:
+        return unwound(record.trace(marker), tach.counts_per_turn)
+    return unwound(record.trace(marker), 2 * math.pi / factor) if factor else None
+
+
+def cycles_of(record: Record, marker: int | None, edge: Edge, motion: Trace) -> tuple[Cycles, str]:
+    """The cycles, and the channel that gave them."""
+    if marker is None:
+        return cycles_in(motion), motion.name
+    trace, angle = record.trace(marker), crank_angle(record, marker)
+    marks = whole_turns(angle) if angle else edges(trace, edge)
+    if len(marks) >= 2:
+        return cycles_between(marks, trace.step / (10 if angle else 1)), trace.name
+    cycles = cycles_in(motion)
+    if cycles.count > 2:
+        message = f"{trace.name} marks no cycles, so they are taken from the motion. Check it."
+        cycles = replace(cycles, warnings=(*cycles.warnings, Caution("tach-repaired", message)))
+    return cycles, motion.name
+
+
+@dataclass(frozen=True, eq=False)
+class Timed:
+    """A record in seconds. ``scale`` is so many for one unit of its own; it is exact if None."""
+
+    record: Record
+    scale: Quantity | None = None
+    warnings: tuple[Caution, ...] = ()
+
+
+def by_time_mark(record: Record, pickups: Pickups, paper: bool) -> Timed | None:
+    """A record that has its own time needs no time mark, and so none is looked for."""
+    index = record.chosen(pickups.time_mark)
+    if index is None:
+        found = record.named(TIME_MARK, (), paper) if paper else []
+        if len(found) != 1:
+            return None
+        index = found[0]
+    mark, hertz = record.moving(index), positive(pickups.mark_rate, "time mark's rate").value
+    seconds, count = seconds_by_mark(mark, hertz, record.at)
+    scale = float(np.ptp(seconds) / np.ptp(record.at))
+    warnings = []
+    if not paper and abs(scale - 1) > 0.01:
+        message = (
+            f"By the file's own time, {mark.name} has {hertz * scale:.4g} marks a second, not "
+            f"{hertz:g}. The marks are believed: check --mark-rate."
+        )
+        warnings.append(Caution("inconsistent", message))
+    doubt = scale * mark.step / float(np.ptp(mark.at)) * min(1, math.sqrt(12 / count))
+    return Timed(replace(record, at=seconds), Quantity(scale, doubt), tuple(warnings))
+
+
+def by_paper_speed(record: Record, speed: Given) -> Timed:
+    """``speed`` is in the paper's own units a second."""
+    scale = propagated(lambda speed: 1 / speed, "", positive(speed, "paper's speed"))
+    return Timed(replace(record, at=record.at * scale.value), scale)
+
+
+def period_of(cycles: Cycles, timed: Timed) -> Quantity:
+    share = timed.scale.u95 / timed.scale.value if timed.scale else 0.0
+    return replace(widened(cycles.period, share * cycles.period.value), unit="s")

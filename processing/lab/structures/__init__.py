@@ -1,0 +1,1 @@
+"""The structure of a mechanism: mobility and Assur groups."""

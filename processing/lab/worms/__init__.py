@@ -1,0 +1,1 @@
+"""The efficiency of a worm reducer."""

@@ -1,0 +1,169 @@
+"""The turns of a steady run, averaged into one reading per channel, with reasons for doubt."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.errors import Caution
+from processing.orders.hum import without_hum
+from processing.orders.outliers import evenly_timed, knocked, strays
+from processing.orders.scatter import elongation_of, radius95, variance_of_mean
+from processing.orders.turns import Turns
+from processing.signals import Channel, Complexes, Flags, Floats
+from processing.tach.health import require_usable, tach_warnings
+from processing.tach.pulses import PulseTally
+from processing.vectors import Reading
+
+_SPEED_RANGE = 0.06  # highest less lowest, over the mean
+_WANDER = 0.1  # RMS, over the amplitude; it shortens the mean vector by 0.5 %
+_LASTING = 10  # turns in a row: a change, and no knock
+_WEAK = 0.25  # u95 over the amplitude: about 15 degrees
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """What one run gave: a reading per channel, and the speed at which it was taken.
+
+    ``revolutions`` counts the turns followed, and ``set_aside`` those of them that a knock or a
+    misplaced pulse spoiled. Without a tach both are 0 and ``rpm`` is the frequency at the peak.
+    ``higher_orders`` are the readings at 2x, 3x, ..., each lag in degrees of its own cycle.
+    Readings from a sweep come with its ``sweep_rates``, in rpm/s at each speed, and with
+    the ``runout`` in them if it went slow enough to show any.
+    """
+
+    rpm: float
+    revolutions: int
+    readings: tuple[Reading, ...]
+    warnings: tuple[Caution, ...] = ()
+    set_aside: int = 0
+    higher_orders: tuple[tuple[Reading, ...], ...] = ()
+    sweep_rates: tuple[float, ...] = ()
+    runout: tuple[Reading, ...] = ()
+
+
+def average_turns(turns: Turns, tally: PulseTally, channels: list[Channel]) -> Measurement:
+    """One vector per channel from all the turns."""
+    require_usable(turns, tally)
+    regular = evenly_timed(turns)
+    if tally.breaks and (tally.missing or tally.extra):
+        # For a while, false or missing pulses may have passed for twice or half the speed.
+        usual = np.abs(np.log2(turns.rpm / np.median(turns.rpm[regular]))) < 0.8
+        regular &= usual | (usual.mean() < 0.6)
+    good = turns[regular]
+    rpm = float(120 / np.mean(good.times[:, 2] - good.times[:, 0]))
+    warnings = tach_warnings(turns, tally, regular) + _speed_warnings(good.rpm, rpm)
+    timing = _timing_variance(good.marks)
+    # An order counts only while it is well under half the sample rate.
+    count = max(1, min(good.orders.shape[1], int(np.diff(good.marks).min() / 2.5)))
+
+    orders, spoiled = list[list[Reading]](), ~regular
+    for index, vectors in enumerate(without_hum(good).T):
+        knocks = knocked(good.rest[:, index], vectors)
+        outside = np.zeros_like(knocks)
+        outside[~knocks] = strays(vectors[~knocks])
+        kept = ~knocks & ~outside
+        spoiled[regular] |= ~kept
+        series = [vectors, *good.orders[:, 1:count, index].T]
+        orders.append(
+            [_mean(z[kept], timing * n**2, channels[index]) for n, z in enumerate(series, 1)]
+        )
+        warnings += _channel_warnings(orders[-1][0], vectors[kept], knocks, outside)
+    readings, *higher = zip(*orders, strict=True)
+    revolutions = len(np.unique(turns.marks[:, :2]))
+    # A spoiled turn lies between two marks, and spoils both their rows.
+    set_aside = int(np.sum(spoiled[1:] & spoiled[:-1]) + np.sum(_alone(spoiled)))
+    return Measurement(rpm, revolutions, readings, tuple(warnings), set_aside, tuple(higher))
+
+
+def _alone(flags: Flags) -> Flags:
+    padded = np.pad(flags, 1)
+    return flags & ~padded[:-2] & ~padded[2:]
+
+
+def _speed_warnings(speeds: Floats, rpm: float) -> list[Caution]:
+    width = min(5, len(speeds))
+    smooth = np.convolve(speeds, np.ones(width) / width, mode="valid")
+    if np.ptp(smooth) <= _SPEED_RANGE * rpm:
+        return []
+    message = (
+        f"The speed ran from {smooth.min():.0f} to {smooth.max():.0f} rpm, and the reading mixes "
+        "all these speeds. For balancing, record at one steady speed."
+    )
+    return [Caution("speed-varies", message)]
+
+
+def _timing_variance(marks: Floats) -> float:
+    """The variance, in rad^2, of the phase error that no scatter shows.
+
+    A 0/1 tach places its edge only to within a sample. That averages out as the edge slips from
+    sample to sample, but not if the speed is locked to the sample clock.
+    """
+    if np.mean(np.abs(marks[:, 1] % 1 - 0.5) < 0.05) < 0.9:
+        return 0.0
+    periods = np.diff(marks, axis=1)
+    slips = np.count_nonzero(np.abs(periods[:, 1] - periods[:, 0]) > 0.5) / 2
+    return float((2 * np.pi / periods.mean() / (1 + slips)) ** 2 / 12)
+
+
+def _mean(vectors: Complexes, timing: float, channel: Channel) -> Reading:
+    mean = complex(vectors.mean())
+    scatter, dof = variance_of_mean(vectors)
+    u95 = radius95(scatter, dof, elongation_of(vectors - mean))
+    u95 = math.hypot(u95, abs(mean) * radius95(timing))
+    return Reading(mean, u95=u95, dof=dof, name=channel.name, unit=channel.unit)
+
+
+def _wander(vectors: Complexes) -> float:
+    """The RMS movement of the vector that noise does not explain."""
+    errors = vectors - vectors.mean()
+    if len(errors) < 8:
+        return 0.0
+    total = float(np.mean(np.abs(errors) ** 2))
+    chance = 5 / math.sqrt(len(errors))
+    # Noise is new on every second row, and as large along the vector as across it.
+    noise = float(np.mean(np.abs(errors[2:] - errors[:-2]) ** 2)) / 2
+    noise = max(
+        noise, 0.6 * float(np.mean(np.abs(np.diff(errors)) ** 2))
+    )  # or a tone near half speed
+    turned = errors * np.exp(-1j * np.angle(vectors.mean()))
+    slow = total - noise * (1 + chance)
+    across = float(np.var(turned.imag) - np.var(turned.real) * (1 + 2 * chance))
+    return math.sqrt(max(slow, across, 0.0))
+
+
+def weak_signal(reading: Reading) -> list[Caution]:
+    """The warning for a reading that hardly stands out of the noise, if this is one."""
+    if reading.u95 is None or reading.u95 < _WEAK * reading.amplitude:
+        return []
+    message = (
+        f"{reading.name}: the 1x ({reading.amplitude:.3g} +- {reading.u95:.3g}"
+        f"{' ' if reading.unit else ''}{reading.unit}) hardly stands out of the noise. That is as "
+        "it should be after balancing; otherwise record for longer, or check the sensor."
+    )
+    return [Caution("weak-signal", message)]
+
+
+def _channel_warnings(
+    reading: Reading, vectors: Complexes, knocks: Flags, outside: Flags
+) -> list[Caution]:
+    spoiled = knocks | outside
+    warnings = weak_signal(reading)
+    advice = "Look for a loose part, a rub, a resonance or a machine running nearby."
+    if (wander := _wander(vectors)) > _WANDER * reading.amplitude > 0:
+        message = (
+            f"{reading.name}: the 1x vector wanders by {wander / reading.amplitude:.0%} of its "
+            f"length during the run. {advice}"
+        )
+        warnings.append(Caution("unstable", message))
+    elif (
+        outside.mean() > 0.25
+        or spoiled.mean() > 0.5
+        or np.convolve(spoiled, np.ones(_LASTING)).max() == _LASTING
+    ):
+        message = (
+            f"{reading.name}: {spoiled.mean():.0%} of the run differs sharply from the rest, and "
+            f"was set aside. {advice}"
+        )
+        warnings.append(Caution("unstable", message))
+    return warnings

@@ -1,0 +1,1 @@
+"""What the analysis views show: spectrum, waterfall, orbit, severity, and the live scope."""

@@ -1,0 +1,69 @@
+"""All that the views show of one stretch of a recording, gathered in one pass."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from processing.errors import InputError
+from processing.meter import Meter, sensor_indices
+from processing.orders.steady import Measurement
+from processing.orders.turns import Turns
+from processing.signals import Block, Source
+from processing.spectra.scope import ORBIT_ORDERS
+from processing.spectra.spectrum import Spectrum, SpectrumTracker, Waterfall, WaterfallTracker
+from processing.sweeps.rundown import Rundown
+
+_ROWS = 150
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """What a stretch does not give is None, and ``problem`` says why it gives no measurement.
+
+    ``measurement`` is taken just as in a live run; ``with_orders`` has the harmonics too.
+    """
+
+    measurement: Measurement | None
+    with_orders: Measurement | None
+    rundown: Rundown | None
+    turns: Turns | None
+    spectrum: Spectrum | None
+    waterfall: Waterfall | None
+    problem: InputError | None
+
+
+def inspect(
+    source: Source,
+    length: int,
+    on_block: Callable[[Block], None] = lambda _: None,
+    read: Callable[[Meter], Measurement] = Meter.steady,
+) -> Inspection:
+    """``length`` counts lost samples too. ``read`` takes the measurement from the fed meter."""
+    header = source.header
+    indices = sensor_indices(header, None)
+    timed = header.tach is not None and header.tach.kind != "none"
+    meter, detailed = Meter(header), Meter(header, orders=ORBIT_ORDERS) if timed else None
+    average = SpectrumTracker(header, indices, 2.0)
+    rows = WaterfallTracker(header, indices, length, _ROWS) if length >= 64 else None
+    feeds = [each.feed for each in (meter, detailed, average, rows) if each]
+    for block in source.blocks():
+        for feed in feeds:
+            feed(block)
+        on_block(block)
+
+    measurement = with_orders = rundown = turns = spectrum = problem = None
+    try:
+        measurement = read(meter)
+    except InputError as error:
+        problem = error
+    if detailed:
+        with suppress(InputError):
+            turns = meter.checked_turns()[0]
+            with_orders = detailed.steady()
+            rundown = meter.rundown()
+    with suppress(InputError):
+        spectrum = average.spectrum()
+    waterfall = rows.waterfall(turns) if rows else None
+    if waterfall and len(waterfall.seconds) < 2:
+        waterfall = None
+    return Inspection(measurement, with_orders, rundown, turns, spectrum, waterfall, problem)

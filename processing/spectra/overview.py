@@ -1,0 +1,110 @@
+"""What an analyst looks at first, gathered from a whole source."""
+
+from dataclasses import dataclass, replace
+
+from processing.errors import Caution
+from processing.meter import Meter, sensor_indices
+from processing.motion import convert
+from processing.orders.steady import Measurement
+from processing.signals import Source, cut
+from processing.spectra.envelope import Envelope
+from processing.spectra.scope import MEMORY, Scope, Trace
+from processing.spectra.severity import Severity, severity
+from processing.spectra.spectrum import (
+    OrderTracker,
+    Spectrum,
+    SpectrumTracker,
+    Waterfall,
+    WaterfallTracker,
+)
+
+
+def measure_with_levels(source: Source, orders: int) -> tuple[Measurement, list[Severity]]:
+    """A steady run's vectors and, with a tach, each channel's overall level. One pass."""
+    header = source.header
+    meter = Meter(header, orders=orders)
+    spectra = SpectrumTracker(header, sensor_indices(header, None))
+    for block in source.blocks():
+        meter.feed(block)
+        spectra.feed(block)
+    result = meter.steady()
+    if not result.revolutions:
+        return result, []
+    spectrum = spectra.spectrum()
+    return result, [
+        severity(spectrum.only(i), r, result.rpm) for i, r in enumerate(result.readings)
+    ]
+
+
+def in_unit(measurement: Measurement, unit: str) -> Measurement:
+    """All readings as displacement, velocity or acceleration."""
+    first, *higher = (
+        tuple(convert(reading, order * measurement.rpm, unit) for reading in row)
+        for order, row in enumerate((measurement.readings, *measurement.higher_orders), 1)
+    )
+    return replace(measurement, readings=first, higher_orders=tuple(higher))
+
+
+@dataclass(frozen=True)
+class Glimpse:
+    """The signals behind a result: all of them in outline, a little in full, and their spectrum."""
+
+    outline: Envelope
+    trace: Trace
+    spectrum: Spectrum
+
+
+def glimpse(source: Source, seconds: float) -> Glimpse:
+    """The trace is so many ``seconds`` from just before the middle. The source is read twice."""
+    header = source.header
+    length = max(block.end for block in source.blocks())
+    outline, scope = Envelope(header, length), Scope(header)
+    average = SpectrumTracker(header, header.sensors, 2.0)
+    end = max(length // 2, round(MEMORY * header.rate))
+    for block in source.blocks():
+        outline.feed(block)
+        average.feed(block)
+        scope.feed(cut(block, 0, end))
+    return Glimpse(outline, scope.trace(seconds), average.spectrum())
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """``orders`` and the mean ``rpm`` are None without a tach."""
+
+    spectrum: Spectrum
+    waterfall: Waterfall
+    orders: Spectrum | None
+    rpm: float | None
+    warnings: tuple[Caution, ...]
+
+
+def spectra_of(source: Source, highest_hz: float | None = None, unit: str | None = None) -> Spectra:
+    """All three views. The source is read twice: first for its length and its turns."""
+    header = source.header
+    indices = sensor_indices(header, None)
+    meter, average, length = Meter(header), SpectrumTracker(header, indices, 2.0), 0
+    for block in source.blocks():
+        meter.feed(block)
+        average.feed(block)
+        length = block.end
+    spectrum = average.spectrum()
+    turns, warnings = meter.checked_turns()
+    rows = WaterfallTracker(header, indices, length)
+    by_angle = None if turns is None else OrderTracker(header, indices, turns)
+    for block in source.blocks():
+        rows.feed(block)
+        if by_angle:
+            by_angle.feed(block)
+
+    rpm = None if turns is None else float(turns.rpm.mean())
+    top_speed = 0.0 if turns is None else float(turns.rpm.max()) / 60
+    highest = highest_hz or max(1000.0, 10 * top_speed)
+    waterfall, orders = rows.waterfall(turns), by_angle.spectrum() if by_angle else None
+    spectrum, falling = spectrum.up_to(highest), waterfall.spectrum.up_to(highest)
+    if unit:
+        spectrum, falling = spectrum.converted(unit), falling.converted(unit)
+        # An order has one frequency only at one speed.
+        steady = turns is not None and top_speed < 1.06 * float(turns.rpm.min()) / 60
+        orders = orders.converted(unit, rpm / 60) if orders and rpm and steady else orders
+    return Spectra(spectrum, replace(waterfall, spectrum=falling), orders, rpm, tuple(warnings))

@@ -1,0 +1,196 @@
+"""The latest moments of a stream, for a display. A rig and a replay feed it alike."""
+
+import math
+from collections import deque
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from processing.errors import InputError
+from processing.orders.steady import Measurement, average_turns
+from processing.orders.turns import Turns, TurnTracker
+from processing.signals import ArraySource, Block, Channel, Floats, Header, Tach, shifted
+from processing.spectra.spectrum import Spectrum, Waterfall, amplitudes_of, speeds_at
+from processing.sweeps.finding import track_of
+from processing.sweeps.rundown import Rundown, analyse_sweeps
+from processing.tach.pulses import PulseTally
+from processing.tach.shaft import Pulses, shaft_of
+
+MEMORY = 4.0  # seconds
+ORBIT_ORDERS = 3
+_MOST_SAMPLES = 1 << 21  # a channel, however high the rate
+_MOST_TURNS = 20_000
+_ROWS, _ROW_SECONDS = 120, 0.5
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Calibrated samples, a row per channel of ``header``; lost ones are NaN.
+
+    ``start`` is the first one's time in seconds, and ``marks`` are the tach's, from then.
+    ``threshold`` is the level at which the tach's channel is taken to switch.
+    """
+
+    header: Header
+    start: float
+    values: Floats
+    marks: Floats
+    threshold: float | None = None
+
+
+class Scope:
+    """A stream that begins again at an earlier index is taken to go on after a short gap."""
+
+    def __init__(self, header: Header) -> None:
+        self.header = header
+        self.end = 0  # the index after the latest sample
+        self._sensors = list(header.sensors)
+        self._channels = tuple(header.channels[index] for index in header.sensors)
+        tach = header.tach or Tach("none")
+        timed = tach.kind != "none"
+        self._shaft = shaft_of(header, tach) if timed else None
+        self._tracker = (
+            TurnTracker(header, tach, header.sensors, ORBIT_ORDERS)
+            if timed and header.sensors
+            else None
+        )
+        self._size = min(max(round(MEMORY * header.rate), 64), _MOST_SAMPLES)
+        self._samples = np.empty((len(header.channels), 2 * self._size))
+        self._filled = self._offset = self._next_row = 0
+        self._marks: deque[float] = deque(maxlen=4096)
+        self._rows: deque[tuple[float, Floats]] = deque(maxlen=_ROWS)
+
+    def feed(self, block: Block) -> None:
+        if block.end == block.start:
+            return
+        if block.start + self._offset < self.end:
+            self._offset = self.end + 1 - block.start
+        if self._offset:
+            block = replace(shifted(block, self._offset), times=None)
+        if block.start != self.end or not self._filled:
+            lost = min(block.start - self.end, self._size) if self._filled else 0
+            self._append(np.full((len(block.samples), lost), np.nan))
+            if self._shaft:
+                self._shaft.restart(block.start)
+        self._append(block.samples)
+        self.end = block.end
+        if self._shaft:
+            self._marks.extend(self._shaft.feed(block)[0].tolist())
+        if self._tracker:
+            self._tracker.feed(block)
+        size = self._frame_size(_ROW_SECONDS)
+        if self.end >= self._next_row and self._filled >= size:
+            self._next_row = self.end + round(_ROW_SECONDS * self.header.rate)
+            self._rows.append((self.end - size / 2, self._amplitudes(size)))
+            if self._tracker:
+                self._tracker.keep(_MOST_TURNS)
+
+    def trace(self, seconds: float, triggered: bool = True, until: float = math.inf) -> Trace:
+        """The latest stretch, or as near as may be the one that ends at ``until`` seconds.
+
+        ``triggered`` holds it still, by starting just before a mark.
+        """
+        rate, channels = self.header.rate, self.header.channels
+        count = min(max(round(seconds * rate), 2), self._size, self._filled)
+        first = max(round(min(self.end, until * rate)) - count, self.end - self._filled)
+        marks = np.array(self._marks)
+        starts = marks - count / 20
+        usable = starts[(starts <= first) & (starts >= max(self.end - self._filled, first - rate))]
+        if triggered and len(usable):
+            first = round(usable[-1])
+        raw = self._samples[:, self._filled - (self.end - first) :][:, :count]
+        values = raw * np.array([[each.scale] for each in channels])
+        values += np.array([[each.offset] for each in channels])
+        threshold = self._shaft.threshold if isinstance(self._shaft, Pulses) else None
+        if threshold is not None and self.header.tach:
+            tach = channels[self.header.tach.channel]
+            threshold = threshold * tach.scale + tach.offset
+        marks = marks[(marks >= first) & (marks <= first + count)]
+        return Trace(self.header, first / rate, values, (marks - first) / rate, threshold)
+
+    def memory(self) -> ArraySource:
+        """A copy of the samples that are remembered. Lost ones are NaN."""
+        first = max(self._filled - self._size, 0)
+        return ArraySource(self.header, self._samples[:, first : self._filled].copy())
+
+    def spectrum(self) -> Spectrum | None:
+        """Of about the last second."""
+        size = min(self._frame_size(1.0), self._filled)
+        if size < 16:
+            return None
+        return Spectrum(self.header.rate / size, self._amplitudes(size), self._channels)
+
+    def waterfall(self) -> Waterfall | None:
+        if len(self._rows) < 2:
+            return None
+        places, rows = (np.array(column) for column in zip(*self._rows, strict=True))
+        spacing = self.header.rate / self._frame_size(_ROW_SECONDS)
+        return Waterfall(
+            places / self.header.rate,
+            speeds_at(places, self.turns()),
+            Spectrum(spacing, rows, self._channels),
+        )
+
+    def turns(self) -> Turns | None:
+        """The turns that are remembered, if there are any."""
+        turns = self._tracker.turns() if self._tracker else None
+        return turns if turns is not None and len(turns.marks) else None
+
+    def steady_rpm(self) -> float | None:
+        """The speed of the last half second or so, unless it was changing."""
+        recent = self._recent()
+        return (
+            float(rpm.mean()) if recent and np.ptp(rpm := recent.rpm) < 0.1 * rpm.mean() else None
+        )
+
+    def measurement(self) -> Measurement | None:
+        """The vectors of the last half second or so; None if the rotor has not been turning."""
+        if (recent := self._recent()) is None:
+            return None
+        tally = PulseTally(seen=len(recent.marks), turns=len(recent.marks))
+        with suppress(InputError):
+            return average_turns(recent, tally, list(self._channels))
+        return None
+
+    def pulses(self) -> tuple[int, int]:
+        """How many tach pulses the remembered time holds, and how many were off the beat."""
+        marks = np.array(self._marks)
+        gaps = np.diff(marks := marks[marks >= self.end - self._size])
+        return len(marks), int(np.sum(np.abs(np.log(gaps[1:] / gaps[:-1])) > 0.4))
+
+    def _recent(self) -> Turns | None:
+        if (turns := self.turns()) is None:
+            return None
+        rate, (_, mark, after) = self.header.rate, turns.marks[-1]
+        if self.end - after > max(1.5 * rate, 4 * (after - mark)):
+            return None
+        return turns[-max(8, round(0.5 * rate / (after - mark))) :]
+
+    def _frame_size(self, seconds: float) -> int:
+        return min(1 << max(round(math.log2(seconds * self.header.rate)), 5), self._size)
+
+    def _amplitudes(self, size: int) -> Floats:
+        frame = self._samples[self._sensors, self._filled - size : self._filled]
+        if (lost := np.isnan(frame)).any():
+            level = np.nansum(frame, axis=1) / np.maximum((~lost).sum(axis=1), 1)
+            frame = np.where(lost, level[:, None], frame)
+        return amplitudes_of(frame, self._channels)
+
+    def _append(self, samples: Floats) -> None:
+        samples = samples[:, max(samples.shape[1] - self._size, 0) :]
+        if self._filled + samples.shape[1] > 2 * self._size:
+            self._samples[:, : self._size] = self._samples[
+                :, self._filled - self._size : self._filled
+            ]
+            self._filled = self._size
+        self._samples[:, self._filled : self._filled + samples.shape[1]] = samples
+        self._filled += samples.shape[1]
+
+
+def sweeps_of(turns: Turns, channels: list[Channel]) -> Rundown | None:
+    """The sweeps in a scope's turns, if they hold any."""
+    with suppress(InputError):
+        if len(turns.marks) > 20:
+            return analyse_sweeps(track_of(turns), channels, None)
+    return None

@@ -1,0 +1,84 @@
+"""How severe a machine's vibration is, and whether balancing can help."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from processing.motion import convert, is_motion
+from processing.spectra.spectrum import Spectrum
+from processing.tach.levels import MAINS_HZ
+from processing.vectors import Reading
+
+MachineClass = Literal["medium-rigid", "medium-flexible", "large-rigid", "large-flexible"]
+
+# ISO 20816-3: the upper ends of zones A, B and C in mm/s RMS. Medium is 15 to 300 kW.
+ZONE_LIMITS: dict[MachineClass, tuple[float, float, float]] = {
+    "medium-rigid": (1.4, 2.8, 4.5),
+    "medium-flexible": (2.3, 4.5, 7.1),
+    "large-rigid": (2.3, 4.5, 7.1),
+    "large-flexible": (3.5, 7.1, 11.0),
+}
+_DOMINANT = 0.5  # of the power
+
+
+@dataclass(frozen=True)
+class Severity:
+    """One channel's overall level.
+
+    ``rms`` is over all frequencies, in the channel's unit. ``velocity_rms`` is in mm/s over
+    ``band`` Hz, and None if the unit is none of motion. ``one_x_share`` is 1x's share of the power
+    of the latter if there is one, else of the former.
+    """
+
+    rms: float
+    velocity_rms: float | None
+    band: tuple[float, float]
+    one_x_share: float
+    hint: str
+
+
+def zone(velocity_rms: float, machine: MachineClass) -> str:
+    """The ISO 20816-3 zone of a broadband velocity in mm/s RMS.
+
+    >>> zone(2.0, "medium-rigid"), zone(2.0, "large-rigid"), zone(12, "large-flexible")
+    ('B', 'A', 'D')
+    """
+    return "ABCD"[sum(velocity_rms > limit for limit in ZONE_LIMITS[machine])]
+
+
+def severity(spectrum: Spectrum, reading: Reading, rpm: float) -> Severity:
+    """``spectrum`` is of the one channel whose 1x is ``reading``."""
+    band = (10.0 if rpm >= 600 else 2.0, min(1000.0, float(spectrum.lines[-1])))
+    overall = rms = float(spectrum.rms()[0])
+    velocity = None
+    if is_motion(reading.unit):
+        spectrum, reading = spectrum.converted("mm/s").up_to(band[1]), convert(reading, rpm, "mm/s")
+        velocity = float(spectrum.rms(*band)[0])
+        overall = float(spectrum.rms(min(band[0], 0.8 * rpm / 60), band[1])[0])
+    share = min(reading.amplitude**2 / 2 / overall**2, 1.0) if overall else 1.0
+    hint = ""
+    if share < _DOMINANT:
+        left = math.sqrt(1 - share)
+        hint = (
+            f"{reading.name}: 1x is under {share + 0.005:.0%} of the vibration's power. Weights "
+            f"lower only 1x, so perfect balance would leave {left:.0%} of the overall level. "
+            + _other_cause(spectrum, rpm / 60)
+        )
+    return Severity(rms, velocity, band, share, hint)
+
+
+def _other_cause(spectrum: Spectrum, speed: float) -> str:
+    near = max(spectrum.spacing / 2, 0.01 * speed)
+    others = [peak for peak in spectrum.peaks(0, 3) if abs(peak[0] - speed) > 2 * near]
+    if not others or others[0][1] ** 2 / 2 < 0.15 * spectrum.rms()[0] ** 2:
+        return "The rest is broadband: noise, knocks, flow or a worn bearing."
+    hertz = others[0][0]
+    order, causes = round(hertz / speed), []
+    if order > 1 and abs(hertz - order * speed) < near:
+        causes.append("misalignment or looseness" if order < 4 else "blades, teeth or looseness")
+    if any(abs(hertz - n * mains) < max(near, 0.3) for mains in MAINS_HZ for n in (1, 2, 3)):
+        causes.append("mains hum or a motor's field")
+    suspects = ", or ".join(causes) or "a bearing, a belt, a resonance or a machine nearby"
+    return (
+        f"The largest other part is at {hertz:.1f} Hz ({hertz / speed:.2f}x): look for {suspects}."
+    )

@@ -1,0 +1,228 @@
+"""The peak amplitude of a run-down, found without a tach."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from processing.errors import Caution, InputError
+from processing.orders.scatter import NORMAL_95
+from processing.orders.steady import Measurement, weak_signal
+from processing.signals import Block, Channel, Complexes, Floats, Header
+from processing.sweeps.finding import Direction
+from processing.tach.levels import MAINS_HZ
+from processing.vectors import Reading
+
+_MOST_POINTS = 1 << 19
+_LEAST_CYCLES = 12  # of the resonance, in the whole recording
+_FLAT, _CUT = 0.25, 0.5  # half-widths of a band, over its centre frequency
+
+
+@dataclass(frozen=True)
+class Peak:
+    """One channel's highest peak. ``doubtful`` marks one that may not be the resonance."""
+
+    reading: Reading
+    rpm: float
+    direction: Direction
+    doubtful: bool
+    warnings: list[Caution]
+
+    @property
+    def clarity(self) -> float:
+        return self.reading.amplitude / (self.reading.u95 or math.inf)
+
+
+class PeakTracker:
+    """Keeps an outline of the run-down, and halves its rate whenever it grows too long."""
+
+    def __init__(self, header: Header, channels: tuple[int, ...]) -> None:
+        self._header = header
+        self._channels = channels
+        self._step = 1
+        self._outline = np.empty((len(channels), _MOST_POINTS))
+        self._length = 0
+        self._rest: Floats = np.empty((len(channels), 0))
+
+    def feed(self, block: Block) -> None:
+        samples = block.samples[list(self._channels)]
+        self._rest = np.concatenate((self._rest, samples), axis=1)
+        while count := min(self._rest.shape[1] // self._step, _MOST_POINTS - self._length):
+            groups = self._rest[:, : count * self._step].reshape(-1, count, self._step)
+            self._outline[:, self._length : self._length + count] = groups.mean(axis=2)
+            self._length += count
+            self._rest = self._rest[:, count * self._step :]
+            if self._length == _MOST_POINTS:
+                self._length //= 2
+                self._outline[:, : self._length] = (
+                    self._outline[:, ::2] + self._outline[:, 1::2]
+                ) / 2
+                self._step *= 2
+
+    def peaks(self) -> list[Peak]:
+        """The highest peak of each channel so far."""
+        if self._length < 32 * _LEAST_CYCLES:
+            raise InputError(
+                "the recording is too short to hold a run-down",
+                "Record from above the resonance until the vibration has died away",
+            )
+        return [
+            self._read(signal[: self._length], self._header.channels[index])
+            for signal, index in zip(self._outline, self._channels, strict=True)
+        ]
+
+    def measurement(self) -> Measurement:
+        """The peaks as readings. The speed is that of the clearest one."""
+        peaks = self.peaks()
+        warnings = tuple(warning for peak in peaks for warning in peak.warnings)
+        rpm = max(peaks, key=lambda peak: peak.clarity).rpm
+        return Measurement(rpm, 0, tuple(peak.reading for peak in peaks), warnings)
+
+    def _read(self, signal: Floats, channel: Channel) -> Peak:
+        rate = self._header.rate / self._step
+        peak = _highest_peak(signal * channel.scale, rate)
+        droop = np.sinc(peak.frequency / rate) / np.sinc(peak.frequency / self._header.rate)
+        amplitude = peak.amplitude / float(droop)
+        # In noise alone the highest of many values is some three deviations high.
+        clear = amplitude > 8 * peak.noise
+        u95 = NORMAL_95 * peak.noise if clear and peak.passed and not peak.oddity else amplitude
+        reading = Reading(amplitude, u95=u95, phased=False, name=channel.name, unit=channel.unit)
+        warnings = weak_signal(reading)
+        if clear and not peak.passed:
+            message = (
+                f"{channel.name}: the vibration does not rise to a peak and fall again, so this "
+                "is only its highest level. Unless the rotor is balanced already, record from "
+                "above the resonance until it is still; a steady run needs a tach."
+            )
+            warnings = [Caution("weak-signal", message)]
+        elif clear and peak.oddity:
+            message = (
+                f"{channel.name}: {peak.oddity}, so it may not be the resonance. Record one "
+                "run-down alone, from when the drive is off."
+            )
+            warnings = [Caution("unstable", message)]
+        doubtful = clear and peak.passed and bool(peak.oddity)
+        return Peak(reading, 60 * peak.frequency, peak.direction, doubtful, warnings)
+
+
+@dataclass(frozen=True)
+class _Peak:
+    amplitude: float
+    frequency: float  # Hz
+    direction: Direction
+    noise: float  # standard deviation of the amplitude
+    passed: bool  # the vibration is clearly lower before and after
+    oddity: str  # why it does not look like a passage through resonance
+
+
+class _Bands:
+    """A signal's spectrum, from which the complex envelope in any band is cheap to get."""
+
+    def __init__(self, signal: Floats, rate: float) -> None:
+        self.duration = len(signal) / rate
+        time = np.linspace(-1, 1, len(signal))
+        signal = signal - time * (time @ signal) / (time @ time)
+        # Zeros behind the signal keep its end from wrapping round onto its start.
+        size = 1 << math.ceil(math.log2(1.25 * len(signal)))
+        self._spectrum = np.fft.rfft(signal, size) * 2 / size
+        self._spacing = rate / size
+
+    def envelope(self, centre: float) -> tuple[Complexes, float]:
+        """The signal around ``centre`` Hz, shifted down by that much, and its sample interval."""
+        middle = round(centre / self._spacing)
+        offsets = np.arange(-int(_CUT * middle), int(_CUT * middle) + 1)
+        slope = np.clip((np.abs(offsets) / middle - _FLAT) / (_CUT - _FLAT), 0, 1)
+        shifted = np.zeros(1 << math.ceil(math.log2(4 * middle)), dtype=complex)
+        shifted[offsets] = self._spectrum[middle + offsets] * np.cos(slope * np.pi / 2) ** 2
+        interval = 1 / (self._spacing * len(shifted))
+        return np.fft.ifft(shifted, norm="forward")[: int(self.duration / interval)], interval
+
+    def frequency(self, centre: float, envelope: Complexes, interval: float) -> float:
+        """The frequency of a stretch of the envelope of the band at ``centre``."""
+        turn = float(np.angle(np.vdot(envelope[:-1], envelope[1:])))
+        return round(centre / self._spacing) * self._spacing + turn / (2 * np.pi * interval)
+
+
+def _sustained(envelope: Complexes, cycles_per_point: float) -> Floats:
+    """The level that lasts for some cycles: a knock is over too soon to count."""
+    stride = math.ceil(1.25 / cycles_per_point)
+    windows = sliding_window_view(np.pad(np.abs(envelope), 3 * stride), 6 * stride + 1)
+    ranked = np.sort(windows[:, ::stride], axis=1)
+    level: Floats = np.where(ranked[:, 1] > 0.25 * ranked[:, -1], ranked[:, 3], ranked[:, 0])
+    return level
+
+
+def _without_hum(signal: Floats, rate: float) -> Floats:
+    """Take out each mains line that is there all along, following its drifting phase."""
+    size = round(rate / 2)  # whole cycles of either mains
+    count = len(signal) // size
+    index = np.arange(len(signal))
+    for line in (order * mains for mains in MAINS_HZ for order in (1, 2, 3)):
+        if count < 4 or line > 0.45 * rate:
+            continue
+        speed = 2 * np.pi * line / rate
+        parts = signal[: count * size].reshape(count, size) @ np.exp(-1j * speed * index[:size])
+        parts *= 2 / size * np.exp(-1j * speed * size * np.arange(count))
+        low, usual = np.percentile(np.abs(parts), [20, 50])
+        if low > 0.75 * usual:
+            phase = np.interp(index, size * (np.arange(count) + 0.5), np.unwrap(np.angle(parts)))
+            signal = signal - usual * np.cos(speed * index + phase)
+    return signal
+
+
+def _highest_peak(signal: Floats, rate: float) -> _Peak:
+    bands = _Bands(_without_hum(signal - signal.mean(), rate), rate)
+    lowest, highest = _LEAST_CYCLES / bands.duration, min(rate / 3.1, 1000.0)
+    centres = np.geomspace(lowest, highest, 2 + int(abs(math.log(highest / lowest, 1.3))))
+    found = []
+    for centre in centres:
+        envelope, interval = bands.envelope(centre)
+        level = _sustained(envelope, centre * interval)
+        top = int(level.argmax())
+        frequency = bands.frequency(centre, envelope[max(top - 8, 0) : top + 9], interval)
+        reach = round(6 / centre / interval)
+        highest_near = np.abs(envelope[max(top - reach, 0) : top + reach + 1]).max()
+        # The skirts of a knock last long enough, but they lie far under its top.
+        found.append((level[top] ** 2 / (highest_near or 1), frequency, top * interval))
+    best, centre, moment = max(found)
+    # Runout is as large in every band that the sweep passes.
+    flat = sum(score > 0.85 * best for score, _, _ in found) > 3
+
+    centre = min(max(centre, lowest), rate / 3.1)
+    envelope, interval = bands.envelope(centre)
+    size = np.abs(envelope)
+    first = max(int((moment - 6 / centre) / interval), 0)
+    top = first + int(size[first : int((moment + 6 / centre) / interval) + 1].argmax())
+    frequency = bands.frequency(centre, envelope[max(top - 4, 0) : top + 5], interval)
+    rise = np.flatnonzero(size[:top] < 0.4 * size[top])
+    earlier = bands.frequency(centre, envelope[rise[-1] if len(rise) else 0 : top + 1], interval)
+    level = _sustained(envelope, centre * interval)
+    rim = round(3 / centre / interval)  # the filter itself fades in and out over this much
+    sides = level[rim:top], level[top:-rim]
+    passed = not flat and all(len(side) and side.min() < 0.75 * size[top] for side in sides)
+    return _Peak(
+        float(size[top]),
+        frequency,
+        "up" if earlier < frequency else "down",
+        _noise(size, centre * interval),
+        passed,
+        _oddity(size, level, top, centre * interval),
+    )
+
+
+def _oddity(size: Floats, level: Floats, top: int, cycles_per_point: float) -> str:
+    high = np.union1d(np.flatnonzero((size > 0.9 * size[top]) & (level > 0.6 * size)), [top])
+    if size[high[0] : high[-1] + 1].min() < 0.5 * size[top]:
+        return "there are several peaks of about this height"
+    # A rotor swells its frame over many cycles.
+    if size[max(high[0] - round(2 / cycles_per_point), 0)] < 0.2 * size[top]:
+        return "the peak sets in at once, like a knock or a motor's hum"
+    return ""
+
+
+def _noise(size: Floats, cycles_per_point: float) -> float:
+    """The noise on an envelope, from its roughness: the swell of a resonance is smooth."""
+    lag = math.ceil(1.5 / cycles_per_point)
+    roughness = size[2 * lag :] - 2 * size[lag:-lag] + size[: -2 * lag]
+    return float(np.median(np.abs(roughness))) / (0.6745 * math.sqrt(6))

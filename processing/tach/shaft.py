@@ -1,0 +1,168 @@
+"""The ways in which a rig tells where its shaft is: each gives marks, and some the angle too."""
+
+from typing import Protocol
+
+import numpy as np
+
+from processing.signals import Block, Floats, Header, Samples, Tach
+from processing.tach.edges import EdgeDetector
+
+_NONE: Floats = np.empty(0)
+_LONG_GAP = 1.6  # of the last pitch: a missing tooth
+
+
+class Shaft(Protocol):
+    """Marks are fractional sample indices, about one a turn."""
+
+    def restart(self, index: int) -> None:
+        """Go on at this sample, after a gap."""
+
+    def feed(self, block: Block) -> tuple[Floats, float]:
+        """The new marks, and the sample before which there will be no others."""
+
+    def flush(self) -> Floats:
+        """At a gap or the end, the marks still held back."""
+
+
+def _detector(header: Header, tach: Tach, channel: int) -> EdgeDetector:
+    upside_down = header.channels[channel].scale < 0
+    return EdgeDetector(
+        header.rate, "falling" if upside_down == (tach.edge == "rising") else "rising"
+    )
+
+
+class TimedEvents:
+    """The device timed the marks itself. It may report one up to a second late."""
+
+    def __init__(self, header: Header) -> None:
+        self._rate = header.rate
+
+    def restart(self, index: int) -> None:
+        pass
+
+    def feed(self, block: Block) -> tuple[Floats, float]:
+        return _NONE if block.tach_events is None else block.tach_events, block.end - self._rate
+
+    def flush(self) -> Floats:
+        return _NONE
+
+
+class Pulses:
+    """Edges on a sampled channel."""
+
+    def __init__(self, header: Header, tach: Tach, channel: int) -> None:
+        self._channel = channel
+        self._detector = _detector(header, tach, channel)
+
+    @property
+    def threshold(self) -> float | None:
+        """The raw level at which an edge counts, once that has been learned."""
+        return self._detector.threshold
+
+    def restart(self, index: int) -> None:
+        self._detector.restart(index)
+
+    def feed(self, block: Block) -> tuple[Floats, float]:
+        return self._detector.feed(block.samples[self._channel]), self._detector.undecided
+
+    def flush(self) -> Floats:
+        return self._detector.flush()
+
+
+class ToothedWheel:
+    """Many pulses a turn. The mark is on an index channel, or is the tooth after a missing one."""
+
+    def __init__(self, header: Header, tach: Tach, channel: int) -> None:
+        self._fine = Pulses(header, tach, channel)
+        self._index = None if channel == tach.channel else Pulses(header, tach, tach.channel)
+        self._teeth = _NONE
+
+    def restart(self, index: int) -> None:
+        self._teeth = _NONE
+        for pulses in filter(None, (self._fine, self._index)):
+            pulses.restart(index)
+
+    def feed(self, block: Block) -> tuple[Floats, float]:
+        teeth, now = self._fine.feed(block)
+        marks = self._add(teeth)
+        return self._index.feed(block) if self._index else (marks, now)
+
+    def flush(self) -> Floats:
+        marks = self._add(self._fine.flush())
+        return self._index.flush() if self._index else marks
+
+    def forget(self, before: float) -> None:
+        self._teeth = self._teeth[min(np.searchsorted(self._teeth, before), len(self._teeth) - 3) :]
+
+    def angle(self, marks: Floats, start: int, count: int) -> Floats | None:
+        """The shaft's angle, in teeth, over two turns; None if their teeth do not add up."""
+        teeth = self._teeth[slice(*np.searchsorted(self._teeth, (marks[0] - 1e-6, marks[2])))]
+        if len(teeth) < 4:
+            return None
+        pitch = np.diff(teeth)
+        usual = np.minimum(pitch, np.append(pitch[1], pitch[:-1]))
+        steps = np.where(pitch > _LONG_GAP * usual, np.round(pitch / usual), 1)
+        # Beyond the first and last teeth the shaft is taken to keep its speed.
+        places = np.concatenate(([start - 1], teeth, [start + count]))
+        speeds = steps / pitch
+        travel = np.diff(places) * np.concatenate((speeds[:1], speeds, speeds[-1:]))
+        counts = np.append(0, np.cumsum(travel))
+        first, second = np.diff(np.interp(marks, places, counts))
+        if abs(first - second) > 0.5:
+            return None
+        angle: Floats = np.interp(start + np.arange(count), places, counts)
+        return angle
+
+    def _add(self, teeth: Floats) -> Floats:
+        recent = np.concatenate((self._teeth[-2:], teeth))
+        self._teeth = np.concatenate((self._teeth, teeth))
+        pitch = np.diff(recent)
+        marks: Floats = recent[2:][pitch[1:] > _LONG_GAP * pitch[:-1]]
+        return marks
+
+
+class Encoder:
+    """A channel that holds the shaft's angle, wrapped or not. The mark is its zero."""
+
+    def __init__(self, header: Header, tach: Tach) -> None:
+        self.channel = tach.channel
+        calibration = header.channels[tach.channel]
+        self._scale, self._offset = (
+            calibration.scale / tach.counts_per_turn,
+            calibration.offset / tach.counts_per_turn,
+        )
+        if abs(tach.counts_per_turn) not in (
+            360,
+            2 * np.pi,
+            1,
+        ):  # a count stands for the middle of its step
+            self._offset += 0.5 / tach.counts_per_turn
+        self._last: Samples = _NONE
+
+    def restart(self, index: int) -> None:
+        self._last = _NONE
+
+    def feed(self, block: Block) -> tuple[Floats, float]:
+        raw = np.concatenate((self._last, block.samples[self.channel]))
+        self._last = raw[-1:]
+        within = (raw * self._scale + self._offset) % 1
+        before = np.flatnonzero(np.diff(within) < -0.5)
+        short, over = 1 - within[before], within[before + 1]
+        return block.end - len(raw) + before + short / (short + over), block.end - 1
+
+    def flush(self) -> Floats:
+        return _NONE
+
+    def angle(self, raw: Samples) -> Floats:
+        """The angle in turns, unwrapped."""
+        return np.asarray(np.unwrap(raw.astype(float) * self._scale, period=1))
+
+
+def shaft_of(header: Header, tach: Tach) -> Shaft:
+    if tach.kind == "events":
+        return TimedEvents(header)
+    if tach.kind == "angle":
+        return Encoder(header, tach)
+    if tach.pulses is not None:
+        return ToothedWheel(header, tach, tach.pulses)
+    return Pulses(header, tach, tach.channel)

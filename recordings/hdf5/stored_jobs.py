@@ -1,0 +1,47 @@
+"""Jobs in HDF5 files. HDF5 is slow to import, so that waits until a file needs it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from balancing.model.job import Job
+from balancing.model.solution import Solution
+from processing.errors import InputError, located
+from recordings.files import first_bytes
+from recordings.sourced_job import SourcedJob
+
+
+def is_hdf5(head: bytes) -> bool:
+    return head.startswith(b"\x89HDF\r\n\x1a\n")
+
+
+def read_stored(path: Path) -> SourcedJob:
+    """The job with its readings as they were stored."""
+    if not is_hdf5(first_bytes(path)):
+        raise InputError(
+            "it is not a saved job", "Save one with: rotorlab solve JOB.toml -o JOB.h5"
+        )
+    from recordings.hdf5.layout import read_job
+
+    return read_job(path)
+
+
+def load_stored(path: Path) -> SourcedJob:
+    """The job with its readings taken afresh from the raw samples, wherever there are any."""
+    stored = read_stored(path)
+    if not isinstance(stored.job, Job):
+        return stored
+    runs = list(stored.job.runs)
+    for index, recording in enumerate(stored.recordings):
+        if recording and not runs[index].excluded:
+            with located(f"run {index + 1}"):
+                runs[index] = recording.measured(stored.job, runs[index])
+    return replace(stored, job=replace(stored.job, runs=tuple(runs)))
+
+
+def save_solved(path: Path, sourced: SourcedJob, solution: Solution, force: bool) -> None:
+    """Store a job with its samples, its earlier solutions and this one."""
+    from recordings.hdf5.layout import stamp
+    from recordings.hdf5.store import write_whole
+
+    solutions = (*sourced.solutions, stamp(solution, len(sourced.runs)))
+    write_whole(path, replace(sourced, solutions=solutions), force)

@@ -1,0 +1,1 @@
+"""Reading other programs' signal files: text tables and binary formats."""

@@ -1,0 +1,51 @@
+"""NumPy's .npy and .npz."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from processing.errors import InputError
+from recordings.importers.formats.foreign import Tables, reading
+from recordings.importers.formats.matrices import recordings_among
+
+
+def is_numpy(head: bytes) -> bool:
+    first_name = head[30 : 30 + int.from_bytes(head[26:28], "little")]
+    in_zip = head.startswith(b"PK\3\4") and first_name.endswith(b".npy")
+    return head.startswith(b"\x93NUMPY") or in_zip
+
+
+@contextmanager
+def numpy_tables(path: Path) -> Iterator[Tables]:
+    with reading("NumPy file"):
+        try:
+            arrays = _loaded(path)
+        except ValueError as error:
+            if "object" not in str(error).casefold():
+                raise
+            raise InputError(
+                "it holds pickled Python objects, which could run code",
+                "Save plain arrays of numbers",
+            ) from None
+        fields = {
+            name: array[name] if array.dtype.names else array
+            for own, array in arrays.items()
+            for name in array.dtype.names or [own]
+        }
+        for name in [
+            name for name, each in fields.items() if each.dtype.kind in "Mm" and each.size > 1
+        ]:
+            times = fields.pop(name)
+            fields = {f"{name} (s)": (times - times.flat[0]) / np.timedelta64(1, "s")} | fields
+        yield recordings_among(fields)
+
+
+def _loaded(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        if file.read(2) == b"PK":
+            file.seek(0)
+            return dict(np.load(file, allow_pickle=False))
+    return {"": np.load(path, mmap_mode="r", allow_pickle=False)}

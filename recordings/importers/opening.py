@@ -1,0 +1,167 @@
+"""Any file of signals as a source. The content tells the format, not the name."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from processing.arguments import checked
+from processing.channel_choice import find_channel, named_like_a_tach, with_tach
+from processing.errors import Caution, InputError, located
+from processing.sensitivity import Sensitivity, parse_sensitivity, scaled_by
+from processing.signals import Header, Relabelled, Source
+from processing.units import TimeUnit
+from recordings.files import PathLike, first_bytes
+from recordings.hdf5.stored_jobs import is_hdf5, read_stored
+from recordings.importers.formats.audio import AudioFile, is_audio
+from recordings.importers.formats.foreign import Tables
+from recordings.importers.formats.matlab import is_matlab, matlab_tables
+from recordings.importers.formats.numpy_files import is_numpy, numpy_tables
+from recordings.importers.formats.tdms import is_tdms, tdms_tables
+from recordings.importers.formats.uff import is_uff, uff_tables
+from recordings.importers.formats.workbook import is_workbook, workbook_tables
+from recordings.importers.tables.reader import read_text_table
+from recordings.importers.tables.source import TableSource
+from recordings.importers.tables.timing import TimeOptions
+from recordings.replay import Picked
+
+
+@dataclass(frozen=True)
+class ReadOptions(TimeOptions):
+    """What a file may leave unsaid: its time, which run is meant, and how it is scaled.
+
+    ``sensitivity`` goes by a channel's name or number; under "" it is for all but the tach,
+    whose channels are ``unscaled`` if the user has named them.
+    ``rig`` turns the file's header into a rig's, and gives the file's channel for each of that.
+    """
+
+    run: int | None = None
+    sensitivity: Mapping[str, Sensitivity] = field(default_factory=dict)
+    unscaled: tuple[str | int | None, ...] = ()
+    rig: Callable[[Header], tuple[Header, list[int]]] | None = None
+
+
+@dataclass(frozen=True)
+class OpenedFile:
+    """A file's signals and their length, and which run this is, of how many."""
+
+    source: Source
+    length: int
+    warnings: tuple[Caution, ...] = ()
+    run: int = 1
+    runs: int = 1
+
+
+def _stored_run(path: Path, options: ReadOptions) -> OpenedFile:
+    stored = read_stored(path)
+    recorded = {number: each for number, each in enumerate(stored.recordings, 1) if each}
+    if not recorded:
+        raise InputError("this job holds no recorded samples", "Use rotorlab solve on it")
+    number = min(recorded) if options.run is None else options.run
+    if number not in recorded:
+        listed = ", ".join(map(str, recorded))
+        raise InputError(f"it has no recorded run {number}", f"Choose one of: {listed}")
+    warnings = tuple(w for w in stored.runs[number - 1].warnings if w.code == "recovered")
+    return OpenedFile(
+        recorded[number].source, recorded[number].length, warnings, number, len(stored.recordings)
+    )
+
+
+def _audio(path: Path, _: ReadOptions) -> OpenedFile:
+    audio = AudioFile(path)
+    return OpenedFile(audio, audio.length, audio.warnings)
+
+
+def _one_of(
+    tables_in: Callable[[Path], AbstractContextManager[Tables]], path: Path, options: ReadOptions
+) -> OpenedFile:
+    with tables_in(path) as tables:
+        number = 1 if options.run is None or len(tables) == 1 else options.run
+        if not 1 <= number <= len(tables):
+            raise InputError(f"it has no run {number}", f"Choose one from 1 to {len(tables)}")
+        table = tables[number - 1]()
+    source = TableSource(table, options)
+    return OpenedFile(source, source.length, table.warnings, number, len(tables))
+
+
+@contextmanager
+def _text_tables(path: Path) -> Iterator[Tables]:
+    yield [partial(read_text_table, path)]
+
+
+# Each format: how its first bytes are recognised, and its reader. Text is what is left.
+_FORMATS: list[tuple[Callable[[bytes], bool], Callable[[Path, ReadOptions], OpenedFile]]] = [
+    (is_hdf5, _stored_run),
+    (is_audio, _audio),
+    (is_tdms, partial(_one_of, tdms_tables)),
+    (is_uff, partial(_one_of, uff_tables)),
+    (is_matlab, partial(_one_of, matlab_tables)),
+    (is_numpy, partial(_one_of, numpy_tables)),
+    (is_workbook, partial(_one_of, workbook_tables)),
+    (lambda _: True, partial(_one_of, _text_tables)),
+]
+
+
+def open_file(path: Path, options: ReadOptions) -> OpenedFile:
+    """Open a file with the reader of its format."""
+    if options.rate is not None:
+        Header(options.rate, ())
+    with located(str(path)):
+        head = first_bytes(path)
+        opened = next(read for knows, read in _FORMATS if knows(head))(path, options)
+        if options.run not in (None, opened.run):
+            raise InputError("it holds one recording, not several runs", "Leave --run out")
+        return replace(opened, source=scaled_source(opened.source, options))
+
+
+def _tach_channels(source: Source, options: ReadOptions) -> set[int]:
+    """A sensitivity below zero would turn a tach's edges round, so then it is even searched for."""
+    header = source.header
+    named = [each for each in options.unscaled if str(each).casefold() != "none"]
+    taken = {find_channel(header, each) for each in named if each is not None}
+    taken |= {n for n, channel in enumerate(header.channels) if named_like_a_tach(channel.name)}
+    if not taken and options.sensitivity[""].size < 0:
+        with suppress(InputError):
+            taken = {*range(len(header.channels))} - {*with_tach(source).header.sensors}
+    return taken
+
+
+def scaled_source(source: Source, options: ReadOptions) -> Source:
+    if options.rig:
+        source = Picked(*options.rig(source.header), source)
+    header = source.header
+    chosen: dict[int, Sensitivity] = {}
+    if general := options.sensitivity.get(""):
+        taken = _tach_channels(source, options)
+        chosen = {n: general for n in header.sensors if n not in taken}
+    chosen |= {
+        find_channel(header, name): each for name, each in options.sensitivity.items() if name
+    }
+    channels = list(header.channels)
+    for index, sensitivity in chosen.items():
+        with located(channels[index].name):
+            channels[index] = scaled_by(channels[index], sensitivity, of_a_file=True)
+    return Relabelled(replace(header, channels=tuple(channels)), source) if chosen else source
+
+
+@checked
+def open_recording(
+    path: PathLike,
+    *,
+    rate: float | None = None,
+    time_unit: TimeUnit | None = None,
+    time_column: str | int | None = None,
+    run: int | None = None,
+    sensitivity: str | Mapping[str, str] | None = None,
+) -> Source:
+    """The signals in a file of any format that rotorlab reads.
+
+    ``rate`` (Hz) is for a file without time. ``time_unit`` overrules the unit of its time, and
+    ``time_column`` (a name, a number from 1, or ``"none"``) the column that is taken for it.
+    ``run`` (from 1) chooses among several recordings. ``sensitivity`` scales all sensors, like
+    ``"100 mV/g"``, or some by name, like ``{"ch1": "100 mV/g"}``.
+    """
+    given = {"": sensitivity} if isinstance(sensitivity, str) else sensitivity or {}
+    scaling = {name: parse_sensitivity(text) for name, text in given.items()}
+    return open_file(Path(path), ReadOptions(rate, time_unit, time_column, run, scaling)).source

@@ -1,0 +1,191 @@
+"""Where the table lies in a text file: its separator, first row, columns and headings."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+from processing.errors import InputError
+from recordings.importers.tables.cells import (
+    DecimalMark,
+    decimal_mark,
+    is_missing,
+    is_value,
+    name_and_unit,
+    split,
+)
+from recordings.importers.tables.headings import find_headings
+from recordings.importers.tables.settings import read_settings
+from recordings.importers.tables.table import Column, Stated
+from recordings.limits import LONGEST_LINE, ROW_PER_SAMPLE, long_line, require_few_channels
+
+_SEPARATORS = (";", "\t", ",", "|", " ")
+_LINES_SEEN, _MORE_LINES = 400, 4000
+_MOST_SEEN = 300_000  # characters
+_BESIDE = 40  # rows, beside which an instrument may have written its settings
+
+
+@dataclass(frozen=True)
+class Layout:
+    """``separator`` is a space for any run of blanks. ``first_line`` counts from 0.
+
+    ``mark`` is None while no number has shown it.
+    """
+
+    separator: str
+    mark: DecimalMark | None
+    first_line: int
+    width: int
+    columns: tuple[Column, ...]
+    stated: Stated
+    is_labview: bool
+
+
+def find_layout(lines: list[str], names: list[str]) -> Layout:
+    """``names`` are headings that are known otherwise, if any are."""
+    if any(len(line) > LONGEST_LINE for line in lines):
+        raise long_line()
+    filled = [(number, line) for number, line in enumerate(lines) if line.strip(" \t,;")]
+    sizes = itertools.accumulate(len(line) for _, line in filled)
+    filled = filled[: max(sum(size < _MOST_SEEN for size in sizes), 60)]
+    if len(filled) > _LINES_SEEN:
+        with suppress(InputError):  # a long preamble may have hidden the table
+            return _layout(dict(filled[:_LINES_SEEN]), names)
+    return _layout(dict(filled[:_MORE_LINES]), names)
+
+
+def _layout(head: dict[int, str], names: list[str]) -> Layout:
+    """Try each separator, and keep the one that finds the most numbers."""
+    tables = {s: {n: split(line, s) for n, line in head.items()} for s in _SEPARATORS}
+    separator = max(_SEPARATORS, key=lambda each: _score(list(tables[each].values())))
+    if separator == "," and _one_column_of_decimal_commas(list(tables[","].values())):
+        separator = ";"
+    rows = {number: cells for number, cells in tables[separator].items() if cells}
+    is_labview = any(line.startswith("***End_of_Header***") for line in head.values())
+    later = list(rows.values())[len(rows) // 2 :]
+    # The settings above a short table may outnumber its rows.
+    last_header = max((n for n, line in head.items() if line.startswith("X_Value")), default=-1)
+    if is_labview and (own := [cells for number, cells in rows.items() if number > last_header]):
+        separator = max(("\t", ","), key=head[max(last_header, min(head))].count)
+        rows = {number: cells for number, cells in tables[separator].items() if cells}
+        later = [c for n, c in rows.items() if n > last_header] if len(own) > 1 else later
+    later = [cells for cells in later if any(map(is_value, cells))]
+    values = Counter(i for cells in later for i, cell in enumerate(cells) if is_value(cell))
+    positions = sorted(i for i, count in values.items() if count > 0.3 * len(later))
+    _refuse_units_in_cells(later, positions)
+    _refuse_a_row_per_channel(later, positions)
+    require_few_channels(len(positions) - 1)
+    first_header = min((n for n, line in head.items() if line.startswith("X_Value")), default=-1)
+    data = [
+        n
+        for n, cells in rows.items()
+        if _is_data(cells, positions) and (n > first_header or not is_labview)
+    ]
+    data = [n for n in data if not _is_setting(rows[n], later, positions)]
+    if len(data) < 2 or len(data) < 0.05 * len(rows):
+        raise InputError("it holds no table of numbers", ROW_PER_SAMPLE)
+    first = _first_row(rows, data)
+    for number in reversed([number for number in rows if number < first]):
+        # A row that starts with a number and is mostly numbers has a bad cell; it is no heading.
+        numeric = [i < len(rows[number]) and is_value(rows[number][i]) for i in positions]
+        over = rows.get(number - 1, [])  # under a heading, half of it is enough
+        headed = len(over) == len(rows[number]) and not any(map(is_value, over))
+        if not (numeric[0] and 2 * sum(numeric) + headed > len(positions) and number > min(rows)):
+            break
+        if _is_setting(rows[number], later, positions):
+            break
+        first = number
+    body = [rows[number] for number in data if number >= first]
+    mark = decimal_mark(cells[i] for cells in body for i in positions if i < len(cells))
+    width = Counter(map(len, body)).most_common(1)[0][0]
+    above = [number for number in rows if number < first]
+    headings = [name_and_unit(names[i]) for i in positions if i < len(names)]
+    if len(headings) < len(positions):
+        headings = find_headings([head[number] for number in above], separator, positions, width)
+    columns = [
+        Column(position, *heading, any(":" in "".join(c[position : position + 1]) for c in body))
+        for position, heading in zip(positions, headings, strict=True)
+    ]
+    settings = [split(head[n], "\t") if separator == " " else rows[n] for n in above]
+    beside = [each for cells in body[:_BESIDE] for each in _outside(cells, positions)]
+    stated, columns = read_settings(settings + beside, columns)
+    return Layout(separator, mark, first, max(map(len, body)), tuple(columns), stated, is_labview)
+
+
+def _outside(cells: list[str], positions: list[int]) -> Iterator[list[str]]:
+    """Each run of cells beside or between the table's columns, as a row with it alone."""
+    for inside, run in itertools.groupby(range(len(cells)), positions.__contains__):
+        if not inside:
+            places = list(run)
+            yield [""] * places[0] + [cells[place] for place in places]
+
+
+def _is_setting(cells: list[str], later: list[list[str]], positions: list[int]) -> bool:
+    """A key and its values above a table that leaves its first column empty, as LabVIEW's do."""
+    return (
+        positions[0] == 1
+        and bool(cells[0])
+        and sum(bool(row[0]) for row in later) < 0.5 * len(later)
+    )
+
+
+def _refuse_units_in_cells(rows: list[list[str]], positions: list[int]) -> None:
+    """Such a column would pass for text, and be left out without a word."""
+    for position, cell in enumerate(rows[0] if rows else []):
+        match = re.fullmatch(r"([+-]?[\d.,]+) ?([^\d\s]\S{0,4})", cell)
+        if match and is_value(match[1]) and position not in positions:
+            others = {"".join(row[position : position + 1]) for row in rows}
+            if len(others) > 2 and all(other.endswith(match[2]) for other in others - {""}):
+                raise InputError(
+                    f'column {position + 1} has a unit in each cell, like "{cell}"',
+                    "Move the unit into the heading, in brackets",
+                )
+
+
+def _refuse_a_row_per_channel(rows: list[list[str]], positions: list[int]) -> None:
+    """Where a column of names goes round and round, the samples of several channels take turns."""
+    for position in range(positions[-1] if len(rows) >= 12 and positions else 0):
+        names = ["".join(row[position : position + 1]) for row in rows]
+        kinds = len({*names})
+        named = position not in positions and all(names) and 1 < kinds <= len(rows) / 4
+        if named and sum(a == b for a, b in zip(names, names[kinds:], strict=False)) > 0.7 * len(
+            rows
+        ):
+            raise InputError(
+                f"column {position + 1} names another channel in each row", ROW_PER_SAMPLE
+            )
+
+
+def _score(rows: list[list[str]]) -> tuple[float, bool]:
+    """The share of the text that falls into numbers, and whether it takes several columns."""
+    rows = rows[len(rows) // 2 :][-200:]
+    cells = [cell for row in rows for cell in row]
+    numeric = sum(len(cell) for cell in cells if is_value(cell))
+    return round(numeric / (sum(map(len, cells)) or 1), 2), len(cells) > 1.5 * len(rows)
+
+
+def _one_column_of_decimal_commas(rows: list[list[str]]) -> bool:
+    """A single heading over rows like ``0,25``."""
+    return (
+        len(rows) > 1
+        and len(rows[0]) == 1
+        and not is_value(rows[0][0])
+        and all(re.fullmatch(r"[+-]?\d+(,\d+)?", ",".join(cells)) for cells in rows[1:])
+    )
+
+
+def _is_data(cells: list[str], positions: list[int]) -> bool:
+    chosen = [cells[position] for position in positions if position < len(cells)]
+    numbers = sum(map(is_value, chosen))
+    return 2 * numbers >= len(positions) > 0 and numbers + sum(map(is_missing, chosen)) == len(
+        chosen
+    )
+
+
+def _first_row(rows: dict[int, list[str]], data: list[int]) -> int:
+    """The first data row that another follows: a lone one is a setting in a preamble."""
+    known = set(data)
+    pairs = itertools.pairwise(rows)
+    return next((one for one, other in pairs if one in known and other in known), data[0])

@@ -1,0 +1,1 @@
+"""The commands that work a rig: demo, devices, record, balance and prove."""

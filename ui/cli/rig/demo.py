@@ -1,0 +1,77 @@
+"""``rotorlab demo``."""
+
+from functools import partial
+from pathlib import Path
+
+from balancing.model.job import Run
+from balancing.model.solution import Solution
+from balancing.procedure.steps import Step
+from processing.errors import InputError, located
+from recordings.hdf5.store import create_job, free_name
+from recordings.sourced_job import is_simulated
+from rotorlab.rigs.opening import Overrides, open_rig, rig_text
+from rotorlab.workflow.demo import operate
+from rotorlab.workflow.worksheet import Workflow, new_job
+from ui.cli.rig.steps import show_readings, step_title
+from ui.cli.solving.corrections import show_corrections
+from ui.cli.terminal import say, show_json, show_warnings
+from ui.json.measurements import warnings_json
+from ui.json.solutions import conventions_json, corrections_json
+from ui.text.quantities import phase_sense
+from ui.text.weights import order
+
+
+def run_demo(given: str, seed: int | None, output: Path | None, force: bool, as_json: bool) -> None:
+    text, path = rig_text(given), output or free_name("demo")
+    with located(given):
+        if not is_simulated(text):
+            raise InputError("the demo runs only on a simulated rig", "Use rotorlab balance")
+    with open_rig(text, given, Overrides(seed)) as rig:
+        rig.require_rotor()
+        assert rig.practice_rotor is not None
+        job = new_job(rig.practice_rotor.specimen, rig.name, rig.machine.rpm)
+        with create_job(path, job, rig.description, force) as writer:
+            workflow = Workflow(rig, writer)
+            if as_json:
+                result = operate(workflow)
+            else:
+                say(f"Balancing a simulated {job.rotor.mass:g} kg rotor ({rig.name}).")
+                sense = f"; {phase_sense(job.conventions)}" * (rig.machine.procedure != "cradle")
+                say(f"Amplitude is 0-peak{sense}.")
+                say()
+                shows = partial(_show_runs, workflow), partial(_show_correction, workflow)
+                result = operate(workflow, *shows)
+    job = workflow.job
+    if as_json:
+        show_json(
+            {
+                "job": str(path),
+                "corrections": corrections_json(job, result.final.corrections),
+                "first_corrections": corrections_json(job, result.first.corrections),
+                "reduction": result.reduction,
+                **conventions_json(job.conventions),
+                "warnings": warnings_json(result.final.warnings),
+            }
+        )
+        return
+    show_warnings(each for each in result.final.warnings if each not in result.first.warnings)
+    say(
+        f"The correction removed {100 * result.reduction:.1f} % of the simulator's hidden "
+        "unbalance, in the worst plane."
+    )
+    say(f"The job is saved as {path}. For the trim weights, run: rotorlab solve {path}")
+
+
+def _show_runs(workflow: Workflow, step: Step, runs: list[Run]) -> None:
+    job = workflow.job
+    say(step_title(step, len(job.runs) - len(runs) + 1))
+    for weight in runs[0].weights if step.purpose != "check" else ():
+        say(f"{order(job, weight.plane, weight.vector)}, and no other weight", indent=2)
+    for run in runs:
+        show_readings(job, run)
+    say()
+
+
+def _show_correction(workflow: Workflow, solution: Solution) -> None:
+    show_warnings(solution.warnings)
+    show_corrections(workflow.job, "Take the trial weight off, then fit:", solution.corrections)

@@ -1,0 +1,1 @@
+"""The commands that read recordings: analyze, spectrum, rundown, info and export."""

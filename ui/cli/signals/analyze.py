@@ -1,0 +1,176 @@
+"""``rotorlab analyze``."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from balancing.model.conventions import Conventions
+from processing.errors import InputError
+from processing.meter import sensor_indices
+from processing.orders.steady import Measurement
+from processing.signals import Header, Source
+from processing.spectra.orbit import Orbit, orbit_of
+from processing.spectra.overview import Glimpse, glimpse, in_unit, measure_with_levels
+from processing.spectra.severity import MachineClass, Severity, zone
+from recordings.importers.opening import ReadOptions
+from recordings.wiring import Wiring
+from ui.cli.batch import Done, for_each_file
+from ui.cli.pictures import Pictures
+from ui.cli.terminal import say, show_json, show_table, show_warnings
+from ui.json.measurements import measurement_json, orbit_json, warnings_json
+from ui.text.quantities import (
+    angle_doubt,
+    degrees,
+    figure,
+    has_angle,
+    phase_sense,
+    reading_text,
+    tach_text,
+    with_unit,
+)
+
+_TURNS_DRAWN = 5
+_ZONES = {
+    "A": "A (as new)",
+    "B": "B (fit to run on)",
+    "C": "C (not for long)",
+    "D": "D (damaging)",
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    wiring: Wiring
+    orders: int
+    unit: str | None
+    orbit: str | None
+    machine: MachineClass
+    drawn: bool = False
+
+
+@dataclass(frozen=True)
+class _Analysis:
+    header: Header
+    measurement: Measurement
+    levels: list[Severity]
+    orbit: Orbit | None
+    pair: list[int]
+    seen: Glimpse | None
+
+
+def _work(request: Request, source: Source) -> _Analysis:
+    source = request.wiring.applied(source)
+    header, pair = source.header, []
+    if request.orbit:
+        if len(names := request.orbit.split(",")) != 2:
+            raise InputError(f'"{request.orbit}" is not two channels', "Write it like --orbit 1,2")
+        pair = [sensor_indices(header, None).index(i) for i in sensor_indices(header, names)]
+    measurement, levels = measure_with_levels(source, request.orders)
+    seen = glimpse(source, _TURNS_DRAWN * 60 / measurement.rpm) if request.drawn else None
+    if request.unit:
+        measurement = in_unit(measurement, request.unit)
+        seen = seen and replace(seen, spectrum=seen.spectrum.converted(request.unit))
+    orbit = orbit_of(measurement, *pair) if pair else None
+    return _Analysis(header, measurement, levels, orbit, pair, seen)
+
+
+def _show(request: Request, as_json: bool, done: Done[_Analysis]) -> None:
+    analysis = done.result
+    result = replace(analysis.measurement, warnings=done.warnings + analysis.measurement.warnings)
+    steady = all(warning.code != "speed-varies" for warning in result.warnings)
+    hints = [level.hint for level in analysis.levels if level.hint and steady]
+    if as_json:
+        fields = done.json | measurement_json(result, analysis.levels, request.machine)
+        fields |= {"orbit": analysis.orbit and orbit_json(analysis.orbit), "hints": hints}
+        show_json(fields | {"warnings": warnings_json(result.warnings)})
+        return
+    say(done.title)
+    _show_vectors(result, analysis.header)
+    if analysis.levels:
+        _show_levels(result, analysis.levels, request.machine)
+    if orbit := analysis.orbit:
+        whirl = "no clear whirl" if orbit.whirl == "line" else f"{orbit.whirl} whirl"
+        say(
+            f"1x orbit: half axes {figure(orbit.major)} and {figure(orbit.minor)} "
+            f"+-{with_unit(figure(orbit.u95, 2), orbit.unit)}, the longer at {orbit.tilt:.0f} deg "
+            f"from the first probe towards the second. If the shaft turns that way too: {whirl}."
+        )
+    for hint in hints:
+        say(f"Hint: {hint}")
+    show_warnings(result.warnings)
+
+
+def _show_vectors(result: Measurement, header: Header) -> None:
+    headings = ["Channel", "Unit", "1x amplitude", "u95", "Phase", "+-deg"]
+    if result.revolutions:
+        aside = f" ({result.set_aside} set aside)" if result.set_aside else ""
+        turns = f"{result.revolutions} turns{aside}"
+        say(f"{result.rpm:.1f} rpm over {turns}, {tach_text(header)}")
+        key = f"Amplitude is 0-peak; {phase_sense(Conventions())}."
+    else:
+        say(f"No tach: the peak of a run-down, seen at {result.rpm:.0f} cycles a minute")
+        headings, key = [*headings[:2], "Amplitude", "u95"], "Amplitude is 0-peak."
+    rows = [
+        [
+            reading.name,
+            reading.unit or "as in file",
+            figure(reading.amplitude),
+            figure(reading.u95 or 0, 2),
+            degrees(reading.phase or 0) if has_angle(reading) else "unknown",
+            f"{angle_doubt(reading.amplitude, reading.u95 or 0):.1f}" * has_angle(reading),
+        ][: len(headings)]
+        for reading in result.readings
+    ]
+    say()
+    show_table(headings, rows, left=2)
+    say(f"{key} The truth is within u95 of the reading 95 % of the time.")
+    say()
+    if result.higher_orders:
+        show_table(
+            ["Order", *(reading.name for reading in result.readings)],
+            (
+                [f"{order}x"]
+                + [f"{reading_text(r, Conventions())} (+-{figure(r.u95 or 0, 2)})" for r in row]
+                for order, row in enumerate(result.higher_orders, 2)
+            ),
+        )
+        say()
+
+
+def _show_levels(result: Measurement, levels: list[Severity], machine: MachineClass) -> None:
+    graded = any(level.velocity_rms is not None for level in levels)
+    low, high = levels[0].band
+    rows = []
+    for reading, level in zip(result.readings, levels, strict=True):
+        velocity = level.velocity_rms
+        overall = with_unit(figure(level.rms, 3), reading.unit) + " RMS"
+        if velocity is not None:
+            overall = f"{figure(velocity, 3)} mm/s RMS"
+        grade = "-" if velocity is None else _ZONES[zone(velocity, machine)]
+        rows.append([reading.name, overall, f"{level.one_x_share:.0%}", *[grade] * graded])
+    show_table(["Channel", "Overall", "1x share", *["Zone"] * graded], rows)
+    if graded:
+        say(
+            f"Velocity is over {low:g}-{high:.0f} Hz. Zones are those of ISO 20816-3 for the "
+            f"bearing housings of a {machine} machine (--machine chooses)."
+        )
+
+
+def analyze_files(
+    paths: list[Path],
+    options: ReadOptions,
+    request: Request,
+    as_json: bool,
+    pictures: Pictures | None,
+) -> int:
+    def show(done: Done[_Analysis]) -> None:
+        _show(request, as_json, done)
+        if pictures:
+            from ui.plots.signals.overviews import steady_figure
+
+            found = done.result
+            assert found.seen is not None
+            figure = steady_figure(found.measurement, found.seen, found.pair)
+            pictures.save(done.path, figure, done.name, done.warnings + found.measurement.warnings)
+
+    return for_each_file(paths, options, partial(_work, request), show, not as_json)

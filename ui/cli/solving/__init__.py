@@ -1,0 +1,1 @@
+"""``rotorlab solve``, and how a solution is printed."""

@@ -1,0 +1,82 @@
+"""The working of a computed job: polygons, bearing loads, and a linkage's shaking."""
+
+from balancing.computed.linkage import COMPONENTS, LinkageJob
+from balancing.model.job import BaseJob
+from balancing.model.solution import Solution
+from ui.cli.terminal import say, show_table
+from ui.text.quantities import degrees, figure, length_text
+from ui.text.weights import weight_sense
+
+_MARKS = {"x": "+y", "y": "+z", "z": "+x"}
+
+
+def show_loads(job: BaseJob, solution: Solution) -> None:
+    if isinstance(job, LinkageJob):
+        _show_shaking(job, solution)
+        return
+    conventions = job.conventions
+    mass, length = conventions.mass_unit, conventions.length_unit
+    unit = conventions.kilograms * conventions.metres
+
+    def vector(value: complex, scale: float) -> str:
+        angle = f" @ {degrees(conventions.angle_of(value))}" if value else ""
+        return figure(abs(value) / scale) + angle
+
+    show_table(
+        [
+            "Polygon side",
+            f"Unbalance, {mass} {length}",
+            f"Moment about plane {job.planes[0].name}, {mass} {length}^2",
+        ],
+        (
+            [
+                side.label,
+                vector(side.unbalance, unit),
+                vector(side.moment, unit * conventions.metres),
+            ]
+            for side in solution.polygon
+        ),
+    )
+    say(f"Angles count from the zero mark, {weight_sense(conventions)}.")
+    say()
+    if solution.bearing_loads:
+        weighed = solution.bearing_loads[0].weight is not None
+        say(f"Rotating forces on the bearings at {job.rotor.rpm or 0:g} rpm, in N:")
+        show_table(
+            ["Bearing at", "Before", "u95", "After", *["Steady, from weight"] * weighed],
+            (
+                [length_text(load.z, conventions), vector(load.before, 1), figure(load.u95, 2)]
+                + [vector(load.after, 1)]
+                + [figure(load.weight or 0)] * weighed
+                for load in solution.bearing_loads
+            ),
+        )
+        say()
+
+
+def _show_shaking(job: LinkageJob, solution: Solution) -> None:
+    conventions = job.conventions
+    point = ", ".join(length_text(value, conventions) for value in job.moment_point)
+    say(f"The largest shaking over a turn at {job.rotor.rpm:g} rpm, with moments about ({point}):")
+    show_table(
+        ["Order", "Force before, N", "after", "Moment before, N m", "after"],
+        (
+            [str(each.order or "all")]
+            + [figure(value) for value in (each.force_before, each.force_after)]
+            + [figure(value) for value in (each.moment_before, each.moment_after)]
+            for each in solution.shaking
+        ),
+    )
+    if job.loads:
+        given = [name for n, name in enumerate(COMPONENTS, 1) if any(row[n] for row in job.loads)]
+        say(f"The table gives {', '.join(given) or 'no load'}; any other load is taken as zero.")
+    say(f"A moment counts as much as a force at {length_text(job.reference_length, conventions)}.")
+    say()
+    for shaft in job.shafts:
+        speed = "crank speed" if abs(shaft.order) == 1 else f"{abs(shaft.order)} times crank speed"
+        say(
+            f"The shaft of plane {' and '.join(shaft.planes)} turns right-handed about "
+            f"{'+' if shaft.order > 0 else '-'}{shaft.axis} at {speed}. At crank angle 0 its zero "
+            f"mark points along {_MARKS[shaft.axis]}."
+        )
+    say()

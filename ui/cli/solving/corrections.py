@@ -1,0 +1,128 @@
+"""The part of a solution that the workshop acts on: what to fit, and the verdict."""
+
+from balancing.model.job import BaseJob
+from balancing.model.rotor import in_pieces
+from balancing.model.solution import (
+    Correction,
+    Piece,
+    Solution,
+    StaticCouple,
+    Verdict,
+    missed_by,
+    negligible,
+)
+from ui.cli.terminal import say, show_table
+from ui.text.quantities import (
+    OUTCOMES,
+    degrees,
+    figure,
+    mass_text,
+    quality_text,
+    rotor_mass_text,
+    standard_text,
+    unbalance_text,
+)
+from ui.text.weights import correction_doubt, nothing_to_trim, numbering_text, order, piece_text
+
+
+def show_corrections(
+    job: BaseJob,
+    title: str,
+    corrections: tuple[Correction, ...],
+    pieces: tuple[Piece, ...] | None = None,
+) -> None:
+    say(title)
+    for each in corrections:
+        _show_correction(job, each, pieces)
+    say()
+
+
+def show_trim(job: BaseJob, title: str, solution: Solution) -> None:
+    """No weight is ordered whose angle is only noise."""
+    say(title)
+    if nothing_to_trim(solution):
+        say("Change nothing: what is left to trim is smaller than its uncertainty.", indent=2)
+        say()
+        return
+    for each in solution.add:
+        if negligible(each, solution):
+            words = "change nothing; what is left is smaller than its uncertainty"
+            say(f"Plane {each.plane}: {words}", indent=2)
+        else:
+            _show_correction(job, each, solution.add_pieces)
+    say()
+
+
+def _show_correction(job: BaseJob, each: Correction, pieces: tuple[Piece, ...] | None) -> None:
+    say(order(job, each.plane, each.vector, each.radius), indent=2)
+    if not each.vector:
+        return
+    limit = "; held at the plane's max_mass" * each.limited
+    say(f"(95 %: {correction_doubt(job, each, plain=True)}{limit})", indent=6)
+    if pieces is not None and in_pieces(job.plane(each.plane)):
+        _show_pieces(job, each, pieces)
+
+
+def _show_pieces(job: BaseJob, correction: Correction, pieces: tuple[Piece, ...]) -> None:
+    plane = job.plane(correction.plane)
+    own = [piece for piece in pieces if piece.plane == plane.name]
+    if not own:
+        say("Nothing that can be fitted here would make it better.", indent=6)
+        return
+    counting = f" ({numbering_text(job, plane.name)})" if plane.positions else ""
+    say(f"Make it as follows{counting}:", indent=6)
+    for piece in own:
+        say(f"- {piece_text(job, piece)}", indent=6)
+    if sum(abs(piece.vector) for piece in own) > 2.01 * abs(correction.vector):
+        say("CAUTION: these mostly cancel each other. Fit all of them, or none.", indent=6)
+    miss = missed_by(correction, pieces)
+    if (share := abs(miss) / abs(correction.vector)) > 1e-6:
+        size = mass_text(miss, job.conventions)
+        say(f"That misses the correction by {size}, or {figure(100 * share, 2)} % of it.", indent=6)
+
+
+def show_static_couple(job: BaseJob, parts: StaticCouple) -> None:
+    conventions = job.conventions
+
+    def text(vector: complex, u95: float) -> str:
+        if job.planes[0].radius:
+            size, doubt = (
+                unbalance_text(abs(vector), conventions),
+                unbalance_text(u95, conventions, 2),
+            )
+        else:
+            size = mass_text(vector, conventions)
+            doubt = f"{figure(u95 / conventions.kilograms, 2)} {conventions.mass_unit}"
+        return f"{size} @ {degrees(conventions.angle_of(vector))} (+-{doubt})"
+
+    first, second = (plane.name for plane in job.planes)
+    say("The same correction, as mass added, in its static and couple parts:")
+    say(f"Static: {text(parts.static, parts.static_u95)}, half in each plane", indent=2)
+    couple = text(parts.couple, parts.couple_u95)
+    say(f"Couple: {couple} in plane {first}, and as much opposite in plane {second}", indent=2)
+    say()
+
+
+def show_verdict(job: BaseJob, verdict: Verdict) -> None:
+    conventions = job.conventions
+    standard = f"{standard_text(job)} for {rotor_mass_text(job)} at {verdict.rpm:.0f} rpm"
+    if verdict.outcome == "unchecked":
+        say(f"Tolerance: {standard}")
+    else:
+        state = f"as in run {verdict.run}" if verdict.run else "before correction"
+        say(f"Verdict on the rotor {state}: {OUTCOMES[verdict.outcome]}, against {standard}")
+    rows = [
+        [each.place, unbalance_text(each.limit, conventions)]
+        + [
+            unbalance_text(v, conventions, n)
+            for v, n in ((each.residual, 4), (each.u95, 2))
+            if v is not None
+        ]
+        for each in verdict.allowances
+    ]
+    show_table(["At", "Permitted", "Found", "u95"][: len(rows[0])], rows)
+    if quality := quality_text(verdict):
+        say(quality)
+    for note in verdict.notes:
+        say(note)
+    say()

@@ -1,0 +1,87 @@
+"""The working of a job of trial runs: its runs, coefficients and predicted residuals."""
+
+from dataclasses import replace
+
+from balancing.measured.observations import READING_ERROR
+from balancing.model.job import Job, Weight, balancing_runs, in_planes
+from balancing.model.solution import Solution
+from processing.vectors import Reading, polar
+from ui.cli.terminal import say, show_table
+from ui.text.quantities import phase_sense, reading_name, reading_text
+from ui.text.weights import weights_text
+
+_WIDEST_TABLE = 6  # columns of vectors
+
+
+def _names(readings: tuple[Reading, ...]) -> list[str]:
+    return [reading_name(each, index) for index, each in enumerate(readings)]
+
+
+def show_runs(job: Job) -> None:
+    conventions, used = job.conventions, list(balancing_runs(job).values())
+    if not used:
+        return
+    labels = used[0].readings
+    names, timed = _names(labels)[:_WIDEST_TABLE], any(run.rpm for run in job.runs)
+    rows = []
+    for number, run in enumerate(job.runs, 1):
+        notes = [
+            "excluded" * run.excluded,
+            f"sweep {run.sweep}" * bool(run.sweep),
+            "tripped" * bool(run.trip),
+            "proving" * (run.purpose == "proving"),
+            "slow roll" * (run.purpose == "slow-roll"),
+            f"plane {run.cradle_plane} free" * bool(run.cradle_plane),
+            f"indexed {conventions.angle_of(polar(1, run.index)):g} deg" * bool(run.index),
+        ]
+        rows.append(
+            [", ".join([str(number), *filter(None, notes)])]
+            + [weights_text(job, run.weights) or "none"]
+            + [f"{run.rpm:.0f}" if run.rpm else ""] * timed
+            + [reading_text(reading, conventions) for reading in run.readings[: len(names)]]
+        )
+    show_table(["Run", "Weights (plane: mass @ deg)", *["rpm"] * timed, *names], rows, left=2)
+    if len(labels) > len(names):
+        say(f"({len(labels) - len(names)} more readings a run are used but not shown)")
+    sense = f"; {phase_sense(conventions)}" * any(each.phased for each in labels)
+    say(f"Amplitude is {conventions.amplitude}{sense}.")
+    if any(reading.u95 is None for run in used for reading in run.readings):
+        error = f"{100 * (job.reading_error or READING_ERROR):g} %"
+        unless = "" if job.reading_error else ", unless repeat runs or reading_error say otherwise"
+        say(f"Typed readings are taken as good to {error}{unless}.")
+    planes = [weight.plane for weight in used[-1].weights]
+    if len(set(planes)) < len(planes):
+        sums = zip(job.planes, in_planes(job, used[-1].weights).tolist(), strict=True)
+        combined = tuple(Weight(plane.name, total) for plane, total in sums if plane.name in planes)
+        say(f"The last run's weights, combined: {weights_text(job, combined, prose=True)}")
+    say()
+
+
+def show_model(job: Job, solution: Solution) -> None:
+    if not solution.influence:
+        return
+    conventions = job.conventions
+    planes = job.planes if len(job.planes) <= _WIDEST_TABLE else ()
+    headings = [f"Per {conventions.mass_unit} in plane {plane.name}" for plane in planes]
+    rows = [
+        [replace(each, vector=each.vector * conventions.kilograms) for each in row[: len(planes)]]
+        for row in solution.influence
+    ]
+    for heading, column in (
+        ("From the tooling", solution.tooling),
+        ("Predicted after", solution.residuals),
+    ):
+        if any(each.vector for each in column):
+            headings.append(heading)
+            for row, each in zip(rows, column, strict=True):
+                row.append(each)
+    show_table(
+        ["Reading", *headings],
+        (
+            [name.removeprefix("Reading "), *(reading_text(each, conventions) for each in row)]
+            for name, row in zip(_names(solution.residuals), rows, strict=True)
+        ),
+    )
+    if solution.misfit is not None:
+        say(f"The runs miss this model by {100 * solution.misfit:.1f} % of the initial reading.")
+    say()

@@ -1,0 +1,94 @@
+"""``rotorlab solve``."""
+
+from pathlib import Path
+
+from balancing.methods import solve
+from balancing.model.job import BaseJob, Job, balancing_runs
+from balancing.model.solution import Solution
+from processing.errors import InputError, located
+from recordings.files import first_bytes, require_free
+from recordings.hdf5.stored_jobs import is_hdf5, save_solved
+from recordings.jobs import load_sourced
+from ui.cli.pictures import Pictures
+from ui.cli.solving.computed_jobs import show_loads
+from ui.cli.solving.corrections import show_corrections, show_static_couple, show_trim, show_verdict
+from ui.cli.solving.measured_jobs import show_model, show_runs
+from ui.cli.terminal import say, show_json, show_warnings
+from ui.json.solutions import solution_json
+from ui.text.weights import order, shortfall_text
+
+
+def solve_file(
+    path: Path, output: Path | None, force: bool, as_json: bool, pictures: Pictures | None
+) -> None:
+    if output:
+        require_free(output, force)
+    sourced = load_sourced(path)
+    with located(str(path)):
+        solution = solve(sourced.job)
+    if output:
+        if output.exists() and output.samefile(path) and not is_hdf5(first_bytes(path)):
+            raise InputError(f"{output} is the job file itself", "Name an .h5 file to save to")
+        save_solved(output, sourced, solution, force)
+    if as_json:
+        show_json({"file": str(path)} | solution_json(sourced.job, solution))
+    else:
+        _show(sourced.job, solution)
+        if output:
+            say(f"Saved as {output}")
+    if pictures:
+        from ui.plots.jobs.job_views import solution_figure
+
+        title = sourced.job.rotor.name or path.name
+        pictures.save(path, solution_figure(sourced.job, solution), title, solution.warnings)
+
+
+def _show(job: BaseJob, solution: Solution) -> None:
+    """The warnings stand just above the order, where nobody can miss them."""
+    if isinstance(job, Job):
+        show_runs(job)
+        show_model(job, solution)
+    else:
+        show_loads(job, solution)
+    decided = all(warning.code != "ambiguous" for warning in solution.warnings)
+    if solution.static_couple and decided:
+        show_static_couple(job, solution.static_couple)
+    if solution.warnings:
+        show_warnings(solution.warnings)
+        say()
+    if shortfall := shortfall_text(job, solution):
+        say(f"Note: {shortfall}")
+        say()
+    if not solution.corrections:
+        say("No correction yet. Make a run of the bare rotor, and one with each of these trials:")
+        for trial in solution.trials:
+            say(order(job, trial.plane, trial.vector), indent=2)
+        say("Each loads a bearing with at most a tenth of half the rotor's weight.")
+        say()
+    else:
+        _show_answers(job, solution, decided)
+    if solution.verdict:
+        show_verdict(job, solution.verdict)
+
+
+def _show_answers(job: BaseJob, solution: Solution, decided: bool) -> None:
+    runs = balancing_runs(job) if isinstance(job, Job) else {}
+    loaded = bool(runs and runs[max(runs)].weights)
+    bare = ", with all other weights taken off" * loaded
+    drilled = loaded and any(each.hole for each in runs[max(runs)].weights)
+    if drilled:
+        bare = ", for the rotor as it was before any trial"
+    if not decided:
+        answers = (solution.corrections, *solution.alternatives)
+        for index, answer in enumerate(answers, 1):
+            show_corrections(job, f"UNDECIDED, answer {index} of {len(answers)}{bare}:", answer)
+        return
+    if drilled:  # a hole cannot be taken off again, so the total is only for the record
+        show_corrections(job, f"For the record, the total{bare}:", solution.corrections)
+    else:
+        show_corrections(job, f"Correction{bare}:", solution.corrections, solution.pieces)
+    if loaded:
+        title = f"{'NEXT' if drilled else 'Or'}, with the rotor left as in run {max(runs)}:"
+        show_trim(job, title, solution)
+    for answer in solution.alternatives:
+        show_corrections(job, f"Alternative with fewer planes{bare}:", answer)

@@ -1,0 +1,63 @@
+"""Swings and falls."""
+
+import numpy as np
+
+from processing.lab.inertia.pendulums import Inertia
+from processing.lab.inertia.swing import Swing
+from ui.lab.pictures.labels import text_of, values_of
+from ui.plots.panels import Axis, Chart, Figure, Line, Panel, Rule
+
+
+def _swing_charts(name: str, swing: Swing) -> list[Panel]:
+    title = f"{name}small, undamped period {text_of(swing.free_period)}"
+    title = title[0].upper() + title[1:]
+    rule = Rule(swing.free_period.value, "small, undamped", vertical=False)
+    if (decay := swing.decay) is None:
+        periods = np.array(swing.timings) * len(swing.timings) / swing.swings
+        x = np.arange(1.0, len(periods) + 1)
+        axis = Axis("Timing", "", (0.5, len(periods) + 0.5), 1)
+        return [
+            Chart(axis, Axis("Period", "s"), [Line(x, periods, dotted=True)], [rule], title=title)
+        ]
+    time, ratio = Axis("Time", "s"), swing.damping_ratio
+    return [
+        Chart(
+            time,
+            Axis("Period", "s"),
+            [Line(decay.time, decay.period, dotted=True)],
+            [rule],
+            title=title,
+        ),
+        Chart(
+            time,
+            Axis("Amplitude", decay.unit, from_zero=True),
+            [Line(decay.time, decay.amplitude, dotted=True)],
+            title=f"Damping ratio {text_of(ratio)}" if ratio else "",
+        ),
+    ]
+
+
+def swing_figure(swing: Swing) -> Figure:
+    return Figure([[chart] for chart in _swing_charts("", swing)], [0.7] * 2)
+
+
+def inertia_figure(found: Inertia) -> Figure:
+    caption = f"Inertia {text_of(found.inertia)}"
+    rows = [
+        _swing_charts(f"{name}: ".replace("_", " "), swing) for name, swing in found.swings.items()
+    ]
+    if found.falls:
+        lines = []
+        for series, drum in enumerate(dict.fromkeys(fall.drum for fall in found.falls)):
+            own = sorted((f for f in found.falls if f.drum == drum), key=lambda f: f.torque.value)
+            x, y = (
+                values_of([f.angular_acceleration for f in own]),
+                values_of([f.torque for f in own]),
+            )
+            lines.append(Line(x, y, drum, series, dotted=True))
+        axes = (
+            Axis("Angular acceleration", "rad/s²"),
+            Axis("The cord's torque", "N m", from_zero=True),
+        )
+        rows.append([Chart(*axes, lines, title="The slope is the inertia")])
+    return Figure(rows, [0.7] * len(rows), caption)

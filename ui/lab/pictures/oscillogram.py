@@ -1,0 +1,63 @@
+"""An oscillogram's traces, and its work."""
+
+import numpy as np
+
+from processing.lab.oscillograms.oscillogram import Oscillogram
+from ui.lab.pictures.labels import text_of
+from ui.plots.panels import Axis, Chart, Figure, Line, Panel, Rule, Shade
+
+
+def traces_figure(found: Oscillogram) -> Figure:
+    """The shaded areas are those that give the scales."""
+    curves, angle = found.curves, found.curves.angle
+    axis = Axis("Cycle, from the dead centre", "deg", (0, 360), 45)
+    turn, fastest = int(curves.displacement.argmax()), int(np.abs(curves.velocity).argmax())
+    rising = slice(0, fastest + 1) if fastest <= turn else slice(turn, fastest + 1)
+    rows = (
+        ("mm", 1000 * curves.displacement, 1000 * curves.ideal_displacement, None, ""),
+        ("m/s", curves.velocity, curves.ideal_velocity, slice(0, turn + 1), "the stroke"),
+        ("m/s²", curves.acceleration, curves.ideal_acceleration, rising, "the peak velocity"),
+    )
+    charts = []
+    for (unit, own, ideal, span, area), scale in zip(rows, found.traces, strict=True):
+        source = scale.channel if scale.channel else scale.method
+        named = f": {source}" * (source.casefold() != scale.trace)
+        lines = [
+            Line(angle, own, "measured" if scale.channel else "derived"),
+            Line(angle, ideal, f"ideal {found.theory.mechanism}", 1, dashed=True),
+        ]
+        charts.append(
+            Chart(
+                axis,
+                Axis(unit),
+                lines,
+                [Rule(float(angle[turn]), "dead centre" * (span is None))],
+                shades=[Shade(angle[span], own[span], f"area = {area}")] if span else [],
+                title=scale.trace.capitalize() + named,
+                y_unit=unit,
+            )
+        )
+    count = f"Mean of {found.cycles} cycles" if found.cycles > 1 else "One cycle"
+    peaks = f"Peaks {text_of(found.peak_velocity)} and {text_of(found.peak_acceleration)}."
+    return Figure(
+        [[each] for each in charts], [0.55] * 3, f"{count} at {text_of(found.rpm)}. {peaks}"
+    )
+
+
+def loads_figure(found: Oscillogram) -> Figure:
+    curves, charts = found.curves, list[Panel]()
+    for work in found.work:
+        title = f"{work.channel}: {text_of(work.work)} a cycle"
+        if work.of == "force" and curves.force is not None:
+            x, y = (np.append(each, each[0]) for each in (1000 * curves.displacement, curves.force))
+            axes, shade = (Axis("Displacement", "mm"), Axis("Force", "N")), Shade(x, y, closed=True)
+        elif curves.torque is not None:
+            x, y = curves.angle, curves.torque
+            axes, shade = (Axis("Cycle", "deg", (0, 360), 90), Axis("Torque", "N m")), Shade(x, y)
+        charts.append(Chart(*axes, [Line(x, y)], shades=[shade], title=title))
+    return Figure([charts] * bool(charts), [0.8] * bool(charts))
+
+
+def oscillogram_figure(found: Oscillogram) -> Figure:
+    traces, loads = traces_figure(found), loads_figure(found)
+    return Figure([*traces.rows, *loads.rows], [*traces.heights, *loads.heights], traces.caption)

@@ -1,0 +1,1 @@
+"""Pictures of a job: its runs, planes, constructions and verdict."""

@@ -1,0 +1,90 @@
+"""The verdict, and each place's unbalance as a bar against its limit."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QRectF
+
+from balancing.model.job import BaseJob
+from balancing.model.solution import Allowance, Verdict
+from ui.plots.canvas import BOTTOM, LEFT, RIGHT, Canvas
+from ui.plots.panels import Drawing
+from ui.plots.theme import Theme, tint
+from ui.text.quantities import OUTCOMES, PLUS_MINUS, standard_text, unbalance_text
+
+
+def outcome_colour(verdict: Verdict, theme: Theme) -> str:
+    return {"pass": theme.good, "fail": theme.danger}.get(verdict.outcome, theme.caution)
+
+
+def _bar_colour(place: Allowance, verdict: Verdict, theme: Theme) -> str:
+    """A rotor can fail at one bearing alone."""
+    found, doubt = place.residual or 0, place.u95 or 0
+    if verdict.outcome != "fail" or found - doubt > place.limit:
+        return outcome_colour(verdict, theme)
+    return theme.good if found + doubt <= place.limit else theme.caution
+
+
+@dataclass(frozen=True)
+class VerdictPicture(Drawing):
+    job: BaseJob
+    verdict: Verdict
+
+    def draw(self, canvas: Canvas, area: QRectF) -> None:
+        theme, verdict, conventions = canvas.theme, self.verdict, self.job.conventions
+        colour, size = outcome_colour(verdict, theme), 13 if area.height() > 110 else 11
+        badge = QRectF(area.left() + 6, area.top() + 6, 0.3 * area.width(), area.height() - 12)
+        canvas.box(badge, tint(colour, 0.12), colour, 8)
+        middle = complex(badge.center().x(), badge.center().y())
+        large = int(min(0.36 * badge.height(), 46))
+        room = badge.width() - 16
+        canvas.text(
+            middle - 0.3j * large,
+            OUTCOMES[verdict.outcome],
+            large,
+            colour,
+            bold=True,
+            room=room,
+            whole=True,
+        )
+        standard = f"{standard_text(self.job)}, {verdict.rpm:.0f} rpm"
+        canvas.text(middle + 0.7j * large, standard, size, room=room, whole=True)
+
+        bars = QRectF(badge.right() + 22, badge.top(), 0, badge.height())
+        bars.setRight(area.right() - 12)
+        reach = max(
+            ((a.residual or 0) + (a.u95 or 0)) / a.limit for a in verdict.allowances if a.limit
+        )
+        per_share = bars.width() / min(max(1.05 * reach, 1.25), 8)
+        pitch = bars.height() / len(verdict.allowances)
+        for row, each in enumerate(verdict.allowances):
+            start = complex(bars.left(), bars.top() + (row + 0.5) * pitch + 0.75 * size)
+
+            def x_of(value: float, limit: float = each.limit) -> float:
+                return min(max(value, 0) / (limit or 1e-300) * per_share, bars.width())
+
+            track = QRectF(start.real, start.imag - 6, bars.width(), 12)
+            canvas.box(track, theme.grid, corner=3)
+            words = f"{each.place[:1].upper()}{each.place[1:]}"
+            if each.residual is not None and each.u95 is not None:
+                track.setWidth(x_of(each.residual))
+                canvas.box(track, _bar_colour(each, verdict, theme), corner=3)
+                low, high = (start + x_of(each.residual + sign * each.u95) for sign in (-1, 1))
+                canvas.line((low - 4j, low + 4j, low, high, high - 4j, high + 4j), theme.ink, 1.4)
+                found = unbalance_text(each.residual, conventions, 3)
+                words += (
+                    f": {found.split()[0]} {PLUS_MINUS}{unbalance_text(each.u95, conventions, 2)}"
+                )
+            limit = start + x_of(each.limit)
+            canvas.line((limit - 10j, limit + 10j), theme.ink, 2.5)
+            canvas.text(
+                start - 11j,
+                words,
+                size,
+                anchor=LEFT + BOTTOM,
+                bold=True,
+                room=0.6 * bars.width(),
+                whole=True,
+            )
+            permitted = f"limit {unbalance_text(each.limit, conventions, 3)}"
+            end = complex(bars.right(), start.imag - 11)
+            canvas.text(end, permitted, size, theme.quiet, anchor=RIGHT + BOTTOM)

@@ -1,0 +1,1 @@
+"""Pictures of signals: waveform, spectrum, orbit and sweeps."""

@@ -1,0 +1,79 @@
+"""The pictures that ``--plot`` makes of a recording."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from balancing.model.conventions import Conventions
+from processing.orders.steady import Measurement
+from processing.spectra.envelope import Envelope
+from processing.spectra.overview import Glimpse, Spectra
+from processing.sweeps.rundown import Rundown
+from processing.vectors import Reading
+from ui.plots.panels import Axis, Chart, Figure, Line, Panel, Rule
+from ui.plots.polar import Polar, Spot, doubt_of, vector_text
+from ui.plots.signals import signal_views
+from ui.plots.signals.sweep_views import bode, curves_of_rundown, polar_of_sweeps
+
+_MOST_ROWS = 16
+
+
+def _peaks(outline: Envelope, readings: list[Reading]) -> Figure:
+    """Without a tach: the whole run-down, and the peak that was read from it."""
+    header, plain, rows = outline.header, Conventions(), []
+    for index in header.sensors[:_MOST_ROWS]:
+        level = float(np.nanmedian(outline.low[index] + outline.high[index])) / 2
+        rules = [
+            Rule(level + r.amplitude, f"peak {vector_text(r, plain)} {doubt_of(r, plain)}", False)
+            for r in readings
+            if r.name == header.channels[index].name
+        ]
+        rows.append([replace(signal_views.outline_chart(outline, index), rules=rules)])
+    return Figure(rows, (), "No tach: the highest peak of the run-down, 0-peak.")
+
+
+def steady_figure(found: Measurement, seen: Glimpse, pair: list[int]) -> Figure:
+    """For each channel its vector, waveform and spectrum; and the orbit of a ``pair``."""
+    if not found.revolutions:
+        return _peaks(seen.outline, [*found.readings])
+    seconds = seen.trace.values.shape[1] / seen.trace.header.rate
+    highest = min(12 * found.rpm / 60, float(seen.spectrum.lines[-1]))
+    rows: list[list[Panel]] = [
+        [
+            Polar(each.name, each.unit, [Spot(each, kind="main")], readout=True),
+            signal_views.waveform_chart(seen.trace, seen.trace.header.sensors[index], seconds),
+            signal_views.spectrum_chart(seen.spectrum, index, highest, found.rpm),
+        ]
+        for index, each in enumerate(found.readings[:_MOST_ROWS])
+    ]
+    caption = f"{found.rpm:.1f} rpm. 1x is 0-peak, and phase is lag. Dashed lines are tach marks."
+    if pair:
+        orbit = signal_views.orbit(found, *pair)
+        rows, caption = [*rows, orbit.panels], f"{caption} {orbit.caption}"
+    return Figure(rows, (), caption)
+
+
+def rundown_figure(found: Rundown, seen: Glimpse | None) -> Figure:
+    if seen:
+        curves = found.sweeps[0].channels
+        return _peaks(seen.outline, [each.peak for c in curves for each in c.resonances])
+    all_curves, rows = curves_of_rundown(found)[:_MOST_ROWS], list[Sequence[Panel]]()
+    for first in range(0, len(all_curves), 2):
+        some = all_curves[first : first + 2]
+        rows += [*(charts := bode(some)).rows, *polar_of_sweeps(some).rows]
+    return Figure(rows, (0.55, 0.8, 1) * (len(rows) // 3), charts.caption)
+
+
+def spectra_figure(found: Spectra) -> Figure:
+    highest, rows = float(found.spectrum.lines[-1]), []
+    for index, channel in enumerate(found.spectrum.channels[:_MOST_ROWS]):
+        row: list[Panel] = [signal_views.spectrum_chart(found.spectrum, index, highest, found.rpm)]
+        if orders := found.orders:
+            line = Line(orders.lines, orders.amplitudes[index], series=index, dense=True)
+            size = Axis(signal_views.unit_of(orders.channels[index]), from_zero=True)
+            row.append(Chart(Axis("Order", "x speed"), size, [line], title=channel.name))
+        rows.append(row)
+        if len(found.waterfall.seconds) > 1:
+            rows.append(signal_views.waterfall(found.waterfall, [index], highest).panels)
+    return Figure(rows, [0.7] * len(rows), "Amplitudes are 0-peak.")

@@ -1,0 +1,1 @@
+"""The wording that the terminal, the window and the report share. Nothing here prints or draws."""

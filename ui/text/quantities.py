@@ -1,0 +1,143 @@
+"""Numbers, readings and verdicts in the words that every front end shares."""
+
+import math
+
+from balancing.model.conventions import Conventions
+from balancing.model.job import BaseJob
+from balancing.model.solution import Verdict
+from balancing.verdict.tolerance import GRADES
+from processing.signals import Header
+from processing.sweeps.rundown import Resonance
+from processing.units import MassUnit
+from processing.vectors import Reading
+
+DEGREE, PLUS_MINUS = "\N{DEGREE SIGN}", "\N{PLUS-MINUS SIGN}"
+OUTCOMES = {
+    "pass": "PASS",
+    "fail": "FAIL",
+    "cannot-tell": "CANNOT TELL",
+    "unchecked": "NOT CHECKED",
+}
+PURPOSES = {
+    "slow-roll": "Slow roll",
+    "initial": "Bare",
+    "trial": "Trial",
+    "decide": "Deciding",
+    "check": "Check",
+    "proving": "Proving",
+    "measurement": "Measured",
+}
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """A number to so many significant digits, in plain decimals where that is readable.
+
+    >>> figure(2.01173), figure(12345.6), figure(0.0450811), figure(0), figure(9.9996)
+    ('2.012', '12346', '0.04508', '0', '10.00')
+    """
+    if value == 0 or not 1e-6 <= abs(value) < 1e9:
+        return f"{value:.{digits}g}"
+    exponent = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
+    return f"{value:.{max(digits - 1 - exponent, 0)}f}"
+
+
+def degrees(angle: float) -> str:
+    """An angle to a tenth, never 360.0."""
+    return f"{round(angle, 1) % 360:.1f}"
+
+
+def with_unit(number: str, unit: str) -> str:
+    return f"{number} {unit}".rstrip()
+
+
+def angle_doubt(size: float, u95: float) -> float:
+    """The half-angle, in degrees, under which a 95 % circle is seen from the origin."""
+    return math.degrees(math.asin(u95 / size)) if u95 < size else 180.0
+
+
+def has_angle(reading: Reading) -> bool:
+    """Whether it has a phase that is more than noise."""
+    return reading.phased and reading.amplitude > (reading.u95 or 0)
+
+
+def _within(value: float, u95: float, most_decimals: int, sign: str) -> str:
+    """Both to the doubt's first digit, which is rounded up."""
+    decimals = min(max(-math.floor(math.log10(u95 or 1e-9)), 0), most_decimals)
+    doubt = math.ceil(u95 * 10**decimals) / 10**decimals
+    return f"{value:.{decimals}f} {sign}{doubt:.{decimals}f}"
+
+
+def mode_texts(found: Resonance, sign: str = PLUS_MINUS) -> tuple[str, str] | None:
+    """Its natural speed in rpm and its damping in per cent, if they are known."""
+    if found.natural_rpm is None or found.damping_ratio is None:
+        return None
+    return (
+        _within(found.natural_rpm, found.natural_rpm_u95 or 0, 1, sign),
+        _within(100 * found.damping_ratio, 100 * (found.damping_ratio_u95 or 0), 2, sign),
+    )
+
+
+def reading_text(reading: Reading, conventions: Conventions) -> str:
+    """A reading, with its unit, in the user's sense of phase."""
+    text = with_unit(figure(conventions.amplitude_of(reading.vector)), reading.unit)
+    if has_angle(reading):
+        text += f" @ {degrees(conventions.phase_of(reading.vector))}"
+    return text
+
+
+def reading_name(reading: Reading, index: int) -> str:
+    return reading.name or f"Reading {index + 1}"
+
+
+def phase_sense(conventions: Conventions) -> str:
+    if conventions.phase == "lag":
+        return "phase is lag, in degrees from the tach edge to the next positive peak"
+    return "phase is lead, in degrees from the positive peak to the next tach edge"
+
+
+def tach_text(header: Header) -> str:
+    """What the phase is counted from."""
+    tach = header.tach
+    if tach is None or not tach.channels:
+        return "timed by the device"
+    name = header.channels[tach.channel].name
+    if tach.kind == "angle":
+        return f'from the zero of the angle "{name}"'
+    if tach.pulses == tach.channel:
+        return f'from the first {tach.edge} edge after the missing tooth of "{name}"'
+    between = "" if tach.pulses is None else f', following "{header.channels[tach.pulses].name}"'
+    return f'on the {tach.edge} edge of "{name}"{between}'
+
+
+def length_text(metres: float, conventions: Conventions) -> str:
+    return f"{metres / conventions.metres:.5g} {conventions.length_unit}"
+
+
+def unbalance_text(kilogram_metres: float, conventions: Conventions, digits: int = 4) -> str:
+    amount = kilogram_metres / conventions.kilograms / conventions.metres
+    return f"{figure(amount, digits)} {conventions.mass_unit} {conventions.length_unit}"
+
+
+def mass_text(vector: complex, conventions: Conventions) -> str:
+    return f"{figure(conventions.mass_of(vector))} {conventions.mass_unit}"
+
+
+def rotor_mass_text(job: BaseJob) -> str:
+    """In pounds where the weights are not metric."""
+    unit: MassUnit = "lb" if job.conventions.mass_unit in ("oz", "lb") else "kg"
+    return f"{(job.rotor.mass or 0) / Conventions(mass_unit=unit).kilograms:g} {unit}"
+
+
+def standard_text(job: BaseJob) -> str:
+    grade = job.tolerance and job.tolerance.grade
+    return f"ISO 21940-11 grade G {grade:g}" if grade else "the API limit"
+
+
+def quality_text(verdict: Verdict, plus_minus: str = "+-") -> str:
+    """The grade that the rotor reached, if that is known."""
+    if verdict.grade is None or verdict.grade_u95 is None:
+        return ""
+    met = [grade for grade in GRADES if grade >= verdict.grade + verdict.grade_u95]
+    reached = f"{figure(verdict.grade, 2)} {plus_minus} {figure(verdict.grade_u95, 2)} mm/s"
+    trusted = met and verdict.outcome != "cannot-tell"
+    return f"Balance quality (G): {reached}" + (f", which meets G {met[0]:g}." if trusted else ".")

@@ -1,0 +1,1 @@
+"""The page that guides a job, with its pictures and dialogs."""

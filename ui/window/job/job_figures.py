@@ -1,0 +1,140 @@
+"""The picture that goes with each moment of a job."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+from balancing.model.job import Job, Run, Weight, on_rotor
+from balancing.model.speeds import runs_by_speed
+from balancing.procedure.fitting import changes
+from balancing.verdict.comparison import standing_verdict
+from processing.errors import InputError
+from rotorlab.rigs.feed import Feed
+from rotorlab.rigs.link import Indication, Rest
+from rotorlab.workflow.guide import Situation, Stage
+from ui.plots.jobs.job_views import (
+    MOST_PANELS,
+    angles_caption,
+    construction_figure,
+    phase_caption,
+    run_polars,
+)
+from ui.plots.jobs.plane import PlanePicture
+from ui.plots.jobs.tolerance import VerdictPicture
+from ui.plots.panels import Figure, Notice, Panel, grid, notice
+from ui.plots.polar import Polar, Spot, doubt_of, vector_text
+from ui.plots.signals import signal_views, sweep_views
+from ui.text.prompts import View
+from ui.text.quantities import reading_name
+
+Placed = Mapping[int, Weight]
+
+
+def job_figure(
+    view: View, now: Situation, machine: Indication, feed: Feed, placed: Placed
+) -> Figure:
+    """``placed`` has those of the new weights, by index, that were clicked onto a simulator."""
+    if view == "Weights":
+        return _weights(now, machine, placed)
+    if view == "Construction":
+        return construction_figure(now.job, now.constructions)
+    if now.stage is Stage.RUNNING and machine.cycling:
+        return _live(now.job, machine, feed)
+    figure = _runs(now, feed)
+    if view == "Verdict" and now.solution and (found := standing_verdict(now.job, now.solution)):
+        verdict = VerdictPicture(now.job, found)
+        return Figure([[verdict], figure.panels[-4:]], (0.3, 0.7), figure.caption)
+    return figure
+
+
+def _weights(now: Situation, machine: Indication, placed: Placed) -> Figure:
+    job = now.job
+    if now.stage is Stage.FIT and (machine.rest is not Rest.STILL or machine.trip):
+        return notice("Keep clear", "The weights are shown once the rotor is known to stand still.")
+    if now.stage is not Stage.FIT:
+        fitted = now.fitted if now.stage in (Stage.READY, Stage.RUNNING) else on_rotor(job)
+        pictures = [PlanePicture(job, plane, fitted, done=True) for plane in job.planes]
+        return grid(pictures, 3, angles_caption(job))
+    off, stay, new = changes(job, now.fitted)
+    aims = {each.plane: each for each in now.aims}
+    free = now.step.cradle_plane if now.step and len(job.planes) > 1 else None
+    pictures = [
+        PlanePicture(
+            job,
+            plane,
+            [placed.get(index, weight) for index, weight in enumerate(new)],
+            stay,
+            off,
+            aims.get(plane.name) if any(each.plane == plane.name for each in new) else None,
+            awaited=[w for n, w in enumerate(new) if machine.simulated and n not in placed],
+            astray=any(placed.get(n, w) != w for n, w in enumerate(new) if w.plane == plane.name),
+            note=("free" if plane.name == free else "in the hinge") * bool(free),
+        )
+        for plane in job.planes
+    ]
+    return grid(pictures, 3, angles_caption(job))
+
+
+def _shown_runs(job: Job) -> dict[int, Run]:
+    """Those with one speed each, where the job has several, are shown once they are complete."""
+    with suppress(InputError):
+        return runs_by_speed(job)
+    return {}
+
+
+def _runs(now: Situation, feed: Feed) -> Figure:
+    job, runs = now.job, _shown_runs(now.job)
+    if now.stage is Stage.REVIEW and len(job.runs) not in runs:
+        runs = {len(job.runs): job.runs[-1]}
+    if not runs:
+        return notice("No reading yet", "Each run's vibration will be shown here.")
+    last = runs[max(runs)]
+    if polars := run_polars(job, runs, max(runs)):
+        return grid(polars, 3, phase_caption(job))
+    numbers: list[Panel] = [
+        Notice(
+            (
+                vector_text(each, job.conventions),
+                f"{reading_name(each, n)} in run {max(runs)}: {doubt_of(each, job.conventions)}",
+            ),
+            40,
+        )
+        for n, each in enumerate(last.readings[:3])
+    ]
+    if feed.outline and now.just_measured:
+        return Figure([numbers, _outlines(feed)], (0.27, 0.73), "The peak of the run-down, 0-peak.")
+    if now.constructions:
+        drawn = construction_figure(job, now.constructions)
+        whole = now.stage is Stage.VERDICT
+        return drawn if whole else Figure([numbers, drawn.panels], (0.22, 0.78), drawn.caption)
+    return Figure([numbers])
+
+
+def _outlines(feed: Feed) -> list[Panel]:
+    assert feed.outline is not None
+    return [signal_views.outline_chart(feed.outline, n) for n in feed.outline.header.sensors[:2]]
+
+
+def _live(job: Job, machine: Indication, feed: Feed) -> Figure:
+    rig, scope = machine.rig, feed.scope
+    if rig is None or scope is None:
+        return notice("Starting")
+    if feed.outline:
+        return Figure(
+            [_outlines(feed)], (), "The reading will be the highest peak of the run-down."
+        )
+    channels = [scope.header.channels[index] for index in scope.header.sensors][:MOST_PANELS]
+    if rig.machine.procedure == "rundown" and (turns := scope.turns()):
+        return sweep_views.polar_of_sweeps(
+            sweep_views.curves_of_turns(turns, channels), job.rotor.rotation
+        )
+    earlier = run_polars(job, _shown_runs(job), None)
+    if len(earlier) != len(channels):
+        earlier = [Polar(c.name, c.unit, (), job.conventions, job.rotor.rotation) for c in channels]
+    passing, polars = None if machine.estimates else scope.measurement(), []
+    for index, plot in enumerate(earlier):
+        settling = [each.readings[index] for each in machine.estimates]
+        spots = [Spot(each, "now", "main") for each in settling[-1:]]
+        spots += [Spot(passing.readings[index], "", "passing")] if passing else []
+        polars.append(replace(plot, spots=[*plot.spots, *spots], settling=settling, readout=True))
+    return grid(polars, 3, phase_caption(job))

@@ -1,0 +1,53 @@
+"""The report button: a few particulars, a name for the file, and the PDF."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QLocale, Qt, QUrl
+from PySide6.QtGui import QDesktopServices, QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from processing.errors import RotorlabError
+from rotorlab.rotor_types import Tables
+from ui.report.content import Particulars
+from ui.report.pdf import write_report
+from ui.window.dialogs import FormDialog
+from ui.window.forms import Field
+from ui.window.page import Desk, ask_to_save
+
+_FIELDS = (
+    Field("workshop", "Workshop", str),
+    Field("customer", "Customer", str),
+    Field("note", "Note", str, hint="an order or serial number"),
+    Field("paper", "Paper", choices={"A4": "a4", "Letter": "letter"}),
+)
+
+
+def ask_for_report(parent: QWidget, desk: Desk, job_file: Path) -> None:
+    def write(given: Tables) -> None:
+        for key in ("workshop", "paper"):
+            desk.settings.setValue(key, given.get(key, ""))
+        paper = given.pop("paper")
+        if not (output := ask_to_save(parent, "Save the report", job_file.with_suffix(".pdf"))):
+            return
+        QGuiApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+        try:
+            write_report(job_file, output, Particulars(**given), paper)
+        except RotorlabError as error:
+            desk.tell(error)
+        else:
+            url = QUrl.fromLocalFile(output.resolve())
+            desk.tell(
+                f"The report is saved as {output}",
+                ("Open it", lambda: QDesktopServices.openUrl(url)),
+                fine=True,
+            )
+        finally:
+            QGuiApplication.restoreOverrideCursor()
+
+    usual = (
+        "letter"
+        if QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
+        else "a4"
+    )
+    given = {"workshop": desk.recall("workshop"), "paper": desk.recall("paper", usual)}
+    FormDialog(parent, "Balancing report", "Any of these may stay empty.", _FIELDS, given, write)

@@ -1,0 +1,324 @@
+"""Set-up, first step: choose the rig, and watch its tach."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+from pathlib import Path
+
+import tomli_w
+from PySide6.QtWidgets import QComboBox
+
+from processing.errors import RotorlabError, located
+from processing.spectra.scope import Scope
+from recordings.files import replacing
+from recordings.sourced_job import is_simulated
+from recordings.toml_file import parse_toml
+from rotorlab.rigs.link import TIME_SCALES, Indication, Rest
+from rotorlab.rigs.opening import Rig, find_rigs, rig_text
+from rotorlab.rotor_types import Tables
+from rotorlab.threads import errand
+from ui.plots.panels import Figure, notice, round_up
+from ui.plots.sheet import Sheet
+from ui.plots.signals import signal_views
+from ui.window.forms import Field, Form, Rows
+from ui.window.page import Desk, Page, ask_to_save
+from ui.window.widgets import (
+    Label,
+    Lines,
+    button,
+    card,
+    column,
+    combo,
+    framed,
+    row,
+    scrolled,
+    side_card,
+    with_key,
+)
+
+TYPED, TYPED_AMPLITUDES = "No rig: type readings with phase", "No rig: type amplitudes alone"
+
+_TEST_SECONDS = 300  # after which a test spin that was forgotten ends by itself
+_ABOUT = {
+    "sim:soft": "A simulated soft-bearing machine, with two planes. You fit weights by clicking.",
+    "sim:hard": "A simulated hard-bearing machine, which reads the forces on its bearings.",
+    "sim:cradle": "A simulated cradle without a tach, for the trial-mass parallelogram.",
+    "sim:flexible": "A simulated flexible rotor, which is read as it coasts through two modes.",
+    "sim:yoke": "A simulated Scotch yoke with a stroke of 100 mm. See its oscillogram on Live.",
+    TYPED: "Read amplitude and phase on another instrument, and type them in.",
+    TYPED_AMPLITUDES: "The parallelogram method: one plane, or two in turn on a cradle.",
+}
+_FIELDS = (
+    Field("simulator.seed", "Rotor no. (seed)"),
+    Field("tach.input", "Tach input", str, hint="automatic; or none"),
+    Field("tach.edge", "Tach edge", choices={"rising": None, "falling": "falling"}),
+    Field("rate", "Sample rate, Hz", hint="the device's own"),
+    Field("machine.rpm", "Speed, rpm", hint="for a test spin"),
+    Field("limits.max_rpm", "Trip over, rpm", hint="no limit"),
+)
+_SENSORS = (
+    Field("input", "Sensor's input", str),
+    Field("name", "Name", str),
+    Field("sensitivity", "Sensitivity", str, hint="like 100 mV/g"),
+    Field("max_vibration", "Trip over (0-peak)", hint="no limit"),
+)
+
+
+def _scheme(tables: Tables) -> str:
+    return str(tables.get("source")).partition(":")[0].casefold()
+
+
+def tach_advice(machine: Indication, scope: Scope | None) -> tuple[str, str]:
+    """A line about the tach, and its role."""
+    rig = machine.rig
+    if rig is None or scope is None:
+        return machine.lost, "warning"
+    if rig.header.tach is None:
+        names = ", ".join(each.name for each in rig.header.channels)
+        return f"Which input is the tach? Type one of {names}, or none for a cradle.", "warning"
+    if not rig.has_tach:
+        return "No tach: each reading is the peak of a run-down.", "order"
+    pulses, off_beat = scope.pulses()
+    if pulses < 5 or machine.rest is not Rest.TURNING:
+        how = "Run the rotor" if machine.manual else "Make a test spin"
+        return f"{how} to see the tach. It should give one clean pulse a turn.", "order"
+    if off_beat > 2:
+        advice = "Check its aim, and that the rotor has one mark and no other shiny spot."
+        return f"The tach's pulses are uneven. {advice}", "warning"
+    return (
+        "\N{CHECK MARK} The pulses are even. Check that the speed shown is the true one.",
+        "order",
+    )
+
+
+class RigPage(Page):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._tables: Tables = {}
+        self._label = ""
+        self._seen: tuple[str, Rig | None] | None = None
+        self._search: Future[dict[str, str]] | None = None
+        self.choice = combo([*_ABOUT, *filter(None, desk.recall("rigs").split("\n"))], self._choose)
+        self.choice.setEditable(True)
+        self.choice.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.choice.setMaxVisibleItems(20)
+        self.form, self.sensors = Form(_FIELDS), Rows("sensor", _SENSORS)
+        self.pace = combo(TIME_SCALES, self._set_pace)
+        self.pace.setCurrentText(desk.recall("pace", "Real time"))
+        self._set_pace()
+        pace_label = Label("Simulated time", "quiet")
+        pace_label.setFixedWidth(126)
+        self._pacing = framed(row(pace_label, self.pace, grows=self.pace))
+        self._about, self.advice = Label(role="quiet", wraps=True), Lines()
+        self.apply = button("Apply", self._apply)
+        self.spin = button(with_key("Test spin", "F5"), self._spin)
+        self._save = button("Save\N{HORIZONTAL ELLIPSIS}", self._save_file)
+        self.main = button(with_key("Next: the rotor", "Enter"), self._next, "main")
+        self.sheet = Sheet(desk.theme)
+        finders = row(
+            button("Find devices", self._find),
+            button("Rig file\N{HORIZONTAL ELLIPSIS}", self._open),
+            self._save,
+        )
+        self._choosing = framed(column(self.choice, finders, self._about, self.form))
+        body = scrolled(column(self._choosing, self._pacing, self.advice, None, spacing=10))
+        side = column(
+            Label("Choose the rig", "title"),
+            body,
+            row(self.apply, self.spin),
+            self.main,
+            grows=body,
+        )
+        add = button("Add a sensor", self._add_sensor)
+        hint = Label("Without any, every input is read as it comes.", "quiet")
+        self._sensor_card = card(column(scrolled(column(self.sensors)), row(add, hint, None)))
+        self._sensor_card.setFixedHeight(160)
+        plots = card(column(self.sheet), 4)
+        right = column(plots, self._sensor_card, grows=plots)
+        self.setLayout(row(side_card(side), right, grows=right))
+        for part in (self.form, self.sensors):
+            part.changed.connect(self._edited)
+        self._dirty = False
+
+    @property
+    def by_amplitude(self) -> bool:
+        return self.choice.currentText() == TYPED_AMPLITUDES
+
+    @property
+    def _is_yoke(self) -> bool:
+        return bool((rig := self.station.machine.rig) and rig.is_yoke)
+
+    def use(self, given: str) -> None:
+        """Connect to what ``--rig`` could name."""
+        text = "" if given in (TYPED, TYPED_AMPLITUDES) else rig_text(given)
+        with located(given):
+            self._load(text, given)
+        self.station.connect(text, given)
+
+    def next_practice_rotor(self) -> None:
+        if self.station.machine.simulated:
+            self._tables["simulator"]["seed"] += 1
+            self.form.load(self._tables)
+            self._apply()
+
+    def follow(self) -> None:
+        """Show the rig in use, which a resumed job may have chosen."""
+        machine = self.station.machine
+        if self.station.busy or (machine.wanted, machine.rig) == self._seen:
+            return
+        self._seen = machine.wanted, machine.rig
+        tables = parse_toml(text := machine.rig.description if machine.rig else machine.wanted)
+        same = tables.get("source") == self._tables.get("source") and self._label
+        self._load(text, self._label if same else str(tables.get("source", TYPED)))
+        if machine.rig and self._label not in _ABOUT:
+            known = dict.fromkeys(
+                [self._label, *filter(None, self.desk.recall("rigs").split("\n"))]
+            )
+            self.desk.settings.setValue("rigs", "\n".join([*known][:6]))
+
+    def refresh(self) -> None:
+        machine, scope = self.station.machine, self.desk.feed.scope
+        idle = not self.station.busy
+        for part in (self._choosing, self._sensor_card):
+            part.setEnabled(not machine.cycling)
+        self.apply.setEnabled(idle and bool(machine.wanted) and (self._dirty or not machine.rig))
+        self.apply.setText("Apply" if machine.rig else "Connect")
+        self.spin.setEnabled(idle and not (machine.manual or machine.trip or machine.rig is None))
+        assert self.main is not None
+        self.main.setEnabled(idle and (machine.rig is not None or not machine.wanted))
+        self.main.setText(with_key("Next: live" if self._is_yoke else "Next: the rotor", "Enter"))
+        advice = tach_advice(machine, scope)
+        stop = [("STOP ends the test spin.", "quiet")] * machine.cycling
+        self.advice.say([advice] * bool(advice[0] and not machine.lost) + stop)
+        self.sheet.present(self._figure(machine, scope))
+        if self._search and self._search.done():
+            self._show_found(self._search.result())
+            self._search = None
+
+    def press(self, key: str) -> None:
+        if key == "F5":
+            self.spin.click()
+        super().press(key)
+
+    def _figure(self, machine: Indication, scope: Scope | None) -> Figure:
+        if machine.rig is None or scope is None or scope.header != machine.rig.header:
+            if not machine.wanted:
+                return notice("No rig", "The job will ask for each run's readings.")
+            return notice("Not connected" if machine.lost else "Connecting\N{HORIZONTAL ELLIPSIS}")
+        header, rpm = scope.header, machine.status and machine.status.rpm
+        seconds = min(round_up(4 * 60 / rpm), 2) if rpm else 1
+        tach = header.tach.channels[:1] if header.tach else ()
+        indices = [*tach, *header.sensors][: 3 if tach else signal_views.MOST_CHANNELS]
+        figure = signal_views.waveform(scope.trace(seconds), indices, seconds)
+        return replace(figure, heights=[2 if index in tach else 1 for index in indices])
+
+    def _load(self, text: str, label: str) -> None:
+        tables = parse_toml(text)
+        own = tables.get(_scheme(tables))
+        if isinstance(own, dict) and "rate" in own:  # the form has it at the top
+            tables["rate"] = own.pop("rate")
+        self._tables, self._label, self._dirty = tables, label, False
+        self.choice.setCurrentIndex(self.choice.findText(label))
+        self.choice.setCurrentText(label)
+        self._about.say(_ABOUT.get(label, "Motor drives are described in a rig file."))
+        simulated = is_simulated(text)
+        keys = ["simulator.seed", "tach.edge"][: 1 if "cradle" in str(tables.get("source")) else 2]
+        self.form.show_only(keys if simulated else [each.key for each in _FIELDS[1:] if text])
+        self.form.load(tables)
+        channels = tables.get("channel", [])
+        self.sensors.load(
+            [each for each in channels if isinstance(each, dict)]
+            if isinstance(channels, list)
+            else []
+        )
+        self._pacing.setVisible(simulated)
+        self._sensor_card.setVisible(bool(text) and not simulated)
+        self._save.setEnabled(bool(text))
+
+    def _text(self) -> str:
+        tables = self.form.stored(self._tables)
+        tables.pop("channel", None)
+        if sensors := self.sensors.stored():
+            tables["channel"] = sensors
+        if "rate" in tables:
+            tables.setdefault(_scheme(tables), {})["rate"] = tables.pop("rate")
+        return tomli_w.dumps(tables)
+
+    def _edited(self) -> None:
+        self._dirty = True
+
+    def _choose(self) -> None:
+        if (given := self.choice.currentText().strip()) != self._label:
+            self._try(lambda: self.use(given))
+
+    def _apply(self) -> bool:
+        return self._try(lambda: self.station.connect(self._text(), self._label))
+
+    def _try(self, work: Callable[[], object]) -> bool:
+        try:
+            work()
+        except RotorlabError as error:
+            self.desk.tell(error)
+            self.choice.setCurrentText(self._label)
+            return False
+        return True
+
+    def _next(self) -> None:
+        rig = self.station.machine.rig
+        if self._dirty:
+            self._apply()
+        elif rig and rig.header.tach is None:
+            self.form.editors["tach.input"].widget.setFocus()
+        else:
+            self.desk.asked_for.emit("Live" if self._is_yoke else "Rotor")
+
+    def _spin(self) -> None:
+        if rig := self.station.machine.rig:
+            self.start_free(
+                replace(rig.machine.cycle(rig.machine.rpm), kind="steady", seconds=_TEST_SECONDS),
+                None,
+            )
+
+    def _set_pace(self) -> None:
+        self.station.link.time_scale = TIME_SCALES[self.pace.currentText()]
+        self.desk.settings.setValue("pace", self.pace.currentText())
+
+    def _add_sensor(self) -> None:
+        rig, count = (
+            self.station.machine.rig,
+            sum(not r["input"].widget.isHidden() for r in self.sensors.rows),
+        )
+        free = (
+            [rig.header.channels[n].name for n in rig.header.sensors]
+            if rig and "channel" not in self._tables
+            else []
+        )
+        self.sensors.append({"input": free[count]} if count < len(free) else {})
+
+    def _find(self) -> None:
+        self._search = errand(lambda: find_rigs()[0])
+
+    def _show_found(self, found: dict[str, str]) -> None:
+        real = {rig: about for rig, about in found.items() if rig not in _ABOUT}
+        self.choice.addItems([rig for rig in real if self.choice.findText(rig) < 0])
+        if real:
+            self.choice.showPopup()
+        else:
+            self.desk.tell(
+                "No device was found. Plug it in, or type its name, like serial:COM3. "
+                "The command rotorlab devices names the drivers that are missing."
+            )
+
+    def _open(self) -> None:
+        if path := self.ask_to_open("Open a rig file", "Rig files (*.toml);;All files (*)"):
+            self._try(lambda: self.use(str(path)))
+
+    def _save_file(self) -> None:
+        def write(path: Path) -> None:
+            with replacing(path) as scratch:
+                scratch.write_text(self._text(), encoding="utf-8")
+
+        if path := ask_to_save(self, "Save the rig", self.desk.folder / "rig.toml"):
+            self._try(lambda: write(path))

@@ -1,0 +1,311 @@
+"""Set-up, second step: describe the rotor on a sketch, and begin the job."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QRectF
+from PySide6.QtWidgets import QLineEdit, QMessageBox
+
+from balancing.model.job import Job
+from processing.errors import InputError, RotorlabError
+from recordings.hdf5.store import free_name
+from recordings.job_files.rotor import JobTable
+from recordings.toml_file import validate
+from rotorlab.rotor_types import (
+    Tables,
+    converted,
+    corrected,
+    file_stem,
+    load_type,
+    require_complete,
+    rotor_job,
+    save_type,
+    saved_types,
+    simulating,
+    starting_rotor,
+    tables_of,
+)
+from rotorlab.workflow.guide import Situation
+from ui.plots.jobs.job_views import angles_caption
+from ui.plots.jobs.plane import PlanePicture
+from ui.plots.jobs.sketch import RotorSketch
+from ui.plots.panels import Drawing, Figure
+from ui.plots.sheet import Sheet
+from ui.window.forms import Form, Rows
+from ui.window.page import Desk, Page, ask_to_save
+from ui.window.setup.rotor_fields import PLANE_FIELDS, ROTOR_FIELDS
+from ui.window.widgets import (
+    Label,
+    Lines,
+    button,
+    card,
+    column,
+    combo,
+    row,
+    scrolled,
+    side_card,
+    with_key,
+)
+
+_MORE = "\N{HORIZONTAL ELLIPSIS}"
+_NEW, _FROM_FILE = "A new rotor", f"From a job file{_MORE}"
+_REUSE = ("influence_from", "calibration", "influence")
+
+
+class RotorPage(Page):
+    """``by_amplitude`` and ``path`` are set by whoever knows them."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.by_amplitude = False
+        self.path: Path | None = None
+        self._tables: Tables = {}
+        self._units: tuple[str, ...] = ()
+        self._offered: Tables | None = None
+        self._job: Job | None = None
+        self._chosen, self._untouched = 0, True
+        self._folder = desk.home / "rotor-types"
+        self.types = combo((), self._choose_type)
+        self.types.setMinimumWidth(80)
+        self.form, self.planes = Form(ROTOR_FIELDS), Rows("plane", PLANE_FIELDS)
+        self.problem, self._file = Lines(), Label(role="quiet", wraps=True)
+        self._reusing = Label(role="order", wraps=True)
+        self.reuse = button("", self._toggle_reuse)
+        self.main = button("", self._begin, "main")
+        self.correct = button("Correct the open job with this", self._correct)
+        self.sheet = Sheet(desk.theme)
+        self.sheet.clicked.connect(self._clicked)
+        self.sheet.dragged.connect(self._dragged)
+        saving = row(self.types, button("Save type", self._save_type), grows=self.types)
+        body = scrolled(column(saving, self._reusing, self.form, None))
+        side = column(
+            Label("Describe the rotor", "title"), body, self.correct, self.main, grows=body
+        )
+        below = row(
+            button("Add a plane", self._add_plane),
+            self.reuse,
+            self._file,
+            button(f"Job file{_MORE}", self._choose_file),
+            grows=self._file,
+        )
+        table = card(column(scrolled(column(self.planes)), below), 10)
+        table.setFixedHeight(182)
+        sketch = card(column(self.sheet, self.problem, grows=self.sheet), 4)
+        right = column(sketch, table, grows=sketch)
+        self.setLayout(row(side_card(side), right, grows=right))
+        for part in (self.form, self.planes):
+            part.changed.connect(self._edited)
+        self._list_types()
+
+    def load(self, tables: Tables) -> None:
+        tables = tables | {"plane": [{"remove": "drill" in p} | p for p in tables["plane"]]}
+        self._tables, self._chosen = tables, 0
+        self.form.load(tables)
+        self.planes.load(tables["plane"])
+        self._units = tuple(self.form.editors[f"units.{key}"].text for key in ("mass", "length"))
+        self._update()
+
+    def use_type(self, path: Path) -> None:
+        self.load(load_type(path))
+        self._untouched = False
+
+    def show_job(self, job: Job) -> None:
+        """The rotor of a job that was opened, unless the form describes it already."""
+        if not self._job or (self._job.planes, self._job.rotor) != (job.planes, job.rotor):
+            self.load(tables_of(job))
+            self._untouched = False
+
+    def take_after(self, finished: Situation) -> None:
+        """The next rotor of a job's type. It reuses the coefficients, if they are sound."""
+        solution = finished.solution
+        self.load(tables_of(finished.job))
+        sound = (
+            solution
+            and not solution.warnings
+            and solution.influence
+            and solution.influence[0][0].phased
+        )
+        self.reuse_from(finished.path if sound else None)
+
+    def reuse_from(self, path: Path | None) -> None:
+        """Take the coefficients of a finished job, so that one run gives the correction."""
+        self._tables = {key: value for key, value in self._tables.items() if key not in _REUSE}
+        self._tables |= {"influence_from": str(path.resolve())} if path else {}
+        self._edited()
+
+    def refresh(self) -> None:
+        machine = self.station.machine
+        if (
+            self._untouched
+            and not self.station.busy
+            and (offer := starting_rotor(machine.rig)) != self._offered
+        ):
+            self._offered = offer
+            self.load(offer)
+        if (focused := self.planes.focused_row()) not in (None, self._chosen):
+            self._chosen = focused or 0
+            self._draw()
+        assert self.main is not None
+        self.main.setEnabled(not self.station.busy and not self.problem.text)
+        is_open = self.station.situation is not None
+        self.main.setText(with_key("Begin a new job" if is_open else "Begin the job", "Enter"))
+        self.correct.setVisible(is_open)
+        self.correct.setEnabled(self.main.isEnabled())
+        path = self._path()
+        self._file.say(f"  To be saved as {Path(path.resolve().parent.name, path.name)}")
+
+    def _stored(self) -> Tables:
+        return self.form.stored(self._tables) | {"plane": self.planes.stored()}
+
+    def _path(self) -> Path:
+        name = file_stem(self.form.editors["rotor.name"].text, "job")
+        return self.path or free_name(str(self.desk.folder / name))
+
+    def _edited(self) -> None:
+        self._untouched = False
+        units = (self.form.editors[f"units.{key}"].text for key in ("mass", "length"))
+        if tuple(units) != self._units:
+            self._change_units()
+        self._update()
+
+    def _change_units(self) -> None:
+        editors = [self.form.editors[f"units.{key}"] for key in ("mass", "length")]
+        try:
+            old, new = (
+                validate(JobTable, {"units": {"mass": mass, "length": length}}).conventions
+                for mass, length in (self._units, [each.text for each in editors])
+            )
+            self.load(converted(self._stored(), old, new))
+        except InputError as error:
+            self.desk.tell(f"The units stay as they were: {error}")
+            for each in editors:
+                each.load(self._tables)
+
+    def _update(self) -> None:
+        reused = any(key in self._tables for key in _REUSE)
+        self.reuse.setText("Make trial runs after all" if reused else f"Reuse coefficients{_MORE}")
+        try:
+            tables = self._stored()
+            # The saved job is read only when this one begins.
+            self._job = rotor_job({k: v for k, v in tables.items() if k not in _REUSE[:2]})
+            if not reused:
+                require_complete(self._job)
+            self.problem.say([])
+            donor = Path(str(self._tables.get("influence_from", ""))).name
+            self._reusing.say(
+                f"No trial runs: the coefficients are those of {donor or 'the rotor file'}."
+            )
+            self._reusing.setVisible(reused)
+        except InputError as error:
+            self.problem.say([(str(error)[0].upper() + str(error)[1:], "warning")])
+        self._draw()
+
+    def _draw(self) -> None:
+        if (job := self._job) is None:
+            return
+        mass, length = job.conventions.mass_unit, job.conventions.length_unit
+        for key, text in (
+            ("z", f"At, {length}"),
+            ("radius", f"Radius, {length}"),
+            ("stock", f"Stock, {mass}"),
+        ):
+            self.planes.headings[key].say(text)
+        for key, text in (("bearing", "Bearings at"), ("rotor.centre", "Mass centre at")):
+            self.form.labels[key].say(f"{text}, {length}")
+        self._chosen = min(self._chosen, len(job.planes) - 1)
+        rig = self.station.machine.rig
+        mark = (
+            "the zero mark" if self.by_amplitude or (rig and not rig.has_tach) else "the tach mark"
+        )
+        pictures = (
+            RotorSketch(job, self._chosen),
+            PlanePicture(job, job.planes[self._chosen], worded=False, mark=mark),
+        )
+        self.sheet.present(
+            Figure([pictures], (), f"Drag a plane to move or size it. {angles_caption(job, mark)}")
+        )
+
+    def _clicked(self, drawing: Drawing, at: complex, area: QRectF) -> None:
+        if isinstance(drawing, RotorSketch) and (index := drawing.plane_at(at, area)) is not None:
+            self.planes.rows[index]["radius"].widget.setFocus()
+
+    def _dragged(self, drawing: Drawing, start: complex, now: complex, area: QRectF) -> None:
+        if not isinstance(drawing, RotorSketch) or abs(now - start) < 5:
+            return
+        if (index := drawing.plane_at(start, area)) is not None:
+            key, metres = drawing.dragged(index, start, now, area)
+            editor = self.planes.rows[index][key].widget
+            assert isinstance(editor, QLineEdit)
+            editor.setText(f"{float(f'{round(metres, 3) / drawing.job.conventions.metres:.4g}'):g}")
+            editor.setFocus()
+            self._edited()
+
+    def _add_plane(self) -> None:
+        taken = {each.name for each in self._job.planes} if self._job else set()
+        self.planes.append({"name": next(str(n) for n in range(1, 999) if str(n) not in taken)})
+
+    def _list_types(self, chosen: str = _NEW) -> None:
+        self.types.clear()
+        self.types.addItem(_NEW)
+        for path in saved_types(self._folder):
+            self.types.addItem(path.stem, str(path))
+        self.types.addItem(_FROM_FILE)
+        self.types.setCurrentText(chosen)
+
+    def _choose_type(self) -> None:
+        if self.types.currentIndex() == 0:
+            self._untouched, self._offered = True, None
+            return
+        saved = self.types.currentData()
+        path = (
+            Path(saved) if saved else self.ask_to_open("Take the rotor from", "Job files (*.toml)")
+        )
+        try:
+            if path:
+                self.use_type(path)
+        except RotorlabError as error:
+            self.desk.tell(error)
+
+    def _save_type(self) -> None:
+        try:
+            tables, name = self._stored(), file_stem(self.form.editors["rotor.name"].text, "")
+            if not name:
+                raise InputError("The rotor has no name", "Give one, under which to save its type")
+            rotor_job(tables)
+            path, yes = self._folder / f"{name}.toml", QMessageBox.StandardButton.Yes
+            question = "A type of this name is saved already. Replace it?"
+            if not path.exists() or QMessageBox.question(self, "Save type", question) == yes:
+                save_type(tables, path)
+                self._list_types(name)
+        except RotorlabError as error:
+            self.desk.tell(error)
+
+    def _toggle_reuse(self) -> None:
+        if any(key in self._tables for key in _REUSE):
+            self.reuse_from(None)
+        elif path := self.ask_to_open("A finished job on a rotor of this type", "Jobs (*.h5)"):
+            self.reuse_from(path)
+
+    def _choose_file(self) -> None:
+        if (path := ask_to_save(self, "Name the job's file", self._path())) and path.exists():
+            self.desk.tell(
+                f"{path.name} exists, and a job is never overwritten. Choose a new name."
+            )
+        elif path:
+            self.path = path
+
+    def _correct(self) -> None:
+        if described := self._job:
+            simulated = self.station.machine.simulated
+            self.station.guide(lambda g: g.describe(corrected(g.sheet.job, described, simulated)))
+            self.desk.asked_for.emit("Balance")
+
+    def _begin(self) -> None:
+        machine = self.station.machine
+        try:
+            require_complete(job := rotor_job(self._stored()))
+        except RotorlabError as error:
+            self.desk.tell(error)
+            return
+        if machine.rig and machine.simulated:
+            self.station.connect(simulating(machine.rig.description, job), "the simulator")
+        self.station.begin(job, self._path(), self.by_amplitude)

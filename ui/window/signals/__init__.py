@@ -1,0 +1,1 @@
+"""The pages that show signals, live or from a file, and their analysis views."""

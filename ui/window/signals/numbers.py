@@ -1,0 +1,55 @@
+"""The numbers that stand beside the analysis views, as lines with their roles."""
+
+from collections.abc import Iterable
+
+from balancing.model.conventions import Conventions
+from processing.errors import Caution
+from processing.orders.steady import Measurement
+from processing.sweeps.rundown import Rundown
+from ui.plots.polar import doubt_of, vector_text
+from ui.plots.signals.sweep_views import resonance_text
+
+Text = list[tuple[str, str]]
+
+NUMBERS_WIDTH = 320
+_MOST_READINGS = 8
+
+
+def reading_lines(found: Measurement, conventions: Conventions) -> Text:
+    what = f"1x, {conventions.amplitude}, phase {conventions.phase}"
+    speed = f"{found.rpm:.1f} rpm over {found.revolutions} turns"
+    if found.sweep_rates:
+        speed = "Read from the sweep, for the job"
+    elif not found.revolutions:
+        speed = f"No tach: a peak at {found.rpm:.0f} a minute"
+        what = f"The run-down's highest, {conventions.amplitude}"
+    lines = [(speed, "quiet"), (what, "quiet")]
+    for each in found.readings[:_MOST_READINGS]:
+        lines.append((each.name, "kicker"))
+        lines.append((vector_text(each, conventions), "number"))
+        lines.append((doubt_of(each, conventions), "quiet"))
+    return lines
+
+
+def resonance_lines(found: Rundown) -> Text:
+    lines: Text = []
+    for sweep in found.sweeps[-4:]:
+        modes = {r.natural_rpm: r for curve in sweep.channels for r in curve.resonances}
+        name = "Run-up" if sweep.direction == "up" else "Run-down"
+        lines.append(
+            (
+                f"{name}, {sweep.channels[0].rpm[0]:.0f} to {sweep.channels[0].rpm[-1]:.0f} rpm",
+                "order",
+            )
+        )
+        ordered = sorted(modes.values(), key=lambda each: each.rpm)
+        lines += [(resonance_text(each), "quiet") for each in ordered] or [
+            ("no resonance", "quiet")
+        ]
+    if found.balancing_rpm:
+        lines.append((f"Balance at about {found.balancing_rpm:.0f} rpm.", "order"))
+    return lines
+
+
+def warning_lines(warnings: Iterable[Caution]) -> Text:
+    return [(f"Warning: {each.message}", "warning") for each in dict.fromkeys(warnings)]

@@ -1,0 +1,146 @@
+"""The oscillogram view: its set-up, its analysis beside the window, and what it shows.
+
+The lab is imported only on use: it would double the time that the window takes to open.
+"""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from processing.errors import Caution, RotorlabError
+from processing.lab.oscillograms.scales import NoStrokeError
+from processing.signals import Header, Source
+from rotorlab.rotor_types import Tables
+from rotorlab.threads import errand
+from ui.plots.panels import Figure, notice
+from ui.text.printable import printable
+from ui.text.quantities import PLUS_MINUS
+from ui.window.dialogs import FormDialog
+from ui.window.forms import Field
+from ui.window.signals.numbers import Text, warning_lines
+from ui.window.widgets import button, combo
+
+if TYPE_CHECKING:
+    from processing.lab.oscillograms.oscillogram import Oscillogram
+
+_AFRESH = 1.0  # seconds between analyses of a live rig
+_CHANNELS = {
+    "displacement": "Displacement",
+    "velocity": "Velocity",
+    "acceleration": "Acceleration",
+    "time_mark": "Time mark",
+    "piston_force": "Force",
+    "torque": "Torque",
+}
+_NUMBERS = (
+    Field("stroke", "Stroke, mm", str, hint="for uncalibrated traces"),
+    Field("mark_rate", "Time mark, Hz", hint="500"),
+    Field("force_scale", "Force for one unit", str, hint="like 20 N"),
+    Field("torque_scale", "Torque for one unit", str, hint="like 5 kgf cm"),
+    Field(
+        "mechanism",
+        "Theory",
+        choices={"the nearer one": None, "yoke": "yoke", "slider-crank": "slider-crank"},
+    ),
+)
+
+
+def _analysed(given: Tables, source: Source) -> "Oscillogram":
+    from rotorlab.oscillogram_setup import OscillogramSetup
+
+    return OscillogramSetup(**given).of_source(source)
+
+
+class OscillogramView:
+    """A stroke is asked for again with each rig or file: a wrong one would scale all in silence."""
+
+    def __init__(self, parent: QWidget) -> None:
+        self._parent = parent
+        self.set_up = button("Set up\N{HORIZONTAL ELLIPSIS}", self._ask)
+        self.shows = combo(("Motion", "Work"), lambda: None)
+        self.found: Oscillogram | None = None
+        self._given: Tables = {}
+        self._header: Header | None = None
+        self._work: Future[Oscillogram] | None = None
+        self._problem: BaseException | None = None
+        self._asked: object = None
+        self._asked_at = 0.0
+
+    @property
+    def warnings(self) -> tuple[Caution, ...]:
+        return self.found.warnings if self.found else ()
+
+    def follow(self, header: Header, what: object, source: Callable[[], Source]) -> object:
+        """``what`` tells one stretch from another; it is None for a live rig. Gives its state."""
+        if header is not self._header:
+            same = self._header is not None and header.channels == self._header.channels
+            self._header, self._given = header, self._given if same and what is None else {}
+        if (asked := (id(header), what, self._given)) != self._asked:
+            self._asked, self._work, self.found, self._problem = asked, None, None, None
+            self._asked_at = 0.0
+        if self._work and self._work.done():
+            self._problem = self._work.exception()
+            self.found, self._work = None if self._problem else self._work.result(), None
+        stale = what is None and time.monotonic() - self._asked_at > _AFRESH
+        if self._work is None and (stale or not self._asked_at):
+            self._asked_at = time.monotonic()
+            self._work = errand(partial(_analysed, self._given, source()))
+        return self.found, self._problem, self.shows.currentText()
+
+    def figure(self) -> Figure:
+        if found := self.found:
+            from ui.lab.pictures.oscillogram import loads_figure, traces_figure
+
+            if self.shows.currentText() == "Motion":
+                return traces_figure(found)
+            none = notice("No force or torque", "Choose their channels under Set up.")
+            return replace(loads_figure(found), heights=()) if found.work else none
+        if isinstance(problem := self._problem, RotorlabError):
+            remedy = "Choose it under Set up" if "--" in problem.remedy else problem.remedy
+            if isinstance(problem, NoStrokeError):
+                remedy = "Give the stroke under Set up"
+            return notice(
+                "No oscillogram", f"{problem.cause[0].upper()}{problem.cause[1:]}.", f"{remedy}."
+            )
+        return notice(str(problem) if problem else "Analysing\N{HORIZONTAL ELLIPSIS}")
+
+    def lines(self) -> Text:
+        if (found := self.found) is None:
+            return []
+        from ui.lab.results import quantity_text
+
+        lines: Text = [(f"Mean of {found.cycles} cycles, {found.theory.mechanism}", "kicker")]
+        rows = [("Speed", found.rpm), ("Stroke", found.stroke)]
+        rows += [
+            ("Peak velocity", found.peak_velocity),
+            ("Peak acceleration", found.peak_acceleration),
+        ]
+        rows += [(f"Work of {each.channel}", each.work) for each in found.work]
+        rows += [(f"Scale of {each.channel}", each.scale) for each in found.traces if each.scale]
+        for name, value in rows:
+            lines += [(name, "quiet"), (quantity_text(value, PLUS_MINUS), "order")]
+        return [*lines[:1], *warning_lines(found.warnings), *lines[1:]]
+
+    def _ask(self) -> None:
+        names = [printable(each.name) for each in self._header.channels] if self._header else []
+        choices = {"automatic": None} | {f"{n} {name}": str(n) for n, name in enumerate(names, 1)}
+        fields = [Field(key, label, choices=choices) for key, label in _CHANNELS.items()]
+        about = (
+            "Channels are found by unit or by name. If you choose one motion, choose all you have."
+        )
+        FormDialog(
+            self._parent,
+            "Oscillogram",
+            about,
+            [_NUMBERS[0], *fields, *_NUMBERS[1:]],
+            self._given,
+            self._take,
+        )
+
+    def _take(self, given: Tables) -> None:
+        self._given = given

@@ -1,0 +1,292 @@
+"""A file, played through the analysis views."""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtWidgets import QDoubleSpinBox
+
+from balancing.model.conventions import Conventions
+from processing.errors import Caution, RotorlabError
+from processing.spectra.inspection import Inspection
+from recordings.importers.opening import ReadOptions
+from recordings.importers.tables.timing import UnknownRateError
+from recordings.playback import Playable, open_playable
+from recordings.replay import Stretch
+from recordings.wiring import Wiring
+from rotorlab.player import Player
+from rotorlab.rotor_types import Tables
+from rotorlab.threads import errand
+from ui.text.printable import printable
+from ui.window.dialogs import FormDialog
+from ui.window.forms import Field
+from ui.window.page import Desk, Page
+from ui.window.signals.numbers import (
+    NUMBERS_WIDTH,
+    Text,
+    reading_lines,
+    resonance_lines,
+    warning_lines,
+)
+from ui.window.signals.timeline import Timeline, clock
+from ui.window.signals.views import Material, Views
+from ui.window.widgets import (
+    Label,
+    Lines,
+    button,
+    card,
+    column,
+    combo,
+    framed,
+    row,
+    scrolled,
+    side_card,
+    with_key,
+)
+
+_SPEEDS = {f"{speed:g}\N{MULTIPLICATION SIGN}": speed for speed in (0.1, 0.25, 0.5, 1, 2, 4, 16)}
+_CLOCK_FIELDS = (
+    Field("rate", "Sample rate, Hz", hint="if the file has no time"),
+    Field("time_column", "Time column", str, hint="automatic; a name or number"),
+    Field(
+        "time_unit",
+        "Its time is in",
+        choices={"what it says": None, "s": "s", "ms": "ms", "us": "us"},
+    ),
+)
+_READABLE = 0.3  # seconds for which numbers stand still
+
+
+class ReplayPage(Page):
+    typing_takes_enter = False
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.player: Player | None = None
+        self._opening: tuple[Path, ReadOptions, Wiring, Future[Playable]] | None = None
+        self._averaged = True
+        self._warnings: tuple[Caution, ...] = ()
+        self._wired = (0, "")
+        self._ticked = self._written_at = time.monotonic()
+        self.views, self.numbers, self.timeline = Views(desk.theme), Lines(2), Timeline(desk.theme)
+        self.sheet = self.views.sheet
+        self.timeline.sought.connect(self.seek)
+        self.timeline.selected.connect(self._select)
+        self.play = button("", self.toggle, "strong")
+        self.play.setFixedWidth(150)
+        self.speed = combo(_SPEEDS, lambda: None)
+        self.speed.setCurrentIndex(3)
+        self.start, self.end = (QDoubleSpinBox(decimals=3, suffix=" s") for _ in range(2))
+        self.run, self.tach, self.edge = (combo((), self._reopen) for _ in range(3))
+        self.edge.addItems(["rising", "falling"])
+        self.tach.setMaximumWidth(180)
+        self._name, self._clock = Label(role="state", wraps=True), Label(role="order")
+        self.main = button("", self._analyse_or_open, "main")
+        whole = button("All", lambda: self._select(0, self.end.maximum()))
+        stretch = Label("Stretch", "quiet"), self.start, Label("to", "quiet"), self.end, whole
+        self._transport = card(
+            column(
+                self.timeline, row(self.play, self.speed, self._clock, None, *stretch), spacing=4
+            )
+        )
+        self._choices = framed(
+            column(self.run, row(self.tach, self.edge, grows=self.tach), spacing=4)
+        )
+        views, body = card(column(self.views), 6), scrolled(column(self.numbers, None))
+        left = column(views, self._transport, grows=views)
+        side = side_card(
+            column(self._name, self._choices, body, self.main, grows=body), NUMBERS_WIDTH
+        )
+        self.setLayout(row(left, side, grows=left))
+
+    def open(self, path: Path, options: ReadOptions, wiring: Wiring) -> None:
+        self._opening = path, options, wiring, errand(lambda: open_playable(path, options, wiring))
+
+    def load(self, playable: Playable) -> None:
+        same = self.player and self.player.playable.path == playable.path
+        self.unload()
+        self.player, self._averaged = Player(playable), True
+        header, tach = playable.source.header, playable.source.header.tach
+        self._name.say(playable.path.name)
+        for box in (self.start, self.end):
+            box.setRange(0, self.player.duration)
+        self._select(0, self.player.duration)
+        self.run.clear()
+        self.tach.clear()
+        for number in playable.recorded:
+            self.run.addItem(f"Run {number}", number)
+        self.run.setCurrentIndex(self.run.findData(playable.run))
+        self.run.setVisible(len(playable.recorded) > 1)
+        self.tach.addItem("Tach: the device's" if tach and tach.kind == "events" else "No tach")
+        self.tach.addItems([f"Tach: {printable(channel.name)}" for channel in header.channels])
+        self.tach.setCurrentIndex(tach.channel + 1 if tach and tach.channels else 0)
+        self.edge.setCurrentText(tach.edge if tach else "rising")
+        self.edge.setEnabled(tach is not None and tach.kind == "channel")
+        self._wired = self.tach.currentIndex(), self.edge.currentText()
+        if not same:
+            self.views.switch.choose("Waveform")
+        self._written_at = 0.0
+
+    def unload(self) -> None:
+        if self.player:
+            self.player.close()
+
+    def toggle(self) -> None:
+        if player := self.player:
+            if not player.playing and player.position >= player.duration:
+                player.seek(0)
+            player.playing, self._averaged = not player.playing, False
+            self._ticked, self._written_at = time.monotonic(), 0.0
+
+    def seek(self, seconds: float) -> None:
+        if self.player:
+            self._averaged, self._written_at = False, 0.0
+            self._reading(lambda player: player.seek(seconds))
+
+    def press(self, key: str) -> None:
+        player = self.player
+        steps = {"Left": -1, "Right": 1, "Home": -math.inf, "End": math.inf}
+        if key == "Space":
+            self.toggle()
+        elif player and key in steps:
+            self.seek(
+                min(max(player.position + steps[key] * player.duration / 50, 0), player.duration)
+            )
+        super().press(key)
+
+    def refresh(self) -> None:
+        self._finish_opening()
+        elapsed, self._ticked = time.monotonic() - self._ticked, time.monotonic()
+        self._reading(lambda player: player.advance(min(elapsed, 0.2)))
+        player = None if self._opening else self.player
+        assert self.main is not None
+        self.main.setText(with_key("Analyze" if player else "Open\N{HORIZONTAL ELLIPSIS}", "Enter"))
+        self.main.setEnabled(
+            not self._opening and (player is not None or not self.station.machine.cycling)
+        )
+        for part in (self._transport, self._choices, self._name):
+            part.setVisible(player is not None)
+        if player is None:
+            nothing = "No file is open", "Open a recording, or drop one on this window."
+            self.views.show_notice(
+                *([f"Opening {self._opening[0].name}"] if self._opening else nothing)
+            )
+            self.numbers.say([])
+            return
+        player.speed = _SPEEDS[self.speed.currentText()]
+        self.play.setText(with_key("Pause" if player.playing else "Play", "Space"))
+        self._clock.say(f"{clock(player.position)} / {clock(player.duration)}")
+        self.timeline.follow(player, (self.start.value(), self.end.value()), self.desk.theme)
+        analysis = player.analysis
+        done = analysis.result.done()
+        found = analysis.result.result() if done and not analysis.result.exception() else None
+        start = analysis.first / player.header.rate
+        self.views.show_material(
+            Material(
+                player.scope,
+                player.playing,
+                found,
+                start,
+                self._averaged,
+                not done,
+                longest=player.duration,
+                playhead=player.position,
+                samples=Stretch(player.playable.source, analysis.first, analysis.end),
+            )
+        )
+        if time.monotonic() - self._written_at > _READABLE:
+            self._written_at = time.monotonic()
+            lab = self.views.shows_lab
+            self.numbers.say(self.views.lab.lines() if lab else self._lines(player, found, done))
+
+    def picture_notes(self) -> tuple[str, tuple[Caution, ...]]:
+        warnings = self.views.lab.warnings if self.views.shows_lab else self._warnings
+        return self._name.text(), warnings
+
+    def _reading(self, move: Callable[[Player], object]) -> None:
+        """A file may turn out to be damaged, or be taken away, while it is played."""
+        try:
+            if self.player:
+                move(self.player)
+        except RotorlabError as error:
+            self.unload()
+            self.player = None
+            self.desk.tell(error)
+
+    def _lines(self, player: Player, found: Inspection | None, done: bool) -> Text:
+        playable, analysis, rate = player.playable, player.analysis, player.header.rate
+        conventions = playable.job.conventions if playable.job else Conventions()
+        lines: Text = []
+        if playable.doubt:
+            lines.append((f"No tach is taken: {playable.doubt}. Choose it above.", "warning"))
+        if not self._averaged and (now := player.scope.measurement()):
+            lines += [
+                ("At the playhead", "kicker"),
+                *reading_lines(now, conventions),
+                ("", "quiet"),
+            ]
+        stretch = f"{analysis.first / rate:.3f} to {analysis.end / rate:.3f} s"
+        lines.append(("The whole recording" if analysis is player.whole else stretch, "kicker"))
+        if not done:
+            return [*lines, (f"Analysing: {analysis.done:.0%}", "quiet")]
+        if found is None:
+            return [*lines, (str(analysis.result.exception()), "warning")]
+        measurement, rundown = found.measurement, found.rundown
+        warnings = [*playable.warnings, *(rundown.warnings if rundown else ())]
+        if rundown:
+            lines += resonance_lines(rundown)
+        # The mean vector of a sweep means nothing.
+        if measurement and (not rundown or measurement.sweep_rates):
+            lines += reading_lines(measurement, conventions)
+            warnings += measurement.warnings
+        elif found.problem and not rundown:
+            lines.append((f"No reading: {found.problem}", "warning"))
+        self._warnings = tuple(dict.fromkeys(warnings))
+        return lines + warning_lines(warnings)
+
+    def _select(self, start: float, end: float) -> None:
+        self.start.setValue(start)
+        self.end.setValue(end)
+
+    def _analyse_or_open(self) -> None:
+        if self.player is None:
+            if path := self.ask_to_open("Open a recording", "All files (*)"):
+                self.open(path, ReadOptions(), Wiring())
+            return
+        start, end = sorted((self.start.value(), self.end.value()))
+        # The boxes round, so the last of their values stands for the very end.
+        self.player.analyse(start, self.player.duration if end >= self.end.maximum() else end)
+        self.player.playing, self._averaged, self._written_at = False, True, 0.0
+
+    def _reopen(self) -> None:
+        if self.player is None:
+            return
+        playable, chosen = self.player.playable, (self.tach.currentIndex(), self.edge.currentText())
+        wiring = playable.wiring
+        if chosen[0] != self._wired[0]:
+            wiring = replace(wiring, tach=chosen[0] or "none", pulses=None, counts_per_turn=None)
+        if chosen[1] != self._wired[1]:
+            wiring = replace(wiring, edge="falling" if self.edge.currentIndex() else "rising")
+        self.open(playable.path, replace(playable.options, run=self.run.currentData()), wiring)
+
+    def _finish_opening(self) -> None:
+        if not self._opening or not self._opening[3].done():
+            return
+        if self._opening[3].exception() and self.station.machine.cycling:
+            return  # it may need a dialog
+        (path, options, wiring, result), self._opening = self._opening, None
+
+        def retry(given: Tables) -> None:
+            self.open(path, replace(options, **given), wiring)
+
+        try:
+            self.load(result.result())
+        except UnknownRateError as error:
+            FormDialog(
+                self, "How fast was it sampled?", f"{error.cause}.", _CLOCK_FIELDS, {}, retry
+            )
+        except RotorlabError as error:
+            self.desk.tell(error)
