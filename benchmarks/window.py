@@ -57,12 +57,12 @@ def frame_rates(window: Window) -> None:
     driver = Driver(lambda *_: StandIn(SENSORS, RATE, 50))
     with patch("rotorlab.rigs.opening.driver_of", lambda _: driver):
         window.rig.use("ni:stand-in")
-        run_until(lambda: window.station.machine.rig)
+        run_until(lambda: window.worker.machine.rig)
     window.tabs.choose("Live")
     run_for(0.5)
     window.live.press("F5")
     frames, views = Frames(), window.live.views
-    views.sheet.viewport().installEventFilter(frames)
+    views.figure_view.viewport().installEventFilter(frames)
     for view, box, choice in (
         ("Waveform", views.span, "200 ms"),
         ("Waveform", views.span, "3 s"),
@@ -78,10 +78,10 @@ def frame_rates(window: Window) -> None:
             f"{view}, {choice}: {rate:.1f} frames a second, {rate / TARGET_RATE:.2f} of the target"
         )
     window.live.press("Enter")
-    run_until(lambda: not window.station.busy)
+    run_until(lambda: not window.worker.busy)
     stored = survey(open_recording("recording.h5"))
     print(f"Recorded meanwhile: {stored.duration:.0f} s, with {stored.lost} samples lost")
-    window.station.connect("", "")
+    window.worker.connect("", "")
 
 
 def hour_long_files() -> list[Path]:
@@ -103,8 +103,8 @@ def opening(window: Window, path: Path) -> None:
     began = time.monotonic()
     window.open_file(path)
     run_until(lambda: page.player and page.player.playable.path == path)
-    page.sheet.viewport().installEventFilter(frames)
-    page.sheet.viewport().update()
+    page.figure_view.viewport().installEventFilter(frames)
+    page.figure_view.viewport().update()
     run_until(lambda: frames.count)
     shown = time.monotonic() - began
     player = page.player

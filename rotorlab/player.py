@@ -11,7 +11,7 @@ from processing.spectra.inspection import Inspection, inspect
 from processing.spectra.scope import MEMORY, Scope
 from recordings.playback import Playable
 from recordings.replay import Reel, Stretch
-from rotorlab.threads import errand
+from rotorlab.threads import run_in_thread
 
 _LEAD = 3.0  # seconds that are read at the very start, for there to be something to show
 
@@ -84,5 +84,5 @@ class Player:
 
         source = playable.source if is_whole else Stretch(playable.source, first, end)
         read = playable.read_whole if is_whole else Meter.steady
-        analysis.result = errand(lambda: inspect(source, end - first, on_block, read))
+        analysis.result = run_in_thread(lambda: inspect(source, end - first, on_block, read))
         return analysis

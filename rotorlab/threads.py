@@ -8,7 +8,7 @@ from typing import TypeVar
 Result = TypeVar("Result")
 
 
-def errand(work: Callable[[], Result]) -> Future[Result]:
+def run_in_thread(work: Callable[[], Result]) -> Future[Result]:
     """Unlike a pool's, this thread does not keep the program from ending. So it may only read."""
     future = Future[Result]()
 

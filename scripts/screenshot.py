@@ -26,13 +26,13 @@ def main() -> None:
         window.show()
 
         def settle() -> None:
-            while window.station.busy:
+            while window.worker.busy:
                 time.sleep(0.01)
             for _ in range(3):
                 window.tick()
                 qt.processEvents()
 
-        window.station.link.time_scale = math.inf
+        window.worker.connection.time_scale = math.inf
         window.rig.use("sim:soft")
         settle()
         window.page.press("Enter")

@@ -19,9 +19,9 @@ KEYS = {
 LEFT = Qt.MouseButton.LeftButton
 
 
-def blob(sheet, area, colour):
+def blob(figure_view, area, colour):
     """The centre of the round marker of this colour in an area, from the pixels alone."""
-    image = sheet.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
+    image = figure_view.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
     pixels = np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3]
     mask = np.abs(pixels.astype(int) - QColor(colour).getRgb()[:3]).sum(axis=2) < 120
     disc = np.hypot(*np.ogrid[-7:8, -7:8]) <= 7.5
@@ -47,7 +47,7 @@ class Operator:
 
     def arrive(self):
         self.window = window = Window(self.home)
-        self.station = window.station
+        self.worker = window.worker
         window.show()
         window.activateWindow()
         self.until(window.isActiveWindow)
@@ -63,7 +63,7 @@ class Operator:
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=90_000)
 
     def settle(self):
-        self.until(lambda: not self.station.busy)
+        self.until(lambda: not self.worker.busy)
         self.window.tick()
 
     def press(self, key):
@@ -81,9 +81,9 @@ class Operator:
         self.qtbot.mouseClick(found, LEFT)
         self.window.tick()
 
-    def click_at(self, sheet, place):
+    def click_at(self, figure_view, place):
         self.qtbot.mouseClick(
-            sheet.viewport(), LEFT, pos=QPoint(round(place.real), round(place.imag))
+            figure_view.viewport(), LEFT, pos=QPoint(round(place.real), round(place.imag))
         )
 
     def drag(self, widget, start, end):
@@ -118,7 +118,7 @@ class Operator:
 
     @property
     def job(self):
-        return self.station.situation.job
+        return self.worker.job_state.job
 
     @property
     def banner(self):
@@ -144,7 +144,7 @@ class Operator:
         """Wait until there is something to do, and give the prompt."""
 
         def ready():
-            idle = not self.station.busy
+            idle = not self.worker.busy
             self.window.tick()
             return idle and (self.prompt.main or self.prompt.others)
 

@@ -18,7 +18,7 @@ from processing.vectors import Reading
 _CLEAR_EFFECT = 0.3  # of the initial reading
 
 
-def tells_of_quiet(run: Run, warning: Caution) -> bool:
+def is_about_low_vibration(run: Run, warning: Caution) -> bool:
     """Whether a warning says no more than that there was little vibration.
 
     A run-down without a clear peak has odd small ones, and its u95 is then its whole amplitude.
@@ -44,7 +44,7 @@ def run_warnings(job: Job) -> list[Caution]:
     for number, run in enumerate(job.runs, 1):
         precise = all((r.u95 or 0) < 0.1 * largest.get(r.name, 0.0) for r in run.readings)
         for warning in run.warnings:
-            harmless = run.excluded or (precise and tells_of_quiet(run, warning))
+            harmless = run.excluded or (precise and is_about_low_vibration(run, warning))
             if warning.code == "recovered" or not harmless:
                 warnings.append(replace(warning, message=f"Run {number}: {warning.message}"))
     return warnings

@@ -12,13 +12,15 @@ from processing.vectors import Reading
 
 @dataclass(frozen=True)
 class Prediction:
-    """``lacking`` is what each plane would still need. ``readings`` is empty if unknowable."""
+    """What each plane would still need, and the readings. These are empty if unknowable."""
 
-    lacking: tuple[Correction, ...]
+    remaining_correction: tuple[Correction, ...]
     readings: tuple[Reading, ...]
 
 
-def lacking(job: Job, solution: Solution, weights: tuple[Weight, ...]) -> tuple[Correction, ...]:
+def remaining_correction(
+    job: Job, solution: Solution, weights: tuple[Weight, ...]
+) -> tuple[Correction, ...]:
     """What each plane needs beside these weights, as a mass at the plane's own radius."""
     found = []
     for plane, total, there in zip(
@@ -37,7 +39,7 @@ def predict(job: Job, solution: Solution, weights: tuple[Weight, ...]) -> Predic
     A reading's u95 is that of its residual, plus the coefficients' for the step from the
     correction to these weights. They come from the same runs, so they are added in full.
     """
-    needed = lacking(job, solution, weights)
+    needed = remaining_correction(job, solution, weights)
     change = -np.array([each.vector for each in needed])
     readings = []
     for left, row in zip(solution.residuals, solution.influence, strict=True):

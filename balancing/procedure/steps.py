@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from balancing.measured.cradle import cradle_job
-from balancing.measured.prediction import lacking
+from balancing.measured.prediction import remaining_correction
 from balancing.measured.trial_mass import safe_trial
 from balancing.methods import solve
 from balancing.model.job import BaseJob, Job, Purpose, Run, Weight, balancing_runs, on_rotor
@@ -116,7 +116,7 @@ def _check(job: Job, solution: Solution, kept: tuple[Weight, ...], trimming: boo
     """The weights that are ``kept``, and what they lack."""
     aims, pieces = [], list[Piece]()
     for plane, total, needed in zip(
-        job.planes, solution.corrections, lacking(job, solution, kept), strict=True
+        job.planes, solution.corrections, remaining_correction(job, solution, kept), strict=True
     ):
         if any(weight.plane == plane.name for weight in kept):
             least = (

@@ -30,7 +30,7 @@ class Stage(Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Situation:
+class JobState:
     """``fitted`` is all that is to be on the rotor in ``step``, and ``aims`` what that corrects.
 
     A step is ``chosen`` if the operator asked for it, and so may take it back.
@@ -55,20 +55,20 @@ class Situation:
 class Guide:
     """Only the station's thread calls this. Any thread may read ``now``."""
 
-    def __init__(self, sheet: Worksheet) -> None:
-        self.sheet = sheet
-        self.now = Situation(sheet.writer.path, sheet.job, Stage.STUCK)
+    def __init__(self, worksheet: Worksheet) -> None:
+        self.worksheet = worksheet
+        self.now = JobState(worksheet.writer.path, worksheet.job, Stage.STUCK)
         self.advance()
 
     def advance(self) -> None:
         """Go to whatever the runs so far call for."""
         self.note_weights()
-        job, solution = self.sheet.job, None
-        now = Situation(self.now.path, job, Stage.VERDICT, constructions=parallelograms(job))
+        job, solution = self.worksheet.job, None
+        now = JobState(self.now.path, job, Stage.VERDICT, constructions=parallelograms(job))
         try:
-            step = self.sheet.next_step()
+            step = self.worksheet.next_step()
             if step is None or step.purpose == "check":
-                solution = self.sheet.solve()
+                solution = self.worksheet.solve()
         except InputError as error:
             self.now = replace(now, stage=Stage.STUCK, problem=str(error))
             return
@@ -79,7 +79,7 @@ class Guide:
 
     def fit(self, weights: tuple[Weight, ...]) -> None:
         """The operator's word that these weights, and no others, are on the rotor."""
-        in_planes(self.sheet.job, weights)
+        in_planes(self.worksheet.job, weights)
         aims = self.now.aims if weights == self.now.fitted else ()
         self.now = replace(self.now, stage=Stage.READY, fitted=weights, aims=aims)
 
@@ -91,7 +91,7 @@ class Guide:
         try:
             spin(ready.step, ready.fitted)
         finally:
-            job = self.sheet.job
+            job = self.worksheet.job
             made = len(job.runs) > len(ready.job.runs) and not job.runs[-1].excluded
             stage = Stage.REVIEW if made else Stage.READY
             self.now = replace(ready, job=job, stage=stage, just_measured=False, stopped=not made)
@@ -101,43 +101,43 @@ class Guide:
             self.now = replace(self.now, just_measured=True)
 
     def enter(self, readings: tuple[Reading, ...], rpm: float | None) -> None:
-        self.run(lambda step, fitted: self.sheet.enter(step, fitted, readings, rpm))
+        self.run(lambda step, fitted: self.worksheet.enter(step, fitted, readings, rpm))
 
     def trim(self) -> None:
-        self.now = self._at(self.now, self.sheet.trim_step(), chosen=True)
+        self.now = self._at(self.now, self.worksheet.trim_step(), chosen=True)
 
     def try_out(self, weights: tuple[Weight, ...]) -> None:
         """A check run with weights of the operator's own choice."""
-        step = Step("check", weights, self.sheet.job.runs[-1].cradle_plane)
+        step = Step("check", weights, self.worksheet.job.runs[-1].cradle_plane)
         self.now = self._at(self.now, step, chosen=True)
 
     def repeat(self, number: int) -> None:
         self.note_weights()
-        step = step_of(with_purposes(self.sheet.job).runs[number - 1])
+        step = step_of(with_purposes(self.worksheet.job).runs[number - 1])
         self.now = self._at(self.now, step, chosen=True)
 
     def revise(self, number: int, **changed: object) -> None:
         self.note_weights()
-        self.sheet.revise(number, **changed)
-        self.now = replace(self.now, fitted=on_rotor(self.sheet.job))
+        self.worksheet.revise(number, **changed)
+        self.now = replace(self.now, fitted=on_rotor(self.worksheet.job))
         self.advance()
 
     def describe(self, job: Job) -> None:
         """The same runs, of a rotor that is described anew."""
-        self.sheet.writer.update(job)
+        self.worksheet.writer.update(job)
         self.advance()
 
     def note_weights(self) -> None:
         """What was done to the rotor for a run that is not made must not be forgotten."""
         now = self.now
         if now.stage is Stage.READY and now.step:
-            job = self.sheet.job
+            job = self.worksheet.job
             turned = job.runs and job.runs[-1].cradle_plane != now.step.cradle_plane
             if turned or now.fitted != on_rotor(job):
-                self.sheet.enter(now.step, now.fitted)
+                self.worksheet.enter(now.step, now.fitted)
 
-    def _at(self, now: Situation, step: Step, chosen: bool) -> Situation:
-        job = self.sheet.job
+    def _at(self, now: JobState, step: Step, chosen: bool) -> JobState:
+        job = self.worksheet.job
         fitted = to_fit(job, step)
         off, _, new = changes(job, fitted)
         untouched = job.runs and not (off or new) and job.runs[-1].cradle_plane == step.cradle_plane

@@ -22,39 +22,39 @@ from recordings.hdf5.part import part_path
 from recordings.hdf5.store import JobWriter, NoReadingError, create_job, resume_job
 from recordings.hdf5.stored_jobs import read_stored
 from recordings.sourced_job import is_simulated, require_same_tach
-from rotorlab.rigs.link import Indication, Link
+from rotorlab.rigs.connection import RigConnection, RigStatus
 from rotorlab.rigs.opening import rig_to_resume
-from rotorlab.workflow.guide import Guide, Situation
+from rotorlab.workflow.guide import Guide, JobState
 from rotorlab.workflow.worksheet import Workflow, Worksheet, require_fit_for
 
 
-class Station:
+class RigWorker:
     """No method keeps its caller waiting, but ``close``.
 
-    ``signals`` fills with what ``Link`` streams, and ``errors`` with whatever an order raised.
+    ``signals`` fills with what the rig sends, and ``errors`` with whatever a task raised.
     """
 
     def __init__(self) -> None:
         self.signals: deque[Header | Block] = deque(maxlen=4000)
         self.errors: deque[Exception] = deque()
-        self.link = Link(self.signals.append)
+        self.connection = RigConnection(self.signals.append)
         self._guide: Guide | None = None
         self._job_file = ExitStack()
-        self._orders: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
+        self._tasks: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
         self._given = self._done = 0
-        self._thread = threading.Thread(target=self._work, name="station", daemon=True)
+        self._thread = threading.Thread(target=self._work, name="rig worker", daemon=True)
         self._thread.start()
 
     @property
-    def machine(self) -> Indication:
-        return self.link.now
+    def machine(self) -> RigStatus:
+        return self.connection.now
 
     @property
     def alarm(self) -> Alarm | None:
-        return self.link.alarm
+        return self.connection.alarm
 
     @property
-    def situation(self) -> Situation | None:
+    def job_state(self) -> JobState | None:
         guide = self._guide
         return guide.now if guide else None
 
@@ -74,7 +74,7 @@ class Station:
     def close(self) -> None:
         """Stop the drive, save what was measured, and let go of the rig and the file."""
         self.stop()
-        self._orders.put(None)
+        self._tasks.put(None)
         self._thread.join()
 
     def connect(self, text: str, label: str) -> None:
@@ -84,21 +84,21 @@ class Station:
             texts = (self.machine.wanted, text)
             if texts[0] != text and any(not each or is_simulated(each) for each in texts):
                 self._close_job()
-                self.link.reset()
+                self.connection.reset()
             job = self._guide and read_stored(self._guide.now.path)
-            self.link.connect(rig_to_resume(job, text) if job else text, label)
+            self.connection.connect(rig_to_resume(job, text) if job else text, label)
             self._follow_rig()
 
-        self._order(work)
+        self._submit(work)
 
     def reconnect(self) -> None:
-        self._order(self.link.reconnect, self._follow_rig)
+        self._submit(self.connection.reconnect, self._follow_rig)
 
     def confirm_rest(self) -> None:
-        self._order(self.link.confirm_rest)
+        self._submit(self.connection.confirm_rest)
 
     def reset(self) -> None:
-        self._order(self.link.reset)
+        self._submit(self.connection.reset)
 
     def begin(self, job: Job, path: Path, by_amplitude: bool = False) -> None:
         """Start a job file. Without a rig, ``by_amplitude`` says that readings have no phase."""
@@ -121,7 +121,7 @@ class Station:
                 )
             self._open_job(create_job(path, job, rig.description if rig else ""), by_amplitude)
 
-        self._order(work)
+        self._submit(work)
 
     def resume(self, path: Path, rig: tuple[str, str] | None = None) -> None:
         """Go on with a job file: on its own rig, or on the one with this text and label."""
@@ -138,21 +138,21 @@ class Station:
                 self._close_job()
             # The file's lock comes first, so that another operator's rig is left alone.
             self._open_job(resume_job(path), by_amplitude=False)
-            self.link.reset()
-            self.link.connect(text, rig[1] if rig else "the job's rig")
+            self.connection.reset()
+            self.connection.connect(text, rig[1] if rig else "the job's rig")
             self._follow_rig()
             if stored.runs and (trip := stored.runs[-1].trip):
-                self.link.latch(f"Run {len(stored.runs)} ended with: {trip}.")
+                self.connection.latch(f"Run {len(stored.runs)} ended with: {trip}.")
 
-        self._order(work)
+        self._submit(work)
 
     def guide(self, move: Callable[[Guide], object]) -> None:
         """Any move in the job that does not start the rotor."""
-        self._order(lambda: self._guide and move(self._guide))
+        self._submit(lambda: self._guide and move(self._guide))
 
     def enter(self, readings: tuple[Reading, ...], rpm: float | None) -> None:
         """Readings that were typed, for the run that is ready."""
-        self._order(self.link.doubt_rest)
+        self._submit(self.connection.doubt_rest)
         self.guide(lambda guide: guide.enter(readings, rpm))
 
     def start_run(self) -> None:
@@ -160,12 +160,12 @@ class Station:
 
         def spin(step: Step, fitted: tuple[Weight, ...]) -> None:
             assert self._guide is not None
-            writer = self._guide.sheet.writer
+            writer = self._guide.worksheet.writer
             if rig := self.machine.rig:
                 require_fit_for(rig, writer.job)
                 require_same_tach(read_stored(writer.path), rig.header)
-            with self.link.cycle() as rig:
-                Workflow(rig, writer, self.link.on_status).spin(step, fitted)
+            with self.connection.cycle() as rig:
+                Workflow(rig, writer, self.connection.on_status).spin(step, fitted)
 
         self._release()
         self.guide(lambda guide: guide.run(spin))
@@ -174,9 +174,9 @@ class Station:
         """The operator's word to start a cycle outside the job; it is recorded if it has a path."""
 
         def work() -> None:
-            with self.link.cycle() as rig:
+            with self.connection.cycle() as rig:
                 controller = rig.controller
-                spin = Spin(controller, cycle, on_status=self.link.on_status)
+                spin = Spin(controller, cycle, on_status=self.connection.on_status)
                 if cycle.kind != "listen":
                     controller.require_allowed(cycle.rpm)
                     controller.permit_start()
@@ -192,25 +192,25 @@ class Station:
                             path.unlink()
 
         self._release()
-        self._order(work)
+        self._submit(work)
 
     def _release(self) -> None:
         """This is done in the caller's thread, so that a stop just after it still counts."""
         if rig := self.machine.rig:
             rig.controller.release()
 
-    def _order(self, *steps: Callable[[], object]) -> None:
+    def _submit(self, *steps: Callable[[], object]) -> None:
         for step in steps:
             self._given += 1
-            self._orders.put(step)
+            self._tasks.put(step)
 
     def _open_job(self, opening: AbstractContextManager[JobWriter], by_amplitude: bool) -> None:
         with ExitStack() as stack:
-            guide = Guide(self._sheet(stack.enter_context(opening), by_amplitude))
+            guide = Guide(self._worksheet(stack.enter_context(opening), by_amplitude))
             self._close_job()
             self._job_file, self._guide = stack.pop_all(), guide
 
-    def _sheet(self, writer: JobWriter, by_amplitude: bool) -> Worksheet:
+    def _worksheet(self, writer: JobWriter, by_amplitude: bool) -> Worksheet:
         if rig := self.machine.rig:
             return Worksheet(writer, rig.machine)
         on_cradle = by_amplitude or any(run.cradle_plane for run in writer.job.runs)
@@ -219,12 +219,12 @@ class Station:
     def _follow_rig(self) -> None:
         """The procedure depends on the rig, so a job that is open takes up the new one."""
         if (guide := self._guide) and (self.machine.rig or not self.machine.wanted):
-            writer = guide.sheet.writer
+            writer = guide.worksheet.writer
             if (rig := self.machine.rig) and rig.description != read_stored(writer.path).rig:
                 writer.set_rig(rig.description)
-            sheet = self._sheet(writer, by_amplitude=False)
-            if replace(sheet.machine, rpm=None) != replace(guide.sheet.machine, rpm=None):
-                guide.sheet = sheet
+            worksheet = self._worksheet(writer, by_amplitude=False)
+            if replace(worksheet.machine, rpm=None) != replace(guide.worksheet.machine, rpm=None):
+                guide.worksheet = worksheet
                 guide.advance()
 
     def _close_job(self) -> None:
@@ -237,17 +237,17 @@ class Station:
         try:
             while True:
                 try:
-                    order = self._orders.get(block=self.machine.rig is None)
+                    task = self._tasks.get(block=self.machine.rig is None)
                 except queue.Empty:
-                    if not self._attempt(self.link.watch):
-                        self._attempt(lambda: self.link.lose("it cannot be read"))
+                    if not self._attempt(self.connection.watch):
+                        self._attempt(lambda: self.connection.lose("it cannot be read"))
                     continue
-                if order is None:
+                if task is None:
                     return
-                self._attempt(order)
+                self._attempt(task)
                 self._done += 1
         finally:
-            self._attempt(self.link.close)
+            self._attempt(self.connection.close)
             self._attempt(self._close_job)
 
     def _attempt(self, work: Callable[[], object]) -> bool:

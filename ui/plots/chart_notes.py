@@ -8,7 +8,7 @@ from ui.plots.canvas import BOTTOM, LEFT, RIGHT, TOP, Canvas, place_of, point, w
 from ui.plots.chart_view import DECADES, ChartView, dashes_of, heat_colours
 from ui.plots.panels import Chart, Heat, Shade
 from ui.plots.theme import tint
-from ui.text.quantities import figure, with_unit
+from ui.text.quantities import number_text, with_unit
 
 _MOST_RULES = 30
 
@@ -93,12 +93,12 @@ def _draw_key(canvas: Canvas, chart: Chart, at: complex) -> None:
 
 def _draw_scale(canvas: Canvas, heat: Heat, at: complex) -> complex:
     top, quiet = float(heat.values.max()), canvas.theme.quiet
-    text = with_unit(figure(top, 2), heat.unit) + ", log scale"
+    text = with_unit(number_text(top, 2), heat.unit) + ", log scale"
     at -= canvas.text(at, text, 12, quiet, anchor=RIGHT).width() + 102
     for n, colour in enumerate(heat_colours(canvas.theme).getLookupTable(nPts=32, mode="qcolor")):
         canvas.box(QRectF(at.real + 3 * n, at.imag - 5, 3.5, 10), colour)
     canvas.box(QRectF(at.real, at.imag - 5, 96, 10), None, canvas.theme.edge)
-    low = canvas.text(at - 6, figure(top / 10**DECADES, 2), 12, quiet, anchor=RIGHT)
+    low = canvas.text(at - 6, number_text(top / 10**DECADES, 2), 12, quiet, anchor=RIGHT)
     return at - low.width() - 26
 
 
@@ -110,7 +110,7 @@ def read_at(view: ChartView, x: float, y: float | None) -> tuple[float, float, s
             return None
         row, column = int(np.abs(heat.y - y).argmin()), int(np.abs(heat.x - x).argmin())
         x, y = float(heat.x[column]), float(heat.y[row])
-        more = f"   {with_unit(figure(float(heat.values[row, column]), 3), heat.unit)}"
+        more = f"   {with_unit(number_text(float(heat.values[row, column]), 3), heat.unit)}"
     else:
         scale_x, scale_y = view.box.viewPixelSize()
         found = []
@@ -123,7 +123,7 @@ def read_at(view: ChartView, x: float, y: float | None) -> tuple[float, float, s
             return None
         _, x, y, name = min(found)
         more = f"   {name}" * bool(name)
-    values = with_unit(figure(x, 5), chart.x.unit), with_unit(figure(y), _y_unit(chart))
+    values = with_unit(number_text(x, 5), chart.x.unit), with_unit(number_text(y), _y_unit(chart))
     return x, y, "   ".join(values) + more
 
 
@@ -147,8 +147,8 @@ def draw_cursors(
         text = found[2]
         if fixed and not is_pinned:
             apart = (
-                with_unit(figure(found[0] - fixed[0]), chart.x.unit),
-                with_unit(figure(found[1] - fixed[1]), _y_unit(chart)),
+                with_unit(number_text(found[0] - fixed[0]), chart.x.unit),
+                with_unit(number_text(found[1] - fixed[1]), _y_unit(chart)),
             )
             text += "   \N{GREEK CAPITAL LETTER DELTA} " + ", ".join(apart)
         width = width_of(text, 12, True) + 12

@@ -20,8 +20,8 @@ from ui.text.quantities import (
     PLUS_MINUS,
     angle_doubt,
     degrees,
-    figure,
     has_angle,
+    number_text,
     with_unit,
 )
 
@@ -38,7 +38,7 @@ class Spot:
 
 
 def vector_text(reading: Reading, conventions: Conventions) -> str:
-    size = with_unit(figure(conventions.amplitude_of(reading.vector)), reading.unit)
+    size = with_unit(number_text(conventions.amplitude_of(reading.vector)), reading.unit)
     if not has_angle(reading):
         return size
     return f"{size} at {degrees(conventions.phase_of(reading.vector))}{DEGREE}"
@@ -47,9 +47,9 @@ def vector_text(reading: Reading, conventions: Conventions) -> str:
 def doubt_of(reading: Reading, conventions: Conventions) -> str:
     if reading.u95 is None:
         return "typed in"
-    size = with_unit(figure(conventions.amplitude_of(reading.u95), 2), reading.unit)
+    size = with_unit(number_text(conventions.amplitude_of(reading.u95), 2), reading.unit)
     angle = angle_doubt(reading.amplitude, reading.u95)
-    turn = ", angle unknown" if angle == 180 else f", {PLUS_MINUS}{figure(angle, 2)}{DEGREE}"
+    turn = ", angle unknown" if angle == 180 else f", {PLUS_MINUS}{number_text(angle, 2)}{DEGREE}"
     return f"{PLUS_MINUS}{size}{turn * reading.phased} (95 %)"
 
 

@@ -36,9 +36,9 @@ from ui.text.quantities import (
     DEGREE,
     PLUS_MINUS,
     degrees,
-    figure,
     length_text,
     mass_text,
+    number_text,
     phase_sense,
     quality_text,
     reading_name,
@@ -231,10 +231,10 @@ def _unbalance(job: BaseJob, each: Correction) -> str:
     conventions, size = job.conventions, abs(each.vector)
     if each.radius:
         amount = unbalance_text(size * each.radius, conventions, 3)
-        doubt = figure(each.u95 * each.radius / conventions.kilograms / conventions.metres, 2)
+        doubt = number_text(each.u95 * each.radius / conventions.kilograms / conventions.metres, 2)
         amount += f" ({mass_text(size, conventions)})"
     else:
-        amount, doubt = mass_text(size, conventions), figure(conventions.mass_of(each.u95), 2)
+        amount, doubt = mass_text(size, conventions), number_text(conventions.mass_of(each.u95), 2)
     angle = f" {action_text(job, each)}" * (size > each.u95)
     return (
         f"{amount.replace(' ', f' {PLUS_MINUS}{doubt} ', 1)}{angle}"
@@ -265,7 +265,7 @@ def _measured(job: Job, solution: Solution) -> Iterator[Block]:
     for change in changes_of(job):
         name = reading_name(change.before, change.index)
         share, doubt = change.reduction or (None, None)
-        gone = f" {PLUS_MINUS}{figure(100 * doubt, 1)}" if doubt else ""
+        gone = f" {PLUS_MINUS}{number_text(100 * doubt, 1)}" if doubt else ""
         gone = "" if share is None else f"{100 * share:.1f}{gone} %"
         where = f", plane {change.plane} free" * bool(change.plane)
         rows.append([name + where, cell(change.before), cell(change.after), gone])
@@ -290,7 +290,7 @@ def _computed(job: BaseJob, solution: Solution) -> Iterator[Block]:
         yield Table(
             ["Order", "Force before, N", "after", "Moment before, N m", "after"],
             [
-                [str(each.order or "all"), *map(figure, astuple(each)[1:])]
+                [str(each.order or "all"), *map(number_text, astuple(each)[1:])]
                 for each in solution.shaking
             ],
         )
@@ -300,8 +300,8 @@ def _computed(job: BaseJob, solution: Solution) -> Iterator[Block]:
         [
             [
                 length_text(load.z, job.conventions),
-                f"{figure(abs(load.before))} {PLUS_MINUS}{figure(load.u95, 2)} N",
-                f"{figure(abs(load.after))} {PLUS_MINUS}{figure(load.u95, 2)} N",
+                f"{number_text(abs(load.before))} {PLUS_MINUS}{number_text(load.u95, 2)} N",
+                f"{number_text(abs(load.after))} {PLUS_MINUS}{number_text(load.u95, 2)} N",
             ]
             for load in solution.bearing_loads
         ],

@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Literal
 
-from balancing.measured.prediction import lacking
+from balancing.measured.prediction import remaining_correction
 from balancing.model.job import Job, balancing_runs
 from balancing.procedure.fitting import changes
 from balancing.procedure.steps import Step
 from balancing.verdict.comparison import changed_since_check, check_run, standing_verdict
 from daq.cycle import State
 from processing.errors import Caution
-from rotorlab.rigs.link import Indication, Rest
-from rotorlab.workflow.guide import Situation, Stage
+from rotorlab.rigs.connection import Rest, RigStatus
+from rotorlab.workflow.guide import JobState, Stage
 from ui.text.quantities import OUTCOMES, PLUS_MINUS, length_text, mass_text, quality_text
 from ui.text.run_table import heeded_warnings
 from ui.text.weights import correction_doubt, piece_text, shortfall_text, weight_text
@@ -64,7 +64,7 @@ class Prompt:
     run: str = ""
 
 
-def prompt_for(now: Situation | None, machine: Indication) -> Prompt:
+def prompt_for(now: JobState | None, machine: RigStatus) -> Prompt:
     if now is None:
         return Prompt("No job is open", ("Choose the rig and describe the rotor.",), Move.SET_UP)
     number = len(now.job.runs) + (now.stage is not Stage.REVIEW)
@@ -74,7 +74,7 @@ def prompt_for(now: Situation | None, machine: Indication) -> Prompt:
     )
 
 
-def _phase(now: Situation) -> int:
+def _phase(now: JobState) -> int:
     if now.step is None:
         return 4 if now.stage is Stage.VERDICT else 1
     if now.step.purpose == "check":
@@ -82,7 +82,7 @@ def _phase(now: Situation) -> int:
     return int(now.step.purpose in ("trial", "decide"))
 
 
-def _machine_first(now: Situation, machine: Indication) -> Prompt | None:
+def _machine_first(now: JobState, machine: RigStatus) -> Prompt | None:
     if machine.trip:
         lines = (machine.trip, "Put the cause right before you reset it.")
         return Prompt("The rig has tripped", lines, Move.RESET, urgent=True)
@@ -115,7 +115,7 @@ def _mounting(job: Job, step: Step) -> list[str]:
     return [f"Turn the rotor end for end: {lie}" if turned else f"The rotor lies {lie}"]
 
 
-def _fit(now: Situation, machine: Indication) -> Prompt:
+def _fit(now: JobState, machine: RigStatus) -> Prompt:
     job, step = now.job, now.step
     assert step is not None
     off, stay, new = changes(job, now.fitted)
@@ -153,7 +153,7 @@ def _fit(now: Situation, machine: Indication) -> Prompt:
     return Prompt(title, tuple(lines), Move.FITTED, others, "Weights", warnings)
 
 
-def _ready(now: Situation, machine: Indication) -> Prompt:
+def _ready(now: JobState, machine: RigStatus) -> Prompt:
     job, step = now.job, now.step
     assert step is not None
     on = [
@@ -188,7 +188,7 @@ def _ready(now: Situation, machine: Indication) -> Prompt:
     )
 
 
-def _running(now: Situation, machine: Indication) -> Prompt:
+def _running(now: JobState, machine: RigStatus) -> Prompt:
     state = machine.status.state if machine.status else State.IDLE
     rig, latest = machine.rig, machine.estimates[-1] if machine.estimates else None
     if rig is None or not machine.cycling:
@@ -225,7 +225,7 @@ def _running(now: Situation, machine: Indication) -> Prompt:
     )
 
 
-def _review(now: Situation, machine: Indication) -> Prompt:
+def _review(now: JobState, machine: RigStatus) -> Prompt:
     run = now.job.runs[-1]
     warnings = heeded_warnings(run)
     lines = [f"At {run.rpm:.0f} rpm."] if run.rpm else []
@@ -236,13 +236,13 @@ def _review(now: Situation, machine: Indication) -> Prompt:
     return Prompt(title, tuple(lines), Move.ACCEPT, (Move.REPEAT, Move.EXCLUDE), warnings=warnings)
 
 
-def _stuck(now: Situation, _: Indication) -> Prompt:
+def _stuck(now: JobState, _: RigStatus) -> Prompt:
     moves = (Move.REPEAT, Move.EXCLUDE) if balancing_runs(now.job) else ()
     lines = (now.problem, "Any run can be repeated, excluded or corrected in the table.")
     return Prompt("These runs give no answer", lines, None if moves else Move.SET_UP, moves, "Runs")
 
 
-def _verdict(now: Situation, machine: Indication) -> Prompt:
+def _verdict(now: JobState, machine: RigStatus) -> Prompt:
     job, solution = now.job, now.solution
     assert solution is not None
     verdict, lines = standing_verdict(job, solution), list[str]()
@@ -251,7 +251,11 @@ def _verdict(now: Situation, machine: Indication) -> Prompt:
     else:
         lines.append("No grade was given, so there is no verdict.")
     last = max(balancing_runs(job))
-    left = lacking(job, solution, job.runs[last - 1].weights) if solution.corrections else ()
+    left = (
+        remaining_correction(job, solution, job.runs[last - 1].weights)
+        if solution.corrections
+        else ()
+    )
     # What a plane at its limit lacks is no more than it can take.
     held = [each.plane for each in left if each.limited]
     lines += [f"Plane {name} is held at the most mass that it may take." for name in held]

@@ -29,11 +29,11 @@ PURPOSES = {
 }
 
 
-def figure(value: float, digits: int = 4) -> str:
+def number_text(value: float, digits: int = 4) -> str:
     """A number to so many significant digits, in plain decimals where that is readable.
 
-    >>> figure(2.01173), figure(12345.6), figure(0.0450811), figure(0), figure(9.9996)
-    ('2.012', '12346', '0.04508', '0', '10.00')
+    >>> [number_text(each) for each in (2.01173, 12345.6, 0.0450811, 0, 9.9996)]
+    ['2.012', '12346', '0.04508', '0', '10.00']
     """
     if value == 0 or not 1e-6 <= abs(value) < 1e9:
         return f"{value:.{digits}g}"
@@ -79,7 +79,7 @@ def mode_texts(found: Resonance, sign: str = PLUS_MINUS) -> tuple[str, str] | No
 
 def reading_text(reading: Reading, conventions: Conventions) -> str:
     """A reading, with its unit, in the user's sense of phase."""
-    text = with_unit(figure(conventions.amplitude_of(reading.vector)), reading.unit)
+    text = with_unit(number_text(conventions.amplitude_of(reading.vector)), reading.unit)
     if has_angle(reading):
         text += f" @ {degrees(conventions.phase_of(reading.vector))}"
     return text
@@ -115,11 +115,11 @@ def length_text(metres: float, conventions: Conventions) -> str:
 
 def unbalance_text(kilogram_metres: float, conventions: Conventions, digits: int = 4) -> str:
     amount = kilogram_metres / conventions.kilograms / conventions.metres
-    return f"{figure(amount, digits)} {conventions.mass_unit} {conventions.length_unit}"
+    return f"{number_text(amount, digits)} {conventions.mass_unit} {conventions.length_unit}"
 
 
 def mass_text(vector: complex, conventions: Conventions) -> str:
-    return f"{figure(conventions.mass_of(vector))} {conventions.mass_unit}"
+    return f"{number_text(conventions.mass_of(vector))} {conventions.mass_unit}"
 
 
 def rotor_mass_text(job: BaseJob) -> str:
@@ -138,6 +138,8 @@ def quality_text(verdict: Verdict, plus_minus: str = "+-") -> str:
     if verdict.grade is None or verdict.grade_u95 is None:
         return ""
     met = [grade for grade in GRADES if grade >= verdict.grade + verdict.grade_u95]
-    reached = f"{figure(verdict.grade, 2)} {plus_minus} {figure(verdict.grade_u95, 2)} mm/s"
+    reached = (
+        f"{number_text(verdict.grade, 2)} {plus_minus} {number_text(verdict.grade_u95, 2)} mm/s"
+    )
     trusted = met and verdict.outcome != "cannot-tell"
     return f"Balance quality (G): {reached}" + (f", which meets G {met[0]:g}." if trusted else ".")

@@ -1,12 +1,12 @@
 """A job's runs as a table of words, for the window and the report."""
 
-from balancing.measured.diagnosis import tells_of_quiet
+from balancing.measured.diagnosis import is_about_low_vibration
 from balancing.model.conventions import Conventions
 from balancing.model.job import Job, Run
 from balancing.procedure.steps import with_purposes
 from processing.errors import Caution
 from processing.vectors import Reading
-from ui.text.quantities import PURPOSES, degrees, figure, has_angle, reading_name, with_unit
+from ui.text.quantities import PURPOSES, degrees, has_angle, number_text, reading_name, with_unit
 from ui.text.weights import weights_text
 
 _QUIET = ("check", "decide")  # runs in which a weak signal is what is hoped for
@@ -14,15 +14,17 @@ _QUIET = ("check", "decide")  # runs in which a weak signal is what is hoped for
 
 def reading_cell(reading: Reading, conventions: Conventions) -> str:
     """The doubt stands by the amplitude, so that nobody takes it for degrees."""
-    size = figure(conventions.amplitude_of(reading.vector))
+    size = number_text(conventions.amplitude_of(reading.vector))
     if reading.u95 is not None:
-        size += f" \N{PLUS-MINUS SIGN}{figure(conventions.amplitude_of(reading.u95), 2)}"
+        size += f" \N{PLUS-MINUS SIGN}{number_text(conventions.amplitude_of(reading.u95), 2)}"
     angle = f" @ {degrees(conventions.phase_of(reading.vector))}\N{DEGREE SIGN}"
     return with_unit(size, reading.unit) + angle * has_angle(reading)
 
 
 def heeded_warnings(run: Run) -> tuple[Caution, ...]:
-    return tuple(w for w in run.warnings if run.purpose not in _QUIET or not tells_of_quiet(run, w))
+    return tuple(
+        w for w in run.warnings if run.purpose not in _QUIET or not is_about_low_vibration(run, w)
+    )
 
 
 def _notes(run: Run) -> str:

@@ -16,9 +16,9 @@ from ui.text.quantities import (
     PLUS_MINUS,
     angle_doubt,
     degrees,
-    figure,
     length_text,
     mass_text,
+    number_text,
 )
 
 
@@ -44,7 +44,7 @@ def angle_text(job: BaseJob, vector: complex) -> str:
     return f"{angle} deg from {reference_mark(job)} {weight_sense(job.conventions)}"
 
 
-def order(
+def instruction_text(
     job: BaseJob, plane: str, vector: complex, radius: float | None = None, hole: bool | None = None
 ) -> str:
     """One weight as an order to the operator: plane, action, mass, radius and angle.
@@ -79,7 +79,7 @@ def piece_text(job: BaseJob, piece: Piece) -> str:
     bit = f"{length_text(plane.drill.diameter, conventions)} drill"
     if math.isinf(piece.depth):
         return f"{text}: TOO MUCH for the {bit}; use a larger one, or add a weight opposite"
-    depth = f"{figure(piece.depth / conventions.metres, 3)} {conventions.length_unit}"
+    depth = f"{number_text(piece.depth / conventions.metres, 3)} {conventions.length_unit}"
     return (
         f"{text}: one {plane.drill.direction} hole with the {bit}, {depth} deep in all, to its tip"
     )
@@ -99,7 +99,7 @@ def numbering_text(job: BaseJob, plane: str) -> str:
 def as_printed(job: BaseJob, weight: Weight) -> Weight:
     """An operator has only the printed figures to go by."""
     conventions = job.conventions
-    mass = float(figure(conventions.mass_of(weight.vector)))
+    mass = float(number_text(conventions.mass_of(weight.vector)))
     angle = float(degrees(conventions.angle_of(weight.vector)))
     return replace(weight, vector=conventions.weight(mass, angle))
 
@@ -161,9 +161,11 @@ def correction_doubt(job: BaseJob, correction: Correction, plain: bool = False) 
     """Its u95 as a mass and an angle; if ``plain``, in characters that every terminal has."""
     sign, degree = ("+-", " deg") if plain else (PLUS_MINUS, DEGREE)
     conventions = job.conventions
-    mass = f"{sign}{figure(conventions.mass_of(correction.u95), 2)} {conventions.mass_unit}"
+    mass = f"{sign}{number_text(conventions.mass_of(correction.u95), 2)} {conventions.mass_unit}"
     angle = angle_doubt(abs(correction.vector), correction.u95)
-    return mass + (", angle unknown" if angle == 180 else f", {sign}{figure(angle, 2)}{degree}")
+    return mass + (
+        ", angle unknown" if angle == 180 else f", {sign}{number_text(angle, 2)}{degree}"
+    )
 
 
 def action_text(job: BaseJob, lacking: Correction) -> str:

@@ -58,17 +58,17 @@ def _run(begin: Callable[[Window], None]) -> None:
     def on_fault(
         kind: type[BaseException], error: BaseException, trace: TracebackType | None
     ) -> None:
-        window.station.stop()
+        window.worker.stop()
         log_crash(error)
         traceback.print_exception(kind, error, trace)
-        window.desk.tell(
+        window.context.tell(
             f"A fault in rotorlab itself ({kind.__name__}: {error}). The drive was told to stop, "
             "and the runs so far are saved. Please report it, with the log. "
             f"{where_the_log_is()}"
         )
 
     def on_signal(*_: object) -> None:
-        window.station.stop()
+        window.worker.stop()
         QApplication.exit()
 
     sys.excepthook = on_fault
@@ -85,7 +85,7 @@ def _run(begin: Callable[[Window], None]) -> None:
         window.close()
         collector.timer.stop()
         sys.excepthook = sys.__excepthook__
-    if alarm := window.station.alarm:
+    if alarm := window.worker.alarm:
         show_alarm(alarm)
     if window.farewell:
         print(window.farewell, file=sys.stderr)

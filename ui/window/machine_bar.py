@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QApplication, QFrame
 from daq.control.monitor import STILL_SECONDS
 from daq.cycle import State
 from daq.limits import Alarm
-from rotorlab.rigs.link import Indication, Rest
-from rotorlab.workflow.worker import Station
+from rotorlab.rigs.connection import Rest, RigStatus
+from rotorlab.workflow.worker import RigWorker
 from ui.text.printable import printable
 from ui.window.page import Remedy
 from ui.window.widgets import Label, Switch, button, column, row, set_role
@@ -26,7 +26,7 @@ _BEEP_SECONDS = 1.0
 SIGN = "\N{WARNING SIGN}"
 
 
-def state_words(machine: Indication) -> str:
+def state_words(machine: RigStatus) -> str:
     if machine.trip or (machine.status and machine.status.state is State.TRIPPED):
         return f"{SIGN} TRIPPED"
     if machine.rig is None:
@@ -46,7 +46,7 @@ def state_words(machine: Indication) -> str:
 
 
 class MachineBar(QFrame):
-    def __init__(self, pages: Switch, station: Station) -> None:
+    def __init__(self, pages: Switch, worker: RigWorker) -> None:
         super().__init__()
         self.setProperty("role", "bar")
         self.speed, self.state = Label(role="speed"), Label(role="state")
@@ -55,9 +55,9 @@ class MachineBar(QFrame):
         self._name = Label(role="quiet")
         for each in (self.state, self._name):
             each.setFixedWidth(230)
-        self.stop = button("STOP  [Esc]", station.stop, "stop")
-        self.stop.pressed.connect(station.stop)  # without waiting for the finger to lift
-        self.reset = button("Reset the trip", station.reset)
+        self.stop = button("STOP  [Esc]", worker.stop, "stop")
+        self.stop.pressed.connect(worker.stop)  # without waiting for the finger to lift
+        self.reset = button("Reset the trip", worker.reset)
         self.reset.hide()
         words = column(None, self.state, self._name, None, spacing=0)
         self.setLayout(
@@ -66,7 +66,7 @@ class MachineBar(QFrame):
         self.setContentsMargins(10, 0, 10, 0)
         self.setFixedHeight(66)
 
-    def indicate(self, machine: Indication) -> None:
+    def indicate(self, machine: RigStatus) -> None:
         rpm = machine.status.rpm if machine.status and machine.rig else None
         if rpm and machine.simulated and machine.rest is Rest.STILL:
             rpm = 0
@@ -93,7 +93,7 @@ class AlarmStrip(QFrame):
         self._sounded_at = -math.inf
         self.hide()
 
-    def indicate(self, alarm: Alarm | None, machine: Indication) -> None:
+    def indicate(self, alarm: Alarm | None, machine: RigStatus) -> None:
         self.setVisible(alarm is not None)
         if alarm is None:
             return

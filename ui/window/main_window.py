@@ -31,13 +31,13 @@ from recordings.importers.opening import ReadOptions
 from recordings.version import __version__
 from recordings.wiring import Wiring
 from rotorlab.file_kinds import kind_of_file
-from rotorlab.rigs.link import Indication, Rest
+from rotorlab.rigs.connection import Rest, RigStatus
 from rotorlab.rigs.opening import rig_text
 from ui.plots.saving import save_png
 from ui.window.job.balance_page import BalancePage
 from ui.window.job.reporting import ask_for_report
 from ui.window.machine_bar import AlarmStrip, Banner, MachineBar
-from ui.window.page import Desk, Page, ask_to_save
+from ui.window.page import AppContext, Page, ask_to_save
 from ui.window.setup.rig_page import RigPage
 from ui.window.setup.rotor_page import RotorPage
 from ui.window.signals.live_page import LivePage
@@ -73,12 +73,16 @@ STOP and the trips are software, and do not replace a wired emergency stop."""
 class Window(QMainWindow):
     def __init__(self, home: Path) -> None:
         super().__init__()
-        self.desk = desk = Desk(home)
-        self.station = desk.station
-        desk.theme = theme_named(desk.recall("theme"))
-        apply_theme(self, desk.theme)
-        self.rig, self.rotor, self.balance = RigPage(desk), RotorPage(desk), BalancePage(desk)
-        self.live, self.replay = LivePage(desk), ReplayPage(desk)
+        self.context = context = AppContext(home)
+        self.worker = context.worker
+        context.theme = theme_named(context.recall("theme"))
+        apply_theme(self, context.theme)
+        self.rig, self.rotor, self.balance = (
+            RigPage(context),
+            RotorPage(context),
+            BalancePage(context),
+        )
+        self.live, self.replay = LivePage(context), ReplayPage(context)
         self.pages: dict[str, Page] = {
             "Rig": self.rig,
             "Rotor": self.rotor,
@@ -93,21 +97,21 @@ class Window(QMainWindow):
         )
         for page in self.pages.values():
             self._stack.addWidget(page)
-        self.bar = MachineBar(self.tabs, self.station)
+        self.bar = MachineBar(self.tabs, self.worker)
         body = framed(column(self.banner, self._stack, grows=self._stack), 10)
         self.alarm = AlarmStrip()
         self.setCentralWidget(framed(column(self.bar, self.alarm, body, spacing=0, grows=body)))
         self.farewell = ""  # what must still be said once it is closed
-        self._machine = Indication()
+        self._machine = RigStatus()
         self._job_file: Path | None = None
         self._while_idle: list[QAction] = []
         self._add_menus()
         self._add_keys()
         self.tabs.changed.connect(self._turn_page)
-        desk.told.connect(self.banner.tell)
-        desk.asked_for.connect(self.tabs.choose)
-        desk.replay_wanted.connect(self.play)
-        desk.next_rotor_wanted.connect(self._next_rotor)
+        context.told.connect(self.banner.tell)
+        context.asked_for.connect(self.tabs.choose)
+        context.replay_wanted.connect(self.play)
+        context.next_rotor_wanted.connect(self._next_rotor)
         self.setAcceptDrops(True)
         self.setWindowTitle("rotorlab")
         self.resize(1280, 720)
@@ -120,13 +124,13 @@ class Window(QMainWindow):
         return self.pages[self.tabs.chosen]
 
     def tick(self) -> None:
-        machine, errors = self.station.machine, self.station.errors
+        machine, errors = self.worker.machine, self.worker.errors
         times = machine.rig.machine if machine.rig else None
-        self.desk.feed.take(
+        self.context.feed.take(
             times.spin_up_seconds + times.settle_seconds + times.coast_seconds + 1 if times else 1
         )
         self.bar.indicate(machine)
-        self.alarm.indicate(self.station.alarm, machine)
+        self.alarm.indicate(self.worker.alarm, machine)
         self.rig.follow()
         self.live.follow()
         self.rotor.by_amplitude = self.rig.by_amplitude
@@ -139,7 +143,7 @@ class Window(QMainWindow):
         if errors:
             if not isinstance(error := errors.popleft(), RotorlabError):
                 raise error
-            self.desk.tell(error)
+            self.context.tell(error)
 
     def open_file(self, path: Path) -> None:
         """Do with a file whatever suits it."""
@@ -148,7 +152,7 @@ class Window(QMainWindow):
             if kind == "signals":
                 self.play(path, None)
             elif kind == "job":
-                self.station.resume(path)
+                self.worker.resume(path)
             elif kind == "rig":
                 self.rig.use(str(path))
                 self.tabs.choose("Rig")
@@ -156,7 +160,7 @@ class Window(QMainWindow):
                 self.rotor.use_type(path)
                 self.tabs.choose("Rotor")
         except RotorlabError as error:
-            self.desk.tell(error)
+            self.context.tell(error)
 
     def play(self, path: Path, run: int | None) -> None:
         self.banner.hide()
@@ -164,14 +168,14 @@ class Window(QMainWindow):
         self.tabs.choose("Replay")
 
     def resume(self, path: Path, rig: str | None = None) -> None:
-        self.station.resume(path, (rig_text(rig), rig) if rig else None)
+        self.worker.resume(path, (rig_text(rig), rig) if rig else None)
 
     def set_theme(self, name: str) -> None:
-        self.desk.settings.setValue("theme", name)
-        self.desk.theme = theme_named(name)
-        apply_theme(self, self.desk.theme)
+        self.context.settings.setValue("theme", name)
+        self.context.theme = theme_named(name)
+        apply_theme(self, self.context.theme)
         for page in self.pages.values():
-            page.sheet.restyle(self.desk.theme)
+            page.figure_view.restyle(self.context.theme)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key, focused = _KEYS.get(Qt.Key(event.key())), self.focusWidget()
@@ -197,11 +201,11 @@ class Window(QMainWindow):
         """An open menu would keep Esc to itself, and a dialog would put STOP out of reach."""
         escape = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape
         if escape or event.type() == QEvent.Type.WindowBlocked:
-            self.station.stop()
+            self.worker.stop()
         return False
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if not self.station.machine.cycling and any(
+        if not self.worker.machine.cycling and any(
             url.isLocalFile() for url in event.mimeData().urls()
         ):
             event.acceptProposedAction()
@@ -214,19 +218,19 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._timer.isActive():
             return
-        machine = self.station.machine
+        machine = self.worker.machine
         self._timer.stop()
         self.replay.unload()
-        self.station.close()
-        self.desk.settings.sync()
-        words = [str(error) for error in self.station.errors]
+        self.worker.close()
+        self.context.settings.sync()
+        words = [str(error) for error in self.worker.errors]
         if machine.manual and machine.rest is Rest.TURNING:
             words.insert(0, _BY_HAND)
-        elif alarm := self.station.alarm:
+        elif alarm := self.worker.alarm:
             words.insert(0, str(alarm))
         elif machine.rest is Rest.TURNING and not machine.simulated:
             words.insert(0, "The rotor may still be turning. Keep clear until it stands still.")
-        self.station.errors.clear()
+        self.worker.errors.clear()
         self.farewell = "\n\n".join(words)
         if words and event.spontaneous():
             self._message(self.farewell)
@@ -244,7 +248,7 @@ class Window(QMainWindow):
         self.page.refresh()
 
     def _follow_job(self) -> None:
-        now = self.station.situation
+        now = self.worker.job_state
         if (path := now.path if now else None) != self._job_file:
             self._job_file = path
             self.setWindowTitle(f"{path.name} \N{EN DASH} rotorlab" if path else "rotorlab")
@@ -254,29 +258,29 @@ class Window(QMainWindow):
                 self.banner.hide()
                 self.tabs.choose("Balance")
 
-    def _follow_faults(self, machine: Indication) -> None:
+    def _follow_faults(self, machine: RigStatus) -> None:
         before, self._machine = self._machine, machine
         if before.lost != machine.lost:
             self.banner.withdraw(before.lost)
             if machine.lost:
-                self.banner.tell(machine.lost, ("Reconnect", self.station.reconnect))
+                self.banner.tell(machine.lost, ("Reconnect", self.worker.reconnect))
         drive = machine.rig.controller.drive if machine.rig else None
         if machine.rig is not before.rig and drive and drive.unverified:
-            self.desk.tell(drive.unverified)
+            self.context.tell(drive.unverified)
         if before.trip != machine.trip:
             self.banner.withdraw(before.trip)
             if machine.trip and not machine.lost and self.page is not self.balance:
-                self.banner.tell(machine.trip, ("Reset the trip", self.station.reset))
+                self.banner.tell(machine.trip, ("Reset the trip", self.worker.reset))
         self.bar.reset.setVisible(bool(machine.trip) and self.page is not self.balance)
 
     def _stop(self) -> None:
-        self.station.stop()
-        machine = self.station.machine
+        self.worker.stop()
+        machine = self.worker.machine
         if machine.manual and machine.rest is not Rest.STILL:
-            self.desk.tell(_BY_HAND)
+            self.context.tell(_BY_HAND)
 
     def _next_rotor(self) -> None:
-        if now := self.station.situation:
+        if now := self.worker.job_state:
             self.rotor.take_after(now)
             self.rig.next_practice_rotor()
             self.tabs.choose("Rotor")
@@ -328,7 +332,7 @@ class Window(QMainWindow):
         for name in THEMES:
             group.addAction(action := add(view, name, "", partial(self.set_theme, name)))
             action.setCheckable(True)
-            action.setChecked(name == self.desk.recall("theme", THEMES[0]))
+            action.setChecked(name == self.context.recall("theme", THEMES[0]))
         view.addSeparator()
         add(
             view,
@@ -341,12 +345,12 @@ class Window(QMainWindow):
         player = self.replay.player if self.page is self.replay else None
         path = player.playable.path if player and player.playable.job else self._job_file
         if path := path or self.page.ask_to_open("Report on a job", "Jobs (*.h5 *.toml)"):
-            ask_for_report(self, self.desk, path)
+            ask_for_report(self, self.context, path)
 
     def _save_picture(self) -> None:
-        figure = self.page.sheet.figure
-        if path := ask_to_save(self, "Save the picture", self.desk.folder / "picture.png"):
+        figure = self.page.figure_view.figure
+        if path := ask_to_save(self, "Save the picture", self.context.folder / "picture.png"):
             try:
                 save_png(figure, path, *self.page.picture_notes())
             except RotorlabError as error:
-                self.desk.tell(error)
+                self.context.tell(error)

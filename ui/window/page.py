@@ -10,15 +10,15 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QPushButton, QWidget
 from daq.cycle import Cycle
 from processing.errors import Caution, RotorlabError
 from rotorlab.log import logged
-from rotorlab.rigs.feed import Feed
-from rotorlab.workflow.worker import Station
-from ui.plots.sheet import Sheet
+from rotorlab.rigs.live_signals import LiveSignals
+from rotorlab.workflow.worker import RigWorker
+from ui.plots.figure_view import FigureView
 from ui.plots.theme import LIGHT
 
 Remedy = tuple[str, Callable[[], object]]
 
 
-class Desk(QObject):
+class AppContext(QObject):
     """``home`` is the folder of the user's settings and rotor types.
 
     ``told`` carries a message for the banner, perhaps a button's words and action, and
@@ -34,8 +34,8 @@ class Desk(QObject):
         super().__init__()
         self.home, self.theme = home, LIGHT
         self.settings = QSettings(str(home / "window.ini"), QSettings.Format.IniFormat)
-        self.station = Station()
-        self.feed = Feed(self.station.signals)
+        self.worker = RigWorker()
+        self.feed = LiveSignals(self.worker.signals)
 
     def tell(self, message: object, remedy: Remedy | None = None, fine: bool = False) -> None:
         text = logged(message) if isinstance(message, RotorlabError) else str(message)
@@ -57,18 +57,18 @@ class Page(QWidget):
     main: QPushButton | None = None
     main_key = "Enter"
     typing_takes_enter = True  # so that finishing a field cannot begin a job
-    sheet: Sheet
+    figure_view: FigureView
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self.desk, self.station = desk, desk.station
+        self.context, self.worker = context, context.worker
 
     def refresh(self) -> None:
         """Called for every frame while the page is in view."""
 
     def picture_notes(self) -> tuple[str, tuple[Caution, ...]]:
         """The title and the warnings that must go with the page's picture when it is saved."""
-        rig = self.station.machine.rig
+        rig = self.worker.machine.rig
         return rig.name if rig else "", ()
 
     def press(self, key: str) -> None:
@@ -76,17 +76,17 @@ class Page(QWidget):
             self.main.click()
 
     def ask_to_open(self, title: str, kinds: str) -> Path | None:
-        name = QFileDialog.getOpenFileName(self, title, str(self.desk.folder), kinds)[0]
+        name = QFileDialog.getOpenFileName(self, title, str(self.context.folder), kinds)[0]
         return Path(name) if name else None
 
     def start_free(self, cycle: Cycle, path: Path | None) -> bool:
         """A real rotor starts outside a job only after a question that Enter answers with no."""
-        machine = self.station.machine
-        if self.station.busy or machine.rig is None or machine.trip:
+        machine = self.worker.machine
+        if self.worker.busy or machine.rig is None or machine.trip:
             return False
         if not machine.simulated and cycle.kind != "listen":
             if cycle.rpm is None:
-                self.desk.tell("The drive needs a speed. Give one on the page Rig.")
+                self.context.tell("The drive needs a speed. Give one on the page Rig.")
                 return False
             question = (
                 f"Guard closed, weights tight, hands clear? It will run at {cycle.rpm:g} rpm."
@@ -94,7 +94,7 @@ class Page(QWidget):
             yes, no = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
             if QMessageBox.question(self, "Start the rotor", question, yes | no, no) != yes:
                 return False
-        self.station.start_free(cycle, path)
+        self.worker.start_free(cycle, path)
         return True
 
 

@@ -21,7 +21,7 @@ QLabel:disabled {{ color: {edge}; }}
 QLabel[role=title] {{ font-size: 27px; font-weight: 600; }}
 QLabel[role=urgent] {{ font-size: 27px; font-weight: 600; color: {danger}; }}
 QLabel[role=kicker] {{ font-size: 13px; font-weight: 600; color: {quiet}; }}
-QLabel[role=order] {{ font-size: 17px; }}
+QLabel[role=instruction] {{ font-size: 17px; }}
 QLabel[role=quiet] {{ font-size: 13px; color: {quiet}; }}
 QLabel[role=speed] {{ font-size: 40px; font-weight: 600; }}
 QLabel[role=number] {{ font-size: 20px; font-weight: 600; }}

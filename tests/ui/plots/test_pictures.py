@@ -11,9 +11,9 @@ from balancing import solve
 from recordings import load_job
 from tests.bench import ROOT, run
 from tests.operator import apart, blob, clock_angle
+from ui.plots.figure_view import FigureView
 from ui.plots.jobs.job_views import correction_pictures, solution_figure
 from ui.plots.panels import Figure
-from ui.plots.sheet import Sheet
 from ui.plots.theme import LIGHT
 
 pytestmark = pytest.mark.window
@@ -40,8 +40,8 @@ def holds(path, *phrases):
 
 
 @pytest.fixture(scope="module")
-def sheet(qapp):
-    made = Sheet(LIGHT)
+def figure_view(qapp):
+    made = FigureView(LIGHT)
     made.resize(600, 600)
     made.show()
     yield made
@@ -59,13 +59,13 @@ def sheet(qapp):
         ("[[plane]]\nremove = true", 149.2, 210.8),
     ],
 )
-def test_the_weight_is_drawn_where_it_goes(sheet, tmp_path, head, stated, by_clock):
+def test_the_weight_is_drawn_where_it_goes(figure_view, tmp_path, head, stated, by_clock):
     """The trial at 0 puts the correction 30.8 degrees ahead of the mark, with rotation."""
     (tmp_path / "job.toml").write_text(f"{head}\n{BASE}")
     job = load_job(tmp_path / "job.toml")
     (picture,) = correction_pictures(job, solve(job))
-    sheet.present(Figure([[picture]]))
-    place, (area,) = blob(sheet, sheet.areas[0], LIGHT.weight), sheet.areas
+    figure_view.present(Figure([[picture]]))
+    place, (area,) = blob(figure_view, figure_view.areas[0], LIGHT.weight), figure_view.areas
     assert apart(clock_angle(place, picture.dial(area).centre), by_clock) < 0.7
     assert picture.probe(place, area) == f"{stated:.0f}°"
 

@@ -18,7 +18,7 @@ def start_measuring(operator, rig):
     operator.go_on_until(lambda prompt: prompt.main is Move.START)
     operator.step()
     operator.until(
-        lambda: (status := operator.station.machine.status) and status.state is State.MEASURE
+        lambda: (status := operator.worker.machine.status) and status.state is State.MEASURE
     )
 
 
@@ -64,7 +64,7 @@ def test_a_drive_fault_at_rest_trips_and_keeps_the_rig_connected(operator):
         operator.until(lambda: len(machine.frames) > seen + 10)
         operator.click("Reset the trip", operator.window.banner)
         operator.until(lambda: len(machine.frames) > seen + 30)
-        assert (operator.station.machine.trip, operator.station.machine.lost) == ("", "")
+        assert (operator.worker.machine.trip, operator.worker.machine.lost) == ("", "")
         operator.leave()
 
 

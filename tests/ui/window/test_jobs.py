@@ -29,9 +29,9 @@ def at_verdict(prompt):
 
 def drawn_weights(operator):
     """Each plane's weight as it is on the screen: its place, and its angle by the clock."""
-    sheet, found = operator.window.balance.sheet, []
-    for picture, area in zip(sheet.figure.panels, sheet.areas, strict=True):
-        place = blob(sheet, area, sheet.theme.weight)
+    figure_view, found = operator.window.balance.figure_view, []
+    for picture, area in zip(figure_view.figure.panels, figure_view.areas, strict=True):
+        place = blob(figure_view, area, figure_view.theme.weight)
         found.append((place, clock_angle(place, picture.dial(area).centre)))
     return found
 
@@ -47,7 +47,7 @@ def drawn_weights(operator):
 def test_two_plane_job(operator, angles, rotation, monkeypatch):
     window = operator.window
     operator.begin(rotor={"rotor.name": NAME, "weight_angles": angles, "rotor.rotation": rotation})
-    simulator = operator.station.machine.rig.simulator
+    simulator = operator.worker.machine.rig.simulator
     hidden = simulator.true_unbalance()
     operator.go_on_until(fitting("Fit the correction"))
 
@@ -58,11 +58,11 @@ def test_two_plane_job(operator, angles, rotation, monkeypatch):
     for true, words, (_, by_clock) in zip(against, stated, drawn, strict=True):
         assert apart(float(words), true if angles == "against rotation" else -true) < 1.5
         assert apart(by_clock, -true if rotation == "clockwise" else true) < 2
-    assert angles in window.balance.sheet.figure.caption
+    assert angles in window.balance.figure_view.figure.caption
 
     for place, _ in drawn:
         assert operator.asked().main is Move.FITTED
-        operator.click_at(window.balance.sheet, place)
+        operator.click_at(window.balance.figure_view, place)
     assert operator.asked().main is Move.START
     assert operator.go_on_until(at_verdict).title == "Pass"
     assert np.all(np.abs(simulator.true_unbalance()) < 0.02 * np.abs(hidden))
@@ -81,11 +81,11 @@ def test_two_plane_job(operator, angles, rotation, monkeypatch):
 
 def test_cradle_job(operator):
     operator.begin("sim:cradle", {"weight_angles": "with rotation"})
-    simulator = operator.station.machine.rig.simulator
+    simulator = operator.worker.machine.rig.simulator
     hidden = simulator.true_unbalance()
     operator.go_on_until(fitting("Fit the deciding weight"))
     operator.click("Construction")
-    (picture,) = operator.window.balance.sheet.figure.panels
+    (picture,) = operator.window.balance.figure_view.figure.panels
     assert isinstance(picture, ParallelogramPicture)
     assert len(picture.found.unbalances) == 2  # the mirror answer is still open
     operator.go_on_until(lambda prompt: any("end for end" in line for line in prompt.lines))
@@ -94,20 +94,20 @@ def test_cradle_job(operator):
         np.degrees(np.angle(-hidden)), drawn_weights(operator), strict=True
     ):
         assert apart(by_clock, -true) < 3
-        operator.click_at(operator.window.balance.sheet, place)
+        operator.click_at(operator.window.balance.figure_view, place)
     assert operator.go_on_until(at_verdict).title == "Pass"
     assert np.all(np.abs(simulator.true_unbalance()) < 0.05 * np.abs(hidden))
 
 
 def test_a_weight_clicked_into_the_wrong_place_fails_and_is_trimmed(operator):
     operator.begin(rotor={"tolerance.grade": "G 1"})
-    simulator = operator.station.machine.rig.simulator
+    simulator = operator.worker.machine.rig.simulator
     hidden = simulator.true_unbalance()
     operator.go_on_until(fitting("Fit the correction"))
-    sheet = operator.window.balance.sheet
-    centre = sheet.figure.panels[0].dial(sheet.areas[0]).centre
+    figure_view = operator.window.balance.figure_view
+    centre = figure_view.figure.panels[0].dial(figure_view.areas[0]).centre
     place = drawn_weights(operator)[0][0]
-    operator.click_at(sheet, centre + (place - centre) * np.exp(1j * np.radians(60)))
+    operator.click_at(figure_view, centre + (place - centre) * np.exp(1j * np.radians(60)))
     assert operator.go_on_until(at_verdict).title == "Fail"
     # Two equal vectors that are 60 degrees from opposite leave one of the same length.
     assert abs(simulator.true_unbalance()[0]) == pytest.approx(abs(hidden[0]), rel=0.04)
@@ -124,9 +124,9 @@ def test_the_circle_shrinks_as_turns_add_up(operator):
     operator.step()
     operator.choose(operator.window.rig.pace, "3 times as fast")
     operator.step()
-    sheet = operator.window.balance.sheet
-    operator.until(lambda: len(getattr(sheet.figure.panels[0], "settling", ())) >= 7)
-    plots = sheet.figure.panels
+    figure_view = operator.window.balance.figure_view
+    operator.until(lambda: len(getattr(figure_view.figure.panels[0], "settling", ())) >= 7)
+    plots = figure_view.figure.panels
     assert [spot.label for spot in plots[0].spots] == ["1 bare", "now"]
     assert all(plot.spots[-1].reading == plot.settling[-1] for plot in plots)
     doubts = np.array([[each.u95 for each in plot.settling] for plot in plots])
@@ -158,7 +158,7 @@ def begin_typed(operator, rig, **rotor):
     operator.fill(page.planes.rows[0], {"radius": "100"})
     operator.window.tick()
     operator.press("Enter")
-    operator.until(lambda: operator.station.situation)
+    operator.until(lambda: operator.worker.job_state)
 
 
 @pytest.mark.parametrize(("phase", "sign"), [("lag", ""), ("lead", "-")])
@@ -197,7 +197,7 @@ def test_typed_amplitudes_give_the_parallelogram(operator):
     for amplitude in "355":
         type_run(operator, (amplitude,))
     operator.go_on_until(fitting("Fit the deciding weight"))
-    (found,) = operator.station.situation.constructions
+    (found,) = operator.worker.job_state.constructions
     assert [abs(each.effect) for each in found.diagonals] == pytest.approx([4, 4], rel=1e-3)
     assert sorted(each.imag for each in found.unbalances) == pytest.approx([-3, 3], rel=1e-3)
 
@@ -219,18 +219,18 @@ def test_repeating_and_excluding_runs(operator):
     assert operator.window.balance.runs.table.item(1, 0).font().strikeOut()
     operator.click("Include")
     operator.asked()
-    assert not any(run.excluded for run in read_stored(operator.station.situation.path).runs)
+    assert not any(run.excluded for run in read_stored(operator.worker.job_state.path).runs)
 
 
 def test_the_next_rotor_needs_no_trial_run(operator):
     operator.begin(planes=[{"positions": "12"}, {}])
     operator.go_on_until(at_verdict)
-    first = operator.station.situation.path
+    first = operator.worker.job_state.path
     operator.click("Next rotor")
     operator.settle()
     operator.press("Enter")
-    operator.until(lambda: (now := operator.station.situation) and now.path != first)
-    simulator = operator.station.machine.rig.simulator
+    operator.until(lambda: (now := operator.worker.job_state) and now.path != first)
+    simulator = operator.worker.machine.rig.simulator
     hidden = simulator.true_unbalance()
     operator.go_on_until(at_verdict)
     assert [run.purpose for run in operator.job.runs] == ["initial", "check"]
@@ -244,7 +244,7 @@ def test_the_next_rotor_needs_no_trial_run(operator):
 def test_the_terminal_goes_on_with_the_window_s_job(operator, typing):
     operator.begin()
     operator.go_on_until(fitting("Fit the correction"))
-    path = operator.station.situation.path
+    path = operator.worker.job_state.path
     operator.leave()
     assert "PASS" in typing(["", "q"], "balance", path).out
     operator.arrive()

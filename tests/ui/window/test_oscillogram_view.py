@@ -28,17 +28,19 @@ def test_live_and_replayed(operator, rotorlab):
     operator.click("Replay it")
     operator.until(lambda: window.page is window.replay and window.replay.player)
 
-    sheet = window.replay.sheet
+    figure_view = window.replay.figure_view
     operator.click("Oscillogram")
-    operator.until(lambda: "stroke" in str(sheet.figure.panels[0].lines[-1]))
+    operator.until(lambda: "stroke" in str(figure_view.figure.panels[0].lines[-1]))
     give_the_stroke(operator)
-    operator.until(lambda: len(sheet.figure.panels) == 3)
+    operator.until(lambda: len(figure_view.figure.panels) == 3)
     found = window.replay.views.lab.found
     path = window.replay.player.playable.path
     printed = rotorlab("lab", "oscillogram", path, "--stroke", 100, "--json").json
     assert found.peak_acceleration.value == printed["peak_acceleration"]
-    charts = window.replay.sheet.figure.panels
+    charts = window.replay.figure_view.figure.panels
     assert [(len(chart.lines), len(chart.shades)) for chart in charts] == [(2, 0), (2, 1), (2, 1)]
-    assert read_at(window.replay.sheet._views[1], 90, None)[1] == pytest.approx(1.8588, rel=0.01)
+    assert read_at(window.replay.figure_view._views[1], 90, None)[1] == pytest.approx(
+        1.8588, rel=0.01
+    )
     operator.choose(window.replay.views.lab.shows, "Work")
-    operator.until(lambda: len(window.replay.sheet.figure.panels) == 2)
+    operator.until(lambda: len(window.replay.figure_view.figure.panels) == 2)

@@ -9,7 +9,7 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from rotorlab.rigs.link import Rest
+from rotorlab.rigs.connection import Rest
 from tests.operator import LEFT
 from ui.plots.chart_notes import read_at
 from ui.plots.panels import Chart, Notice
@@ -89,30 +89,30 @@ def test_pause_seek_and_speed(operator, playing):
 
 def test_the_views_show_the_signal_with_units_and_cursors(operator, playing):
     playing.seek(20)
-    sheet = playing.sheet
+    figure_view = playing.figure_view
     for view in VIEWS[:-1]:  # the oscillogram has its own test
         operator.click(view)
-        assert not any(isinstance(panel, Notice) for panel in sheet.figure.panels)
-        for chart in (panel for panel in sheet.figure.panels if isinstance(panel, Chart)):
+        assert not any(isinstance(panel, Notice) for panel in figure_view.figure.panels)
+        for chart in (panel for panel in figure_view.figure.panels if isinstance(panel, Chart)):
             assert chart.x.unit
             assert chart.y.unit or chart.y_unit
-    orbit = sheet.figure.panels[0].lines[0]
+    orbit = figure_view.figure.panels[0].lines[0]
     assert np.hypot(orbit.x, orbit.y) == pytest.approx(0.2, rel=0.01)
-    assert "forward whirl" in sheet.figure.caption
+    assert "forward whirl" in figure_view.figure.caption
 
     operator.click("Waveform")
-    chart = sheet.figure.panels[0]
+    chart = figure_view.figure.panels[0]
     line, mark = chart.lines[0], chart.rules[1].at
     turn = (line.x > mark) & (line.x < mark + 40)
     assert line.x[turn][line.y[turn].argmax()] - mark == pytest.approx(40 / 360 * 40, abs=0.2)
 
     operator.click("Spectrum")
-    (peak,) = sheet.figure.panels[0].marks
+    (peak,) = figure_view.figure.panels[0].marks
     assert (peak.x, peak.y) == pytest.approx((25, 0.2), rel=0.005)
-    before = sheet.grab().toImage()
-    operator.qtbot.mouseMove(sheet.viewport(), QPoint(300, 100))
-    assert sheet.grab().toImage() != before
-    assert read_at(sheet._views[0], 100, None)[2].startswith("99.609 Hz")
+    before = figure_view.grab().toImage()
+    operator.qtbot.mouseMove(figure_view.viewport(), QPoint(300, 100))
+    assert figure_view.grab().toImage() != before
+    assert read_at(figure_view._views[0], 100, None)[2].startswith("99.609 Hz")
 
 
 def test_replay_gives_the_numbers_that_were_live(operator):
@@ -142,11 +142,13 @@ def test_a_live_run_down_is_recorded_and_its_resonances_are_marked(operator):
     operator.click("Bode")
     operator.press("F5")
     operator.until(
-        lambda: "recording.h5" in operator.banner and operator.station.machine.rest is Rest.STILL
+        lambda: "recording.h5" in operator.banner and operator.worker.machine.rest is Rest.STILL
     )
 
     def marked(page):
-        return [m.x for p in page.sheet.figure.panels if isinstance(p, Chart) for m in p.marks][:2]
+        return [
+            m.x for p in page.figure_view.figure.panels if isinstance(p, Chart) for m in p.marks
+        ][:2]
 
     operator.until(lambda: marked(operator.window.live))
     assert marked(operator.window.live) == pytest.approx([1500, 4200], rel=0.04)

@@ -10,7 +10,7 @@ import pytest
 
 from daq.cycle import State
 from recordings.hdf5.stored_jobs import read_stored
-from rotorlab.rigs.link import Rest
+from rotorlab.rigs.connection import Rest
 from tests.bench import ROTORLAB, background, need, run, sending, wait_for
 from ui.plots.jobs.plane import PlanePicture
 from ui.text.prompts import Move
@@ -47,7 +47,7 @@ def start_measuring(operator):
     operator.choose(operator.window.rig.pace, "3 times as fast")
     operator.step()
     operator.until(lambda: operator.prompt.main is Move.ENOUGH)
-    return operator.station.machine.rig.simulator
+    return operator.worker.machine.rig.simulator
 
 
 def comes_to_rest(simulator):
@@ -61,7 +61,7 @@ def test_enter_never_starts_the_rotor(operator):
     for key in ("Enter", "Space", "Enter"):
         operator.press(key)
     operator.settle()
-    assert operator.station.machine.rig.controller.state is State.IDLE
+    assert operator.worker.machine.rig.controller.state is State.IDLE
     assert not operator.job.runs
 
 
@@ -71,7 +71,7 @@ def test_stop_ends_the_run_and_keeps_it_without_counting_it(operator, how):
     operator.press("Esc") if how == "key" else operator.click("STOP")
     assert operator.asked().main is Move.START
     assert simulator.drive.rpm == 0
-    stored = read_stored(operator.station.situation.path)
+    stored = read_stored(operator.worker.job_state.path)
     assert [run.excluded for run in stored.runs] == [False, True]
     assert stored.recordings[1].length > simulator.header.rate
     operator.choose(operator.window.rig.pace, "No waiting")
@@ -96,14 +96,13 @@ def test_accepting_ends_a_measurement_early(operator):
     operator.choose(operator.window.rig.pace, "10 times as fast")
     assert operator.asked().main is Move.ACCEPT
     assert (
-        read_stored(operator.station.situation.path).recordings[1].length
-        < 4 * simulator.header.rate
+        read_stored(operator.worker.job_state.path).recordings[1].length < 4 * simulator.header.rate
     )
 
 
 def test_closing_stops_the_rotor_and_loses_nothing(operator):
     simulator = start_measuring(operator)
-    path, weights = operator.station.situation.path, operator.station.situation.fitted
+    path, weights = operator.worker.job_state.path, operator.worker.job_state.fitted
     operator.leave()
     assert comes_to_rest(simulator)
     stored = read_stored(path)
@@ -118,7 +117,7 @@ def test_weights_fitted_before_closing_are_remembered(operator):
     operator.click("Other weights")
     operator.fill(operator.dialog.rows.rows[0], {"mass": "5", "angle": "45"})
     operator.press("Enter")
-    path = operator.asked() and operator.station.situation.path
+    path = operator.asked() and operator.worker.job_state.path
     operator.leave()
     operator.arrive()
     operator.window.resume(path)
@@ -135,7 +134,7 @@ def test_a_trip_stays_latched_until_it_is_reset_by_a_click(operator):
     for key in ("Enter", "F5"):
         operator.press(key)
     assert operator.asked().main is Move.RESET
-    path = operator.station.situation.path
+    path = operator.worker.job_state.path
     operator.leave()
     operator.arrive()
     operator.window.resume(path)
@@ -151,7 +150,7 @@ def test_no_weight_is_shown_before_the_rotor_is_known_to_rest(operator):
         assert operator.asked().main is Move.AT_REST
         operator.click("Weights")
         assert not any(
-            isinstance(p, PlanePicture) for p in operator.window.balance.sheet.figure.panels
+            isinstance(p, PlanePicture) for p in operator.window.balance.figure_view.figure.panels
         )
         operator.step()
         assert operator.asked().title == "Mount the rotor"
@@ -170,16 +169,16 @@ def test_an_unplugged_rig_gives_a_message_and_can_be_reconnected(operator):
         assert operator.window.bar.speed.text() == "1500"
     operator.until(lambda: "rig is lost" in operator.banner)
     assert "may still be turning" in operator.banner
-    path = operator.station.situation.path
+    path = operator.worker.job_state.path
     assert read_stored(path).recordings[0].length > 1500
 
     operator.settle()
     operator.click("Reconnect", operator.window.banner)
-    operator.until(lambda: "port" in operator.banner and not operator.station.busy)
+    operator.until(lambda: "port" in operator.banner and not operator.worker.busy)
     with sending(lines(60, 25), 1000) as port:
         serial_rig(port)
         operator.click("Reconnect", operator.window.banner)
-        operator.until(lambda: operator.station.machine.rest is Rest.TURNING)
+        operator.until(lambda: operator.worker.machine.rest is Rest.TURNING)
         operator.settle()
         assert not operator.banner
         operator.click("Reset the trip")
@@ -193,12 +192,12 @@ def test_an_unplugged_rig_gives_a_message_and_can_be_reconnected(operator):
 def test_simulated_runs_cannot_join_a_real_job(operator):
     with sending(lines(60, 0), 1000) as port:
         operator.begin(serial_rig(port), ROTOR, PLANES)
-        path = operator.station.situation.path
+        path = operator.worker.job_state.path
         operator.use_rig("sim:soft")
-    assert operator.station.situation is None
+    assert operator.worker.job_state is None
     operator.window.resume(path, "sim:soft")
     operator.until(lambda: "simulat" in operator.banner)
-    assert operator.station.situation is None
+    assert operator.worker.job_state is None
 
 
 @pytest.mark.parametrize("display", [None, ":987"])

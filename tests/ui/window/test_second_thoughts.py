@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from recordings.hdf5.stored_jobs import read_stored
-from rotorlab.rigs.link import Rest
+from rotorlab.rigs.connection import Rest
 from tests.bench import sending
 from tests.ui.window.test_jobs import at_verdict
 from tests.ui.window.test_safety import PLANES, ROTOR, lines, serial_rig, start_measuring
@@ -18,11 +18,11 @@ DRILLED = [{"remove": "removed"}, {"remove": "removed"}]
 
 
 def left(operator, hidden):
-    return np.abs(operator.station.machine.rig.simulator.true_unbalance() / hidden).max()
+    return np.abs(operator.worker.machine.rig.simulator.true_unbalance() / hidden).max()
 
 
 def hidden_of(operator):
-    return operator.station.machine.rig.simulator.true_unbalance()
+    return operator.worker.machine.rig.simulator.true_unbalance()
 
 
 def test_holes_of_an_excluded_run_are_not_drilled_again(operator):
@@ -108,9 +108,9 @@ def test_fixed_and_limited_masses_are_worded_truly(operator, keys, words):
     prompt = operator.go_on_until(at_verdict)
     assert words in " ".join((prompt.title, *prompt.lines))
     assert "out by 10" not in " ".join(prompt.lines)
-    operator.station.guide(lambda guide: guide.trim())
+    operator.worker.guide(lambda guide: guide.trim())
     operator.asked()
-    assert sum(weight.plane == "1" for weight in operator.station.situation.fitted) == 1
+    assert sum(weight.plane == "1" for weight in operator.worker.job_state.fitted) == 1
 
 
 def test_any_dialog_stops_the_drive(operator):
@@ -128,7 +128,7 @@ def test_finishing_a_recording_before_it_begins_stops_the_rotor(operator):
     operator.press("F5")
     operator.until(lambda: "Spinning" in operator.window.bar.state.text())
     operator.press("Enter")
-    operator.until(lambda: operator.station.machine.rest is Rest.STILL)
+    operator.until(lambda: operator.worker.machine.rest is Rest.STILL)
     assert (operator.banner, list(Path().glob("*.h5"))) == ("", [])
 
 
@@ -137,7 +137,7 @@ def test_a_job_keeps_changes_to_its_rig_and_closes_while_a_manual_rotor_runs_on(
     running = [f"{5000 + n},{line.partition(',')[2]}" for n, line in enumerate(lines(90, 25))]
     with sending(still + running, 1000) as port:
         operator.begin(serial_rig(port), ROTOR, PLANES)
-        path = operator.station.situation.path
+        path = operator.worker.job_state.path
         operator.go_on_until(lambda prompt: prompt.main is Move.START)
         operator.click("Rig", operator.window.tabs)
         operator.fill(operator.window.rig.form.editors, {"limits.max_rpm": "1600"})
@@ -165,9 +165,9 @@ def test_a_short_form_resumes_on_the_job_s_own_simulator(operator):
     Path("rig.toml").write_text('source = "sim:soft"\n[simulator]\nseed = 7\n')
     operator.begin("rig.toml")
     operator.go_on_until(lambda prompt: prompt.main is Move.ACCEPT)
-    path = operator.station.situation.path
+    path = operator.worker.job_state.path
     operator.window.resume(path, "sim:hard")
     operator.until(lambda: "another simulator" in operator.banner)
     operator.window.resume(path, "sim:soft")
     operator.settle()
-    assert operator.station.machine.rig.name == "sim:soft, seed 7"
+    assert operator.worker.machine.rig.name == "sim:soft, seed 7"

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLabel
 from balancing import Job
 from balancing.model.job import in_planes
 from recordings import load_job
-from rotorlab.rigs.link import Rest
+from rotorlab.rigs.connection import Rest
 from rotorlab.rotor_types import file_stem, rotor_job, tables_of
 from tests.bench import ROOT, sending
 from tests.ui.window.test_safety import lines
@@ -28,13 +28,13 @@ def test_the_tach_and_its_threshold_are_shown_live(operator):
             and "Measuring" in operator.window.bar.state.text()
         )
     )
-    chart = page.sheet.figure.panels[0]
+    chart = page.figure_view.figure.panels[0]
     (threshold,) = [rule.at for rule in chart.rules if not rule.vertical]
     assert threshold == pytest.approx(2.5, abs=0.1)  # half of its 5 V pulse
     marks = [rule.at for rule in chart.rules if rule.vertical]
     assert marks[1] - marks[0] == pytest.approx(60_000 / 1490, rel=0.02)
     operator.press("Esc")
-    operator.until(lambda: operator.station.machine.rest is Rest.STILL)
+    operator.until(lambda: operator.worker.machine.rest is Rest.STILL)
     assert not list(Path().glob("*.h5"))
 
 
@@ -42,7 +42,7 @@ def test_a_serial_rig_gets_its_tach_and_sensor_from_the_form(operator):
     page = operator.window.rig
     with sending(lines(60, 25), 1000) as port:
         operator.use_rig(f"serial:{port}")
-        sensor, _, tach = (each.name for each in operator.station.machine.rig.header.channels)
+        sensor, _, tach = (each.name for each in operator.worker.machine.rig.header.channels)
         operator.fill(page.form.editors, {"tach.input": tach, "tach.edge": "falling"})
         operator.click("Add a sensor")
         operator.fill(
@@ -50,7 +50,7 @@ def test_a_serial_rig_gets_its_tach_and_sensor_from_the_form(operator):
         )
         operator.click("Apply")
         operator.settle()
-        header = operator.station.machine.rig.header
+        header = operator.worker.machine.rig.header
         assert (header.channels[0].name, header.channels[0].unit, header.tach.edge) == (
             "fan",
             "g",
@@ -58,9 +58,9 @@ def test_a_serial_rig_gets_its_tach_and_sensor_from_the_form(operator):
         )
         operator.click("Live")
         operator.until(lambda: " g at " in operator.window.live.numbers.text)
-        assert operator.window.desk.feed.scope.measurement().readings[0].amplitude == pytest.approx(
-            2, rel=0.02
-        )
+        assert operator.window.context.feed.scope.measurement().readings[
+            0
+        ].amplitude == pytest.approx(2, rel=0.02)
 
 
 def test_a_rig_that_is_not_there_gives_a_message(operator):
@@ -95,7 +95,7 @@ def test_a_rotor_type_is_saved_and_used_again(operator):
     operator.press("Enter")
     operator.choose(operator.window.rotor.types, saved.stem)
     operator.press("Enter")
-    operator.until(lambda: operator.station.situation)
+    operator.until(lambda: operator.worker.job_state)
     assert operator.job == job
 
 
@@ -103,16 +103,16 @@ def test_planes_are_dragged_on_the_sketch(operator):
     operator.use_rig("sim:soft")
     operator.press("Enter")
     page = operator.window.rotor
-    sketch, area = page.sheet.figure.panels[0], page.sheet.areas[0]
+    sketch, area = page.figure_view.figure.panels[0], page.figure_view.areas[0]
     middle = 1j * (area.center().y() - 30)
     hits = [
         [x for x in range(int(area.right())) if sketch.plane_at(x + middle, area) == n]
         for n in (0, 1)
     ]
     first, second = (sum(xs) / len(xs) for xs in hits)
-    operator.drag(page.sheet.viewport(), first + middle, (first + second) / 2 + middle)
+    operator.drag(page.figure_view.viewport(), first + middle, (first + second) / 2 + middle)
     assert float(page.planes.rows[0]["z"].text) == pytest.approx((80 + 320) / 2, abs=3)
-    operator.drag(page.sheet.viewport(), second + middle, second + middle - 20j)
+    operator.drag(page.figure_view.viewport(), second + middle, second + middle - 20j)
     assert float(page.planes.rows[1]["radius"].text) == pytest.approx(
         80 + 20 * 240 / (second - first), abs=3
     )
@@ -144,7 +144,7 @@ def test_the_simulator_takes_a_rotor_of_one_plane(operator):
     operator.window.rotor.planes.removers[1].click()
     operator.fill(operator.window.rotor.planes.rows[0], {"z": "200", "radius": "40"})
     operator.press("Enter")
-    operator.until(lambda: operator.station.situation)
+    operator.until(lambda: operator.worker.job_state)
     assert operator.go_on_until(lambda prompt: prompt.view == "Verdict").title == "Pass"
 
 
@@ -175,7 +175,7 @@ def test_every_page_fits_a_small_screen_with_stop_in_view(operator, theme):
     window = operator.window
     window.set_theme(theme)
     operator.begin(rotor={"rotor.name": "<h1>" + "W" * 300})
-    window.desk.tell("A long message. " * 12, ("Reconnect", print))
+    window.context.tell("A long message. " * 12, ("Reconnect", print))
     for name in window.pages:
         operator.click(name, window.tabs)
         operator.qtbot.wait(30)
@@ -224,4 +224,4 @@ def test_a_slip_in_an_open_job_is_corrected(operator):
         operator.click("Correct the open job")
         assert (operator.asked().title, len(operator.job.runs)) == ("Pass", 4)
         operator.until(lambda words=words: words in operator.banner)
-    assert load_job(operator.station.situation.path).tolerance.grade == 1
+    assert load_job(operator.worker.job_state.path).tolerance.grade == 1

@@ -18,7 +18,7 @@ from ui.cli.terminal import say, show_json, show_warnings
 from ui.json.measurements import warnings_json
 from ui.json.solutions import conventions_json, corrections_json
 from ui.text.quantities import phase_sense
-from ui.text.weights import order
+from ui.text.weights import instruction_text
 
 
 def run_demo(given: str, seed: int | None, output: Path | None, force: bool, as_json: bool) -> None:
@@ -66,7 +66,7 @@ def _show_runs(workflow: Workflow, step: Step, runs: list[Run]) -> None:
     job = workflow.job
     say(step_title(step, len(job.runs) - len(runs) + 1))
     for weight in runs[0].weights if step.purpose != "check" else ():
-        say(f"{order(job, weight.plane, weight.vector)}, and no other weight", indent=2)
+        say(f"{instruction_text(job, weight.plane, weight.vector)}, and no other weight", indent=2)
     for run in runs:
         show_readings(job, run)
     say()

@@ -13,7 +13,7 @@ from balancing.model.conventions import Conventions
 from daq.cycle import State, Status
 from processing.orders.steady import Measurement
 from ui.text.printable import printable
-from ui.text.quantities import figure, reading_text
+from ui.text.quantities import number_text, reading_text
 
 ENDING_SIGNALS = [
     getattr(signal, name)
@@ -42,20 +42,21 @@ class StatusLine:
     def __call__(self, status: Status, latest: Measurement | None) -> None:
         _repeat_lost_interrupt()
         speed = f" to {self.rpm:.0f} rpm" if self.rpm else " to a steady speed"
-        order = {
+        instruction = {
             State.SPIN_UP: f"START THE MOTOR, and bring it{speed}",
             State.SETTLE: f"hold it{speed.replace('to', 'at', 1)}",
             State.COAST: "SWITCH THE MOTOR OFF, and wait for standstill",
         }.get(status.state if self.manual else State.IDLE)
         if self.awaiting_rest:
-            order = "THE ROTOR TURNS: stop it, and keep clear" if status.rpm else None
-        changed, self._last = (status.state, order) != self._last, (status.state, order)
+            instruction = "THE ROTOR TURNS: stop it, and keep clear" if status.rpm else None
+        changed, self._last = (status.state, instruction) != self._last, (status.state, instruction)
         parts = [f"{status.state:10} {status.seconds:5.1f} s"]
         parts += [] if status.rpm is None else [f"{status.rpm:5.0f} rpm"]
-        parts += [order] if order else []
+        parts += [instruction] if instruction else []
         if latest and status.state is State.MEASURE:
             parts += [
-                f"{each.name}: {reading_text(each, Conventions())} +-{figure(each.u95 or 0, 1)}"
+                f"{each.name}: {reading_text(each, Conventions())} "
+                f"+-{number_text(each.u95 or 0, 1)}"
                 for each in latest.readings
             ]
         text = printable("  ".join(parts))
@@ -63,12 +64,12 @@ class StatusLine:
             width = shutil.get_terminal_size().columns - 1
             print(
                 "\r" + text[:width].ljust(width),
-                end="\a" * bool(changed and order),
+                end="\a" * bool(changed and instruction),
                 file=sys.stderr,
                 flush=True,
             )
             self._shown = True
-        elif changed and (order or status.state is not State.IDLE):
+        elif changed and (instruction or status.state is not State.IDLE):
             print(text, file=sys.stderr, flush=True)
 
     def clear(self) -> None:

@@ -12,7 +12,7 @@ from ui.cli.rig.live import StatusLine, ask, begun
 from ui.cli.rig.steps import show_readings, step_title
 from ui.cli.terminal import say, show_error, show_warnings
 from ui.text.run_table import heeded_warnings
-from ui.text.weights import order, weights_text
+from ui.text.weights import instruction_text, weights_text
 
 Choice = Literal["done", "repeat", "undo", "quit"]
 _Answer = Literal["start", "weights", "repeat", "undo", "quit"]
@@ -70,7 +70,9 @@ def _show_changes(job: Job, fitted: tuple[Weight, ...]) -> None:
     if stay:
         say(f"Leave as it is: {weights_text(job, stay, prose=True)}", indent=2)
     for weight in new:
-        say(order(job, weight.plane, weight.vector, weight.radius, weight.hole), indent=2)
+        say(
+            instruction_text(job, weight.plane, weight.vector, weight.radius, weight.hole), indent=2
+        )
     if not fitted:
         say("No weight is to be on the rotor.", indent=2)
 

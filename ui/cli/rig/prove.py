@@ -18,7 +18,7 @@ from ui.cli.rig.operator import await_rest, carry_out
 from ui.cli.rig.rotor_setup import starting_job
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.json.measurements import warnings_json
-from ui.text.quantities import figure, unbalance_text
+from ui.text.quantities import number_text, unbalance_text
 
 
 def prove(
@@ -108,7 +108,7 @@ def _show_table(job: Job, proofs: tuple[PlaneProof, ...]) -> None:
     show_table(
         ["Position", *(f"Plane {proof.plane} reads, {conventions.mass_unit}" for proof in proofs)],
         (
-            [str(n + 1), *(figure(p.indicated[n] / conventions.kilograms) for p in proofs)]
+            [str(n + 1), *(number_text(p.indicated[n] / conventions.kilograms) for p in proofs)]
             for n in range(POSITIONS)
         ),
     )

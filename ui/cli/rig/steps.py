@@ -3,7 +3,7 @@
 from balancing.model.job import Job, Run
 from balancing.procedure.steps import Step
 from ui.cli.terminal import say
-from ui.text.quantities import figure, reading_text, with_unit
+from ui.text.quantities import number_text, reading_text, with_unit
 
 _TITLES = {
     "slow-roll": "slow roll, to measure the probes' runout",
@@ -27,7 +27,7 @@ def step_title(step: Step, first: int) -> str:
 def show_readings(job: Job, run: Run) -> None:
     texts = [
         f"{each.name}: {reading_text(each, job.conventions)} "
-        f"(+-{with_unit(figure(job.conventions.amplitude_of(each.u95 or 0), 2), each.unit)})"
+        f"(+-{with_unit(number_text(job.conventions.amplitude_of(each.u95 or 0), 2), each.unit)})"
         for each in run.readings
     ]
     kind = f"{run.rpm:.0f} rpm" if run.rpm else "Run-down" if run.sweep else "Run-down peak"

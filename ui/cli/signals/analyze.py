@@ -21,8 +21,8 @@ from ui.json.measurements import measurement_json, orbit_json, warnings_json
 from ui.text.quantities import (
     angle_doubt,
     degrees,
-    figure,
     has_angle,
+    number_text,
     phase_sense,
     reading_text,
     tach_text,
@@ -91,8 +91,9 @@ def _show(request: Request, as_json: bool, done: Done[_Analysis]) -> None:
     if orbit := analysis.orbit:
         whirl = "no clear whirl" if orbit.whirl == "line" else f"{orbit.whirl} whirl"
         say(
-            f"1x orbit: half axes {figure(orbit.major)} and {figure(orbit.minor)} "
-            f"+-{with_unit(figure(orbit.u95, 2), orbit.unit)}, the longer at {orbit.tilt:.0f} deg "
+            f"1x orbit: half axes {number_text(orbit.major)} and {number_text(orbit.minor)} "
+            f"+-{with_unit(number_text(orbit.u95, 2), orbit.unit)}, "
+            f"the longer at {orbit.tilt:.0f} deg "
             f"from the first probe towards the second. If the shaft turns that way too: {whirl}."
         )
     for hint in hints:
@@ -114,8 +115,8 @@ def _show_vectors(result: Measurement, header: Header) -> None:
         [
             reading.name,
             reading.unit or "as in file",
-            figure(reading.amplitude),
-            figure(reading.u95 or 0, 2),
+            number_text(reading.amplitude),
+            number_text(reading.u95 or 0, 2),
             degrees(reading.phase or 0) if has_angle(reading) else "unknown",
             f"{angle_doubt(reading.amplitude, reading.u95 or 0):.1f}" * has_angle(reading),
         ][: len(headings)]
@@ -130,7 +131,10 @@ def _show_vectors(result: Measurement, header: Header) -> None:
             ["Order", *(reading.name for reading in result.readings)],
             (
                 [f"{order}x"]
-                + [f"{reading_text(r, Conventions())} (+-{figure(r.u95 or 0, 2)})" for r in row]
+                + [
+                    f"{reading_text(r, Conventions())} (+-{number_text(r.u95 or 0, 2)})"
+                    for r in row
+                ]
                 for order, row in enumerate(result.higher_orders, 2)
             ),
         )
@@ -143,9 +147,9 @@ def _show_levels(result: Measurement, levels: list[Severity], machine: MachineCl
     rows = []
     for reading, level in zip(result.readings, levels, strict=True):
         velocity = level.velocity_rms
-        overall = with_unit(figure(level.rms, 3), reading.unit) + " RMS"
+        overall = with_unit(number_text(level.rms, 3), reading.unit) + " RMS"
         if velocity is not None:
-            overall = f"{figure(velocity, 3)} mm/s RMS"
+            overall = f"{number_text(velocity, 3)} mm/s RMS"
         grade = "-" if velocity is None else _ZONES[zone(velocity, machine)]
         rows.append([reading.name, overall, f"{level.one_x_share:.0%}", *[grade] * graded])
     show_table(["Channel", "Overall", "1x share", *["Zone"] * graded], rows)
@@ -170,7 +174,9 @@ def analyze_files(
 
             found = done.result
             assert found.seen is not None
-            figure = steady_figure(found.measurement, found.seen, found.pair)
-            pictures.save(done.path, figure, done.name, done.warnings + found.measurement.warnings)
+            number_text = steady_figure(found.measurement, found.seen, found.pair)
+            pictures.save(
+                done.path, number_text, done.name, done.warnings + found.measurement.warnings
+            )
 
     return for_each_file(paths, options, partial(_work, request), show, not as_json)

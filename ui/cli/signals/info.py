@@ -11,7 +11,7 @@ from recordings.importers.opening import ReadOptions
 from ui.cli.batch import Done, for_each_file
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.json.measurements import survey_json, warnings_json
-from ui.text.quantities import figure
+from ui.text.quantities import number_text
 
 
 def _work(tach: str | int | None, source: Source) -> tuple[Header, Survey]:
@@ -27,13 +27,13 @@ def _show(as_json: bool, done: Done[tuple[Header, Survey]]) -> None:
         show_json(done.json | survey_json(header, found) | {"warnings": warnings_json(warnings)})
         return
     say(done.title)
-    say(f"{found.samples} samples at {header.rate:.6g} Hz: {figure(found.duration)} s")
+    say(f"{found.samples} samples at {header.rate:.6g} Hz: {number_text(found.duration)} s")
     say()
     rows = enumerate(zip(header.channels, found.limits, strict=True), 1)
     show_table(
         ("No.", "Channel", "Unit", "Min", "Max"),
         (
-            (str(n), each.name, each.unit or "-", figure(low), figure(high))
+            (str(n), each.name, each.unit or "-", number_text(low), number_text(high))
             for n, (each, (low, high)) in rows
         ),
         left=3,

@@ -18,7 +18,7 @@ from ui.cli.batch import Done, for_each_file
 from ui.cli.pictures import Pictures
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.json.measurements import rundown_json
-from ui.text.quantities import figure, mode_texts, phase_sense, reading_text
+from ui.text.quantities import mode_texts, number_text, phase_sense, reading_text
 
 _SHOWN_SPEEDS = 12
 
@@ -90,7 +90,7 @@ def _show_resonances(sweep: Sweep, followed: bool) -> None:
         seen = [each.peak.name, f"{each.rpm:.0f}", reading_text(each.peak, Conventions())]
         if mode := mode_texts(each, "+-"):
             return [*seen, f"{each.amplification:.1f}" if each.amplification else "-", *mode]
-        return [*seen, figure(each.peak.u95 or 0, 2)]
+        return [*seen, number_text(each.peak.u95 or 0, 2)]
 
     rows = [cells(each) for curve in sweep.channels for each in curve.resonances]
     more = ["AF", "Natural rpm", "Damping %"] if followed else ["u95"]

@@ -15,7 +15,7 @@ from ui.cli.batch import Done, for_each_file
 from ui.cli.pictures import Pictures
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.json.measurements import PEAKS, spectra_json, warnings_json
-from ui.text.quantities import figure, with_unit
+from ui.text.quantities import number_text, with_unit
 
 _SHADES = " .:+*#@"  # 6 dB each
 _COLUMNS, _ROWS = 60, 20
@@ -34,7 +34,7 @@ def _show(waterfall: bool, as_json: bool, done: Done[Spectra]) -> None:
     say(done.title)
     speed = f"mean speed {result.rpm:.0f} rpm" if result.rpm else "no tach"
     spectrum = result.spectrum
-    lines = f"0-{spectrum.lines[-1]:.0f} Hz in lines of {figure(spectrum.spacing, 2)} Hz"
+    lines = f"0-{spectrum.lines[-1]:.0f} Hz in lines of {number_text(spectrum.spacing, 2)} Hz"
     say(f"{lines}; {speed}. Amplitude is 0-peak.")
     say()
     _show_peaks(spectrum, "Hz")
@@ -47,7 +47,7 @@ def _show(waterfall: bool, as_json: bool, done: Done[Spectra]) -> None:
 
 def _show_peaks(spectrum: Spectrum, axis: str) -> None:
     rows = [
-        [channel.name, f"{line:.2f}", with_unit(figure(amplitude, 3), channel.unit)]
+        [channel.name, f"{line:.2f}", with_unit(number_text(amplitude, 3), channel.unit)]
         for index, channel in enumerate(spectrum.channels)
         for line, amplitude in spectrum.peaks(index, PEAKS)
     ]
@@ -75,7 +75,7 @@ def _show_waterfall(waterfall: Waterfall, index: int) -> None:
         int
     )
     channel = spectrum.channels[index]
-    top = with_unit(figure(float(sizes.max()), 3), channel.unit)
+    top = with_unit(number_text(float(sizes.max()), 3), channel.unit)
     say(f"Waterfall of {channel.name}: @ is up to {top}, and each of # * + : . half the last")
     end = f"{step * spectrum.spacing * columns.shape[1]:.0f} Hz".rjust(columns.shape[1] - 1)
     say(f"{'s':>7}{'rpm':>7} |0{end}|")

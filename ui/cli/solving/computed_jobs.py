@@ -4,7 +4,7 @@ from balancing.computed.linkage import COMPONENTS, LinkageJob
 from balancing.model.job import BaseJob
 from balancing.model.solution import Solution
 from ui.cli.terminal import say, show_table
-from ui.text.quantities import degrees, figure, length_text
+from ui.text.quantities import degrees, length_text, number_text
 from ui.text.weights import weight_sense
 
 _MARKS = {"x": "+y", "y": "+z", "z": "+x"}
@@ -20,7 +20,7 @@ def show_loads(job: BaseJob, solution: Solution) -> None:
 
     def vector(value: complex, scale: float) -> str:
         angle = f" @ {degrees(conventions.angle_of(value))}" if value else ""
-        return figure(abs(value) / scale) + angle
+        return number_text(abs(value) / scale) + angle
 
     show_table(
         [
@@ -45,9 +45,9 @@ def show_loads(job: BaseJob, solution: Solution) -> None:
         show_table(
             ["Bearing at", "Before", "u95", "After", *["Steady, from weight"] * weighed],
             (
-                [length_text(load.z, conventions), vector(load.before, 1), figure(load.u95, 2)]
+                [length_text(load.z, conventions), vector(load.before, 1), number_text(load.u95, 2)]
                 + [vector(load.after, 1)]
-                + [figure(load.weight or 0)] * weighed
+                + [number_text(load.weight or 0)] * weighed
                 for load in solution.bearing_loads
             ),
         )
@@ -62,8 +62,8 @@ def _show_shaking(job: LinkageJob, solution: Solution) -> None:
         ["Order", "Force before, N", "after", "Moment before, N m", "after"],
         (
             [str(each.order or "all")]
-            + [figure(value) for value in (each.force_before, each.force_after)]
-            + [figure(value) for value in (each.moment_before, each.moment_after)]
+            + [number_text(value) for value in (each.force_before, each.force_after)]
+            + [number_text(value) for value in (each.moment_before, each.moment_after)]
             for each in solution.shaking
         ),
     )

@@ -15,14 +15,20 @@ from ui.cli.terminal import say, show_table
 from ui.text.quantities import (
     OUTCOMES,
     degrees,
-    figure,
     mass_text,
+    number_text,
     quality_text,
     rotor_mass_text,
     standard_text,
     unbalance_text,
 )
-from ui.text.weights import correction_doubt, nothing_to_trim, numbering_text, order, piece_text
+from ui.text.weights import (
+    correction_doubt,
+    instruction_text,
+    nothing_to_trim,
+    numbering_text,
+    piece_text,
+)
 
 
 def show_corrections(
@@ -54,7 +60,7 @@ def show_trim(job: BaseJob, title: str, solution: Solution) -> None:
 
 
 def _show_correction(job: BaseJob, each: Correction, pieces: tuple[Piece, ...] | None) -> None:
-    say(order(job, each.plane, each.vector, each.radius), indent=2)
+    say(instruction_text(job, each.plane, each.vector, each.radius), indent=2)
     if not each.vector:
         return
     limit = "; held at the plane's max_mass" * each.limited
@@ -78,7 +84,10 @@ def _show_pieces(job: BaseJob, correction: Correction, pieces: tuple[Piece, ...]
     miss = missed_by(correction, pieces)
     if (share := abs(miss) / abs(correction.vector)) > 1e-6:
         size = mass_text(miss, job.conventions)
-        say(f"That misses the correction by {size}, or {figure(100 * share, 2)} % of it.", indent=6)
+        say(
+            f"That misses the correction by {size}, or {number_text(100 * share, 2)} % of it.",
+            indent=6,
+        )
 
 
 def show_static_couple(job: BaseJob, parts: StaticCouple) -> None:
@@ -92,7 +101,7 @@ def show_static_couple(job: BaseJob, parts: StaticCouple) -> None:
             )
         else:
             size = mass_text(vector, conventions)
-            doubt = f"{figure(u95 / conventions.kilograms, 2)} {conventions.mass_unit}"
+            doubt = f"{number_text(u95 / conventions.kilograms, 2)} {conventions.mass_unit}"
         return f"{size} @ {degrees(conventions.angle_of(vector))} (+-{doubt})"
 
     first, second = (plane.name for plane in job.planes)

@@ -15,7 +15,7 @@ from ui.cli.solving.corrections import show_corrections, show_static_couple, sho
 from ui.cli.solving.measured_jobs import show_model, show_runs
 from ui.cli.terminal import say, show_json, show_warnings
 from ui.json.solutions import solution_json
-from ui.text.weights import order, shortfall_text
+from ui.text.weights import instruction_text, shortfall_text
 
 
 def solve_file(
@@ -62,7 +62,7 @@ def _show(job: BaseJob, solution: Solution) -> None:
     if not solution.corrections:
         say("No correction yet. Make a run of the bare rotor, and one with each of these trials:")
         for trial in solution.trials:
-            say(order(job, trial.plane, trial.vector), indent=2)
+            say(instruction_text(job, trial.plane, trial.vector), indent=2)
         say("Each loads a bearing with at most a tenth of half the rotor's weight.")
         say()
     else:

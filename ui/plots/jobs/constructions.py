@@ -11,7 +11,7 @@ from balancing.parallelogram import Parallelogram
 from ui.plots.canvas import LEFT, Canvas, direction
 from ui.plots.dial import Dial
 from ui.plots.panels import Drawing, round_up
-from ui.text.quantities import DEGREE, degrees, figure, mass_text, with_unit
+from ui.text.quantities import DEGREE, degrees, mass_text, number_text, with_unit
 
 _MOST_LABELS = 24
 
@@ -39,7 +39,7 @@ class ParallelogramPicture(Drawing):
             return dial.place(vector / scale)
 
         def amount(value: float) -> str:
-            return with_unit(figure(conventions.amplitude_of(value), 3), found.unit)
+            return with_unit(number_text(conventions.amplitude_of(value), 3), found.unit)
 
         labels = [(bare, f"bare {amount(found.bare_amplitude)}", theme.ink)]
         for each in found.diagonals:
@@ -110,9 +110,8 @@ class PolygonPicture(Drawing):
             closes = index >= len(self.sides) - self.closing
             colour = theme.weight if closes else theme.accent
             canvas.arrow(start, end, colour, 2, dashed=closes)
-            text = (
-                f"{name}: {figure(abs(vector))} at {degrees(conventions.angle_of(vector))}{DEGREE}"
-            )
+            shown = degrees(conventions.angle_of(vector))
+            text = f"{name}: {number_text(abs(vector))} at {shown}{DEGREE}"
             across = 1j * direction(end - start)
             outward = across if (((start + end) / 2 - centre) / across).real > 0 else -across
             labels.append(((start + end) / 2, text, outward, colour))

@@ -14,7 +14,7 @@ from processing.spectra.orbit import orbit_of
 from processing.spectra.scope import Trace
 from processing.spectra.spectrum import Spectrum, Waterfall
 from ui.plots.panels import Axis, Chart, Figure, Heat, Line, Mark, Rule, notice, round_up
-from ui.text.quantities import DEGREE, PLUS_MINUS, figure, tach_text, with_unit
+from ui.text.quantities import DEGREE, PLUS_MINUS, number_text, tach_text, with_unit
 
 MOST_CHANNELS = 5  # in one picture
 _MOST_COLUMNS = 700
@@ -36,7 +36,7 @@ def waveform_chart(trace: Trace, index: int, seconds: float) -> Chart:
     rules = [Rule(factor * mark) for mark in trace.marks.tolist()]
     is_tach = header.tach is not None and header.tach.channels[:1] == (index,)
     if is_tach and trace.threshold is not None:
-        level = with_unit(figure(trace.threshold, 3), channel.unit)
+        level = with_unit(number_text(trace.threshold, 3), channel.unit)
         rules.append(Rule(trace.threshold, f"threshold {level}", vertical=False))
     return Chart(
         Axis("Time", unit, (0, factor * seconds)),
@@ -63,7 +63,7 @@ def spectrum_chart(found: Spectrum, index: int, highest: float, rpm: float | Non
     for hertz, size in peaks:
         order = hertz * 60 / rpm if rpm else 0
         named = f"{round(order)}x, " if order > 0.5 and abs(order - round(order)) < 0.04 else ""
-        marks.append(Mark(hertz, size, f"{named}{hertz:.1f} Hz: {figure(size, 3)}"))
+        marks.append(Mark(hertz, size, f"{named}{hertz:.1f} Hz: {number_text(size, 3)}"))
     return Chart(
         Axis("Frequency", "Hz", (0, highest)),
         Axis(unit_of(channel), from_zero=True),
@@ -76,7 +76,9 @@ def spectrum_chart(found: Spectrum, index: int, highest: float, rpm: float | Non
 
 def spectrum(found: Spectrum, indices: Sequence[int], highest: float, rpm: float | None) -> Figure:
     highest = min(highest, float(found.lines[-1]))
-    caption = f"0-peak amplitudes under a Hann window, in lines of {figure(found.spacing, 2)} Hz."
+    caption = (
+        f"0-peak amplitudes under a Hann window, in lines of {number_text(found.spacing, 2)} Hz."
+    )
     return Figure([[spectrum_chart(found, i, highest, rpm)] for i in indices], (), caption)
 
 
@@ -127,8 +129,9 @@ def orbit(measurement: Measurement, first: int, second: int) -> Figure:
     ]
     whirl = "no clear whirl" if found.whirl == "line" else f"{found.whirl} whirl"
     caption = (
-        f"1x half axes {figure(found.major, 3)} and {figure(found.minor, 3)} {PLUS_MINUS}"
-        f"{with_unit(figure(found.u95, 2), found.unit)}. If {y.label} stands 90{DEGREE} on from "
+        f"1x half axes {number_text(found.major, 3)} and {number_text(found.minor, 3)} {PLUS_MINUS}"
+        f"{with_unit(number_text(found.u95, 2), found.unit)}. "
+        f"If {y.label} stands 90{DEGREE} on from "
         f"{x.label} with rotation: {whirl}."
     )
     return Figure([[Chart(x, y, lines[-orders:], marks=marks, square=True)]], (), caption)

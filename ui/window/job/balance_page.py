@@ -12,18 +12,18 @@ from PySide6.QtWidgets import QStackedWidget
 from balancing.model.job import Weight, on_rotor
 from balancing.procedure.fitting import changes
 from processing.errors import Caution
-from rotorlab.rigs.link import Rest
-from rotorlab.workflow.guide import Guide, Situation, Stage
+from rotorlab.rigs.connection import Rest
+from rotorlab.workflow.guide import Guide, JobState, Stage
+from ui.plots.figure_view import FigureView
 from ui.plots.jobs.plane import PlanePicture
 from ui.plots.panels import Drawing, notice
-from ui.plots.sheet import Sheet
 from ui.text.prompts import PHASES, Move, Prompt, View, prompt_for
 from ui.window.job.job_figures import job_figure
 from ui.window.job.readings_dialog import ReadingsDialog
 from ui.window.job.reporting import ask_for_report
 from ui.window.job.runs_panel import RunsPanel
 from ui.window.job.weights_dialog import Weights, WeightsDialog
-from ui.window.page import Desk, Page
+from ui.window.page import AppContext, Page
 from ui.window.widgets import (
     Label,
     Lines,
@@ -43,10 +43,10 @@ _MOST_OTHERS = 4
 
 
 class BalancePage(Page):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self.prompt = Prompt("")
-        self._now: Situation | None = None
+        self._now: JobState | None = None
         self._placed: dict[int, Weight] = {}
         self._drawn, self._drawn_at = object(), 0.0
         self._phases = [Label(role="phase") for _ in PHASES]
@@ -57,22 +57,22 @@ class BalancePage(Page):
         self.main = button("", lambda: self._make(self.prompt.main), "main")
         self.others = [button("", partial(self._make_other, n)) for n in range(_MOST_OTHERS)]
         self.views = Switch(get_args(View))
-        self.sheet = Sheet(desk.theme)
-        self.sheet.clicked.connect(self._place)
+        self.figure_view = FigureView(context.theme)
+        self.figure_view.clicked.connect(self._place)
         self.runs = RunsPanel(self._repeat, self._toggle, self._reweigh, self._replay)
         body = scrolled(column(self.lines, None))
         others = column(row(*self.others[:2]), row(*self.others[2:]), spacing=6)
         side = column(self._kicker, self.title, body, others, self.main, grows=body)
         self._stack = QStackedWidget()
-        for each_view in (self.sheet, self.runs):
+        for each_view in (self.figure_view, self.runs):
             self._stack.addWidget(each_view)
         picture = card(column(row(self.views, None), self._stack, spacing=2, grows=self._stack), 6)
         right = column(row(*self._phases, spacing=4), picture, grows=picture)
         self.setLayout(row(side_card(side), right, grows=right))
 
     def refresh(self) -> None:
-        busy = self.station.busy  # first: what is read after it is then at least as new
-        now, machine = self.station.situation, self.station.machine
+        busy = self.worker.busy  # first: what is read after it is then at least as new
+        now, machine = self.worker.job_state, self.worker.machine
         prompt = prompt_for(now, machine)
         moved = now is not self._now
         if moved:
@@ -86,7 +86,7 @@ class BalancePage(Page):
         self.main.setEnabled(prompt.main is not None and (not busy or prompt.main is Move.ENOUGH))
         for each in (*self.others, self.runs.actions_bar):
             each.setEnabled(not busy)
-        self._stack.setCurrentWidget(self.runs if self.views.chosen == "Runs" else self.sheet)
+        self._stack.setCurrentWidget(self.runs if self.views.chosen == "Runs" else self.figure_view)
         state = (
             now,
             self.views.chosen,
@@ -97,15 +97,15 @@ class BalancePage(Page):
         )
         if state != self._drawn or (machine.cycling and time.monotonic() - self._drawn_at > _LIVE):
             self._drawn, self._drawn_at = state, time.monotonic()
-            view, feed = cast(View, self.views.chosen), self.desk.feed
-            self.sheet.present(
+            view, feed = cast(View, self.views.chosen), self.context.feed
+            self.figure_view.present(
                 job_figure(view, now, machine, feed, self._placed) if now else notice("")
             )
 
     def picture_notes(self) -> tuple[str, tuple[Caution, ...]]:
         return f"{self._kicker.text()}: {self.prompt.title}", self.prompt.warnings
 
-    def _show_job(self, now: Situation | None) -> None:
+    def _show_job(self, now: JobState | None) -> None:
         self.runs.show_job(now.job if now else None)
         self.views.buttons["Construction"].setVisible(bool(now and now.constructions))
         self.views.buttons["Verdict"].setVisible(bool(now and now.stage is Stage.VERDICT))
@@ -119,7 +119,7 @@ class BalancePage(Page):
         warnings = [
             (f"Warning: {each.message}", "warning") for each in dict.fromkeys(prompt.warnings)
         ]
-        self.lines.say([*warnings, *((line, "order") for line in prompt.lines)])
+        self.lines.say([*warnings, *((line, "instruction") for line in prompt.lines)])
         assert self.main is not None
         self.main_key = prompt.main.key if prompt.main else ""
         self.main.setText(with_key(prompt.main.value, self.main_key) if prompt.main else "")
@@ -141,33 +141,33 @@ class BalancePage(Page):
 
     def _is_current(self) -> bool:
         """A key or a click counts only for what the operator had before their eyes."""
-        now = self.station.situation
+        now = self.worker.job_state
         return (
-            not self.station.busy
+            not self.worker.busy
             and now is self._now
-            and prompt_for(now, self.station.machine) == self.prompt
+            and prompt_for(now, self.worker.machine) == self.prompt
         )
 
     def _guide(self, move: Callable[[Guide], object]) -> None:
         if self._is_current():
-            self.station.guide(move)
+            self.worker.guide(move)
 
     def _make_other(self, index: int) -> None:
         self._make(self.prompt.others[index])
 
     def _make(self, move: Move | None) -> None:
-        station, now = self.station, self._now
+        worker, now = self.worker, self._now
         if move is Move.ENOUGH:
-            station.enough()
+            worker.enough()
         elif move is Move.SET_UP:
-            self.desk.asked_for.emit("Rig")
+            self.context.asked_for.emit("Rig")
         elif move and now and self._is_current():
             last = max((n for n, run in enumerate(now.job.runs, 1) if not run.excluded), default=0)
             moves: dict[Move, Callable[[], object]] = {
-                Move.RESET: station.reset,
-                Move.RECONNECT: station.reconnect,
-                Move.AT_REST: station.confirm_rest,
-                Move.START: station.start_run,
+                Move.RESET: worker.reset,
+                Move.RECONNECT: worker.reconnect,
+                Move.AT_REST: worker.confirm_rest,
+                Move.START: worker.start_run,
                 Move.FITTED: lambda: self._fit(self._as_placed(now)),
                 Move.OTHER_WEIGHTS: lambda: self._ask_weights(now),
                 Move.WHAT_IF: lambda: self._ask_what_if(now),
@@ -177,21 +177,21 @@ class BalancePage(Page):
                 Move.TRIM: lambda: self._guide(Guide.trim),
                 Move.REPEAT: lambda: self._repeat(last),
                 Move.EXCLUDE: lambda: self._toggle(last),
-                Move.REPORT: lambda: ask_for_report(self, self.desk, now.path),
-                Move.NEXT_ROTOR: self.desk.next_rotor_wanted.emit,
+                Move.REPORT: lambda: ask_for_report(self, self.context, now.path),
+                Move.NEXT_ROTOR: self.context.next_rotor_wanted.emit,
             }
             moves[move]()
 
-    def _as_placed(self, now: Situation) -> Weights:
+    def _as_placed(self, now: JobState) -> Weights:
         _, stay, new = changes(now.job, now.fitted)
         found = (*stay, *(self._placed.get(index, weight) for index, weight in enumerate(new)))
         return now.fitted if Counter(found) == Counter(now.fitted) else found
 
     def _fit(self, weights: Weights) -> None:
-        self.station.guide(lambda guide: guide.fit(weights))
+        self.worker.guide(lambda guide: guide.fit(weights))
 
     def _place(self, drawing: Drawing, at: complex, area: QRectF) -> None:
-        now, machine = self._now, self.station.machine
+        now, machine = self._now, self.worker.machine
         if not (
             now and now.stage is Stage.FIT and machine.simulated and machine.rest is Rest.STILL
         ):
@@ -209,7 +209,7 @@ class BalancePage(Page):
 
     def _weights_dialog(
         self,
-        now: Situation,
+        now: JobState,
         title: str,
         verb: str,
         weights: Weights,
@@ -217,28 +217,28 @@ class BalancePage(Page):
     ) -> None:
         holes = tuple(weight for weight in on_rotor(now.job) if weight.hole)
         WeightsDialog(
-            self, self.desk.theme, title, verb, now.job, weights, now.solution, holes, then
+            self, self.context.theme, title, verb, now.job, weights, now.solution, holes, then
         )
 
-    def _ask_weights(self, now: Situation) -> None:
+    def _ask_weights(self, now: JobState) -> None:
         words = "The weights really fitted", "These are fitted"
         self._weights_dialog(now, *words, self._as_placed(now), self._fit)
 
-    def _ask_what_if(self, now: Situation) -> None:
+    def _ask_what_if(self, now: JobState) -> None:
         def try_out(weights: Weights) -> None:
-            self.station.guide(lambda guide: guide.try_out(weights))
+            self.worker.guide(lambda guide: guide.try_out(weights))
 
         words = "What other weights would do", "Fit and check these"
         self._weights_dialog(now, *words, on_rotor(now.job), try_out)
 
-    def _ask_readings(self, now: Situation) -> None:
+    def _ask_readings(self, now: JobState) -> None:
         assert now.step is not None
         ReadingsDialog(
             self,
             now.job,
             now.step,
-            self.station.machine.rig,
-            lambda typed: self.station.enter(*typed),
+            self.worker.machine.rig,
+            lambda typed: self.worker.enter(*typed),
         )
 
     def _repeat(self, number: int) -> None:
@@ -247,19 +247,19 @@ class BalancePage(Page):
     def _toggle(self, number: int) -> None:
         self._guide(
             lambda guide: guide.revise(
-                number, excluded=not guide.sheet.job.runs[number - 1].excluded
+                number, excluded=not guide.worksheet.job.runs[number - 1].excluded
             )
         )
 
     def _reweigh(self, number: int) -> None:
         def correct(weights: Weights) -> None:
-            self.station.guide(lambda guide: guide.revise(number, weights=weights))
+            self.worker.guide(lambda guide: guide.revise(number, weights=weights))
 
         if now := self._now:
             words = f"The weights that were really on in run {number}", "Correct the run"
             WeightsDialog(
                 self,
-                self.desk.theme,
+                self.context.theme,
                 *words,
                 now.job,
                 now.job.runs[number - 1].weights,
@@ -270,4 +270,4 @@ class BalancePage(Page):
 
     def _replay(self, number: int) -> None:
         if self._now:
-            self.desk.replay_wanted.emit(self._now.path, number)
+            self.context.replay_wanted.emit(self._now.path, number)

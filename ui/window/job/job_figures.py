@@ -9,9 +9,9 @@ from balancing.model.speeds import runs_by_speed
 from balancing.procedure.fitting import changes
 from balancing.verdict.comparison import standing_verdict
 from processing.errors import InputError
-from rotorlab.rigs.feed import Feed
-from rotorlab.rigs.link import Indication, Rest
-from rotorlab.workflow.guide import Situation, Stage
+from rotorlab.rigs.connection import Rest, RigStatus
+from rotorlab.rigs.live_signals import LiveSignals
+from rotorlab.workflow.guide import JobState, Stage
 from ui.plots.jobs.job_views import (
     MOST_PANELS,
     angles_caption,
@@ -31,7 +31,7 @@ Placed = Mapping[int, Weight]
 
 
 def job_figure(
-    view: View, now: Situation, machine: Indication, feed: Feed, placed: Placed
+    view: View, now: JobState, machine: RigStatus, feed: LiveSignals, placed: Placed
 ) -> Figure:
     """``placed`` has those of the new weights, by index, that were clicked onto a simulator."""
     if view == "Weights":
@@ -47,7 +47,7 @@ def job_figure(
     return figure
 
 
-def _weights(now: Situation, machine: Indication, placed: Placed) -> Figure:
+def _weights(now: JobState, machine: RigStatus, placed: Placed) -> Figure:
     job = now.job
     if now.stage is Stage.FIT and (machine.rest is not Rest.STILL or machine.trip):
         return notice("Keep clear", "The weights are shown once the rotor is known to stand still.")
@@ -82,7 +82,7 @@ def _shown_runs(job: Job) -> dict[int, Run]:
     return {}
 
 
-def _runs(now: Situation, feed: Feed) -> Figure:
+def _runs(now: JobState, feed: LiveSignals) -> Figure:
     job, runs = now.job, _shown_runs(now.job)
     if now.stage is Stage.REVIEW and len(job.runs) not in runs:
         runs = {len(job.runs): job.runs[-1]}
@@ -110,12 +110,12 @@ def _runs(now: Situation, feed: Feed) -> Figure:
     return Figure([numbers])
 
 
-def _outlines(feed: Feed) -> list[Panel]:
+def _outlines(feed: LiveSignals) -> list[Panel]:
     assert feed.outline is not None
     return [signal_views.outline_chart(feed.outline, n) for n in feed.outline.header.sensors[:2]]
 
 
-def _live(job: Job, machine: Indication, feed: Feed) -> Figure:
+def _live(job: Job, machine: RigStatus, feed: LiveSignals) -> Figure:
     rig, scope = machine.rig, feed.scope
     if rig is None or scope is None:
         return notice("Starting")

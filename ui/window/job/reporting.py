@@ -12,7 +12,7 @@ from ui.report.content import Particulars
 from ui.report.pdf import write_report
 from ui.window.dialogs import FormDialog
 from ui.window.forms import Field
-from ui.window.page import Desk, ask_to_save
+from ui.window.page import AppContext, ask_to_save
 
 _FIELDS = (
     Field("workshop", "Workshop", str),
@@ -22,10 +22,10 @@ _FIELDS = (
 )
 
 
-def ask_for_report(parent: QWidget, desk: Desk, job_file: Path) -> None:
+def ask_for_report(parent: QWidget, context: AppContext, job_file: Path) -> None:
     def write(given: Tables) -> None:
         for key in ("workshop", "paper"):
-            desk.settings.setValue(key, given.get(key, ""))
+            context.settings.setValue(key, given.get(key, ""))
         paper = given.pop("paper")
         if not (output := ask_to_save(parent, "Save the report", job_file.with_suffix(".pdf"))):
             return
@@ -33,10 +33,10 @@ def ask_for_report(parent: QWidget, desk: Desk, job_file: Path) -> None:
         try:
             write_report(job_file, output, Particulars(**given), paper)
         except RotorlabError as error:
-            desk.tell(error)
+            context.tell(error)
         else:
             url = QUrl.fromLocalFile(output.resolve())
-            desk.tell(
+            context.tell(
                 f"The report is saved as {output}",
                 ("Open it", lambda: QDesktopServices.openUrl(url)),
                 fine=True,
@@ -49,5 +49,5 @@ def ask_for_report(parent: QWidget, desk: Desk, job_file: Path) -> None:
         if QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
         else "a4"
     )
-    given = {"workshop": desk.recall("workshop"), "paper": desk.recall("paper", usual)}
+    given = {"workshop": context.recall("workshop"), "paper": context.recall("paper", usual)}
     FormDialog(parent, "Balancing report", "Any of these may stay empty.", _FIELDS, given, write)

@@ -13,13 +13,13 @@ from balancing.model.solution import Solution
 from processing.errors import InputError
 from processing.vectors import polar
 from rotorlab.rotor_types import Tables
+from ui.plots.figure_view import FigureView
 from ui.plots.jobs.job_views import angles_caption
 from ui.plots.jobs.plane import PlanePicture
 from ui.plots.panels import grid
 from ui.plots.polar import doubt_of, vector_text
-from ui.plots.sheet import Sheet
 from ui.plots.theme import Theme
-from ui.text.quantities import DEGREE, figure, mass_text, reading_name
+from ui.text.quantities import DEGREE, mass_text, number_text, reading_name
 from ui.text.weights import action_text, correction_doubt, side_of, weight_text
 from ui.window.dialogs import Dialog
 from ui.window.forms import Field, Rows, number
@@ -67,12 +67,12 @@ class WeightsDialog(Dialog[Weights]):
         blank = {"plane": job.planes[0].name}
         self.rows.load([entry for entry, _ in self._given] or [blank])
         self.rows.changed.connect(self._update)
-        self.sheet, self.outlook = Sheet(theme), Lines(3)
-        self.sheet.setMinimumSize(480, 400)
+        self.figure_view, self.outlook = FigureView(theme), Lines(3)
+        self.figure_view.setMinimumSize(480, 400)
         add = row(button("Add a weight", lambda: self.rows.append(blank)), None)
         left = scrolled(column(self.rows, add, self.outlook, None, spacing=10))
         left.setFixedWidth(420)
-        pictures = card(column(self.sheet), 4)
+        pictures = card(column(self.figure_view), 4)
         explanation = "List ALL weights on the rotor, earlier ones too. A hole is a negative mass."
         self.pose(explanation, row(left, pictures, spacing=14, grows=pictures), 1040)
         self.rows.rows[0]["mass"].widget.setFocus()
@@ -94,7 +94,7 @@ class WeightsDialog(Dialog[Weights]):
 
     def _entry(self, weight: Weight) -> Tables:
         conventions = self._job.conventions
-        mass = float(figure(conventions.mass_of(weight.vector))) * (-1 if weight.hole else 1)
+        mass = float(number_text(conventions.mass_of(weight.vector))) * (-1 if weight.hole else 1)
         angle = round(conventions.angle_of(side_of(weight)), 1) % 360
         radius = {"radius": round(weight.radius / conventions.metres, 6)} if weight.radius else {}
         return {"plane": weight.plane, "mass": mass, "angle": angle} | radius
@@ -130,14 +130,16 @@ class WeightsDialog(Dialog[Weights]):
             return
         self.complain(None)
         pictures = [PlanePicture(job, plane, weights, done=True) for plane in job.planes]
-        self.sheet.present(grid(pictures, 2, angles_caption(job)))
+        self.figure_view.present(grid(pictures, 2, angles_caption(job)))
         if self._solution is None:
             return
         found, lines = (
             predict(job, self._solution, weights),
             [("With these weights" + " and the key" * bool(job.keys) + ", as predicted", "kicker")],
         )
-        for lacking, total in zip(found.lacking, self._solution.corrections, strict=True):
+        for lacking, total in zip(
+            found.remaining_correction, self._solution.corrections, strict=True
+        ):
             size = abs(lacking.vector) * (lacking.radius or 1)
             whole = abs(total.vector) * (total.radius or 1)
             share = (
@@ -146,13 +148,13 @@ class WeightsDialog(Dialog[Weights]):
             if total.limited:
                 share = f"{size / whole:.0%} from the best that its mass limit allows"
             worse = "WORSE: " * (size > 1.001 * whole)
-            lines.append((f"Plane {lacking.plane}: {worse}{share}", "order"))
+            lines.append((f"Plane {lacking.plane}: {worse}{share}", "instruction"))
             mass, doubt = mass_text(lacking.vector, conventions), correction_doubt(job, lacking)
             if abs(lacking.vector) > lacking.u95:
                 lines.append((f"{mass} more {action_text(job, lacking)} ({doubt})", "quiet"))
         for index, each in enumerate(found.readings[:6]):
             lines.append(
-                (f"{reading_name(each, index)}: {vector_text(each, conventions)}", "order")
+                (f"{reading_name(each, index)}: {vector_text(each, conventions)}", "instruction")
             )
             lines.append((doubt_of(each, conventions), "quiet"))
         lines += [(each.message, "warning") for each in self._solution.warnings]

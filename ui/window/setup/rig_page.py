@@ -13,15 +13,15 @@ from processing.spectra.scope import Scope
 from recordings.files import replacing
 from recordings.sourced_job import is_simulated
 from recordings.toml_file import parse_toml
-from rotorlab.rigs.link import TIME_SCALES, Indication, Rest
+from rotorlab.rigs.connection import TIME_SCALES, Rest, RigStatus
 from rotorlab.rigs.opening import Rig, find_rigs, rig_text
 from rotorlab.rotor_types import Tables
-from rotorlab.threads import errand
+from rotorlab.threads import run_in_thread
+from ui.plots.figure_view import FigureView
 from ui.plots.panels import Figure, notice, round_up
-from ui.plots.sheet import Sheet
 from ui.plots.signals import signal_views
 from ui.window.forms import Field, Form, Rows
-from ui.window.page import Desk, Page, ask_to_save
+from ui.window.page import AppContext, Page, ask_to_save
 from ui.window.widgets import (
     Label,
     Lines,
@@ -68,7 +68,7 @@ def _scheme(tables: Tables) -> str:
     return str(tables.get("source")).partition(":")[0].casefold()
 
 
-def tach_advice(machine: Indication, scope: Scope | None) -> tuple[str, str]:
+def tach_advice(machine: RigStatus, scope: Scope | None) -> tuple[str, str]:
     """A line about the tach, and its role."""
     rig = machine.rig
     if rig is None or scope is None:
@@ -77,28 +77,30 @@ def tach_advice(machine: Indication, scope: Scope | None) -> tuple[str, str]:
         names = ", ".join(each.name for each in rig.header.channels)
         return f"Which input is the tach? Type one of {names}, or none for a cradle.", "warning"
     if not rig.has_tach:
-        return "No tach: each reading is the peak of a run-down.", "order"
+        return "No tach: each reading is the peak of a run-down.", "instruction"
     pulses, off_beat = scope.pulses()
     if pulses < 5 or machine.rest is not Rest.TURNING:
         how = "Run the rotor" if machine.manual else "Make a test spin"
-        return f"{how} to see the tach. It should give one clean pulse a turn.", "order"
+        return f"{how} to see the tach. It should give one clean pulse a turn.", "instruction"
     if off_beat > 2:
         advice = "Check its aim, and that the rotor has one mark and no other shiny spot."
         return f"The tach's pulses are uneven. {advice}", "warning"
     return (
         "\N{CHECK MARK} The pulses are even. Check that the speed shown is the true one.",
-        "order",
+        "instruction",
     )
 
 
 class RigPage(Page):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self._tables: Tables = {}
         self._label = ""
         self._seen: tuple[str, Rig | None] | None = None
         self._search: Future[dict[str, str]] | None = None
-        self.choice = combo([*_ABOUT, *filter(None, desk.recall("rigs").split("\n"))], self._choose)
+        self.choice = combo(
+            [*_ABOUT, *filter(None, context.recall("rigs").split("\n"))], self._choose
+        )
         self.choice.setEditable(True)
         self.choice.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -106,7 +108,7 @@ class RigPage(Page):
         self.choice.setMaxVisibleItems(20)
         self.form, self.sensors = Form(_FIELDS), Rows("sensor", _SENSORS)
         self.pace = combo(TIME_SCALES, self._set_pace)
-        self.pace.setCurrentText(desk.recall("pace", "Real time"))
+        self.pace.setCurrentText(context.recall("pace", "Real time"))
         self._set_pace()
         pace_label = Label("Simulated time", "quiet")
         pace_label.setFixedWidth(126)
@@ -116,7 +118,7 @@ class RigPage(Page):
         self.spin = button(with_key("Test spin", "F5"), self._spin)
         self._save = button("Save\N{HORIZONTAL ELLIPSIS}", self._save_file)
         self.main = button(with_key("Next: the rotor", "Enter"), self._next, "main")
-        self.sheet = Sheet(desk.theme)
+        self.figure_view = FigureView(context.theme)
         finders = row(
             button("Find devices", self._find),
             button("Rig file\N{HORIZONTAL ELLIPSIS}", self._open),
@@ -135,7 +137,7 @@ class RigPage(Page):
         hint = Label("Without any, every input is read as it comes.", "quiet")
         self._sensor_card = card(column(scrolled(column(self.sensors)), row(add, hint, None)))
         self._sensor_card.setFixedHeight(160)
-        plots = card(column(self.sheet), 4)
+        plots = card(column(self.figure_view), 4)
         right = column(plots, self._sensor_card, grows=plots)
         self.setLayout(row(side_card(side), right, grows=right))
         for part in (self.form, self.sensors):
@@ -148,25 +150,25 @@ class RigPage(Page):
 
     @property
     def _is_yoke(self) -> bool:
-        return bool((rig := self.station.machine.rig) and rig.is_yoke)
+        return bool((rig := self.worker.machine.rig) and rig.is_yoke)
 
     def use(self, given: str) -> None:
         """Connect to what ``--rig`` could name."""
         text = "" if given in (TYPED, TYPED_AMPLITUDES) else rig_text(given)
         with located(given):
             self._load(text, given)
-        self.station.connect(text, given)
+        self.worker.connect(text, given)
 
     def next_practice_rotor(self) -> None:
-        if self.station.machine.simulated:
+        if self.worker.machine.simulated:
             self._tables["simulator"]["seed"] += 1
             self.form.load(self._tables)
             self._apply()
 
     def follow(self) -> None:
         """Show the rig in use, which a resumed job may have chosen."""
-        machine = self.station.machine
-        if self.station.busy or (machine.wanted, machine.rig) == self._seen:
+        machine = self.worker.machine
+        if self.worker.busy or (machine.wanted, machine.rig) == self._seen:
             return
         self._seen = machine.wanted, machine.rig
         tables = parse_toml(text := machine.rig.description if machine.rig else machine.wanted)
@@ -174,13 +176,13 @@ class RigPage(Page):
         self._load(text, self._label if same else str(tables.get("source", TYPED)))
         if machine.rig and self._label not in _ABOUT:
             known = dict.fromkeys(
-                [self._label, *filter(None, self.desk.recall("rigs").split("\n"))]
+                [self._label, *filter(None, self.context.recall("rigs").split("\n"))]
             )
-            self.desk.settings.setValue("rigs", "\n".join([*known][:6]))
+            self.context.settings.setValue("rigs", "\n".join([*known][:6]))
 
     def refresh(self) -> None:
-        machine, scope = self.station.machine, self.desk.feed.scope
-        idle = not self.station.busy
+        machine, scope = self.worker.machine, self.context.feed.scope
+        idle = not self.worker.busy
         for part in (self._choosing, self._sensor_card):
             part.setEnabled(not machine.cycling)
         self.apply.setEnabled(idle and bool(machine.wanted) and (self._dirty or not machine.rig))
@@ -192,7 +194,7 @@ class RigPage(Page):
         advice = tach_advice(machine, scope)
         stop = [("STOP ends the test spin.", "quiet")] * machine.cycling
         self.advice.say([advice] * bool(advice[0] and not machine.lost) + stop)
-        self.sheet.present(self._figure(machine, scope))
+        self.figure_view.present(self._figure(machine, scope))
         if self._search and self._search.done():
             self._show_found(self._search.result())
             self._search = None
@@ -202,7 +204,7 @@ class RigPage(Page):
             self.spin.click()
         super().press(key)
 
-    def _figure(self, machine: Indication, scope: Scope | None) -> Figure:
+    def _figure(self, machine: RigStatus, scope: Scope | None) -> Figure:
         if machine.rig is None or scope is None or scope.header != machine.rig.header:
             if not machine.wanted:
                 return notice("No rig", "The job will ask for each run's readings.")
@@ -254,40 +256,40 @@ class RigPage(Page):
             self._try(lambda: self.use(given))
 
     def _apply(self) -> bool:
-        return self._try(lambda: self.station.connect(self._text(), self._label))
+        return self._try(lambda: self.worker.connect(self._text(), self._label))
 
     def _try(self, work: Callable[[], object]) -> bool:
         try:
             work()
         except RotorlabError as error:
-            self.desk.tell(error)
+            self.context.tell(error)
             self.choice.setCurrentText(self._label)
             return False
         return True
 
     def _next(self) -> None:
-        rig = self.station.machine.rig
+        rig = self.worker.machine.rig
         if self._dirty:
             self._apply()
         elif rig and rig.header.tach is None:
             self.form.editors["tach.input"].widget.setFocus()
         else:
-            self.desk.asked_for.emit("Live" if self._is_yoke else "Rotor")
+            self.context.asked_for.emit("Live" if self._is_yoke else "Rotor")
 
     def _spin(self) -> None:
-        if rig := self.station.machine.rig:
+        if rig := self.worker.machine.rig:
             self.start_free(
                 replace(rig.machine.cycle(rig.machine.rpm), kind="steady", seconds=_TEST_SECONDS),
                 None,
             )
 
     def _set_pace(self) -> None:
-        self.station.link.time_scale = TIME_SCALES[self.pace.currentText()]
-        self.desk.settings.setValue("pace", self.pace.currentText())
+        self.worker.connection.time_scale = TIME_SCALES[self.pace.currentText()]
+        self.context.settings.setValue("pace", self.pace.currentText())
 
     def _add_sensor(self) -> None:
         rig, count = (
-            self.station.machine.rig,
+            self.worker.machine.rig,
             sum(not r["input"].widget.isHidden() for r in self.sensors.rows),
         )
         free = (
@@ -298,7 +300,7 @@ class RigPage(Page):
         self.sensors.append({"input": free[count]} if count < len(free) else {})
 
     def _find(self) -> None:
-        self._search = errand(lambda: find_rigs()[0])
+        self._search = run_in_thread(lambda: find_rigs()[0])
 
     def _show_found(self, found: dict[str, str]) -> None:
         real = {rig: about for rig, about in found.items() if rig not in _ABOUT}
@@ -306,7 +308,7 @@ class RigPage(Page):
         if real:
             self.choice.showPopup()
         else:
-            self.desk.tell(
+            self.context.tell(
                 "No device was found. Plug it in, or type its name, like serial:COM3. "
                 "The command rotorlab devices names the drivers that are missing."
             )
@@ -320,5 +322,5 @@ class RigPage(Page):
             with replacing(path) as scratch:
                 scratch.write_text(self._text(), encoding="utf-8")
 
-        if path := ask_to_save(self, "Save the rig", self.desk.folder / "rig.toml"):
+        if path := ask_to_save(self, "Save the rig", self.context.folder / "rig.toml"):
             self._try(lambda: write(path))

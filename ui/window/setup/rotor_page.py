@@ -24,14 +24,14 @@ from rotorlab.rotor_types import (
     starting_rotor,
     tables_of,
 )
-from rotorlab.workflow.guide import Situation
+from rotorlab.workflow.guide import JobState
+from ui.plots.figure_view import FigureView
 from ui.plots.jobs.job_views import angles_caption
 from ui.plots.jobs.plane import PlanePicture
 from ui.plots.jobs.sketch import RotorSketch
 from ui.plots.panels import Drawing, Figure
-from ui.plots.sheet import Sheet
 from ui.window.forms import Form, Rows
-from ui.window.page import Desk, Page, ask_to_save
+from ui.window.page import AppContext, Page, ask_to_save
 from ui.window.setup.rotor_fields import PLANE_FIELDS, ROTOR_FIELDS
 from ui.window.widgets import (
     Label,
@@ -54,8 +54,8 @@ _REUSE = ("influence_from", "calibration", "influence")
 class RotorPage(Page):
     """``by_amplitude`` and ``path`` are set by whoever knows them."""
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self.by_amplitude = False
         self.path: Path | None = None
         self._tables: Tables = {}
@@ -63,18 +63,18 @@ class RotorPage(Page):
         self._offered: Tables | None = None
         self._job: Job | None = None
         self._chosen, self._untouched = 0, True
-        self._folder = desk.home / "rotor-types"
+        self._folder = context.home / "rotor-types"
         self.types = combo((), self._choose_type)
         self.types.setMinimumWidth(80)
         self.form, self.planes = Form(ROTOR_FIELDS), Rows("plane", PLANE_FIELDS)
         self.problem, self._file = Lines(), Label(role="quiet", wraps=True)
-        self._reusing = Label(role="order", wraps=True)
+        self._reusing = Label(role="instruction", wraps=True)
         self.reuse = button("", self._toggle_reuse)
         self.main = button("", self._begin, "main")
         self.correct = button("Correct the open job with this", self._correct)
-        self.sheet = Sheet(desk.theme)
-        self.sheet.clicked.connect(self._clicked)
-        self.sheet.dragged.connect(self._dragged)
+        self.figure_view = FigureView(context.theme)
+        self.figure_view.clicked.connect(self._clicked)
+        self.figure_view.dragged.connect(self._dragged)
         saving = row(self.types, button("Save type", self._save_type), grows=self.types)
         body = scrolled(column(saving, self._reusing, self.form, None))
         side = column(
@@ -89,7 +89,7 @@ class RotorPage(Page):
         )
         table = card(column(scrolled(column(self.planes)), below), 10)
         table.setFixedHeight(182)
-        sketch = card(column(self.sheet, self.problem, grows=self.sheet), 4)
+        sketch = card(column(self.figure_view, self.problem, grows=self.figure_view), 4)
         right = column(sketch, table, grows=sketch)
         self.setLayout(row(side_card(side), right, grows=right))
         for part in (self.form, self.planes):
@@ -114,7 +114,7 @@ class RotorPage(Page):
             self.load(tables_of(job))
             self._untouched = False
 
-    def take_after(self, finished: Situation) -> None:
+    def take_after(self, finished: JobState) -> None:
         """The next rotor of a job's type. It reuses the coefficients, if they are sound."""
         solution = finished.solution
         self.load(tables_of(finished.job))
@@ -133,10 +133,10 @@ class RotorPage(Page):
         self._edited()
 
     def refresh(self) -> None:
-        machine = self.station.machine
+        machine = self.worker.machine
         if (
             self._untouched
-            and not self.station.busy
+            and not self.worker.busy
             and (offer := starting_rotor(machine.rig)) != self._offered
         ):
             self._offered = offer
@@ -145,8 +145,8 @@ class RotorPage(Page):
             self._chosen = focused or 0
             self._draw()
         assert self.main is not None
-        self.main.setEnabled(not self.station.busy and not self.problem.text)
-        is_open = self.station.situation is not None
+        self.main.setEnabled(not self.worker.busy and not self.problem.text)
+        is_open = self.worker.job_state is not None
         self.main.setText(with_key("Begin a new job" if is_open else "Begin the job", "Enter"))
         self.correct.setVisible(is_open)
         self.correct.setEnabled(self.main.isEnabled())
@@ -158,7 +158,7 @@ class RotorPage(Page):
 
     def _path(self) -> Path:
         name = file_stem(self.form.editors["rotor.name"].text, "job")
-        return self.path or free_name(str(self.desk.folder / name))
+        return self.path or free_name(str(self.context.folder / name))
 
     def _edited(self) -> None:
         self._untouched = False
@@ -176,7 +176,7 @@ class RotorPage(Page):
             )
             self.load(converted(self._stored(), old, new))
         except InputError as error:
-            self.desk.tell(f"The units stay as they were: {error}")
+            self.context.tell(f"The units stay as they were: {error}")
             for each in editors:
                 each.load(self._tables)
 
@@ -212,7 +212,7 @@ class RotorPage(Page):
         for key, text in (("bearing", "Bearings at"), ("rotor.centre", "Mass centre at")):
             self.form.labels[key].say(f"{text}, {length}")
         self._chosen = min(self._chosen, len(job.planes) - 1)
-        rig = self.station.machine.rig
+        rig = self.worker.machine.rig
         mark = (
             "the zero mark" if self.by_amplitude or (rig and not rig.has_tach) else "the tach mark"
         )
@@ -220,7 +220,7 @@ class RotorPage(Page):
             RotorSketch(job, self._chosen),
             PlanePicture(job, job.planes[self._chosen], worded=False, mark=mark),
         )
-        self.sheet.present(
+        self.figure_view.present(
             Figure([pictures], (), f"Drag a plane to move or size it. {angles_caption(job, mark)}")
         )
 
@@ -263,7 +263,7 @@ class RotorPage(Page):
             if path:
                 self.use_type(path)
         except RotorlabError as error:
-            self.desk.tell(error)
+            self.context.tell(error)
 
     def _save_type(self) -> None:
         try:
@@ -277,7 +277,7 @@ class RotorPage(Page):
                 save_type(tables, path)
                 self._list_types(name)
         except RotorlabError as error:
-            self.desk.tell(error)
+            self.context.tell(error)
 
     def _toggle_reuse(self) -> None:
         if any(key in self._tables for key in _REUSE):
@@ -287,7 +287,7 @@ class RotorPage(Page):
 
     def _choose_file(self) -> None:
         if (path := ask_to_save(self, "Name the job's file", self._path())) and path.exists():
-            self.desk.tell(
+            self.context.tell(
                 f"{path.name} exists, and a job is never overwritten. Choose a new name."
             )
         elif path:
@@ -295,17 +295,19 @@ class RotorPage(Page):
 
     def _correct(self) -> None:
         if described := self._job:
-            simulated = self.station.machine.simulated
-            self.station.guide(lambda g: g.describe(corrected(g.sheet.job, described, simulated)))
-            self.desk.asked_for.emit("Balance")
+            simulated = self.worker.machine.simulated
+            self.worker.guide(
+                lambda g: g.describe(corrected(g.worksheet.job, described, simulated))
+            )
+            self.context.asked_for.emit("Balance")
 
     def _begin(self) -> None:
-        machine = self.station.machine
+        machine = self.worker.machine
         try:
             require_complete(job := rotor_job(self._stored()))
         except RotorlabError as error:
-            self.desk.tell(error)
+            self.context.tell(error)
             return
         if machine.rig and machine.simulated:
-            self.station.connect(simulating(machine.rig.description, job), "the simulator")
-        self.station.begin(job, self._path(), self.by_amplitude)
+            self.worker.connect(simulating(machine.rig.description, job), "the simulator")
+        self.worker.begin(job, self._path(), self.by_amplitude)

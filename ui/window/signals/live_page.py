@@ -9,10 +9,10 @@ from daq.cycle import State
 from processing.spectra.scope import Scope, sweeps_of
 from processing.sweeps.rundown import Rundown
 from recordings.hdf5.store import free_name
-from rotorlab.rigs.link import Rest
-from rotorlab.threads import errand
+from rotorlab.rigs.connection import Rest
+from rotorlab.threads import run_in_thread
 from rotorlab.workflow.worksheet import recording_cycle
-from ui.window.page import Desk, Page
+from ui.window.page import AppContext, Page
 from ui.window.signals.numbers import (
     NUMBERS_WIDTH,
     Text,
@@ -28,10 +28,10 @@ _READABLE = 0.3  # seconds for which numbers stand still
 
 
 class LivePage(Page):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.views, self.numbers = Views(desk.theme), Lines(2)
-        self.sheet = self.views.sheet
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self.views, self.numbers = Views(context.theme), Lines(2)
+        self.figure_view = self.views.figure_view
         self.kind = combo(_KINDS, lambda: None)
         self.main = button("", self._record_or_end, "main")
         self._recording: Path | None = None
@@ -43,12 +43,12 @@ class LivePage(Page):
         self.setLayout(row(views, side, grows=views))
 
     def refresh(self) -> None:
-        machine, scope = self.station.machine, self.desk.feed.scope
+        machine, scope = self.worker.machine, self.context.feed.scope
         assert self.main is not None
         self.main_key = "Enter" if self._recording else "F5"
         start = "Record" if machine.manual else "Spin, record"
         self.main.setText(with_key("Finish" if self._recording else start, self.main_key))
-        ready = not (self.station.busy or machine.trip or machine.rig is None)
+        ready = not (self.worker.busy or machine.trip or machine.rig is None)
         self.main.setEnabled(ready or bool(self._recording and machine.cycling))
         self.kind.setVisible(not machine.manual)
         self.kind.setEnabled(ready)
@@ -64,14 +64,16 @@ class LivePage(Page):
 
     def follow(self) -> None:
         """Tell of a recording that has ended, whichever page is in view."""
-        if (path := self._recording) and not self.station.busy:
+        if (path := self._recording) and not self.worker.busy:
             self._recording = None
             if path.exists():
-                replay = ("Replay it", lambda: self.desk.replay_wanted.emit(path, None))
-                self.desk.tell(f"The recording is saved as {path}", replay, fine=True)
+                replay = ("Replay it", lambda: self.context.replay_wanted.emit(path, None))
+                self.context.tell(f"The recording is saved as {path}", replay, fine=True)
 
     def _lines(self, scope: Scope, rundown: Rundown | None) -> Text:
-        lines: Text = [(f"Recording to {self._recording.name}", "order")] if self._recording else []
+        lines: Text = (
+            [(f"Recording to {self._recording.name}", "instruction")] if self._recording else []
+        )
         if self.views.shows_lab:
             return lines + self.views.lab.lines()
         lines.append(("At this moment", "kicker"))
@@ -93,15 +95,15 @@ class LivePage(Page):
             return None
         if self._fit is None or self._fit[0] is not scope:
             channels = [scope.header.channels[index] for index in scope.header.sensors]
-            self._fit = scope, errand(lambda: sweeps_of(turns, channels))
+            self._fit = scope, run_in_thread(lambda: sweeps_of(turns, channels))
         return self._fit[1].result() if self._fit[1].done() else None
 
     def _record_or_end(self) -> None:
         if self._recording:
-            status = self.station.machine.status
+            status = self.worker.machine.status
             begun = status and status.state in (State.MEASURE, State.COAST)
-            (self.station.enough if begun else self.station.stop)()
-        elif rig := self.station.machine.rig:
-            path = free_name(str(self.desk.folder / "recording"))
+            (self.worker.enough if begun else self.worker.stop)()
+        elif rig := self.worker.machine.rig:
+            path = free_name(str(self.context.folder / "recording"))
             if self.start_free(recording_cycle(rig, None, self.kind.currentIndex() == 1), path):
                 self._recording = path

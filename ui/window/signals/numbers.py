@@ -39,7 +39,7 @@ def resonance_lines(found: Rundown) -> Text:
         lines.append(
             (
                 f"{name}, {sweep.channels[0].rpm[0]:.0f} to {sweep.channels[0].rpm[-1]:.0f} rpm",
-                "order",
+                "instruction",
             )
         )
         ordered = sorted(modes.values(), key=lambda each: each.rpm)
@@ -47,7 +47,7 @@ def resonance_lines(found: Rundown) -> Text:
             ("no resonance", "quiet")
         ]
     if found.balancing_rpm:
-        lines.append((f"Balance at about {found.balancing_rpm:.0f} rpm.", "order"))
+        lines.append((f"Balance at about {found.balancing_rpm:.0f} rpm.", "instruction"))
     return lines
 
 

@@ -16,7 +16,7 @@ from processing.errors import Caution, RotorlabError
 from processing.lab.oscillograms.scales import NoStrokeError
 from processing.signals import Header, Source
 from rotorlab.rotor_types import Tables
-from rotorlab.threads import errand
+from rotorlab.threads import run_in_thread
 from ui.plots.panels import Figure, notice
 from ui.text.printable import printable
 from ui.text.quantities import PLUS_MINUS
@@ -89,7 +89,7 @@ class OscillogramView:
         stale = what is None and time.monotonic() - self._asked_at > _AFRESH
         if self._work is None and (stale or not self._asked_at):
             self._asked_at = time.monotonic()
-            self._work = errand(partial(_analysed, self._given, source()))
+            self._work = run_in_thread(partial(_analysed, self._given, source()))
         return self.found, self._problem, self.shows.currentText()
 
     def figure(self) -> Figure:
@@ -123,7 +123,7 @@ class OscillogramView:
         rows += [(f"Work of {each.channel}", each.work) for each in found.work]
         rows += [(f"Scale of {each.channel}", each.scale) for each in found.traces if each.scale]
         for name, value in rows:
-            lines += [(name, "quiet"), (quantity_text(value, PLUS_MINUS), "order")]
+            lines += [(name, "quiet"), (quantity_text(value, PLUS_MINUS), "instruction")]
         return [*lines[:1], *warning_lines(found.warnings), *lines[1:]]
 
     def _ask(self) -> None:

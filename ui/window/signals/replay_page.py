@@ -19,11 +19,11 @@ from recordings.replay import Stretch
 from recordings.wiring import Wiring
 from rotorlab.player import Player
 from rotorlab.rotor_types import Tables
-from rotorlab.threads import errand
+from rotorlab.threads import run_in_thread
 from ui.text.printable import printable
 from ui.window.dialogs import FormDialog
 from ui.window.forms import Field
-from ui.window.page import Desk, Page
+from ui.window.page import AppContext, Page
 from ui.window.signals.numbers import (
     NUMBERS_WIDTH,
     Text,
@@ -63,16 +63,20 @@ _READABLE = 0.3  # seconds for which numbers stand still
 class ReplayPage(Page):
     typing_takes_enter = False
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self.player: Player | None = None
         self._opening: tuple[Path, ReadOptions, Wiring, Future[Playable]] | None = None
         self._averaged = True
         self._warnings: tuple[Caution, ...] = ()
         self._wired = (0, "")
         self._ticked = self._written_at = time.monotonic()
-        self.views, self.numbers, self.timeline = Views(desk.theme), Lines(2), Timeline(desk.theme)
-        self.sheet = self.views.sheet
+        self.views, self.numbers, self.timeline = (
+            Views(context.theme),
+            Lines(2),
+            Timeline(context.theme),
+        )
+        self.figure_view = self.views.figure_view
         self.timeline.sought.connect(self.seek)
         self.timeline.selected.connect(self._select)
         self.play = button("", self.toggle, "strong")
@@ -83,7 +87,7 @@ class ReplayPage(Page):
         self.run, self.tach, self.edge = (combo((), self._reopen) for _ in range(3))
         self.edge.addItems(["rising", "falling"])
         self.tach.setMaximumWidth(180)
-        self._name, self._clock = Label(role="state", wraps=True), Label(role="order")
+        self._name, self._clock = Label(role="state", wraps=True), Label(role="instruction")
         self.main = button("", self._analyse_or_open, "main")
         whole = button("All", lambda: self._select(0, self.end.maximum()))
         stretch = Label("Stretch", "quiet"), self.start, Label("to", "quiet"), self.end, whole
@@ -103,7 +107,12 @@ class ReplayPage(Page):
         self.setLayout(row(left, side, grows=left))
 
     def open(self, path: Path, options: ReadOptions, wiring: Wiring) -> None:
-        self._opening = path, options, wiring, errand(lambda: open_playable(path, options, wiring))
+        self._opening = (
+            path,
+            options,
+            wiring,
+            run_in_thread(lambda: open_playable(path, options, wiring)),
+        )
 
     def load(self, playable: Playable) -> None:
         same = self.player and self.player.playable.path == playable.path
@@ -165,7 +174,7 @@ class ReplayPage(Page):
         assert self.main is not None
         self.main.setText(with_key("Analyze" if player else "Open\N{HORIZONTAL ELLIPSIS}", "Enter"))
         self.main.setEnabled(
-            not self._opening and (player is not None or not self.station.machine.cycling)
+            not self._opening and (player is not None or not self.worker.machine.cycling)
         )
         for part in (self._transport, self._choices, self._name):
             part.setVisible(player is not None)
@@ -179,7 +188,7 @@ class ReplayPage(Page):
         player.speed = _SPEEDS[self.speed.currentText()]
         self.play.setText(with_key("Pause" if player.playing else "Play", "Space"))
         self._clock.say(f"{clock(player.position)} / {clock(player.duration)}")
-        self.timeline.follow(player, (self.start.value(), self.end.value()), self.desk.theme)
+        self.timeline.follow(player, (self.start.value(), self.end.value()), self.context.theme)
         analysis = player.analysis
         done = analysis.result.done()
         found = analysis.result.result() if done and not analysis.result.exception() else None
@@ -214,7 +223,7 @@ class ReplayPage(Page):
         except RotorlabError as error:
             self.unload()
             self.player = None
-            self.desk.tell(error)
+            self.context.tell(error)
 
     def _lines(self, player: Player, found: Inspection | None, done: bool) -> Text:
         playable, analysis, rate = player.playable, player.analysis, player.header.rate
@@ -275,7 +284,7 @@ class ReplayPage(Page):
     def _finish_opening(self) -> None:
         if not self._opening or not self._opening[3].done():
             return
-        if self._opening[3].exception() and self.station.machine.cycling:
+        if self._opening[3].exception() and self.worker.machine.cycling:
             return  # it may need a dialog
         (path, options, wiring, result), self._opening = self._opening, None
 
@@ -289,4 +298,4 @@ class ReplayPage(Page):
                 self, "How fast was it sampled?", f"{error.cause}.", _CLOCK_FIELDS, {}, retry
             )
         except RotorlabError as error:
-            self.desk.tell(error)
+            self.context.tell(error)

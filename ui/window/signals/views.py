@@ -11,8 +11,8 @@ from processing.spectra.inspection import Inspection
 from processing.spectra.scope import Scope
 from processing.sweeps.rundown import Rundown
 from recordings.replay import Stretch
+from ui.plots.figure_view import FigureView
 from ui.plots.panels import Figure, notice
-from ui.plots.sheet import Sheet
 from ui.plots.signals import signal_views, sweep_views
 from ui.plots.theme import Theme
 from ui.text.printable import printable
@@ -49,7 +49,7 @@ class Material:
 class Views(QWidget):
     def __init__(self, theme: Theme) -> None:
         super().__init__()
-        self.switch, self.sheet = Switch(VIEWS), Sheet(theme)
+        self.switch, self.figure_view = Switch(VIEWS), FigureView(theme)
         self.span, self.range = combo(_SPANS, self._redraw), combo(_RANGES, self._redraw)
         self.span.setCurrentText("200 ms")
         self.range.setCurrentText("200 Hz")
@@ -73,13 +73,13 @@ class Views(QWidget):
         self._drawn_at = 0.0
         self.switch.changed.connect(self._switched)
         bar = row(self.switch, None, *self._controls)
-        self.setLayout(column(bar, self.sheet, spacing=0, grows=self.sheet))
+        self.setLayout(column(bar, self.figure_view, spacing=0, grows=self.figure_view))
         self._switched()
 
     def show_notice(self, *lines: str) -> None:
         if lines != self._drawn:
             self._drawn = lines
-            self.sheet.present(notice(*lines))
+            self.figure_view.present(notice(*lines))
 
     def show_material(self, found: Material) -> None:
         if (header := found.scope.header) != self._header:
@@ -102,7 +102,7 @@ class Views(QWidget):
         hurried = view in VIEWS[:2] or not found.moving or self._drawn is None
         if state != self._drawn and (hurried or time.monotonic() - self._drawn_at > _SLOWER):
             self._drawn, self._drawn_at = state, time.monotonic()
-            self.sheet.present(self._figure(view, found))
+            self.figure_view.present(self._figure(view, found))
 
     @property
     def shows_lab(self) -> bool:
@@ -114,7 +114,7 @@ class Views(QWidget):
         state = self.lab.follow(found.scope.header, what, lambda: samples or found.scope.memory())
         if state != self._drawn:
             self._drawn = state
-            self.sheet.present(self.lab.figure())
+            self.figure_view.present(self.lab.figure())
 
     def _names(self) -> list[str]:
         header = self._header

@@ -7,7 +7,7 @@ from processing.spectra.envelope import Envelope
 from processing.spectra.scope import Scope
 
 
-class Feed:
+class LiveSignals:
     """``scope`` and ``outline`` begin afresh, at time 0, with each connection and each cycle.
 
     Only a rig without a tach has an ``outline``, which covers the first ``seconds``.

@@ -28,7 +28,7 @@ class Rest(Enum):
 
 
 @dataclass(frozen=True)
-class Indication:
+class RigStatus:
     """What is known of the machine at this moment.
 
     ``wanted`` is the text of the rig file in use; without a ``rig``, ``lost`` says why there is
@@ -53,7 +53,7 @@ class Indication:
         return self.rig is not None and self.rig.simulator is not None
 
 
-class Link:
+class RigConnection:
     """Only the station's thread calls this. Any thread may read ``now`` and set ``time_scale``.
 
     ``on_signal`` is given every block, and the header before each stream that starts afresh.
@@ -61,7 +61,7 @@ class Link:
     """
 
     def __init__(self, on_signal: Callable[[Header | Block], None]) -> None:
-        self.now = Indication()
+        self.now = RigStatus()
         self.alarm: Alarm | None = None
         self.time_scale = 1.0  # of a simulated rig, while it turns
         self._on_signal = on_signal
@@ -74,7 +74,7 @@ class Link:
         """Without any text, there is to be no rig."""
         self._let_go()
         self._label = label
-        self.now = Indication(text, rest=Rest.UNPROVEN if text else Rest.STILL, trip=self.now.trip)
+        self.now = RigStatus(text, rest=Rest.UNPROVEN if text else Rest.STILL, trip=self.now.trip)
         if not text:
             return
         try:
@@ -94,7 +94,7 @@ class Link:
 
     def close(self) -> None:
         self._let_go()
-        self.now = Indication()
+        self.now = RigStatus()
 
     def watch(self) -> None:
         """Take the next status from the rig."""
@@ -117,7 +117,7 @@ class Link:
         turning = "The rotor may still be turning. " * (self.now.rest is not Rest.STILL)
         lost = f"The rig is lost: {cause}. {turning}Check its cable and power, then reconnect."
         lost += f" {where_the_log_is()}"
-        self.now = Indication(self.now.wanted, lost=lost, rest=Rest.UNPROVEN, trip=self.now.trip)
+        self.now = RigStatus(self.now.wanted, lost=lost, rest=Rest.UNPROVEN, trip=self.now.trip)
         self._let_go()
 
     @contextmanager

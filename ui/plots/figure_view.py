@@ -42,7 +42,7 @@ def _stacked(figure: Figure) -> list[bool]:
     ]
 
 
-class Sheet(pg.GraphicsView):  # type: ignore[misc]
+class FigureView(pg.GraphicsView):  # type: ignore[misc]
     """The wheel zooms and dragging pans; a click pins a cursor, and a double click resets all.
 
     ``clicked`` gives a drawing, the place on it, and its area. ``dragged`` gives the drawing as
