@@ -8,7 +8,7 @@ import numpy as np
 from balancing.measured.cradle import cradle_job
 from balancing.methods import solve
 from balancing.model.job import Job, balancing_runs, in_planes
-from balancing.procedure.steps import with_purposes
+from balancing.model.purposes import with_purposes
 from processing.errors import InputError
 
 

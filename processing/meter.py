@@ -141,8 +141,10 @@ class Meter:
         if isinstance(self._tracker, PeakTracker):
             return None, self._signal_warnings(None)
         turns, tally = self._turns(), self._tracker.pulses.tally
-        require_usable(turns, tally)
-        return turns, self._signal_warnings(None) + tach_warnings(turns, tally, evenly_timed(turns))
+        require_usable(turns.marks, tally)
+        return turns, self._signal_warnings(None) + tach_warnings(
+            turns.marks, tally, evenly_timed(turns)
+        )
 
     def _track(self) -> tuple[Track, list[Caution]]:
         warnings = self.checked_turns()[1]

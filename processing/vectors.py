@@ -9,6 +9,8 @@ from typing import cast
 
 from processing.errors import InputError
 
+SHOWN_DIGITS = 4  # significant digits of a printed mass or amplitude
+
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
 _VECTOR = re.compile(rf"({_NUMBER})(?:\s*[@∠]\s*({_NUMBER})\s*(?:°|º|deg)?)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -37,6 +39,16 @@ def angle_of(vector: complex) -> float:
         return 0.0
     # Rounding first keeps an angle of -1e-14 from coming out as 360.
     return round(math.degrees(cmath.phase(vector)), 10) % 360.0 + 0.0
+
+
+def decimals_for(value: float, digits: int) -> int:
+    """The decimal places that show a number to so many significant digits; 0 or more.
+
+    >>> decimals_for(0.04508, 2), decimals_for(9.9996, 4), decimals_for(12345, 2)
+    (3, 2, 0)
+    """
+    exponent = int(f"{value:.{digits - 1}e}".partition("e")[2])
+    return max(digits - 1 - exponent, 0)
 
 
 def parse_polar(text: str) -> tuple[float, float | None]:

@@ -3,9 +3,8 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
-from balancing.measured.observations import READING_ERROR
 from balancing.model.estimate import Findings
-from balancing.model.job import BaseJob
+from balancing.model.job import READING_ERROR, BaseJob
 from balancing.model.rigid_rotor import Load, balance_rigid
 from processing.arguments import checked
 from processing.errors import InputError

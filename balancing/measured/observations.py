@@ -6,13 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from balancing.model.job import Job, Run, in_planes
+from balancing.model.job import READING_ERROR, Job, Run, in_planes
 from processing.errors import InputError
 from processing.orders.scatter import NORMAL_95, variance_of
 from processing.signals import Complexes, Flags, Floats
 from processing.vectors import Reading, polar
 
-READING_ERROR = 0.05  # u95 of a typed reading over its amplitude: also 2.9 degrees
 _FLOOR = 0.1  # a small reading is as uncertain as this share of the sensor's largest
 
 

@@ -21,6 +21,7 @@ from processing.vectors import Reading
 Purpose = Literal["measurement", "slow-roll", "initial", "trial", "decide", "check", "proving"]
 Objective = Literal["least-squares", "min-max"]
 
+READING_ERROR = 0.05  # u95 of a typed reading over its amplitude: also 2.9 degrees
 SAME_SPEED = 0.01  # the share by which speeds may differ and count as one
 
 

@@ -1,19 +1,27 @@
 """What the operator must do to the rotor before a run, and the weights that they type."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 from balancing.model.job import Job, Weight, on_rotor
 from balancing.procedure.steps import Step
 from processing.errors import InputError
-from processing.vectors import parse_polar
-from ui.text.weights import as_printed
+from processing.vectors import SHOWN_DIGITS, decimals_for, parse_polar
 
 
 class Changes(NamedTuple):
     off: tuple[Weight, ...]
     stay: tuple[Weight, ...]
     new: tuple[Weight, ...]
+
+
+def as_printed(job: Job, weight: Weight) -> Weight:
+    """The weight, rounded as it is printed. An operator has only those figures to go by."""
+    mass = job.conventions.mass_of(weight.vector)
+    angle = round(job.conventions.angle_of(weight.vector), 1) % 360
+    vector = job.conventions.weight(round(mass, decimals_for(mass, SHOWN_DIGITS)), angle)
+    return replace(weight, vector=vector)
 
 
 def _without(weights: tuple[Weight, ...], others: tuple[Weight, ...]) -> tuple[Weight, ...]:

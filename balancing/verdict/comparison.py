@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import dataclass
 
 from balancing.model.job import BaseJob, Job, Run, balancing_runs, on_rotor
+from balancing.model.purposes import with_purposes
 from balancing.model.solution import Allowance, Solution, Verdict
 from balancing.model.speeds import runs_by_speed
-from balancing.procedure.steps import with_purposes
 from processing.vectors import Reading
 
 

@@ -44,7 +44,7 @@ class Measurement:
 
 def average_turns(turns: Turns, tally: PulseTally, channels: list[Channel]) -> Measurement:
     """One vector per channel from all the turns."""
-    require_usable(turns, tally)
+    require_usable(turns.marks, tally)
     regular = evenly_timed(turns)
     if tally.breaks and (tally.missing or tally.extra):
         # For a while, false or missing pulses may have passed for twice or half the speed.
@@ -52,7 +52,7 @@ def average_turns(turns: Turns, tally: PulseTally, channels: list[Channel]) -> M
         regular &= usual | (usual.mean() < 0.6)
     good = turns[regular]
     rpm = float(120 / np.mean(good.times[:, 2] - good.times[:, 0]))
-    warnings = tach_warnings(turns, tally, regular) + _speed_warnings(good.rpm, rpm)
+    warnings = tach_warnings(turns.marks, tally, regular) + _speed_warnings(good.rpm, rpm)
     timing = _timing_variance(good.marks)
     # An order counts only while it is well under half the sample rate.
     count = max(1, min(good.orders.shape[1], int(np.diff(good.marks).min() / 2.5)))

@@ -3,8 +3,7 @@
 import numpy as np
 
 from processing.errors import Caution, InputError
-from processing.orders.turns import Turns
-from processing.signals import Flags
+from processing.signals import Flags, Floats
 from processing.tach.pulses import PulseTally
 
 _LEAST_TURNS = 3
@@ -12,7 +11,7 @@ _LEAST_SAMPLES_PER_TURN = 4
 _ADVICE = "Check the tach's aim, and that the rotor has one mark and no other shiny spot"
 
 
-def require_usable(turns: Turns, tally: PulseTally) -> None:
+def require_usable(marks: Floats, tally: PulseTally) -> None:
     """Refuse a tach from which no angle can be trusted."""
     if tally.seen == 0:
         raise InputError(
@@ -29,12 +28,12 @@ def require_usable(turns: Turns, tally: PulseTally) -> None:
             f"the tach's {tally.seen} pulses are too irregular to tell which marks the turn",
             _ADVICE,
         )
-    if len(turns.marks) < _LEAST_TURNS - 1:
+    if len(marks) < _LEAST_TURNS - 1:
         raise InputError(
             f"the recording holds fewer than {_LEAST_TURNS} whole, evenly timed turns in a row",
             "Record for at least 20 turns",
         )
-    per_turn = float(np.median(turns.marks[:, 2] - turns.marks[:, 0])) / 2
+    per_turn = float(np.median(marks[:, 2] - marks[:, 0])) / 2
     if per_turn < _LEAST_SAMPLES_PER_TURN:
         raise InputError(
             f"a turn lasts only {per_turn:.1f} samples",
@@ -42,7 +41,7 @@ def require_usable(turns: Turns, tally: PulseTally) -> None:
         )
 
 
-def tach_warnings(turns: Turns, tally: PulseTally, regular: Flags) -> list[Caution]:
+def tach_warnings(marks: Floats, tally: PulseTally, regular: Flags) -> list[Caution]:
     faults = {
         "extra pulses rejected": tally.extra,
         "missing pulses bridged": tally.missing,
@@ -54,7 +53,7 @@ def tach_warnings(turns: Turns, tally: PulseTally, regular: Flags) -> list[Cauti
     if found := [f"{fault}: {count}" for fault, count in faults.items() if count]:
         message = f"The tach needed repair ({'; '.join(found)}). {_ADVICE}."
         warnings.append(Caution("tach-repaired", message))
-    periods = np.diff(turns.marks, axis=1)
+    periods = np.diff(marks, axis=1)
     skew = (periods[:, 1] - periods[:, 0]) / periods[:, 0]
     limp = float(np.median(np.abs(np.diff(skew)) / 2 - 1 / periods[1:, 0]))
     if limp > 0.03:

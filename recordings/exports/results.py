@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from balancing.model.job import BaseJob, Job, balancing_runs, in_planes
+from balancing.model.purposes import with_purposes
 from balancing.model.solution import Correction, Piece, Solution
-from balancing.procedure.steps import with_purposes
 from processing.errors import Caution
 from processing.sweeps.rundown import Rundown
 from processing.vectors import angle_of

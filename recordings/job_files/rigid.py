@@ -9,7 +9,7 @@ from pydantic import Field
 from balancing.computed.bearing_forces import BearingForcesJob
 from balancing.computed.known_masses import KnownMassesJob, PointMass
 from balancing.computed.mass_properties import MassPropertiesJob
-from balancing.measured.observations import READING_ERROR
+from balancing.model.job import READING_ERROR
 from balancing.model.rigid_rotor import INPUT_ERROR
 from processing.errors import InputError
 from recordings.job_files.rotor import BearingTable, RotorJobTable

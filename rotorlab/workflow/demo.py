@@ -7,9 +7,9 @@ import numpy as np
 
 from balancing.model.job import Run
 from balancing.model.solution import Solution
+from balancing.procedure.fitting import as_printed
 from balancing.procedure.steps import Step
 from rotorlab.workflow.worksheet import Workflow
-from ui.text.weights import as_printed
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,11 @@ from pathlib import Path
 
 from balancing.methods import solve
 from balancing.model.job import Job, Weight, in_planes, on_rotor
+from balancing.model.purposes import with_purposes
 from balancing.model.solution import Correction, Solution
 from balancing.parallelogram import Parallelogram, parallelograms
 from balancing.procedure.fitting import changes, to_fit
-from balancing.procedure.steps import Step, step_of, with_purposes
+from balancing.procedure.steps import Step, step_of
 from processing.errors import InputError
 from processing.vectors import Reading
 from rotorlab.workflow.worksheet import Worksheet

@@ -5,12 +5,20 @@ from dataclasses import astuple, dataclass
 from datetime import date
 
 from balancing.computed.linkage import LinkageJob
-from balancing.measured.observations import READING_ERROR
 from balancing.measured.prediction import predict
-from balancing.model.job import SAME_SPEED, BaseJob, Job, balancing_runs, on_rotor, top_rpm
+from balancing.model.job import (
+    READING_ERROR,
+    SAME_SPEED,
+    BaseJob,
+    Job,
+    balancing_runs,
+    on_rotor,
+    top_rpm,
+)
+from balancing.model.purposes import with_purposes
 from balancing.model.solution import Correction, Solution
 from balancing.model.speeds import runs_by_speed
-from balancing.procedure.steps import made_as, with_purposes
+from balancing.procedure.steps import made_as
 from balancing.verdict.comparison import (
     changed_since_check,
     changes_of,

@@ -9,7 +9,7 @@ from balancing.verdict.tolerance import GRADES
 from processing.signals import Header
 from processing.sweeps.rundown import Resonance
 from processing.units import MassUnit
-from processing.vectors import Reading
+from processing.vectors import SHOWN_DIGITS, Reading, decimals_for
 
 DEGREE, PLUS_MINUS = "\N{DEGREE SIGN}", "\N{PLUS-MINUS SIGN}"
 OUTCOMES = {
@@ -29,7 +29,7 @@ PURPOSES = {
 }
 
 
-def number_text(value: float, digits: int = 4) -> str:
+def number_text(value: float, digits: int = SHOWN_DIGITS) -> str:
     """A number to so many significant digits, in plain decimals where that is readable.
 
     >>> [number_text(each) for each in (2.01173, 12345.6, 0.0450811, 0, 9.9996)]
@@ -37,8 +37,7 @@ def number_text(value: float, digits: int = 4) -> str:
     """
     if value == 0 or not 1e-6 <= abs(value) < 1e9:
         return f"{value:.{digits}g}"
-    exponent = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
-    return f"{value:.{max(digits - 1 - exponent, 0)}f}"
+    return f"{value:.{decimals_for(value, digits)}f}"
 
 
 def degrees(angle: float) -> str:

@@ -3,7 +3,7 @@
 from balancing.measured.diagnosis import is_about_low_vibration
 from balancing.model.conventions import Conventions
 from balancing.model.job import Job, Run
-from balancing.procedure.steps import with_purposes
+from balancing.model.purposes import with_purposes
 from processing.errors import Caution
 from processing.vectors import Reading
 from ui.text.quantities import PURPOSES, degrees, has_angle, number_text, reading_name, with_unit

@@ -2,7 +2,6 @@
 
 import cmath
 import math
-from dataclasses import replace
 
 from balancing.computed.linkage import LinkageJob
 from balancing.measured.prediction import share_left
@@ -94,14 +93,6 @@ def numbering_text(job: BaseJob, plane: str) -> str:
         if len(positions) > 2 and round(sum(steps) / 360) == turns:
             return f"{first}; the numbers rise {sense} rotation"
     return first
-
-
-def as_printed(job: BaseJob, weight: Weight) -> Weight:
-    """An operator has only the printed figures to go by."""
-    conventions = job.conventions
-    mass = float(number_text(conventions.mass_of(weight.vector)))
-    angle = float(degrees(conventions.angle_of(weight.vector)))
-    return replace(weight, vector=conventions.weight(mass, angle))
 
 
 def nothing_to_trim(solution: Solution) -> bool:

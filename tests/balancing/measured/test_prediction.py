@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from balancing import Job, Plane, Run, Weight, solve
 from balancing.computed.linkage import shaking_over_a_turn
 from balancing.measured.prediction import predict
+from balancing.model.purposes import with_purposes
 from balancing.parallelogram import parallelograms
-from balancing.procedure.steps import next_step, trim_step, with_purposes
+from balancing.procedure.steps import next_step, trim_step
 from balancing.verdict.comparison import changes_of, check_run
 from processing import Reading, polar
 from recordings import load_job

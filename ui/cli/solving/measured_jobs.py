@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from balancing.measured.observations import READING_ERROR
-from balancing.model.job import Job, Weight, balancing_runs, in_planes
+from balancing.model.job import READING_ERROR, Job, Weight, balancing_runs, in_planes
 from balancing.model.solution import Solution
 from processing.vectors import Reading, polar
 from ui.cli.terminal import say, show_table

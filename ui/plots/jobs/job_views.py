@@ -6,10 +6,11 @@ import numpy as np
 
 from balancing.computed.linkage import LinkageJob, shaking_over_a_turn
 from balancing.model.job import BaseJob, Job, Run
+from balancing.model.purposes import with_purposes
 from balancing.model.solution import Solution
 from balancing.model.speeds import runs_by_speed
 from balancing.parallelogram import Parallelogram, parallelograms
-from balancing.procedure.steps import made_as, with_purposes
+from balancing.procedure.steps import made_as
 from processing.vectors import Reading
 from ui.plots.jobs.constructions import ParallelogramPicture, PolygonPicture
 from ui.plots.jobs.plane import PlanePicture
