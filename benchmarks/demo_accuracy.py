@@ -13,23 +13,26 @@ from pathlib import Path
 import numpy as np
 
 from recordings.hdf5.store import create_job
-from rotorlab.rigs.opening import Overrides, open_rig, rig_text
+from rotorlab.rigs.opening import Overrides, connect_rig, rig_text
 from rotorlab.workflow.demo import operate
-from rotorlab.workflow.worksheet import Workflow, new_job
+from rotorlab.workflow.setup import practice_job
+from rotorlab.workflow.state_machine import Workflow
 
 
 def one_job(rig_name: str, seed: int) -> tuple[float, float, float]:
     """The reduction, the share of planes whose u95 held the truth, and the seconds taken."""
     started = time.perf_counter()
     with (
-        open_rig(rig_text(rig_name), rig_name, Overrides(seed)) as rig,
+        connect_rig(rig_text(rig_name), rig_name, Overrides(seed)) as rig,
         tempfile.TemporaryDirectory() as folder,
     ):
         assert rig.practice_rotor is not None
         specimen = rig.practice_rotor.specimen
         truth = -rig.practice_rotor.true_unbalance() / specimen.radius
-        with create_job(Path(folder) / "job.h5", new_job(specimen, "", rig.machine.rpm)) as writer:
-            result = operate(Workflow(rig, writer))
+        job = practice_job(rig, "")
+        assert job is not None
+        with create_job(Path(folder) / "job.h5", job) as writer:
+            result = operate(Workflow(writer, rig), rig)
     pairs = zip(result.first.corrections, truth, strict=True)
     held = float(np.mean([abs(each.vector - true) <= each.u95 for each, true in pairs]))
     return result.reduction, held, time.perf_counter() - started

@@ -24,6 +24,8 @@ from recordings.hdf5.store import write_whole
 from recordings.sourced_job import Recording, SourcedJob
 from ui.qt import application
 from ui.window.main_window import Window
+from ui.window.page import Tab
+from ui.window.signals.views import SignalView
 
 RATE, SENSORS, HOUR = 51_200, 4, 3600
 TARGET_RATE, TARGET_SECONDS = 30, 2
@@ -58,7 +60,7 @@ def frame_rates(window: Window) -> None:
     with patch("rotorlab.rigs.opening.driver_of", lambda _: driver):
         window.rig.use("ni:stand-in")
         run_until(lambda: window.worker.machine.rig)
-    window.tabs.choose("Live")
+    window.tabs.choose(Tab.LIVE)
     run_for(0.5)
     window.live.press("F5")
     frames, views = Frames(), window.live.views
@@ -70,7 +72,7 @@ def frame_rates(window: Window) -> None:
         ("Spectrum", views.range, "All"),
     ):
         box.setCurrentText(choice)
-        views.switch.choose(view)
+        views.switch.choose(SignalView(view))
         run_for(3)
         frames.count = 0
         rate = 1 / run_for(10) * frames.count

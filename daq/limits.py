@@ -51,11 +51,11 @@ class Fault:
 
 
 class Trip(RigError):
-    """The controller has sent the stop, and will not start again until it is reset."""
+    """A stop that the controller has sent, for ``reason``. No start follows until a reset."""
 
     def __init__(self, code: TripCode, cause: str, remedy: str) -> None:
         super().__init__(f"TRIP ({code}): {cause}", remedy)
-        self.code = code
+        self.code, self.reason = code, cause
 
 
 class Alarm(Trip):

@@ -24,6 +24,8 @@ _EXPECTED = {
     "dict": "a table, like { 1 = ... }",
     "model": "a table",
 }
+_BACKSLASH_IN_TEXT = re.compile(r'=\s*"[^"\n]*\\[^"\\]')  # as in a Windows path
+_LONGEST_SHOWN = 40  # characters of a value that a message repeats
 
 
 class Table(BaseModel):
@@ -44,15 +46,24 @@ def _loaded(text: str) -> dict[str, Any]:
         return tomllib.loads(re.sub("[\u201c\u201d\u201e]", '"', text))
 
 
+def _repeats_a_key(text: str) -> bool:
+    """Whether a [table] is headed twice, or has a key twice."""
+    headings = re.findall(r"(?m)^\s*\[([\w.]+)\]\s*(?:#.*)?$", text)
+    tables = re.split(r"(?m)^\s*\[+[\w.]+\]+\s*(?:#.*)?$", text)
+    groups = [headings, *(re.findall(r"(?m)^\s*([\w.]+)\s*=", each) for each in tables)]
+    return any(len(set(names)) < len(names) for names in groups)
+
+
 def parse_toml(text: str) -> dict[str, Any]:
+    """The tables of a text in TOML."""
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # comes with text pasted from a page
     try:
         data = _loaded(text)
     except (ValueError, RecursionError) as error:
         remedy = 'Text goes in straight quotes, like "3.4@116" or "2 kg"; numbers take a point'
-        if "hex" in str(error) or "Unescaped" in str(error):
+        if _BACKSLASH_IN_TEXT.search(text):
             remedy = "Write paths with forward slashes, or between 'single quotes'"
-        elif "overwrite" in str(error) or "twice" in str(error):
+        elif _repeats_a_key(text):
             remedy = "Give each key once, and head every run with [[run]] in double brackets"
         raise InputError(f"it is not valid TOML: {error}", remedy) from None
     if "\ufffd" in str(data):  # in a comment it does no harm
@@ -84,9 +95,9 @@ def _with_choices(model: type[BaseModel], data: Any) -> Any:
     spelt = dict(data)
     for name, field in model.model_fields.items():
         if isinstance(value := data.get(key := field.alias or name), str):
-            spellings = {_fold(choice): choice for choice in _choices(field.annotation)}
+            spellings = {_fold(choice): choice for choice in choices_of(field.annotation)}
             spelt[key] = spellings.get(_fold(value), value)
-        elif key in data and (inner := _inner(field.annotation)):
+        elif key in data and (inner := table_in(field.annotation)):
             spelt[key] = _with_choices(inner, value)
     return spelt
 
@@ -95,19 +106,22 @@ def _fold(word: str) -> str:
     return "-".join(word.casefold().replace("_", " ").split())
 
 
-def _parts(annotation: Any) -> Iterator[Any]:
+def parts_of(annotation: Any) -> Iterator[Any]:
+    """A type, and all the types and markers inside it."""
     yield annotation
     for argument in get_args(annotation):
-        yield from _parts(argument)
+        yield from parts_of(argument)
 
 
-def _choices(annotation: Any) -> list[str]:
-    literals = [part for part in _parts(annotation) if get_origin(part) is Literal]
+def choices_of(annotation: Any) -> list[str]:
+    """The words that a key of this type may be."""
+    literals = [part for part in parts_of(annotation) if get_origin(part) is Literal]
     return [choice for part in literals for choice in get_args(part) if isinstance(choice, str)]
 
 
-def _inner(annotation: Any) -> type[BaseModel] | None:
-    models = (p for p in _parts(annotation) if isinstance(p, type) and issubclass(p, BaseModel))
+def table_in(annotation: Any) -> type[BaseModel] | None:
+    """The table that a key of this type holds, alone or in a list."""
+    models = (p for p in parts_of(annotation) if isinstance(p, type) and issubclass(p, BaseModel))
     return next(models, None)
 
 
@@ -123,7 +137,7 @@ def _explain(root: type[BaseModel], problem: ErrorDetails, hints: dict[str, str]
         else:
             steps.append(step)
             annotation = model.model_fields[step].annotation
-            model = _inner(annotation) or model
+            model = table_in(annotation) or model
     place = ", ".join(steps) + ": " if steps else ""
 
     if kind == "extra_forbidden":
@@ -138,14 +152,14 @@ def _explain(root: type[BaseModel], problem: ErrorDetails, hints: dict[str, str]
         return InputError(f'{place}the key "{location[-1]}" is missing', "Add it")
     if kind == "literal_error":
         return InputError(
-            f'{place}"{value}" is no choice', suggest(str(value), _choices(annotation))
+            f'{place}"{value}" is no choice', suggest(str(value), choices_of(annotation))
         )
     if kind == "value_error":
         cause = problem["ctx"]["error"]
         if isinstance(cause.__cause__, InputError):
             return InputError(place + cause.__cause__.cause, cause.__cause__.remedy)
         return InputError(f"{place}{cause}", "Correct it")
-    shown = repr(value) if len(repr(value)) < 40 else "this value"
+    shown = repr(value) if len(repr(value)) < _LONGEST_SHOWN else "this value"
     if expected := _EXPECTED.get(kind.split("_")[0]):
         return InputError(f"{place}{shown} is the wrong kind of value", f"Give {expected}")
     return InputError(f"{place}{shown} cannot be used", problem["msg"].replace("Input", "It"))

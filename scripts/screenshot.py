@@ -22,7 +22,7 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         window = Window(Path("settings"))
-        window.set_theme("Dark")
+        window.set_theme("dark")
         window.show()
 
         def settle() -> None:

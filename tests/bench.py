@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-ROTORLAB = [sys.executable, "-c", "import ui.cli; ui.cli.main()"]
+ROTORLAB = [sys.executable, "-m", "rotorlab"]
 
 
 def need(*things):

@@ -23,7 +23,7 @@ from daq.simulator.yoke import YokeSettings
 from daq.sources import driver_of
 from recordings.job_files import reader
 from recordings.lab import cam, flywheel, gear, impact, inertia, structure, worm
-from recordings.toml_file import _parts
+from recordings.toml_file import parts_of
 from rotorlab.rigs.schema import RigTable
 from tests.bench import ROOT
 from tests.signals import samples_of
@@ -33,11 +33,12 @@ from ui.cli.app import app
 
 PINNED = Path(__file__).with_name("interface.txt")
 EXAMPLES = ROOT / "examples"
-PACKAGES = ("processing", "processing.lab", "balancing", "daq", "recordings")
+PACKAGES = ("processing", "processing.lab", "balancing", "daq", "recordings", "rotorlab")
+NOT_MADE_BY_USERS = ("processing.Source", "(in results) Recorder")
 
 
 def _choices(hint):
-    literals = (part for part in _parts(hint) if typing.get_origin(part) is typing.Literal)
+    literals = (part for part in parts_of(hint) if typing.get_origin(part) is typing.Literal)
     words = [str(word) for each in literals for word in typing.get_args(each)]
     return f": {'|'.join(words)}" if words else ""
 
@@ -71,12 +72,13 @@ def _members(kind):
 
 def python_lines():
     """The names in each ``__all__``, and the fields of whatever their results hold."""
-    named = {
-        getattr(module, name): f"{package}.{name}"
-        for package in PACKAGES
-        for module in [importlib.import_module(package)]
-        for name in module.__all__
-    }
+    named = {}
+    for package in PACKAGES:
+        module = importlib.import_module(package)
+        for name in module.__all__:
+            first = named.setdefault(getattr(module, name), f"{package}.{name}")
+            if first != f"{package}.{name}":
+                yield f"{package}.{name} is {first}"
     waiting = list(named)
     for each in waiting:
         name, hints = named.get(each) or f"(in results) {each.__name__}", []
@@ -89,10 +91,10 @@ def python_lines():
         else:
             bases = "".join(f" is a {base.__name__}" for base in each.__bases__ if _is_ours(base))
             made = isinstance(each.__init__, types.FunctionType) and not issubclass(each, BaseModel)
-            yield name + (_call(each) if made and name != "processing.Source" else "") + bases
+            yield name + (_call(each) if made and name not in NOT_MADE_BY_USERS else "") + bases
         for member, value in _members(each).items() if inspect.isclass(each) else ():
             yield f"{name}.{member}" + ("" if isinstance(value, property) else _call(value))
-        held = (part for hint in hints for part in _parts(hint) if _is_ours(part))
+        held = (part for hint in hints for part in parts_of(hint) if _is_ours(part))
         waiting += [kind for kind in dict.fromkeys(held) if kind not in waiting]
 
 
@@ -119,7 +121,7 @@ def _keys(model, place, seen):
         )
         rest = " (required)" if field.is_required() else f" = {field.default!r}" if plain else ""
         keys.append(f"{key}{_choices(field.annotation)}{rest}")
-        kinds = (each for each in _parts(field.annotation) if _is_ours(each))
+        kinds = (each for each in parts_of(field.annotation) if _is_ours(each))
         inner += [(each, f"{place}.{key}") for each in kinds if issubclass(each, BaseModel)]
     yield f"{place}: {', '.join(sorted(keys))}"
     for kind, where in inner:

@@ -9,8 +9,12 @@ from balancing.procedure.steps import Step
 from processing.errors import InputError
 from processing.vectors import SHOWN_DIGITS, decimals_for, parse_polar
 
+_SAME_HOLE = 0.005  # of its mass: what is lost when a printed hole is typed in again
+
 
 class Changes(NamedTuple):
+    """The weights to take off, those that stay on, and the new ones to fit."""
+
     off: tuple[Weight, ...]
     stay: tuple[Weight, ...]
     new: tuple[Weight, ...]
@@ -41,6 +45,19 @@ def changes(job: Job, fitted: tuple[Weight, ...]) -> Changes:
     present = on_rotor(job)
     off = _without(present, fitted)
     return Changes(off, _without(present, off), _without(fitted, present))
+
+
+def missing_holes(job: Job, weights: tuple[Weight, ...]) -> list[Weight]:
+    """The holes in the rotor that these weights leave out. A hole cannot be taken off."""
+    listed, missing = list(weights), []
+    for hole in (weight for weight in on_rotor(job) if weight.hole and weight.vector):
+        own = (each for each in listed if each.plane == hole.plane)
+        same = next((w for w in own if abs(w.vector / hole.vector - 1) < _SAME_HOLE), None)
+        if same:
+            listed.remove(same)
+        else:
+            missing.append(hole)
+    return missing
 
 
 def typed_weights(job: Job, plane: str, text: str) -> tuple[Weight, ...]:

@@ -8,17 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from balancing.measured.optimum import least_squares
+from balancing.measured.trial_mass import safe_trial
 from balancing.methods import solve
 from balancing.model.job import Job, Weight, balancing_runs, in_planes
 from balancing.model.rotor import known_radius
 from balancing.procedure.steps import Step
+from processing.errors import InputError
 from processing.vectors import polar
 
 POSITIONS = 12
-SPREAD = 0.12  # around the mean
-_TEST_OVER_CLAIM = 10
-_REDUCTION_ANGLES = (20, 140, 230, 310)
-_REDUCTION_OVER_TEST = 3
+SPREAD = 0.12  # the share by which a reading may differ from the mean of all positions
+_TEST_OVER_CLAIM = 10  # the test weight, in smallest residuals
+_REDUCTION_OVER_TEST = 3  # the weight of the reduction test, in test weights
+_REDUCTION_ANGLES = (20, 140, 230, 310)  # degrees; one in each quadrant
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,17 @@ class PlaneProof:
     indicated: tuple[float, ...]
     spread: float
     reductions: tuple[float, ...]
+
+
+def modest_claim(job: Job) -> float:
+    """The smallest residual, in kg m, whose heaviest test weight is a safe trial weight."""
+    unbalances = []
+    for plane in job.planes:
+        if not (trial := safe_trial(job, plane)) or not plane.radius:
+            remedy = "Give the rotor's mass, or --smallest"
+            raise InputError("a safe test weight cannot be worked out", remedy)
+        unbalances.append(abs(trial.vector) * plane.radius)
+    return min(unbalances) / (_TEST_OVER_CLAIM * _REDUCTION_OVER_TEST)
 
 
 def proving_steps(job: Job, smallest: float) -> list[Step]:

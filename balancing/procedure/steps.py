@@ -16,8 +16,10 @@ from balancing.workshop.pieces import pieces_for
 from processing.errors import InputError
 from processing.vectors import polar
 
-_MOST_TRIALS = 3  # per plane, however weak the last one was
 RUN_DOWNS = 3  # per reading on a cradle
+_MOST_TRIALS = 3  # per plane, however weak the last one was
+_LEAST_TRIM_AT_LIMIT = 0.02  # of a weight at its plane's limit: a turn of about one degree
+_CLEARLY_APART = 0.7  # of an answer's size; nearer rivals leave nearly the same vibration
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ def next_step(
 
 
 def trim_step(job: Job) -> Step:
-    """A check run with the last run's weights left on, and what is still lacking added."""
+    """A check run with the last run's weights left on, and the remaining correction added."""
     runs = balancing_runs(job)
     last = runs[max(runs)]
     since = (Counter(_holes(job)) - Counter(last.weights)).elements()
@@ -94,20 +96,36 @@ def _holes(job: Job) -> tuple[Weight, ...]:
     return tuple(weight for weight in on_rotor(job) if weight.hole)
 
 
+def remaining_after_last_run(job: Job, solution: Solution) -> tuple[Correction, ...]:
+    """What each plane still needs, with the weights of the last run that counts left on."""
+    runs = balancing_runs(job)
+    return remaining_correction(job, solution, runs[max(runs)].weights)
+
+
+def planes_to_trim(job: Job, solution: Solution) -> list[str]:
+    """The planes in which a trim is worth making. If there is none, nothing is left to trim."""
+    pairs = zip(remaining_after_last_run(job, solution), solution.corrections, strict=True)
+    return [each.plane for each, total in pairs if _worth_adding(each, total, solution, True)]
+
+
+def _worth_adding(part: Correction, total: Correction, solution: Solution, trimming: bool) -> bool:
+    size = abs(part.vector)
+    if total.limited:
+        return size > max(part.u95, _LEAST_TRIM_AT_LIMIT * abs(total.vector))
+    if trimming:
+        return size > 0 and not negligible(part, solution)
+    return size > part.u95
+
+
 def _check(job: Job, solution: Solution, kept: tuple[Weight, ...], trimming: bool) -> Step:
-    """The weights that are ``kept``, and what they lack."""
+    """A check run with the weights that are ``kept``, and the rest of the correction."""
     aims, pieces = [], list[Piece]()
-    for plane, total, needed in zip(
-        job.planes, solution.corrections, remaining_correction(job, solution, kept), strict=True
-    ):
-        if any(weight.plane == plane.name for weight in kept):
-            least = (
-                needed.u95 if total.limited or not trimming or negligible(needed, solution) else 0
-            )
-            if abs(needed.vector) <= max(least, 1e-3 * abs(total.vector) * total.limited):
-                continue
-        aims.append(total if plane.mass else needed)
-        pieces += pieces_for(plane, aims[-1].vector, kept)
+    remaining = remaining_correction(job, solution, kept)
+    for plane, total, part in zip(job.planes, solution.corrections, remaining, strict=True):
+        loaded = any(weight.plane == plane.name for weight in kept)
+        if not loaded or _worth_adding(part, total, solution, trimming):
+            aims.append(total if plane.mass else part)
+            pieces += pieces_for(plane, aims[-1].vector, kept)
     new = made_as(job, tuple(aims), tuple(pieces))
     return Step("check", (*kept, *new), aims=tuple(aims), pieces=tuple(pieces))
 
@@ -177,7 +195,8 @@ def _next_in_mounting(job: Job, run_downs: int) -> Step | None:
     # Trying one answer decides well only where the two lie clearly apart. Near the trial line
     # the angle is poorly known even if there is a single answer, and a trial across it helps.
     first = solution.corrections[0].vector
-    apart = any(abs(other[0].vector - first) > 0.7 * abs(first) for other in solution.alternatives)
+    rivals = (other[0].vector for other in solution.alternatives)
+    apart = any(abs(rival - first) > _CLEARLY_APART * abs(first) for rival in rivals)
     deciding = made.count("decide") // run_downs
     if deciding == 0 and apart:
         return Step("decide", made_as(job, solution.corrections, solution.pieces))

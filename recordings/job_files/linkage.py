@@ -16,15 +16,14 @@ from balancing.model.rotor import Plane, Rotor
 from processing.errors import InputError, located
 from recordings.importers.tables.reader import read_text_table
 from recordings.job_files.rotor import JobTable, PlaneTable
+from recordings.job_files.schema import MASS, Inertia, Length, Place, Share, model_fields
 from recordings.job_files.values import (
     Name,
     NotNegative,
     Number,
-    Percent,
     Point,
     Positive,
     beside,
-    scaled,
 )
 from recordings.sourced_job import SourcedJob
 from recordings.toml_file import Table
@@ -38,29 +37,20 @@ _UNITS = {
 
 
 class SliderCrankTable(Table):
-    crank: Positive
-    rod: Positive
-    slider_mass: NotNegative
-    rod_mass: NotNegative = 0
-    rod_centre: Number | None = None
-    rod_inertia: NotNegative = 0
-    crank_mass: Number = 0
+    crank: Length
+    rod: Length
+    slider_mass: Annotated[NotNegative, MASS]
+    rod_mass: Annotated[NotNegative, MASS] = 0
+    rod_centre: Place | None = None
+    rod_inertia: Inertia = 0
+    crank_mass: Annotated[Number, MASS] = 0
 
     def read(self, conventions: Conventions) -> SliderCrank:
-        kilograms, metres = conventions.kilograms, conventions.metres
-        return SliderCrank(
-            crank=self.crank * metres,
-            rod=self.rod * metres,
-            slider_mass=self.slider_mass * kilograms,
-            rod_mass=self.rod_mass * kilograms,
-            rod_centre=scaled(self.rod_centre, metres),
-            rod_inertia=self.rod_inertia * kilograms * metres**2,
-            crank_mass=self.crank_mass * kilograms,
-        )
+        return SliderCrank(**model_fields(self, SliderCrank, conventions))
 
 
 class ShaftPlaneTable(PlaneTable):
-    z: Number
+    z: Place
 
 
 class ShaftTable(Table):
@@ -77,9 +67,9 @@ class LinkageTable(JobTable):
     table: Name | None = None
     slider_crank: SliderCrankTable | None = None
     shaft: Annotated[list[ShaftTable], Field(min_length=1, max_length=12)]
-    reference_length: Positive | None = None
+    reference_length: Length | None = None
     moment_point: Point = [0, 0, 0]  # noqa: RUF012
-    input_error: Percent = 100 * INPUT_ERROR
+    input_error: Share = 100 * INPUT_ERROR
 
     def read(self, folder: Path) -> SourcedJob:
         conventions = self.conventions
@@ -110,10 +100,8 @@ class LinkageTable(JobTable):
             slider_crank=self.slider_crank.read(conventions) if self.slider_crank else None,
             loads=_read_loads(beside(folder, self.table)) if self.table else (),
             moment_point=point(self.moment_point),
-            input_error=self.input_error / 100,
+            **model_fields(self, LinkageJob, conventions),
         )
-        if self.reference_length:
-            job = replace(job, reference_length=self.reference_length * conventions.metres)
         return SourcedJob(job)
 
 
@@ -128,11 +116,11 @@ def _read_loads(path: Path) -> tuple[tuple[float, ...], ...]:
                 found.stray or f"it has {found.rows} rows", "Give one turn, a row an angle"
             )
         columns, lines = {each: found.read(0, each) for each in found.columns}, found.read(0, None)
-        table, seen = np.zeros((len(lines), len(wanted))), set()
+        table, headed = np.zeros((len(lines), len(wanted))), set()
         for column, values in columns.items():
             heading = re.sub(r"[\s_*·.-]|crank", "", column.name.casefold())
             names = [name for name in wanted if heading.startswith(name.casefold())]
-            if not names or names[0] in seen:
+            if not names or names[0] in headed:
                 raise InputError(f'column {column.position + 1} is headed "{column.name}"', remedy)
             (name,) = names
             unit = re.sub(r"[\s_*·.-]", "", heading[len(name) :] or column.unit).casefold()
@@ -143,7 +131,7 @@ def _read_loads(path: Path) -> tuple[tuple[float, ...], ...]:
                 line = int(lines[np.argmin(np.isfinite(values))])
                 raise InputError(f"line {line} has no value for {name}", "Fill it in")
             table[:, wanted.index(name)] = values * _UNITS[name[0]][unit]
-            seen.add(name)
-        if "angle" not in seen or len(seen) < 2:
+            headed.add(name)
+        if "angle" not in headed or len(headed) < 2:
             raise InputError("it needs the crank angle and at least one load", remedy)
     return tuple(map(tuple, table.tolist()))

@@ -25,9 +25,7 @@ _TABLES: dict[str, type[JobTable]] = {
 class _MethodTable(Table):
     model_config = ConfigDict(extra="ignore")
 
-    method: Literal[
-        "trial-runs", "known-masses", "bearing-forces", "mass-properties", "linkage"
-    ] = "trial-runs"
+    method: Literal[tuple(_TABLES)] = "trial-runs"  # type: ignore[valid-type]
 
 
 def read_job_file(path: Path) -> SourcedJob:

@@ -13,7 +13,8 @@ from balancing.model.job import READING_ERROR
 from balancing.model.rigid_rotor import INPUT_ERROR
 from processing.errors import InputError
 from recordings.job_files.rotor import BearingTable, RotorJobTable
-from recordings.job_files.values import Number, Percent, Point, Positive, Vector, scaled
+from recordings.job_files.schema import Share
+from recordings.job_files.values import Number, Point, Positive, Vector, scaled
 from recordings.sourced_job import SourcedJob
 from recordings.toml_file import Table
 
@@ -27,7 +28,7 @@ class MassTable(Table):
 
 class KnownMassesTable(RotorJobTable):
     mass: list[MassTable] = Field([], max_length=1000)
-    input_error: Percent = 100 * INPUT_ERROR
+    input_error: Share = 100 * INPUT_ERROR
 
     def read(self, folder: Path) -> SourcedJob:
         conventions = self.conventions
@@ -39,8 +40,7 @@ class KnownMassesTable(RotorJobTable):
             )
             for each in self.mass
         )
-        job = KnownMassesJob(**self.shared(), masses=masses, input_error=self.input_error / 100)
-        return SourcedJob(job)
+        return SourcedJob(KnownMassesJob(**self.job_fields(KnownMassesJob), masses=masses))
 
 
 class LoadedBearingTable(BearingTable):
@@ -51,13 +51,14 @@ class BearingForcesTable(RotorJobTable):
     rpm: Positive
     bearing: Annotated[list[LoadedBearingTable], Field(min_length=2, max_length=2)]  # type: ignore[assignment]
     forces: Literal["on-bearings", "reactions"] = "on-bearings"
-    reading_error: Percent = 100 * READING_ERROR
+    reading_error: Share = 100 * READING_ERROR
 
     def read(self, folder: Path) -> SourcedJob:
         sign = -1 if self.forces == "reactions" else 1
         forces = tuple(sign * self.conventions.reading(*each.force) for each in self.bearing)
-        error = self.reading_error / 100
-        return SourcedJob(BearingForcesJob(**self.shared(), forces=forces, reading_error=error))
+        fields = self.job_fields(BearingForcesJob)
+        fields["forces"] = forces  # the key of that name says only which way they point
+        return SourcedJob(BearingForcesJob(**fields))
 
 
 class BodyTable(Table):
@@ -74,7 +75,7 @@ class BodyTable(Table):
 class MassPropertiesTable(RotorJobTable):
     body: BodyTable
     acceleration: Number = 0
-    input_error: Percent = 100 * INPUT_ERROR
+    input_error: Share = 100 * INPUT_ERROR
 
     def read(self, folder: Path) -> SourcedJob:
         if self.rotor.mass or self.rotor.centre is not None:
@@ -86,14 +87,8 @@ class MassPropertiesTable(RotorJobTable):
             products -= body.mass * offset * z
         if conventions.weight_angles == "with-rotation":
             offset, products = offset.conjugate(), products.conjugate()
-        shared = self.shared()
+        shared = self.job_fields(MassPropertiesJob)
         kilograms, metres = conventions.kilograms, conventions.metres
         shared["rotor"] = replace(shared["rotor"], mass=body.mass * kilograms, centre=z * metres)
-        job = MassPropertiesJob(
-            **shared,
-            eccentricity=offset * metres,
-            products=products * kilograms * metres**2,
-            acceleration=self.acceleration,
-            input_error=self.input_error / 100,
-        )
-        return SourcedJob(job)
+        shared |= {"eccentricity": offset * metres, "products": products * kilograms * metres**2}
+        return SourcedJob(MassPropertiesJob(**shared))

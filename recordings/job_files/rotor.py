@@ -1,16 +1,27 @@
 """The keys that all methods share: conventions, units, the rotor, its planes and its tolerance."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
 from balancing.model.conventions import Conventions, Measure, PhaseSense, WeightSense
-from balancing.model.job import Objective
+from balancing.model.job import BaseJob, Job, Objective
 from balancing.model.rotor import Drill, Plane, Rotation, Rotor, Stock, Tolerance
 from balancing.workshop.drilling import DENSITIES
 from processing.errors import InputError, located, suggest
 from processing.units import LengthUnit, MassUnit
+from recordings.job_files.schema import (
+    LENGTH,
+    MASS,
+    InForm,
+    Length,
+    Mass,
+    Place,
+    Tables,
+    model_fields,
+    table_of,
+)
 from recordings.job_files.values import (
     Count,
     Grade,
@@ -20,7 +31,6 @@ from recordings.job_files.values import (
     Number,
     Positions,
     Positive,
-    scaled,
 )
 from recordings.limits import MOST_PLANES
 from recordings.sourced_job import SourcedJob
@@ -28,94 +38,93 @@ from recordings.toml_file import Table
 
 
 class UnitsTable(Table):
-    mass: MassUnit = "g"
-    length: LengthUnit = "mm"
+    mass: Annotated[MassUnit, InForm(110, "Weights in")] = "g"
+    length: Annotated[LengthUnit, InForm(120, "Lengths in")] = "mm"
 
 
 class RotorTable(Table):
-    name: Name = ""
-    mass: Kilograms | None = None
-    centre: Number | None = None
-    rotation: Rotation = "clockwise"
+    name: Annotated[Name, InForm(10, "Name")] = ""
+    mass: Annotated[Kilograms | None, InForm(20, "Mass", "kg, or like 26 lb")] = None
+    centre: Annotated[Place | None, InForm(70, "Mass centre at", "midway")] = None
+    rotation: Annotated[Rotation, InForm(80, "You see it turn")] = "clockwise"
 
 
 class BearingTable(Table):
-    z: Number
+    z: Place
+
+
+Bearings = Annotated[list[BearingTable], LENGTH, InForm(60, "Bearings at", "like 0; 400")]
 
 
 class ToleranceTable(Table):
     standard: Literal["iso", "api"] = "iso"
-    grade: Grade | None = None
-    rpm: Positive | None = None
+    grade: Annotated[Grade | None, InForm(40, "Grade, ISO G", "like 6.3; else no verdict")] = None
+    rpm: Annotated[Positive | None, InForm(50, "In service, rpm", "if it is higher")] = None
 
 
 class StockTable(Table):
-    mass: Positive
+    mass: Mass
     count: Count | None = None
 
 
 class DrillTable(Table):
-    diameter: Positive
+    diameter: Length
     material: Name | None = None
     density: Annotated[Positive, Field(ge=100, le=25_000)] | None = None
     point_angle: Positive = 118
     direction: Literal["axial", "radial"] = "axial"
-    max_depth: Positive | None = None
+    max_depth: Length | None = None
 
-    def read(self, metres: float) -> Drill:
+    def read(self, conventions: Conventions) -> Drill:
         material = "-".join((self.material or "").casefold().split())
         if bool(material) == bool(self.density):
             raise InputError("the drill needs either a material or a density", "Give one of them")
         if material and material not in DENSITIES:
             raise InputError(f'unknown material "{self.material}"', suggest(material, DENSITIES))
-        return Drill(
-            self.diameter * metres,
-            self.density or DENSITIES[material],
-            point_angle=self.point_angle,
-            direction=self.direction,
-            max_depth=scaled(self.max_depth, metres),
-        )
+        drill = model_fields(self, Drill, conventions)
+        drill["density"] = self.density or DENSITIES[material]
+        return Drill(**drill)
 
 
 StockEntry = Annotated[
     StockTable, BeforeValidator(lambda value: value if isinstance(value, dict) else {"mass": value})
 ]
+StockList = Annotated[list[StockEntry], Field(max_length=24), Listed]
 
 
 class PlaneTable(Table):
-    name: Name | None = None
-    radius: Positive | None = None
-    z: Number | None = None
-    mass: Positive | None = None
-    max_mass: Positive | None = None
-    positions: Positions | None = None
-    first_position: Number | None = None
-    numbering: WeightSense | None = None
-    stock: Annotated[list[StockEntry], Field(max_length=24), Listed] = Field(default_factory=list)
+    name: Annotated[Name | None, InForm(10, "Plane")] = None
+    radius: Annotated[Length | None, InForm(30, "Radius")] = None
+    z: Annotated[Place | None, InForm(20, "At")] = None
+    mass: Mass | None = None
+    max_mass: Mass | None = None
+    positions: Annotated[Positions | None, InForm(40, "Blades/holes", "anywhere")] = None
+    first_position: Annotated[Number | None, InForm(50, "No. 1 at, \N{DEGREE SIGN}", "0")] = None
+    numbering: Annotated[WeightSense | None, InForm(60, "Numbered", "as angles")] = None
+    stock: Annotated[StockList, MASS, InForm(80, "Stock", "any")] = Field(default_factory=list)
     most_weights: Annotated[Count, Field(le=100)] | None = None
     per_position: Annotated[Count, Field(le=10)] = 1
-    remove: bool | None = None
+    remove: Annotated[bool | None, InForm(70, "Mass is")] = None
     drill: DrillTable | None = None
 
     def read(self, number: int, conventions: Conventions) -> Plane:
-        kilograms, metres = conventions.kilograms, conventions.metres
-        name = self.name or str(number)
-        with located(f"plane {name}"):
-            positions = self._angles(conventions)
-            drill = self.drill.read(metres) if self.drill else None
-        return Plane(
-            name,
-            radius=scaled(self.radius, metres),
-            z=scaled(self.z, metres),
-            mass=scaled(self.mass, kilograms),
-            max_mass=scaled(self.max_mass, kilograms),
-            positions=positions,
-            stock=tuple(Stock(each.mass * kilograms, each.count) for each in self.stock),
-            most_weights=self.most_weights,
-            per_position=self.per_position,
-            remove=drill is not None if self.remove is None else self.remove,
-            drill=drill,
-        )
+        plane: Tables = {"name": str(number), "remove": self.drill is not None}
+        plane |= model_fields(self, Plane, conventions)
+        with located(f"plane {plane['name']}"):
+            plane["positions"] = self._angles(conventions)
+            drill = self.drill.read(conventions) if self.drill else None
+        stock = tuple(Stock(**model_fields(each, Stock, conventions)) for each in self.stock)
+        return Plane(**plane, stock=stock, drill=drill)
+
+    @classmethod
+    def written(cls, plane: Plane, conventions: Conventions) -> Tables:
+        """The table that reads as this plane."""
+        table = table_of(plane, cls, conventions) | _positions_table(plane, conventions)
+        if plane.stock:
+            table["stock"] = [table_of(each, StockTable, conventions) for each in plane.stock]
+        if plane.drill:
+            table["drill"] = table_of(plane.drill, DrillTable, conventions)
+        return table
 
     def _angles(self, conventions: Conventions) -> tuple[float, ...]:
         if not isinstance(self.positions, int):
@@ -130,24 +139,38 @@ class PlaneTable(Table):
         return tuple((first + k * step / self.positions) % 360 for k in range(self.positions))
 
 
+def _positions_table(plane: Plane, conventions: Conventions) -> Tables:
+    """The positions as a count if they are evenly spaced, and otherwise as a list."""
+    angles = [round(conventions.angle(angle) % 360, 9) for angle in plane.positions]
+    own = conventions.weight_angles
+    other = "with-rotation" if own == "against-rotation" else "against-rotation"
+    for turn, numbering in ((360, own), (-360, other)):
+        misses = (angle - angles[0] - n * turn / len(angles) for n, angle in enumerate(angles))
+        if angles and all(abs((miss + 180) % 360 - 180) < 1e-6 for miss in misses):
+            table: Tables = {"positions": len(angles)}
+            if angles[0]:
+                table["first_position"] = angles[0]
+            if numbering != own:
+                table["numbering"] = numbering
+            return table
+    return {"positions": angles} if angles else {}
+
+
 class JobTable(Table):
+    """The keys of every job file."""
+
     method: str = ""
     objective: Objective = "least-squares"
-    phase: PhaseSense = "lag"
-    weight_angles: WeightSense = "against-rotation"
+    phase: Annotated[PhaseSense, InForm(100, "Phase is")] = "lag"
+    weight_angles: Annotated[WeightSense, InForm(90, "Angles count")] = "against-rotation"
     amplitude: Measure = "0-peak"
-    rpm: Positive | None = None
+    rpm: Annotated[Positive | None, InForm(30, "Balance at, rpm")] = None
     units: UnitsTable = Field(default_factory=UnitsTable)
 
     @property
     def conventions(self) -> Conventions:
-        return Conventions(
-            phase=self.phase,
-            weight_angles=self.weight_angles,
-            mass_unit=self.units.mass,
-            length_unit=self.units.length,
-            amplitude=self.amplitude,
-        )
+        senses = model_fields(self, Conventions, Conventions())
+        return Conventions(**senses, mass_unit=self.units.mass, length_unit=self.units.length)
 
     def read(self, folder: Path) -> SourcedJob:
         """The job. Files that it names are relative to ``folder``."""
@@ -158,23 +181,36 @@ class RotorJobTable(JobTable):
     """A job on one rotor."""
 
     rotor: RotorTable = Field(default_factory=RotorTable)
-    bearing: list[BearingTable] = Field(default_factory=list)
+    bearing: Bearings = Field(default_factory=list)
     plane: list[PlaneTable] = Field([], max_length=MOST_PLANES)
     tolerance: ToleranceTable | None = None
 
-    def shared(self) -> dict[str, Any]:
-        """The fields of ``BaseJob``."""
+    def job_fields(self, model: type[BaseJob]) -> Tables:
+        """The fields of ``BaseJob``, and those of the model that are plain keys of this table."""
         conventions = self.conventions
-        return {
-            "planes": tuple(each.read(n, conventions) for n, each in enumerate(self.plane, 1)),
-            "conventions": conventions,
-            "rotor": Rotor(
-                name=self.rotor.name,
-                mass=self.rotor.mass,
-                rpm=self.rpm,
-                centre=scaled(self.rotor.centre, conventions.metres),
-                bearings=tuple(bearing.z * conventions.metres for bearing in self.bearing),
-                rotation=self.rotor.rotation,
-            ),
-            "tolerance": self.tolerance and Tolerance(**dict(self.tolerance)),
-        }
+        planes = tuple(each.read(n, conventions) for n, each in enumerate(self.plane, 1))
+        bearings = tuple(bearing.z * conventions.metres for bearing in self.bearing)
+        plain = model_fields(self.rotor, Rotor, conventions)
+        rotor = Rotor(**plain, rpm=self.rpm, bearings=bearings)
+        found: Tables = {"planes": planes, "conventions": conventions, "rotor": rotor}
+        if self.tolerance:
+            found["tolerance"] = Tolerance(**model_fields(self.tolerance, Tolerance, conventions))
+        return found | model_fields(self, model, conventions)
+
+    @classmethod
+    def written(cls, job: Job) -> Tables:
+        """The tables that describe a job's rotor again, without any runs."""
+        conventions, rotor = job.conventions, job.rotor
+        tables = table_of(job, cls, conventions) | table_of(conventions, cls, conventions)
+        tables["units"] = {"mass": conventions.mass_unit, "length": conventions.length_unit}
+        tables["rotor"] = table_of(rotor, RotorTable, conventions)
+        tables["plane"] = [PlaneTable.written(plane, conventions) for plane in job.planes]
+        if rotor.rpm:
+            tables["rpm"] = rotor.rpm
+        if rotor.mass:
+            tables["rotor"]["mass"] = f"{rotor.mass:.10g} kg"
+        if rotor.bearings:
+            tables["bearing"] = [{"z": round(z / conventions.metres, 9)} for z in rotor.bearings]
+        if job.tolerance:
+            tables["tolerance"] = table_of(job.tolerance, ToleranceTable, conventions)
+        return tables

@@ -20,6 +20,7 @@ from processing.vectors import Reading, polar
 from recordings.importers.opening import ReadOptions, open_file
 from recordings.importers.tables.cells import name_and_unit
 from recordings.job_files.rotor import RotorJobTable
+from recordings.job_files.schema import MASS, Length, Place, Share, Tables
 from recordings.job_files.values import (
     ChannelName,
     Count,
@@ -28,7 +29,6 @@ from recordings.job_files.values import (
     Name,
     NotNegative,
     Number,
-    Percent,
     Positive,
     Seconds,
     Sensitivities,
@@ -49,22 +49,6 @@ from recordings.sourced_job import (
 from recordings.toml_file import Table
 from recordings.wiring import Wiring
 
-_RECORDING_KEYS = {
-    "tach",
-    "edge",
-    "rate",
-    "time_unit",
-    "time_column",
-    "run",
-    "sensitivity",
-    "channels",
-    "sweep",
-    "pulses",
-    "counts_per_turn",
-    "skew",
-    "delay",
-}
-
 
 class WeightTable(Table):
     """A weight is a mass or a drilled depth, at an angle or a numbered position."""
@@ -76,9 +60,9 @@ class WeightTable(Table):
     radius: Positive | None = None
 
     def read(self, plane: Plane, conventions: Conventions) -> Weight:
-        if (self.mass is None) == (self.depth is None) or (self.angle is None) == (
-            not self.position
-        ):
+        one_size = (self.mass is None) != (self.depth is None)
+        one_place = (self.angle is None) != (self.position is None)
+        if not (one_size and one_place):
             raise InputError(
                 f"a weight in plane {plane.name} is not fully given",
                 "Give its mass or its drilled depth, and its angle or its position",
@@ -113,11 +97,11 @@ WeightEntry = Annotated[WeightTable, BeforeValidator(_as_table)]
 
 
 class KeyTable(Table):
-    mass: Number
-    radius: Positive
+    mass: Annotated[Number, MASS]
+    radius: Length
     angle: Number
     plane: Name | None = None
-    z: Number | None = None
+    z: Place | None = None
 
     def read(self, job: BaseJob) -> list[Weight]:
         """The key as weights in its plane, or in the two planes by the lever rule."""
@@ -139,16 +123,9 @@ class KeyTable(Table):
         ]
 
 
-class RunTable(Table):
-    weights: dict[Name, Annotated[list[WeightEntry], Listed]] = Field(default_factory=dict)
-    readings: Annotated[list[TypedReading], Field(max_length=MOST_READINGS), Listed] | None = None
-    amplitude: Measure | None = None
-    rpm: Positive | None = None
-    cradle_plane: Name | None = None
-    index: Number = 0
-    slow_roll: bool = False
-    exclude: bool = False
-    recording: Name | None = None
+class RecordingKeys(Table):
+    """The keys of a run that apply only to a recording."""
+
     tach: ChannelName | None = None
     edge: Edge | None = None
     pulses: ChannelName | None = None
@@ -163,12 +140,25 @@ class RunTable(Table):
     sensitivity: Sensitivities = Field(default_factory=dict)
     channels: Annotated[list[ChannelName], Listed] | None = None
 
+
+class RunTable(RecordingKeys):
+    weights: dict[Name, Annotated[list[WeightEntry], Listed]] = Field(default_factory=dict)
+    readings: Annotated[list[TypedReading], Field(max_length=MOST_READINGS), Listed] | None = None
+    amplitude: Measure | None = None
+    rpm: Positive | None = None
+    cradle_plane: Name | None = None
+    index: Number = 0
+    slow_roll: bool = False
+    exclude: bool = False
+    recording: Name | None = None
+
     def read(self, job: Job, folder: Path) -> tuple[Run, Recording | None]:
         if (self.readings is None) == (self.recording is None):
             cause = "neither readings nor" if self.readings is None else "both readings and"
             remedy = 'Give readings = ["3.4@116"] or recording = "run.csv"'
             raise InputError(f"it has {cause} a recording", remedy)
-        if idle := self.model_fields_set & ({"amplitude"} if self.recording else _RECORDING_KEYS):
+        unused = {"amplitude"} if self.recording else set(RecordingKeys.model_fields)
+        if idle := self.model_fields_set & unused:
             kind = "typed readings" if self.recording else "a recording"
             raise InputError(f'"{min(idle)}" applies only to {kind}', "Leave it out")
         conventions = replace(
@@ -218,7 +208,7 @@ class RunTable(Table):
 
 
 class TrialRunsTable(RotorJobTable):
-    reading_error: Percent | None = None
+    reading_error: Share | None = None
     reading_weights: Annotated[list[NotNegative], Listed] = Field(default_factory=list)
     speeds: Annotated[list[Positive], Field(max_length=100), Listed] = Field(default_factory=list)
     influence: list[Annotated[list[Vector], Listed]] = Field([], max_length=MOST_READINGS)
@@ -240,17 +230,14 @@ class TrialRunsTable(RotorJobTable):
     def read(self, folder: Path) -> SourcedJob:
         conventions = self.conventions
         job = Job(
-            **self.shared(),
-            objective=self.objective,
+            **self.job_fields(Job),
             influence=tuple(
                 tuple(Reading(conventions.reading(*each) / conventions.kilograms) for each in row)
                 for row in self.influence
             ),
             runout=tuple(Reading(conventions.reading(*each)) for each in self.runout),
-            reading_error=scaled(self.reading_error, 0.01),
             reading_weights=tuple(self.reading_weights),
             speeds=tuple(self.speeds),
-            tach_on=self.tach_on,
         )
         if self.influence_from:
             compensated = bool(self.runout) or any(run.slow_roll or run.index for run in self.run)
@@ -267,6 +254,18 @@ class TrialRunsTable(RotorJobTable):
         require_one_edge(runs, recordings)
         keys = tuple(weight for key in self.key for weight in key.read(job)) or job.keys
         return SourcedJob(replace(job, runs=tuple(runs), keys=keys), tuple(recordings))
+
+    @classmethod
+    def written(cls, job: Job) -> Tables:
+        tables, conventions = super().written(job), job.conventions
+        if job.reading_weights:
+            tables["reading_weights"] = list(job.reading_weights)
+        for key in job.keys:
+            mass = round(conventions.mass_of(key.vector), 9)
+            radius = round((key.radius or job.plane(key.plane).radius or 0) / conventions.metres, 9)
+            place = {"plane": key.plane, "angle": conventions.angle_of(key.vector)}
+            tables.setdefault("key", []).append(place | {"mass": mass, "radius": radius})
+        return tables
 
     def _labelled(self, run: Run) -> Run:
         if len(self.sensors) != len(run.readings):

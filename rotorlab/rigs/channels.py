@@ -13,7 +13,7 @@ from processing.motion import quantity_of
 from processing.sensitivity import scaled_by
 from processing.signals import Channel, Header, Tach
 from recordings.toml_file import read_toml, validate
-from rotorlab.rigs.schema import ChannelTable, RigTable, TachTable
+from rotorlab.rigs.schema import ChannelTable, RigTable, TachTable, scheme_of
 
 
 def _tach_inputs(tach: TachTable | None) -> list[str | int]:
@@ -28,6 +28,7 @@ def inputs_of(table: RigTable) -> tuple[Input, ...]:
 
 
 def calibrated(device: Device, table: RigTable) -> Device:
+    """The device with the channels, scales and tach that a rig file gives it."""
     return Calibrated(device, *_chosen(table, False, device.header))
 
 
@@ -35,7 +36,7 @@ def wiring_of_recordings(path: Path) -> Callable[[Header], tuple[Header, list[in
     """What a rig file says of its channels and tach, for recordings that were made like that."""
     with located(str(path)):
         tables = read_toml(path)
-        scheme = str(tables.get("source")).partition(":")[0].casefold()
+        scheme = scheme_of(tables)
         tables.pop("simulator" if scheme == "sim" else scheme, None)
         return partial(_chosen, validate(RigTable, tables | {"source": "a file"}), True)
 

@@ -1,7 +1,5 @@
 """The connection to a rig. Between cycles it is watched, so that its state is always known."""
 
-import math
-import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -15,13 +13,18 @@ from daq.limits import BY_HAND, Alarm, Halted, Trip
 from processing.errors import RigError, RotorlabError
 from processing.orders.steady import Measurement
 from processing.signals import Block, Header
-from rotorlab.log import logged, where_the_log_is
-from rotorlab.rigs.opening import Overrides, Rig, open_rig
+from rotorlab.log import logged, start_log, where_the_log_is
+from rotorlab.rigs.opening import Overrides, Rig, connect_rig
 
-_GONE = ("lost-data", "drive-link")
+_GONE = ("lost-data", "drive-link")  # trips after which the rig must be connected again
+_KEPT_ESTIMATES = 60  # half a minute of them
+# A shorter record makes its own uncertainty look too small.
+_LEAST_SECONDS, _LEAST_TURNS = 2, 20
 
 
 class Rest(Enum):
+    """Whether the rotor stands still. A silent tach alone leaves that ``UNPROVEN``."""
+
     TURNING = auto()
     UNPROVEN = auto()
     STILL = auto()
@@ -52,10 +55,23 @@ class RigStatus:
     def simulated(self) -> bool:
         return self.rig is not None and self.rig.simulator is not None
 
+    @property
+    def tripped(self) -> bool:
+        return bool(self.trip) or (self.status is not None and self.status.state is State.TRIPPED)
+
+    @property
+    def may_end_early(self) -> bool:
+        """Whether the measurement in hand is long enough for the operator to accept it."""
+        if not (self.status and self.estimates):
+            return False
+        turns = self.estimates[-1].revolutions
+        return self.status.seconds >= _LEAST_SECONDS and turns >= _LEAST_TURNS
+
 
 class RigConnection:
-    """Only the station's thread calls this. Any thread may read ``now`` and set ``time_scale``.
+    """A rig that stays open between cycles, and what is known of it ``now``.
 
+    Only the worker's thread calls this. Any thread may read ``now`` and set ``time_scale``.
     ``on_signal`` is given every block, and the header before each stream that starts afresh.
     ``alarm`` is set the moment that a motor is found not to stop, and stays until a reset.
     """
@@ -77,8 +93,9 @@ class RigConnection:
         self.now = RigStatus(text, rest=Rest.UNPROVEN if text else Rest.STILL, trip=self.now.trip)
         if not text:
             return
+        start_log()
         try:
-            rig = self._stack.enter_context(open_rig(text, label, Overrides()))
+            rig = self._stack.enter_context(connect_rig(text, label, Overrides()))
         except RotorlabError as error:
             self.now = replace(self.now, lost=logged(error))
             return
@@ -109,23 +126,27 @@ class RigConnection:
             if isinstance(error, Trip) and error.code not in _GONE and not known:
                 self._latch_trip(error)
                 return
-            cause = re.sub(r"^TRIP \(.*?\): ", "", error.cause)
+            cause = error.reason if isinstance(error, Trip) else error.cause
             self.lose("it no longer answers" if known else cause)
 
     def lose(self, cause: str) -> None:
         """Nothing is known of the rotor from now on."""
-        turning = "The rotor may still be turning. " * (self.now.rest is not Rest.STILL)
+        turning = "" if self.now.rest is Rest.STILL else "The rotor may still be turning. "
         lost = f"The rig is lost: {cause}. {turning}Check its cable and power, then reconnect."
         lost += f" {where_the_log_is()}"
         self.now = RigStatus(self.now.wanted, lost=lost, rest=Rest.UNPROVEN, trip=self.now.trip)
         self._let_go()
 
+    def ready_rig(self) -> Rig:
+        """The rig, if it is connected and not tripped."""
+        if self.now.rig is None or self.now.trip:
+            raise RigError("the rig is not ready", "Connect it, and reset any trip")
+        return self.now.rig
+
     @contextmanager
     def cycle(self) -> Iterator[Rig]:
         """Hand the rig over for one cycle. A stop or a trip ends the block without an error."""
-        rig = self.now.rig
-        if rig is None or self.now.trip:
-            raise RigError("the rig is not ready", "Connect it, and reset any trip")
+        rig = self.ready_rig()
         try:
             self._stop_watching()
         except Alarm as alarm:
@@ -144,15 +165,16 @@ class RigConnection:
 
     def on_status(self, status: Status | None, latest: Measurement | None) -> None:
         now = self.now
-        fresh = latest is not None and not (now.estimates and now.estimates[-1] is latest)
-        estimates = (*now.estimates[-60:], latest) if fresh and latest else now.estimates
+        estimates = now.estimates
+        if latest and not (estimates and estimates[-1] is latest):
+            estimates = (*estimates[-_KEPT_ESTIMATES:], latest)
         self.now = replace(now, status=status, rest=self._rest(status), estimates=estimates)
 
     def confirm_rest(self) -> None:
         if self.now.rest is Rest.UNPROVEN:
             self.now = replace(self.now, rest=Rest.STILL)
 
-    def doubt_rest(self) -> None:
+    def forget_rest(self) -> None:
         """The rotor has been run without us, so the operator's last look no longer counts."""
         if self.now.rig and self.now.rest is Rest.STILL:
             self.now = replace(self.now, rest=Rest.UNPROVEN)
@@ -178,7 +200,7 @@ class RigConnection:
             return Rest.TURNING
         if rig.simulator:  # which stands in for the operator's own eyes
             return Rest.TURNING if rig.simulator.drive.rpm else Rest.STILL
-        rpm = (status and status.rpm) or 0
+        rpm = (status.rpm or 0) if status else 0
         slowing = rig.has_tach and rig.controller.state in (State.COAST, State.BRAKE)
         if slowing or rpm > (0 if before is Rest.TURNING else BY_HAND):
             return Rest.TURNING
@@ -192,11 +214,3 @@ class RigConnection:
     def _let_go(self) -> None:
         with suppress(RigError), self._stack:  # what is unplugged may not close cleanly
             self._stop_watching()
-
-
-TIME_SCALES = {
-    "Real time": 1.0,
-    "3 times as fast": 3.0,
-    "10 times as fast": 10.0,
-    "No waiting": math.inf,
-}

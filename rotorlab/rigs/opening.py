@@ -26,9 +26,7 @@ from daq.sources import driver_of, schemes
 from processing.errors import InputError, RotorlabError, located, suggest
 from processing.signals import Header
 from recordings.files import read_typed
-from recordings.sourced_job import SourcedJob, is_simulated
 from recordings.toml_file import parse_toml, validate
-from rotorlab.log import start_log
 from rotorlab.rigs.channels import calibrated, inputs_of
 from rotorlab.rigs.schema import RigTable, SourceTable
 
@@ -39,7 +37,7 @@ _log = logging.getLogger("rotorlab.rig")
 
 @dataclass(frozen=True)
 class Rig:
-    """``description`` is the text of a rig file that gives the same rig again."""
+    """A rig that is open. ``description`` is the text of a rig file that gives it again."""
 
     controller: Controller
     machine: Machine
@@ -102,48 +100,9 @@ def rig_text(given: str) -> str:
         return read_typed(Path(given))
 
 
-def rig_to_resume(stored: SourcedJob, text: str) -> str:
-    """A short form names only the source: for a job, all else of its own rig stays."""
-    own, given = parse_toml(stored.rig), parse_toml(text)
-    kinds = {str(each.get("source")).partition(":")[0].casefold() for each in (own, given)}
-    if [*given] == ["source"] and len(kinds) == 1:
-        text = stored.rig if given["source"] == own["source"] else tomli_w.dumps(own | given)
-    _require_same_sensors(stored, text)
-    return text
-
-
-def _require_same_sensors(stored: SourcedJob, text: str) -> None:
-    """A job goes on only with a rig that reads its vibration as before."""
-
-    def sensors(rig: str) -> object:
-        tables = parse_toml(rig)
-        listed = tables.get("channel", [])
-        keys = ("input", "sensitivity", "delay")
-        entries = (
-            [each for each in listed if isinstance(each, dict)] if isinstance(listed, list) else []
-        )
-        simulator = (tables.get("source"), tables.get("simulator")) if is_simulated(rig) else None
-        return (
-            simulator,
-            tables.get("skew"),
-            [[str(each.get(key)) for key in keys] for each in entries],
-        )
-
-    if stored.rig and is_simulated(text) != is_simulated(stored.rig):
-        raise InputError("simulated runs and real ones cannot share a job", "Begin a new one")
-    pairs = zip(stored.runs, stored.recordings, strict=False)
-    measured = any(recording and not run.excluded for run, recording in pairs)
-    if stored.rig and measured and sensors(text) != sensors(stored.rig):
-        raise InputError(
-            "the job's runs were read with other inputs or sensitivities, or on another simulator",
-            "Put them back as they were; or exclude those runs, or begin a new job",
-        )
-
-
 @contextmanager
-def open_rig(text: str, label: str, overrides: Overrides) -> Iterator[Rig]:
+def connect_rig(text: str, label: str, overrides: Overrides) -> Iterator[Rig]:
     """The rig of a rig file's text. When the block ends, the drive is off and all is let go."""
-    start_log()
     _log.info("opening the rig %s", label)
     with ExitStack() as stack:
         stack.callback(_log.info, "the rig is closed")
@@ -168,7 +127,8 @@ def _assemble(text: str, overrides: Overrides, stack: ExitStack) -> Rig:
     own = data.pop(own_name, {})
     if not isinstance(own, dict):
         raise InputError(f"{own_name} is not a table", f"Head it [{own_name}]")
-    own |= {"rate": overrides.rate} if overrides.rate else {}
+    if overrides.rate:
+        own["rate"] = overrides.rate
     if overrides.tach or overrides.edge:
         given = {"input": overrides.tach, "edge": overrides.edge}
         data["tach"] = dict(data.get("tach", {})) | {k: v for k, v in given.items() if v}
@@ -179,7 +139,8 @@ def _assemble(text: str, overrides: Overrides, stack: ExitStack) -> Rig:
         if "drive" in data:
             raise InputError("a simulated rig has its own drive", "Leave [drive] out")
         kind = address.casefold()
-        own |= {} if overrides.seed is None else {"seed": overrides.seed}
+        if overrides.seed is not None:
+            own["seed"] = overrides.seed
         with located(own_name):
             simulator, settings = _simulator(kind, own)
         device: Device = simulator
@@ -199,8 +160,10 @@ def _assemble(text: str, overrides: Overrides, stack: ExitStack) -> Rig:
 
     device = calibrated(device, table)
     stated = table.machine.model_dump(exclude_none=True)
-    stated |= {"target": stated["target"] / 100} if "target" in stated else {}
-    stated |= {"rpm": overrides.rpm} if overrides.rpm else {}
+    if table.machine.target:
+        stated["target"] = table.machine.target / 100
+    if overrides.rpm:
+        stated["rpm"] = overrides.rpm
     machine = replace(machine, **stated)
     tach = device.header.tach
     if tach and tach.kind == "none" and "procedure" not in stated:
@@ -225,9 +188,8 @@ def _drive(table: RigTable, device: Device) -> Drive:
     from daq.sources.firmware_rig import FirmwareRig
 
     drive = table.drive
-    if (drive.kind == "modbus") != bool(drive.modbus) or (drive.kind == "firmware") != bool(
-        drive.full_rpm
-    ):
+    needed = (drive.kind == "modbus", drive.kind == "firmware")
+    if needed != (bool(drive.modbus), bool(drive.full_rpm)):
         raise InputError(
             f"drive: its keys do not fit its kind, {drive.kind}",
             'Give kind = "modbus" with [drive.modbus], or kind = "firmware" with full_rpm',
@@ -242,16 +204,13 @@ def _drive(table: RigTable, device: Device) -> Drive:
 
 
 def _limits(table: RigTable, header: Header, default_top: float) -> Limits:
-    limits = table.limits
-    own = [entry.max_vibration for entry in table.channel] + [None] * len(header.channels)
+    limits, max_vibration = table.limits, [math.inf] * len(header.channels)
+    own = dict(enumerate(entry.max_vibration for entry in table.channel))
+    for index in header.sensors:
+        max_vibration[index] = own.get(index) or limits.max_vibration or math.inf
     return Limits(
         max_rpm=limits.max_rpm or default_top,
-        max_vibration=tuple(
-            (own[index] or limits.max_vibration or math.inf)
-            if index in header.sensors
-            else math.inf
-            for index in range(len(header.channels))
-        ),
+        max_vibration=tuple(max_vibration),
         silence=limits.silence_seconds,
         max_lost=limits.max_lost_seconds,
         patience=limits.patience_seconds,
@@ -261,13 +220,14 @@ def _limits(table: RigTable, header: Header, default_top: float) -> Limits:
 
 def find_rigs() -> tuple[dict[str, str], dict[str, RotorlabError | None]]:
     """Each rig's short form with its description; and the kinds that gave none, with any fault."""
-    rigs, lacking = dict.fromkeys(_SIMULATORS, "simulated"), dict[str, RotorlabError | None]()
+    rigs, absent = dict.fromkeys(_SIMULATORS, "simulated"), dict[str, RotorlabError | None]()
     for scheme in schemes():
         try:
             found = driver_of(scheme).find()
         except RotorlabError as error:
-            lacking[scheme] = error
+            absent[scheme] = error
             continue
         rigs |= {f"{scheme}:{address}": text for address, text in found}
-        lacking |= {} if found else {scheme: None}
-    return rigs, lacking
+        if not found:
+            absent[scheme] = None
+    return rigs, absent

@@ -1,6 +1,6 @@
 """The keys of a rig file."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
 
@@ -18,6 +18,17 @@ from recordings.job_files.values import (
     Seconds,
 )
 from recordings.toml_file import Table
+
+
+def scheme_of(tables: dict[str, Any]) -> str:
+    """The kind of source that a rig file names: ``"serial"`` for ``serial:COM3``."""
+    return str(tables.get("source")).partition(":")[0].casefold()
+
+
+def channel_entries(tables: dict[str, Any]) -> list[dict[str, Any]]:
+    """The ``[[channel]]`` tables of a rig file that has not been validated."""
+    listed = tables.get("channel")
+    return [each for each in listed if isinstance(each, dict)] if isinstance(listed, list) else []
 
 
 class ChannelTable(Table):

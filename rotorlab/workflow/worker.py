@@ -1,44 +1,43 @@
-"""The thread that owns the rig and the job file. A front end sends it orders, and looks at it."""
+"""The thread that owns the rig and the job file. A window sends it tasks, and looks at it."""
 
 import queue
 import threading
 from collections import deque
 from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack, suppress
-from dataclasses import replace
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from pathlib import Path
 
-from balancing.model.job import Job, Run, Weight
-from balancing.model.rotor import Rotor
-from balancing.procedure.steps import Step
-from daq.control.spin import Spin
+from balancing.model.job import Job
 from daq.cycle import Cycle
 from daq.limits import Alarm
-from daq.machine import Machine
 from processing.errors import InputError, RotorlabError, located
 from processing.signals import Block, Header
 from processing.vectors import Reading
-from recordings.hdf5.part import part_path
 from recordings.hdf5.store import JobWriter, NoReadingError, create_job, resume_job
 from recordings.hdf5.stored_jobs import read_stored
-from recordings.sourced_job import is_simulated, require_same_tach
+from recordings.sourced_job import is_simulated
 from rotorlab.rigs.connection import RigConnection, RigStatus
-from rotorlab.rigs.opening import rig_to_resume
-from rotorlab.workflow.guide import Guide, JobState
-from rotorlab.workflow.worksheet import Workflow, Worksheet, require_fit_for
+from rotorlab.rigs.opening import Rig
+from rotorlab.workflow.runs import recording_file, run_cycle
+from rotorlab.workflow.setup import job_to_resume, require_fit_for, rig_to_resume
+from rotorlab.workflow.state import JobState
+from rotorlab.workflow.state_machine import Workflow
+
+_MOST_BLOCKS = 4000  # that wait to be shown; beyond it the oldest are dropped
 
 
 class RigWorker:
-    """No method keeps its caller waiting, but ``close``.
+    """A thread that runs the rig and the workflow, so that a window never waits for them.
 
+    Only ``close`` keeps its caller waiting.
     ``signals`` fills with what the rig sends, and ``errors`` with whatever a task raised.
     """
 
     def __init__(self) -> None:
-        self.signals: deque[Header | Block] = deque(maxlen=4000)
+        self.signals: deque[Header | Block] = deque(maxlen=_MOST_BLOCKS)
         self.errors: deque[Exception] = deque()
         self.connection = RigConnection(self.signals.append)
-        self._guide: Guide | None = None
+        self._workflow: Workflow | None = None
         self._job_file = ExitStack()
         self._tasks: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
         self._given = self._done = 0
@@ -55,15 +54,15 @@ class RigWorker:
 
     @property
     def job_state(self) -> JobState | None:
-        guide = self._guide
-        return guide.now if guide else None
+        workflow = self._workflow
+        return workflow.state if workflow else None
 
     @property
     def busy(self) -> bool:
         return self._done < self._given
 
     def stop(self) -> None:
-        """Stop the drive now, ahead of every order that is waiting."""
+        """Stop the drive now, ahead of every task that is waiting."""
         if rig := self.machine.rig:
             rig.controller.halt()
 
@@ -78,14 +77,17 @@ class RigWorker:
         self._thread.join()
 
     def connect(self, text: str, label: str) -> None:
-        """A job stays open only from one real rig to another, as when a port's name changes."""
+        """Open the rig of this rig file; without any text, readings are typed.
+
+        A job stays open only from one real rig to another, as when a port's name changes.
+        """
 
         def work() -> None:
             texts = (self.machine.wanted, text)
             if texts[0] != text and any(not each or is_simulated(each) for each in texts):
                 self._close_job()
                 self.connection.reset()
-            job = self._guide and read_stored(self._guide.now.path)
+            job = read_stored(self._workflow.state.path) if self._workflow else None
             self.connection.connect(rig_to_resume(job, text) if job else text, label)
             self._follow_rig()
 
@@ -105,21 +107,12 @@ class RigWorker:
 
         def work() -> None:
             rig = self.machine.rig
-            if rig:
-                require_fit_for(rig, job)
-                sensors = len(rig.header.sensors)
-                if rig.machine.procedure == "steady" and len(job.planes) > sensors:
-                    raise InputError(  # the job could never earn a pass
-                        f"{sensors} sensor(s) cannot tell {len(job.planes)} planes apart",
-                        "Take planes out, or add sensors",
-                    )
-            elif job.influence_simulated:
-                raise InputError("the coefficients are a simulator's", "Make trial runs")
-            elif self.machine.wanted:
-                raise InputError(
-                    "the rig is not connected", "Connect it, or choose to type readings"
-                )
-            self._open_job(create_job(path, job, rig.description if rig else ""), by_amplitude)
+            if rig is None and self.machine.wanted:
+                remedy = "Connect it, or choose to type readings"
+                raise InputError("the rig is not connected", remedy)
+            require_fit_for(rig, job)
+            opening = create_job(path, job, rig.description if rig else "")
+            self._open_job(opening, rig, by_amplitude)
 
         self._submit(work)
 
@@ -127,75 +120,52 @@ class RigWorker:
         """Go on with a job file: on its own rig, or on the one with this text and label."""
 
         def work() -> None:
+            stored = job_to_resume(path)
             with located(str(path)):
-                stored = read_stored(path)
-                if not stored.job.planes:
-                    raise InputError(
-                        "it is a recording, not a balancing job", "Open it to replay it"
-                    )
                 text = rig_to_resume(stored, rig[0]) if rig else stored.rig
-            if self._guide and self._guide.now.path.resolve() == path.resolve():
+            if self._workflow and self._workflow.state.path.resolve() == path.resolve():
                 self._close_job()
             # The file's lock comes first, so that another operator's rig is left alone.
-            self._open_job(resume_job(path), by_amplitude=False)
+            workflow = self._open_job(resume_job(path), None)
             self.connection.reset()
             self.connection.connect(text, rig[1] if rig else "the job's rig")
             self._follow_rig()
-            if stored.runs and (trip := stored.runs[-1].trip):
-                self.connection.latch(f"Run {len(stored.runs)} ended with: {trip}.")
+            if trip := workflow.state.unreset_trip:
+                self.connection.latch(trip)
 
         self._submit(work)
 
-    def guide(self, move: Callable[[Guide], object]) -> None:
-        """Any move in the job that does not start the rotor."""
-        self._submit(lambda: self._guide and move(self._guide))
+    def move(self, move: Callable[[Workflow], object]) -> None:
+        """Make a move in the open job. ``start_run`` is the one that starts the rotor."""
+        self._submit(lambda: self._workflow and move(self._workflow))
 
     def enter(self, readings: tuple[Reading, ...], rpm: float | None) -> None:
         """Readings that were typed, for the run that is ready."""
-        self._submit(self.connection.doubt_rest)
-        self.guide(lambda guide: guide.enter(readings, rpm))
+        self._submit(self.connection.forget_rest)
+        self.move(lambda workflow: workflow.enter(readings, rpm))
 
     def start_run(self) -> None:
         """The operator's word to start the run that is ready."""
-
-        def spin(step: Step, fitted: tuple[Weight, ...]) -> None:
-            assert self._guide is not None
-            writer = self._guide.worksheet.writer
-            if rig := self.machine.rig:
-                require_fit_for(rig, writer.job)
-                require_same_tach(read_stored(writer.path), rig.header)
-            with self.connection.cycle() as rig:
-                Workflow(rig, writer, self.connection.on_status).spin(step, fitted)
-
+        connection = self.connection
         self._release()
-        self.guide(lambda guide: guide.run(spin))
+        self.move(
+            lambda job: job.spin(connection.ready_rig(), connection.on_status, connection.cycle())
+        )
 
     def start_free(self, cycle: Cycle, path: Path | None) -> None:
         """The operator's word to start a cycle outside the job; it is recorded if it has a path."""
 
         def work() -> None:
             with self.connection.cycle() as rig:
-                controller = rig.controller
-                spin = Spin(controller, cycle, on_status=self.connection.on_status)
-                if cycle.kind != "listen":
-                    controller.require_allowed(cycle.rpm)
-                    controller.permit_start()
-                if path is None:
-                    deque(spin.blocks(), maxlen=0)
-                    return
-                job = Job(rotor=Rotor(name=rig.name, rpm=cycle.rpm))
-                with create_job(path, job, rig.description) as writer, suppress(NoReadingError):
-                    try:
-                        writer.record(Run(()), spin, spin.meter, lambda: not controller.trip)
-                    finally:
-                        if not writer.job.runs and not part_path(path).exists():
-                            path.unlink()
+                file = recording_file(rig, cycle, path) if path else nullcontext()
+                with file as writer, suppress(NoReadingError):
+                    run_cycle(rig, cycle, writer, self.connection.on_status)
 
         self._release()
         self._submit(work)
 
     def _release(self) -> None:
-        """This is done in the caller's thread, so that a stop just after it still counts."""
+        """Take back an earlier stop, in the caller's thread, so that a later one still counts."""
         if rig := self.machine.rig:
             rig.controller.release()
 
@@ -204,34 +174,25 @@ class RigWorker:
             self._given += 1
             self._tasks.put(step)
 
-    def _open_job(self, opening: AbstractContextManager[JobWriter], by_amplitude: bool) -> None:
+    def _open_job(
+        self, file: AbstractContextManager[JobWriter], rig: Rig | None, by_amplitude: bool = False
+    ) -> Workflow:
         with ExitStack() as stack:
-            guide = Guide(self._worksheet(stack.enter_context(opening), by_amplitude))
+            workflow = Workflow(stack.enter_context(file), rig, by_amplitude, drawn=True)
             self._close_job()
-            self._job_file, self._guide = stack.pop_all(), guide
-
-    def _worksheet(self, writer: JobWriter, by_amplitude: bool) -> Worksheet:
-        if rig := self.machine.rig:
-            return Worksheet(writer, rig.machine)
-        on_cradle = by_amplitude or any(run.cradle_plane for run in writer.job.runs)
-        return Worksheet(writer, Machine(procedure="cradle" if on_cradle else "steady"), 1)
+            self._job_file, self._workflow = stack.pop_all(), workflow
+        return workflow
 
     def _follow_rig(self) -> None:
-        """The procedure depends on the rig, so a job that is open takes up the new one."""
-        if (guide := self._guide) and (self.machine.rig or not self.machine.wanted):
-            writer = guide.worksheet.writer
-            if (rig := self.machine.rig) and rig.description != read_stored(writer.path).rig:
-                writer.set_rig(rig.description)
-            worksheet = self._worksheet(writer, by_amplitude=False)
-            if replace(worksheet.machine, rpm=None) != replace(guide.worksheet.machine, rpm=None):
-                guide.worksheet = worksheet
-                guide.advance()
+        """While a rig is lost, the open job keeps its procedure."""
+        if self._workflow and (self.machine.rig or not self.machine.wanted):
+            self._workflow.use_rig(self.machine.rig)
 
     def _close_job(self) -> None:
-        guide, self._guide = self._guide, None
+        workflow, self._workflow = self._workflow, None
         with self._job_file:
-            if guide:
-                guide.note_weights()
+            if workflow:
+                workflow.note_weights()
 
     def _work(self) -> None:
         try:

@@ -12,7 +12,7 @@ from daq.drives.profile import profile_of
 from daq.sources.firmware_rig import FirmwareRig
 from processing import InputError, RigError
 from recordings.hdf5.store import create_job
-from rotorlab.rigs.opening import Overrides, open_rig
+from rotorlab.rigs.opening import Overrides, connect_rig
 from tests.fault_bench.model import GREETING
 
 _CLOCKED = ("controller", "drives.inverter", "drives.firmware", "sources.firmware_rig")
@@ -130,4 +130,4 @@ def virtual(machine, folder, text=None, /, **keys):
         stack.enter_context(patch("daq.sources.serial_port._listen", open_board))
         stack.enter_context(patch("rotorlab.rigs.opening.ModbusDrive", open_inverter))
         text = text or machine.rig_file("board", "inverter", **keys)
-        yield VirtualRig(stack.enter_context(open_rig(text, "rig", Overrides())), host, folder)
+        yield VirtualRig(stack.enter_context(connect_rig(text, "rig", Overrides())), host, folder)

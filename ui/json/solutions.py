@@ -11,7 +11,7 @@ from balancing.model.rotor import in_pieces
 from balancing.model.solution import Correction, Piece, Solution, Verdict, missed_by
 from processing.vectors import Reading, polar
 from ui.json.measurements import Json, reading_json, warnings_json
-from ui.text.quantities import angle_doubt
+from ui.text.quantities import angle_u95
 
 
 def conventions_json(conventions: Conventions) -> Json:
@@ -45,7 +45,7 @@ def corrections_json(
     for each in corrections:
         entry = _weight(job, each.plane, each.vector) | {
             "u95": each.u95 / conventions.kilograms,
-            "u95_angle": angle_doubt(abs(each.vector), each.u95),
+            "u95_angle": angle_u95(abs(each.vector), each.u95),
             "radius": _in(each.radius, conventions.metres),
             "limited": each.limited,
         }

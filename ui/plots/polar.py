@@ -18,7 +18,7 @@ from ui.plots.theme import tint
 from ui.text.quantities import (
     DEGREE,
     PLUS_MINUS,
-    angle_doubt,
+    angle_u95,
     degrees,
     has_angle,
     number_text,
@@ -44,11 +44,11 @@ def vector_text(reading: Reading, conventions: Conventions) -> str:
     return f"{size} at {degrees(conventions.phase_of(reading.vector))}{DEGREE}"
 
 
-def doubt_of(reading: Reading, conventions: Conventions) -> str:
+def reading_u95_text(reading: Reading, conventions: Conventions) -> str:
     if reading.u95 is None:
         return "typed in"
     size = with_unit(number_text(conventions.amplitude_of(reading.u95), 2), reading.unit)
-    angle = angle_doubt(reading.amplitude, reading.u95)
+    angle = angle_u95(reading.amplitude, reading.u95)
     turn = ", angle unknown" if angle == 180 else f", {PLUS_MINUS}{number_text(angle, 2)}{DEGREE}"
     return f"{PLUS_MINUS}{size}{turn * reading.phased} (95 %)"
 
@@ -195,7 +195,7 @@ class Polar(Drawing):
             steady=True,
             whole=True,
         )
-        doubt = doubt_of(spot.reading, self.conventions) if main else "not being measured"
+        doubt = reading_u95_text(spot.reading, self.conventions) if main else "not being measured"
         canvas.text(
             at + 0.77j * foot, doubt, max(int(0.22 * foot), 10), theme.quiet, room=room, whole=True
         )

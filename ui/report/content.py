@@ -57,7 +57,7 @@ from ui.text.quantities import (
 from ui.text.run_table import reading_cell, run_table
 from ui.text.weights import (
     action_text,
-    correction_doubt,
+    correction_u95_text,
     piece_text,
     shortfall_text,
     weight_sense,
@@ -226,7 +226,7 @@ def _weights(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[
                     f"{'remove' if plane.remove else 'add'} {mass_text(side, conventions)}",
                     f"{degrees(conventions.angle_of(side))}{DEGREE}",
                     length_text(each.radius, conventions) if each.radius else "the trial's",
-                    correction_doubt(job, each) if side else "",
+                    correction_u95_text(job, each) if side else "",
                     "; ".join(pieces) * (not undecided),
                 ]
             )

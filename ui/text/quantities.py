@@ -49,7 +49,20 @@ def with_unit(number: str, unit: str) -> str:
     return f"{number} {unit}".rstrip()
 
 
-def angle_doubt(size: float, u95: float) -> float:
+def u95_text(u95: float, unit: str = "", digits: int = 2, plain: bool = False) -> str:
+    """An uncertainty. Every plus-minus is written here; if ``plain``, for any terminal.
+
+    >>> u95_text(0.0271, "g", plain=True)
+    '+-0.027 g'
+    """
+    return with_unit(plus_minus(plain) + number_text(u95, digits), unit)
+
+
+def plus_minus(plain: bool) -> str:
+    return "+-" if plain else PLUS_MINUS
+
+
+def angle_u95(size: float, u95: float) -> float:
     """The half-angle, in degrees, under which a 95 % circle is seen from the origin."""
     return math.degrees(math.asin(u95 / size)) if u95 < size else 180.0
 
@@ -92,6 +105,12 @@ def phase_sense(conventions: Conventions) -> str:
     if conventions.phase == "lag":
         return "phase is lag, in degrees from the tach edge to the next positive peak"
     return "phase is lead, in degrees from the positive peak to the next tach edge"
+
+
+def measure_text(conventions: Conventions, phased: bool = True) -> str:
+    """How amplitude and, if there is any, phase are counted. It has no full stop."""
+    amplitude = f"Amplitude is {conventions.amplitude}"
+    return f"{amplitude}; {phase_sense(conventions)}" if phased else amplitude
 
 
 def tach_text(header: Header) -> str:

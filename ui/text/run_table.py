@@ -1,15 +1,12 @@
 """A job's runs as a table of words, for the window and the report."""
 
-from balancing.measured.diagnosis import is_about_low_vibration
 from balancing.model.conventions import Conventions
 from balancing.model.job import Job, Run
 from balancing.model.purposes import with_purposes
-from processing.errors import Caution
+from balancing.procedure.rules import relevant_warnings
 from processing.vectors import Reading
 from ui.text.quantities import PURPOSES, degrees, has_angle, number_text, reading_name, with_unit
 from ui.text.weights import weights_text
-
-_QUIET = ("check", "decide")  # runs in which a weak signal is what is hoped for
 
 
 def reading_cell(reading: Reading, conventions: Conventions) -> str:
@@ -21,18 +18,12 @@ def reading_cell(reading: Reading, conventions: Conventions) -> str:
     return with_unit(size, reading.unit) + angle * has_angle(reading)
 
 
-def heeded_warnings(run: Run) -> tuple[Caution, ...]:
-    return tuple(
-        w for w in run.warnings if run.purpose not in _QUIET or not is_about_low_vibration(run, w)
-    )
-
-
 def _notes(run: Run) -> str:
     notes = [
         "does not count" * run.excluded,
         "tripped" * bool(run.trip),
         f"indexed {run.index:g}\N{DEGREE SIGN}" * bool(run.index),
-        *(warning.code for warning in heeded_warnings(run)),
+        *(warning.code for warning in relevant_warnings(run)),
     ]
     return ", ".join(dict.fromkeys(filter(None, notes)))
 

@@ -4,16 +4,16 @@ import cmath
 import math
 
 from balancing.computed.linkage import LinkageJob
-from balancing.measured.prediction import share_left
 from balancing.model.conventions import Conventions
-from balancing.model.job import BaseJob, Job, Weight
+from balancing.model.job import BaseJob, Job, Weight, balancing_runs
 from balancing.model.rotor import Plane
-from balancing.model.solution import Correction, Piece, Solution, negligible
+from balancing.model.solution import Correction, Piece, Solution
+from balancing.procedure.rules import poor_correction
 from processing.vectors import polar
 from ui.text.quantities import (
     DEGREE,
     PLUS_MINUS,
-    angle_doubt,
+    angle_u95,
     degrees,
     length_text,
     mass_text,
@@ -95,19 +95,20 @@ def numbering_text(job: BaseJob, plane: str) -> str:
     return first
 
 
-def nothing_to_trim(solution: Solution) -> bool:
-    return all(negligible(each, solution) for each in solution.add)
-
-
 def shortfall_text(job: BaseJob, solution: Solution) -> str:
     """Empty, unless even the best weights leave most of the vibration."""
-    share = share_left(job, solution) if isinstance(job, Job) else None
-    if share is None or share < 0.5 or any(each.limited for each in solution.corrections):
+    if (share := poor_correction(job, solution)) is None:
         return ""
     return (
         f"Even the best weights leave {100 * share:.0f} % of the 1x vibration, as the readings ask "
         "for different corrections. Add a plane, or leave out a sensor that matters less."
     )
+
+
+def unchecked_text(job: Job) -> str:
+    """For a rotor whose weights are not those of a check run."""
+    last = max(balancing_runs(job))
+    return f"These are the results of run {last}. Check the weights that are to stay."
 
 
 def weights_text(job: BaseJob, weights: tuple[Weight, ...], prose: bool = False) -> str:
@@ -148,12 +149,12 @@ def weight_text(job: BaseJob, weight: Weight) -> str:
     return f"{mass_text(weight.vector, job.conventions)} at {where_text(job, weight)}{radius}"
 
 
-def correction_doubt(job: BaseJob, correction: Correction, plain: bool = False) -> str:
+def correction_u95_text(job: BaseJob, correction: Correction, plain: bool = False) -> str:
     """Its u95 as a mass and an angle; if ``plain``, in characters that every terminal has."""
     sign, degree = ("+-", " deg") if plain else (PLUS_MINUS, DEGREE)
     conventions = job.conventions
     mass = f"{sign}{number_text(conventions.mass_of(correction.u95), 2)} {conventions.mass_unit}"
-    angle = angle_doubt(abs(correction.vector), correction.u95)
+    angle = angle_u95(abs(correction.vector), correction.u95)
     return mass + (
         ", angle unknown" if angle == 180 else f", {sign}{number_text(angle, 2)}{degree}"
     )

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 from PySide6.QtWidgets import QDialog, QLayout, QWidget
 
 from processing.errors import InputError
-from rotorlab.rotor_types import Tables
+from recordings.job_files.schema import Tables
 from ui.window.forms import Field, Form
 from ui.window.widgets import Label, Lines, button, column, row
 
@@ -14,7 +14,7 @@ Answer = TypeVar("Answer")
 
 
 class Dialog(QDialog, Generic[Answer]):
-    """``answer`` raises an ``InputError``, which is shown, until the fields make sense."""
+    """A dialog whose ``answer`` raises an ``InputError`` until the fields make sense."""
 
     def __init__(
         self, parent: QWidget, title: str, verb: str, on_answer: Callable[[Answer], object]
@@ -30,9 +30,6 @@ class Dialog(QDialog, Generic[Answer]):
     def answer(self) -> Answer:
         raise NotImplementedError
 
-    def complain(self, error: InputError | None) -> None:
-        self.problem.say([(str(error)[0].upper() + str(error)[1:], "warning")] if error else [])
-
     def pose(self, explanation: str, body: QWidget | QLayout, width: int) -> None:
         heading = Label(self._title, "state"), Label(explanation, "quiet", wraps=True)
         buttons = row(None, button("Cancel", self.reject), self.confirm)
@@ -46,13 +43,15 @@ class Dialog(QDialog, Generic[Answer]):
         try:
             answer = self.answer()
         except InputError as error:
-            self.complain(error)
+            self.problem.complain(error)
             return
         self.accept()
         self._on_answer(answer)
 
 
 class FormDialog(Dialog[Tables]):
+    """A dialog that is one form."""
+
     def __init__(
         self,
         parent: QWidget,

@@ -10,10 +10,11 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
 
+from balancing.model.conventions import Conventions
 from processing.errors import InputError, located
 from processing.vectors import AmbiguousNumberError, parse_polar
-from rotorlab.rotor_types import Tables
-from ui.window.widgets import Label, button, column, combo, framed
+from recordings.job_files.schema import Tables, Unit
+from ui.window.widgets import Choice, Label, button, column, framed
 
 
 def number(text: str) -> float:
@@ -30,10 +31,12 @@ def number(text: str) -> float:
 
 
 def numbers(text: str) -> list[float]:
+    """Typed numbers, with semicolons or blanks between them."""
     return [number(each) for each in re.split(r"\s*;\s*|,\s+|\s+", text.strip(" ;,"))]
 
 
 def shown(value: Any) -> str:
+    """A key's value as a field shows it."""
     if isinstance(value, list):
         return "; ".join(map(shown, value))
     return f"{value:.10g}" if isinstance(value, float) else str(value)
@@ -41,33 +44,37 @@ def shown(value: Any) -> str:
 
 @dataclass(frozen=True)
 class Field:
-    """``key`` may lead through tables, like ``rotor.mass``. An empty field leaves its key out.
+    """A field of a form. If it is empty, its key is left out.
 
-    With ``choices`` it is a list of words and their values; the first is the file's default.
+    ``key`` may lead through tables, like ``rotor.mass``. With ``choices`` the field is a list of
+    values, each with its words; the first is the file's default.
     """
 
     key: str
     label: str
     parse: Callable[[str], Any] = number
     show: Callable[[Any], str] = shown
-    choices: Mapping[str, Any] = field(default_factory=dict)
+    choices: Mapping[Any, str] = field(default_factory=dict)
     hint: str = ""
+    unit: Unit | None = None
+
+    def label_in(self, conventions: Conventions) -> str:
+        return f"{self.label}, {self.unit.name(conventions)}" if self.unit else self.label
 
 
 class Editor:
-    """A value that the user has not touched stays exactly as it was."""
+    """The widget of a field. A value that the user has not touched stays exactly as it was."""
 
     def __init__(self, spec: Field, on_change: Callable[[], object]) -> None:
         self.spec, self._loaded = spec, ""
-        self.widget: QLineEdit | QComboBox
+        self.widget: QLineEdit | Choice[Any]
         if spec.choices:
-            self.widget = combo(spec.choices, on_change)
+            self.widget = Choice(spec.choices, on_change)
+            self.widget.setMinimumWidth(min(self.widget.sizeHint().width(), 140))
         else:
             self.widget = QLineEdit(placeholderText=spec.hint)
             self.widget.textEdited.connect(lambda _: on_change())
-        self.widget.setMinimumWidth(
-            min(self.widget.sizeHint().width(), 140) if spec.choices else 44
-        )
+            self.widget.setMinimumWidth(44)
         self.widget.setAccessibleName(spec.label)
 
     @property
@@ -75,12 +82,20 @@ class Editor:
         widget = self.widget
         return widget.currentText() if isinstance(widget, QComboBox) else widget.text().strip()
 
+    @property
+    def value(self) -> Any:
+        """What the field says, or None if it is empty."""
+        if isinstance(self.widget, Choice):
+            return self.widget.chosen
+        with located(self.spec.label.partition(",")[0]):
+            return self.spec.parse(self.text) if self.text else None
+
     def load(self, tables: Tables) -> None:
         value: Any = tables
         for step in self.spec.key.split("."):
             value = value.get(step) if isinstance(value, dict) else None
         if isinstance(self.widget, QComboBox):
-            words = [_plain(each) for each in self.spec.choices.values()]
+            words = [_plain(each) for each in self.spec.choices]
             self.widget.setCurrentIndex(words.index(_plain(value)) if _plain(value) in words else 0)
         else:
             self.widget.setText("" if value is None else self.spec.show(value))
@@ -92,10 +107,8 @@ class Editor:
             return
         *steps, key = self.spec.key.split(".")
         table = tables.setdefault(steps[0], {}) if steps else tables
-        with located(self.spec.label.split(",")[0]):
-            typed = self.spec.parse(self.text) if self.text and not self.spec.choices else None
         table.pop(key, None)
-        if (value := self.spec.choices.get(self.text, typed)) is not None:
+        if (value := self.value) is not None:
             table[key] = value
         if steps and not table:
             del tables[steps[0]]

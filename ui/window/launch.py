@@ -16,10 +16,11 @@ from recordings.files import require_free
 from recordings.hdf5.stored_jobs import read_stored
 from recordings.playback import Playable
 from rotorlab.log import log_crash, where_the_log_is
+from rotorlab.rigs.interrupts import ENDING_SIGNALS
 from ui.cli.rig.attending import show_alarm
-from ui.cli.rig.live import ENDING_SIGNALS
 from ui.cli.terminal import exit_status
 from ui.window.main_window import Window
+from ui.window.page import Tab
 
 
 def operate(rig: str | None, job: Path | None) -> None:
@@ -44,7 +45,7 @@ def operate(rig: str | None, job: Path | None) -> None:
 def play(playable: Playable) -> None:
     def begin(window: Window) -> None:
         window.replay.load(playable)
-        window.tabs.choose("Replay")
+        window.tabs.choose(Tab.REPLAY)
 
     _run(begin)
 

@@ -12,7 +12,7 @@ from daq.limits import Alarm
 from rotorlab.rigs.connection import Rest, RigStatus
 from rotorlab.workflow.worker import RigWorker
 from ui.text.printable import printable
-from ui.window.page import Remedy
+from ui.window.page import Remedy, Tab
 from ui.window.widgets import Label, Switch, button, column, row, set_role
 
 _WORDS = {
@@ -27,16 +27,13 @@ SIGN = "\N{WARNING SIGN}"
 
 
 def state_words(machine: RigStatus) -> str:
-    if machine.trip or (machine.status and machine.status.state is State.TRIPPED):
+    """The machine's state in a word or two."""
+    if machine.tripped:
         return f"{SIGN} TRIPPED"
+    if machine.rig is None and machine.lost:
+        return f"{SIGN} Not connected"
     if machine.rig is None:
-        return (
-            f"{SIGN} Not connected"
-            if machine.lost
-            else "Connecting"
-            if machine.wanted
-            else "No rig"
-        )
+        return "Connecting" if machine.wanted else "No rig"
     if machine.rest is Rest.TURNING:
         turning = "\N{BLACK CIRCLE} Turning"
         return _WORDS.get(machine.status.state, turning) if machine.status else "Starting"
@@ -46,7 +43,9 @@ def state_words(machine: RigStatus) -> str:
 
 
 class MachineBar(QFrame):
-    def __init__(self, pages: Switch, worker: RigWorker) -> None:
+    """The bar at the top: the tabs, the speed, the state and STOP."""
+
+    def __init__(self, pages: Switch[Tab], worker: RigWorker) -> None:
         super().__init__()
         self.setProperty("role", "bar")
         self.speed, self.state = Label(role="speed"), Label(role="state")
@@ -71,16 +70,17 @@ class MachineBar(QFrame):
         if rpm and machine.simulated and machine.rest is Rest.STILL:
             rpm = 0
         self.speed.say("\N{EN DASH}" if rpm is None else f"{rpm:.0f}")
-        self.state.say(words := state_words(machine))
-        set_role(self.state, "alarm" if words.startswith(SIGN) else "state")
+        self.state.say(state_words(machine))
+        set_role(self.state, "alarm" if machine.tripped or machine.lost else "state")
         absent = "" if machine.wanted else "files and typed readings only"
         name = machine.rig.name if machine.rig else absent
-        name += ", manual drive" * machine.manual
+        if machine.manual:
+            name += ", manual drive"
         self._name.say(self._name.fontMetrics().elidedText(name, Qt.TextElideMode.ElideLeft, 230))
 
 
 class AlarmStrip(QFrame):
-    """Across the whole window while a motor does not stop. Only a reset takes it away."""
+    """A strip across the window while a motor does not stop. Only a reset takes it away."""
 
     def __init__(self) -> None:
         super().__init__()

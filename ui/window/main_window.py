@@ -26,6 +26,7 @@ from PySide6.QtWidgets import (
     QStackedWidget,
 )
 
+from daq.machine import Machine
 from processing.errors import RotorlabError
 from recordings.importers.opening import ReadOptions
 from recordings.version import __version__
@@ -37,7 +38,7 @@ from ui.plots.saving import save_png
 from ui.window.job.balance_page import BalancePage
 from ui.window.job.reporting import ask_for_report
 from ui.window.machine_bar import AlarmStrip, Banner, MachineBar
-from ui.window.page import AppContext, Page, ask_to_save
+from ui.window.page import AppContext, Page, Tab, ask_to_save
 from ui.window.setup.rig_page import RigPage
 from ui.window.setup.rotor_page import RotorPage
 from ui.window.signals.live_page import LivePage
@@ -46,7 +47,7 @@ from ui.window.style import THEMES, apply_theme, theme_named
 from ui.window.widgets import Switch, column, framed
 
 _BY_HAND = "SWITCH THE MOTOR OFF. rotorlab cannot stop this rig."
-_FRAME = 28  # ms
+_FRAME = 28  # ms between ticks; a little over 30 frames a second
 _MORE = "\N{HORIZONTAL ELLIPSIS}"
 _KEYS = {
     Qt.Key.Key_Return: "Enter",
@@ -70,31 +71,25 @@ On a chart, the wheel zooms, dragging pans, a click pins a cursor, and a double 
 STOP and the trips are software, and do not replace a wired emergency stop."""
 
 
+def _dropped_files(event: QDropEvent) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+
+
 class Window(QMainWindow):
+    """The main window. ``home`` is the folder of the user's settings."""
+
     def __init__(self, home: Path) -> None:
         super().__init__()
         self.context = context = AppContext(home)
         self.worker = context.worker
         context.theme = theme_named(context.recall("theme"))
         apply_theme(self, context.theme)
-        self.rig, self.rotor, self.balance = (
-            RigPage(context),
-            RotorPage(context),
-            BalancePage(context),
-        )
+        self.rig, self.rotor = RigPage(context), RotorPage(context)
+        self.balance = BalancePage(context)
         self.live, self.replay = LivePage(context), ReplayPage(context)
-        self.pages: dict[str, Page] = {
-            "Rig": self.rig,
-            "Rotor": self.rotor,
-            "Balance": self.balance,
-            "Live": self.live,
-            "Replay": self.replay,
-        }
-        self.tabs, self._stack, self.banner = (
-            Switch([*self.pages], "tab"),
-            QStackedWidget(),
-            Banner(),
-        )
+        pages = self.rig, self.rotor, self.balance, self.live, self.replay
+        self.pages: dict[Tab, Page] = dict(zip(Tab, pages, strict=True))
+        self.tabs, self._stack, self.banner = Switch(Tab, "tab"), QStackedWidget(), Banner()
         for page in self.pages.values():
             self._stack.addWidget(page)
         self.bar = MachineBar(self.tabs, self.worker)
@@ -125,10 +120,9 @@ class Window(QMainWindow):
 
     def tick(self) -> None:
         machine, errors = self.worker.machine, self.worker.errors
-        times = machine.rig.machine if machine.rig else None
-        self.context.feed.take(
-            times.spin_up_seconds + times.settle_seconds + times.coast_seconds + 1 if times else 1
-        )
+        times = machine.rig.machine if machine.rig else Machine()
+        run_seconds = times.spin_up_seconds + times.settle_seconds + times.coast_seconds
+        self.context.feed.take(run_seconds + 1)
         self.bar.indicate(machine)
         self.alarm.indicate(self.worker.alarm, machine)
         self.rig.follow()
@@ -155,17 +149,17 @@ class Window(QMainWindow):
                 self.worker.resume(path)
             elif kind == "rig":
                 self.rig.use(str(path))
-                self.tabs.choose("Rig")
+                self.tabs.choose(Tab.RIG)
             else:
                 self.rotor.use_type(path)
-                self.tabs.choose("Rotor")
+                self.tabs.choose(Tab.ROTOR)
         except RotorlabError as error:
             self.context.tell(error)
 
     def play(self, path: Path, run: int | None) -> None:
         self.banner.hide()
         self.replay.open(path, ReadOptions(run=run), Wiring())
-        self.tabs.choose("Replay")
+        self.tabs.choose(Tab.REPLAY)
 
     def resume(self, path: Path, rig: str | None = None) -> None:
         self.worker.resume(path, (rig_text(rig), rig) if rig else None)
@@ -179,13 +173,10 @@ class Window(QMainWindow):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key, focused = _KEYS.get(Qt.Key(event.key())), self.focusWidget()
+        is_field = isinstance(focused, QLineEdit | QComboBox | QAbstractSpinBox)
         if key is None or (event.isAutoRepeat() and key in ("Enter", "Space")):
             super().keyPressEvent(event)
-        elif (
-            key == "Enter"
-            and isinstance(focused, QLineEdit | QComboBox | QAbstractSpinBox)
-            and focused.hasFocus()
-        ):
+        elif key == "Enter" and is_field and focused.hasFocus():
             self.page.setFocus()
             if not self.page.typing_takes_enter:
                 self.page.press(key)
@@ -205,15 +196,11 @@ class Window(QMainWindow):
         return False
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if not self.worker.machine.cycling and any(
-            url.isLocalFile() for url in event.mimeData().urls()
-        ):
+        if _dropped_files(event) and not self.worker.machine.cycling:
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.open_file(
-            Path(next(u for u in event.mimeData().urls() if u.isLocalFile()).toLocalFile())
-        )
+        self.open_file(_dropped_files(event)[0])
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._timer.isActive():
@@ -256,7 +243,7 @@ class Window(QMainWindow):
                 self.rotor.path = None
                 self.rotor.show_job(now.job)
                 self.banner.hide()
-                self.tabs.choose("Balance")
+                self.tabs.choose(Tab.BALANCE)
 
     def _follow_faults(self, machine: RigStatus) -> None:
         before, self._machine = self._machine, machine
@@ -283,7 +270,7 @@ class Window(QMainWindow):
         if now := self.worker.job_state:
             self.rotor.take_after(now)
             self.rig.next_practice_rotor()
-            self.tabs.choose("Rotor")
+            self.tabs.choose(Tab.ROTOR)
 
     def _add_keys(self) -> None:
         def bind(keys: str, action: Callable[[], object]) -> None:
@@ -303,43 +290,35 @@ class Window(QMainWindow):
             made.triggered.connect(lambda: action())
             return made
 
-        def with_file(title: str, kinds: str, action: Callable[[Path], object]) -> None:
-            if path := self.page.ask_to_open(title, kinds):
-                action(path)
+        def opening(title: str, kinds: str, action: Callable[[Path], object]) -> Callable[[], None]:
+            def ask() -> None:
+                if path := self.page.ask_to_open(title, kinds):
+                    action(path)
 
+            return ask
+
+        def toggle_full_screen() -> None:
+            self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+        resume = opening("Resume a job", "Jobs (*.h5)", self.resume)
         file, view, about = (self.menuBar().addMenu(name) for name in ("&File", "&View", "&Help"))
         self._while_idle = [
-            add(file, "&New job", "Ctrl+N", lambda: self.tabs.choose("Rig")),
-            add(
-                file,
-                f"&Open{_MORE}",
-                "Ctrl+O",
-                lambda: with_file("Open", "All files (*)", self.open_file),
-            ),
-            add(
-                file,
-                f"&Resume a job{_MORE}",
-                "Ctrl+R",
-                lambda: with_file("Resume a job", "Jobs (*.h5)", self.resume),
-            ),
+            add(file, "&New job", "Ctrl+N", lambda: self.tabs.choose(Tab.RIG)),
+            add(file, f"&Open{_MORE}", "Ctrl+O", opening("Open", "All files (*)", self.open_file)),
+            add(file, f"&Resume a job{_MORE}", "Ctrl+R", resume),
             add(file, f"Re&port{_MORE}", "Ctrl+P", self._report),
             add(file, f"&Save the picture{_MORE}", "Ctrl+S", self._save_picture),
             add(about, "&Keys", "F1", lambda: self._message(_HELP)),
         ]
         file.addSeparator()
         add(file, "&Quit", "Ctrl+Q", self.close)
-        group = QActionGroup(self)
-        for name in THEMES:
-            group.addAction(action := add(view, name, "", partial(self.set_theme, name)))
+        group, stored = QActionGroup(self), self.context.recall("theme").casefold()
+        for name, words in THEMES.items():
+            group.addAction(action := add(view, words, "", partial(self.set_theme, name)))
             action.setCheckable(True)
-            action.setChecked(name == self.context.recall("theme", THEMES[0]))
+            action.setChecked(name == (stored if stored in THEMES else "system"))
         view.addSeparator()
-        add(
-            view,
-            "&Full screen",
-            "F11",
-            lambda: self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen),
-        )
+        add(view, "&Full screen", "F11", toggle_full_screen)
 
     def _report(self) -> None:
         player = self.replay.player if self.page is self.replay else None

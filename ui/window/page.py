@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from enum import Enum
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Signal
@@ -18,15 +19,26 @@ from ui.plots.theme import LIGHT
 Remedy = tuple[str, Callable[[], object]]
 
 
-class AppContext(QObject):
-    """``home`` is the folder of the user's settings and rotor types.
+class Tab(Enum):
+    """The pages. Each value is the words on its tab."""
 
+    RIG = "Rig"
+    ROTOR = "Rotor"
+    BALANCE = "Balance"
+    LIVE = "Live"
+    REPLAY = "Replay"
+
+
+class AppContext(QObject):
+    """The worker, the settings and the signals that all pages share.
+
+    ``home`` is the folder of the user's settings and rotor types.
     ``told`` carries a message for the banner, perhaps a button's words and action, and
     whether the news is good.
     """
 
     told = Signal(str, object, bool)
-    asked_for = Signal(str)  # a page
+    asked_for = Signal(Tab)
     replay_wanted = Signal(object, object)  # a file, and a run in it
     next_rotor_wanted = Signal()
 
@@ -52,7 +64,7 @@ class AppContext(QObject):
 
 
 class Page(QWidget):
-    """``main`` is its one obvious next step, which ``main_key`` presses too."""
+    """A page. ``main`` is its one obvious next step, which ``main_key`` presses too."""
 
     main: QPushButton | None = None
     main_key = "Enter"

@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from ui.plots.theme import DARK, LIGHT, Theme, font
 
-THEMES = ("As the system", "Light", "Dark")
+THEMES = {"system": "As the system", "light": "Light", "dark": "Dark"}
 
-_SHEET = """
+_STYLES = """
 QWidget[role=card] {{ background: {paper}; border: 1px solid {grid}; border-radius: 8px; }}
 QWidget[role=bar] {{ background: {paper}; border-bottom: 1px solid {grid}; }}
 QWidget[role=banner] {{ background: {paper}; border: 2px solid {caution}; border-radius: 8px; }}
@@ -97,7 +97,7 @@ QToolTip {{ background: {raised}; color: {ink}; border: 1px solid {edge}; }}
 
 def theme_named(name: str) -> Theme:
     dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    return {"Light": LIGHT, "Dark": DARK}.get(name, DARK if dark else LIGHT)
+    return {"light": LIGHT, "dark": DARK}.get(name.casefold(), DARK if dark else LIGHT)
 
 
 def apply_theme(window: QWidget, theme: Theme) -> None:
@@ -118,4 +118,4 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
         QApplication.setStyle("fusion")
     QApplication.setPalette(palette)
     QApplication.setFont(font(14, steady=True))
-    window.setStyleSheet(_SHEET.format(**vars(theme)))
+    window.setStyleSheet(_STYLES.format(**vars(theme)))

@@ -1,7 +1,8 @@
 """The small parts that the pages are made of. All text in them is plain, never markup."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from enum import Enum
+from typing import Generic, TypeVar
 
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QWheelEvent
@@ -21,9 +22,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from processing.errors import Caution
 from ui.text.printable import printable
 
 Box = TypeVar("Box", bound=QBoxLayout)
+Value = TypeVar("Value")
+Option = TypeVar("Option", bound=Enum)
 Part = QWidget | QLayout | None  # None is a stretch
 
 SIDE_WIDTH = 372
@@ -38,7 +42,7 @@ def set_role(widget: QWidget, role: str) -> None:
 
 
 class Label(QLabel):
-    """One that ``wraps`` takes whatever width it is given, however long its words."""
+    """Plain text. One that ``wraps`` takes whatever width it is given, however long its words."""
 
     def __init__(self, text: str = "", role: str = "", wraps: bool = False) -> None:
         super().__init__()
@@ -56,7 +60,7 @@ class Label(QLabel):
 
 
 def button(text: str, on_click: Callable[[], object], role: str = "") -> QPushButton:
-    """A click leaves the focus where it was, so that the space bar repeats nothing."""
+    """A push button. A click leaves the focus where it was, so that Space repeats nothing."""
     made = QPushButton(text)
     made.setProperty("role", role)
     made.setAutoDefault(False)
@@ -70,7 +74,16 @@ def with_key(text: str, key: str) -> str:
     return f"{text}   [{key}]" if key else text
 
 
-class _Combo(QComboBox):
+class Combo(QComboBox):
+    """A list of texts to choose from."""
+
+    def __init__(self, texts: Iterable[str], on_choice: Callable[[], object]) -> None:
+        super().__init__()
+        self.addItems(list(texts))
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.activated.connect(lambda _: on_choice())
+
     def paintEvent(self, event: QPaintEvent) -> None:
         """A style sheet takes the arrow away, and can put back only one from an image file."""
         super().paintEvent(event)
@@ -85,13 +98,21 @@ class _Combo(QComboBox):
         event.ignore()
 
 
-def combo(choices: Iterable[str], on_choice: Callable[[], object]) -> QComboBox:
-    made = _Combo()
-    made.addItems(list(choices))
-    made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    made.activated.connect(lambda _: on_choice())
-    return made
+class Choice(Combo, Generic[Value]):
+    """A fixed list of values, each shown by its words."""
+
+    def __init__(
+        self, choices: Mapping[Value, str], on_choice: Callable[[], object] = lambda: None
+    ) -> None:
+        super().__init__(choices.values(), on_choice)
+        self._values = list(choices)
+
+    @property
+    def chosen(self) -> Value:
+        return self._values[self.currentIndex()]
+
+    def choose(self, value: Value) -> None:
+        self.setCurrentIndex(self._values.index(value))
 
 
 def _filled(box: Box, parts: Sequence[Part], spacing: int, grows: Part) -> Box:
@@ -143,6 +164,11 @@ def scrolled(layout: QLayout) -> QScrollArea:
     return area
 
 
+def warning_lines(warnings: Iterable[Caution]) -> list[tuple[str, str]]:
+    """Warnings for ``Lines``, each once."""
+    return [(f"Warning: {each.message}", "warning") for each in dict.fromkeys(warnings)]
+
+
 class Lines(QWidget):
     """A column of texts, each with its role."""
 
@@ -156,6 +182,11 @@ class Lines(QWidget):
     def text(self) -> str:
         return "\n".join(each.text() for each in self._labels if not each.isHidden())
 
+    def complain(self, error: Exception | None) -> None:
+        """Show an error as a sentence, or nothing."""
+        text = str(error)
+        self.say([(text[0].upper() + text[1:], "warning")] if error else [])
+
     def say(self, lines: Sequence[tuple[str, str]]) -> None:
         while len(self._labels) < len(lines):
             self._labels.append(Label(wraps=True))
@@ -167,26 +198,26 @@ class Lines(QWidget):
                 set_role(label, lines[index][1])
 
 
-class Switch(QWidget):
-    """A row of buttons, of which one is down."""
+class Switch(QWidget, Generic[Option]):
+    """A row of buttons, of which one is down. Each option's value is the words on its button."""
 
     changed = Signal()
 
-    def __init__(self, names: Sequence[str], role: str = "view") -> None:
+    def __init__(self, options: type[Option], role: str = "view") -> None:
         super().__init__()
         self._group = QButtonGroup(self)
-        self.buttons = {name: button(name, self.changed.emit, role) for name in names}
+        self.buttons = {each: button(each.value, self.changed.emit, role) for each in options}
         for each in self.buttons.values():
             each.setCheckable(True)
             self._group.addButton(each)
         self.setLayout(row(*self.buttons.values(), spacing=2))
-        self.buttons[names[0]].setChecked(True)
+        self._group.buttons()[0].setChecked(True)
 
     @property
-    def chosen(self) -> str:
-        return next(name for name, each in self.buttons.items() if each.isChecked())
+    def chosen(self) -> Option:
+        return next(option for option, each in self.buttons.items() if each.isChecked())
 
-    def choose(self, name: str) -> None:
-        if name != self.chosen:
-            self.buttons[name].setChecked(True)
+    def choose(self, option: Option) -> None:
+        if option is not self.chosen:
+            self.buttons[option].setChecked(True)
             self.changed.emit()

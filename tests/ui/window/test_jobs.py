@@ -12,7 +12,7 @@ from recordings import load_job
 from recordings.hdf5.stored_jobs import read_stored
 from tests.operator import LEFT, apart, blob, clock_angle
 from ui.plots.jobs.constructions import ParallelogramPicture
-from ui.text.prompts import Move
+from ui.text.prompts import Move, View
 from ui.window.job import reporting
 from ui.window.setup.rig_page import TYPED, TYPED_AMPLITUDES
 
@@ -24,7 +24,7 @@ def fitting(title):
 
 
 def at_verdict(prompt):
-    return prompt.view == "Verdict"
+    return prompt.view is View.VERDICT
 
 
 def drawn_weights(operator):

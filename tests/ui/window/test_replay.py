@@ -15,7 +15,7 @@ from ui.plots.chart_notes import read_at
 from ui.plots.panels import Chart, Notice
 from ui.plots.polar import vector_text
 from ui.text.prompts import Move
-from ui.window.signals.views import VIEWS
+from ui.window.signals.views import SignalView
 
 RATE = 8000
 
@@ -90,7 +90,7 @@ def test_pause_seek_and_speed(operator, playing):
 def test_the_views_show_the_signal_with_units_and_cursors(operator, playing):
     playing.seek(20)
     figure_view = playing.figure_view
-    for view in VIEWS[:-1]:  # the oscillogram has its own test
+    for view in [each.value for each in SignalView][:-1]:  # the oscillogram has its own test
         operator.click(view)
         assert not any(isinstance(panel, Notice) for panel in figure_view.figure.panels)
         for chart in (panel for panel in figure_view.figure.panels if isinstance(panel, Chart)):

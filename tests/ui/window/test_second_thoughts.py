@@ -98,17 +98,13 @@ def test_coefficients_are_reused_only_where_they_hold(operator, change):
 def test_fixed_and_limited_masses_are_worded_truly(operator, keys, words):
     head = 'rpm = 1490\n[rotor]\nmass = "12 kg"\n[tolerance]\ngrade = 2.5\n'
     Path("rotor.toml").write_text(f"{head}[[plane]]\nradius = 80\n{keys}\n[[plane]]\nradius = 80\n")
-    # Noise can turn a limited correction by more than its u95, and that is then trimmed. The
-    # window's noise depends on the wall clock, so the limited case runs without any.
-    defects = "false" if "max_mass" in keys else "true"
-    Path("rig.toml").write_text(f'source = "sim:soft"\nsimulator.defects = {defects}\n')
-    operator.use_rig("rig.toml")
+    operator.use_rig("sim:soft")
     operator.window.open_file(Path("rotor.toml"))
     operator.press("Enter")
     prompt = operator.go_on_until(at_verdict)
     assert words in " ".join((prompt.title, *prompt.lines))
     assert "out by 10" not in " ".join(prompt.lines)
-    operator.worker.guide(lambda guide: guide.trim())
+    operator.worker.move(lambda workflow: workflow.trim())
     operator.asked()
     assert sum(weight.plane == "1" for weight in operator.worker.job_state.fitted) == 1
 

@@ -15,6 +15,7 @@ from rotorlab.rotor_types import file_stem, rotor_job, tables_of
 from tests.bench import ROOT, sending
 from tests.ui.window.test_safety import lines
 from ui.plots.theme import DARK, LIGHT
+from ui.text.prompts import View
 
 
 def test_the_tach_and_its_threshold_are_shown_live(operator):
@@ -126,7 +127,6 @@ def test_planes_are_dragged_on_the_sketch(operator):
         ({"rotor.mass": ""}, "the mass"),
         ({"rotor.mass": "-3"}, "negative"),
         ({"bearing": "0"}, "Give two"),
-        ({"tolerance.rpm": "149"}, "loosen"),
     ],
 )
 def test_a_doubtful_rotor_cannot_be_begun(operator, values, words):
@@ -138,6 +138,15 @@ def test_a_doubtful_rotor_cannot_be_begun(operator, values, words):
     assert not operator.window.rotor.main.isEnabled()
 
 
+def test_a_speed_in_service_that_loosens_the_tolerance_is_a_warning(operator):
+    operator.use_rig("sim:soft")
+    operator.press("Enter")
+    operator.fill(operator.window.rotor.form.editors, {"tolerance.rpm": "149"})
+    operator.window.tick()
+    assert "loosen" in operator.window.rotor.problem.text
+    assert operator.window.rotor.main.isEnabled()
+
+
 def test_the_simulator_takes_a_rotor_of_one_plane(operator):
     operator.use_rig("sim:soft")
     operator.press("Enter")
@@ -145,7 +154,7 @@ def test_the_simulator_takes_a_rotor_of_one_plane(operator):
     operator.fill(operator.window.rotor.planes.rows[0], {"z": "200", "radius": "40"})
     operator.press("Enter")
     operator.until(lambda: operator.worker.job_state)
-    assert operator.go_on_until(lambda prompt: prompt.view == "Verdict").title == "Pass"
+    assert operator.go_on_until(lambda prompt: prompt.view is View.VERDICT).title == "Pass"
 
 
 @pytest.mark.parametrize(
@@ -170,14 +179,14 @@ def test_file_names_are_safe():
     assert [file_stem(each, "job") for each in ("../a:b", "NUL", " . ")] == ["a b", "job", "job"]
 
 
-@pytest.mark.parametrize("theme", ["Light", "Dark"])
+@pytest.mark.parametrize("theme", ["light", "dark"])
 def test_every_page_fits_a_small_screen_with_stop_in_view(operator, theme):
     window = operator.window
     window.set_theme(theme)
     operator.begin(rotor={"rotor.name": "<h1>" + "W" * 300})
     window.context.tell("A long message. " * 12, ("Reconnect", print))
-    for name in window.pages:
-        operator.click(name, window.tabs)
+    for tab in window.pages:
+        operator.click(tab.value, window.tabs)
         operator.qtbot.wait(30)
         assert window.minimumSizeHint().width() <= 1270
         assert window.minimumSizeHint().height() <= 650  # less a title bar and a task bar
@@ -217,7 +226,7 @@ def test_changing_the_units_converts_the_numbers(operator):
 
 def test_a_slip_in_an_open_job_is_corrected(operator):
     operator.begin(rotor={"tolerance.grade": "0,001"})
-    assert operator.go_on_until(lambda prompt: prompt.view == "Verdict").title != "Pass"
+    assert operator.go_on_until(lambda prompt: prompt.view is View.VERDICT).title != "Pass"
     for values, words in (({"tolerance.grade": "1"}, ""), ({"phase": "lead"}, "cannot change")):
         operator.click("Rotor", operator.window.tabs)
         operator.fill(operator.window.rotor.form.editors, values)

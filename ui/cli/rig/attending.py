@@ -11,7 +11,8 @@ from functools import partial
 from daq.control.checks.stop import AfterStop
 from daq.control.controller import Controller
 from daq.limits import Alarm
-from rotorlab.rigs.opening import Overrides, Rig, open_rig
+from rotorlab.log import start_log
+from rotorlab.rigs.opening import Overrides, Rig, connect_rig
 from ui.cli.rig.live import while_asking
 from ui.cli.terminal import tell
 
@@ -28,8 +29,9 @@ _WHITE_ON_RED, _PLAIN = "\033[1;97;41m", "\033[0m"
 
 @contextmanager
 def attended_rig(text: str, label: str, overrides: Overrides) -> Iterator[Rig]:
-    """``open_rig``, with the alarm on the terminal, and a watch on the motor during questions."""
-    with open_rig(text, label, overrides) as rig:
+    """``connect_rig``, with the alarm on the terminal, and the motor watched during questions."""
+    start_log()
+    with connect_rig(text, label, overrides) as rig:
         controller = rig.controller
         controller.on_alarm = show_alarm
         if rig.simulator or controller.drive.manual:

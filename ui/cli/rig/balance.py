@@ -1,23 +1,24 @@
-"""``rotorlab balance``."""
+"""``rotorlab balance``: the terminal's view of the workflow."""
 
 from contextlib import ExitStack
 from pathlib import Path
 
 from balancing.model.job import on_rotor
-from balancing.procedure.steps import Step, step_of
-from processing.errors import InputError, located
+from processing.errors import InputError
 from recordings.hdf5.store import NoReadingError, create_job, resume_job
-from recordings.hdf5.stored_jobs import read_stored
 from recordings.sourced_job import require_same_tach
-from rotorlab.rigs.opening import Overrides, rig_text, rig_to_resume
-from rotorlab.workflow.worksheet import Workflow, require_tach_choice
+from rotorlab.rigs.interrupts import signals_as_interrupts
+from rotorlab.rigs.opening import Overrides, rig_text
+from rotorlab.workflow.setup import job_to_resume, require_tach_choice, rig_to_resume
+from rotorlab.workflow.state import JobState, Stage
+from rotorlab.workflow.state_machine import Workflow
 from ui.cli.rig.attending import attended_rig
-from ui.cli.rig.live import StatusLine, ask, begun, signals_as_interrupts
-from ui.cli.rig.operator import acknowledge_trip, await_rest, carry_out
+from ui.cli.rig.live import ask
+from ui.cli.rig.operator import Answer, Dialogue, answer_to
 from ui.cli.rig.rotor_setup import starting_job
 from ui.cli.solving.corrections import show_corrections, show_trim, show_verdict
 from ui.cli.terminal import say, show_error, show_warnings
-from ui.text.weights import nothing_to_trim, shortfall_text, weights_text
+from ui.text.weights import shortfall_text, unchecked_text, weights_text
 
 
 def balance(
@@ -27,12 +28,10 @@ def balance(
     rotor: Path | None,
     calibration: Path | None,
 ) -> None:
-    stored = None
-    if path.exists():
-        if rotor or calibration or overrides.rpm:
-            raise InputError(f"{path} has its rotor and speed already", "Choose a new name")
-        with located(str(path)):
-            stored = read_stored(path)
+    """Begin the job at ``path``, or go on with it if it exists."""
+    if path.exists() and (rotor or calibration or overrides.rpm):
+        raise InputError(f"{path} has its rotor and speed already", "Choose a new name")
+    stored = job_to_resume(path) if path.exists() else None
     text = stored.rig if stored and stored.rig and not given else rig_text(given or "sim:soft")
     if stored:
         text = rig_to_resume(stored, text)
@@ -44,81 +43,92 @@ def balance(
         require_tach_choice(rig)  # before a file is made
         if stored:
             require_same_tach(stored, rig.header)
-        if writer and stored and rig.description != stored.rig:
-            writer.set_rig(rig.description)
         if writer is None:
             job = starting_job(rig, rotor, calibration, overrides.rpm)
             writer = stack.enter_context(create_job(path, job, rig.description))
-        line = StatusLine()
-        workflow = Workflow(rig, writer, None if rig.simulator else line)
+        workflow = Workflow(writer, rig)
+        dialogue, job = Dialogue(workflow, rig), workflow.job
         say(f"{'Resuming' if stored else 'Starting'} {path} on {rig.name}.")
-        show_warnings(
-            w for run in writer.job.runs[-1:] for w in run.warnings if w.code == "recovered"
-        )
-        if weights := on_rotor(writer.job):
-            say(f"Taken to be on the rotor now: {weights_text(writer.job, weights, prose=True)}")
+        show_warnings(workflow.state.recovery_warnings)
+        if weights := on_rotor(job):
+            say(f"Taken to be on the rotor now: {weights_text(job, weights, prose=True)}")
         say()
         try:
-            if acknowledge_trip(writer.job):
-                _guide(workflow, line)
+            if _trip_is_reset(workflow.state):
+                _run_job(workflow, dialogue)
         except KeyboardInterrupt:
-            line.clear()
+            dialogue.line.clear()
             if rig.controller.drive.manual:
                 say("SWITCH THE MOTOR OFF.")
+        workflow.note_weights()
         say(f"The job is saved. To go on with it, run: rotorlab balance {path}")
 
 
-def _guide(workflow: Workflow, line: StatusLine) -> None:
-    repeat: Step | None = None
-    while await_rest(workflow, line):
-        choice: str | None = None
+def _trip_is_reset(state: JobState) -> bool:
+    if not state.unreset_trip:
+        return True
+    say(state.unreset_trip)
+    return (ask("Put its cause right, then type reset:") or "").casefold() == "reset"
+
+
+def _run_job(workflow: Workflow, dialogue: Dialogue) -> None:
+    while dialogue.await_rest():
         try:
-            step = repeat or workflow.next_step()
-            if step and step.purpose == "check" and not repeat:
-                _show_answer(workflow)
-            if step is None:
-                choice = _after_check(workflow)
-                step = workflow.trim_step() if choice == "trim" else None
-        except InputError as error:  # the runs so far give no answer
-            show_error(error)
-            step, choice = None, _choose("repeat", "undo", "quit")
-        try:
-            choice = carry_out(workflow, line, step) if step else choice
+            answer = _ask(workflow, dialogue)
         except NoReadingError as error:
             show_error(error)
-        repeat = None
-        if choice == "quit":
+            answer = None
+        last = workflow.state.last_run
+        if answer == "quit":
             return
-        if choice == "undo":
-            number = workflow.undo()
-            say(f"Run {number} no longer counts." if number else "There is no run to undo.")
-        if choice == "repeat":
-            made = [run for run in workflow.job.runs if not run.excluded]
-            repeat = step_of(made[-1]) if made else None
+        if answer == "undo" and last:
+            workflow.revise(last, excluded=True)
+            say(f"Run {last} no longer counts.")
+        elif answer == "undo":
+            say("There is no run to undo.")
+        elif answer == "repeat" and last:
+            workflow.repeat(last)
+        else:
+            workflow.advance()
 
 
-def _show_answer(workflow: Workflow) -> None:
-    job, solution = workflow.job, workflow.solve()
-    show_warnings(solution.warnings)
-    if shortfall := shortfall_text(job, solution):
-        say(f"Note: {shortfall}")
-    show_corrections(job, "The correction, in all:", solution.corrections)
+def _ask(workflow: Workflow, dialogue: Dialogue) -> Answer | None:
+    """Show where the job stands. None means that a run was made."""
+    state = workflow.state
+    if state.stage is Stage.VERDICT:
+        _show_result(state)
+        choices: list[Answer] = ["trim"] if state.can_trim else []
+        if (answer := _choose(*choices, "repeat", "undo")) != "trim":
+            return answer
+        workflow.trim()
+    elif state.step and not state.chosen:
+        show_warnings(state.warnings)
+        if state.step.purpose == "check" and state.solution:
+            if shortfall := shortfall_text(state.job, state.solution):
+                say(f"Note: {shortfall}")
+            show_corrections(state.job, "The correction, in all:", state.solution.corrections)
+    if problem := workflow.state.problem:
+        show_error(problem)
+        return _choose("repeat", "undo")
+    return dialogue.carry_out()
 
 
-def _after_check(workflow: Workflow) -> str:
-    job, solution = workflow.job, workflow.solve()
-    show_warnings(solution.warnings)
-    if solution.verdict:
-        show_verdict(job, solution.verdict)
+def _show_result(state: JobState) -> None:
+    job, solution = state.job, state.solution
+    assert solution is not None
+    show_warnings(state.warnings)
+    if not state.is_checked:
+        say(unchecked_text(job))
+    if state.verdict:
+        show_verdict(job, state.verdict)
     show_trim(job, "What is left to trim:", solution)
-    return _choose(*["trim"] * (not nothing_to_trim(solution)), "repeat", "undo", "quit")
 
 
-def _choose(*choices: str) -> str:
-    """Enter, or the end of input, takes the last."""
-    while answer := ask(
-        ", ".join(f"({each[0]}){each[1:]}" for each in choices) + " (Enter quits):"
-    ):
-        if choice := begun(answer, choices):
-            return choice
-    return choices[-1]
+def _choose(*choices: Answer) -> Answer:
+    """Enter, or the end of input, quits."""
+    choices = (*choices, "quit")
+    question = ", ".join(f"({each[0]}){each[1:]}" for each in choices) + " (Enter quits):"
+    while typed := ask(question):
+        if answer := answer_to(typed, choices):
+            return answer
+    return "quit"

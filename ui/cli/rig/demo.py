@@ -9,15 +9,17 @@ from balancing.procedure.steps import Step
 from processing.errors import InputError, located
 from recordings.hdf5.store import create_job, free_name
 from recordings.sourced_job import is_simulated
-from rotorlab.rigs.opening import Overrides, open_rig, rig_text
+from rotorlab.log import start_log
+from rotorlab.rigs.opening import Overrides, connect_rig, rig_text
 from rotorlab.workflow.demo import operate
-from rotorlab.workflow.worksheet import Workflow, new_job
+from rotorlab.workflow.setup import practice_job
+from rotorlab.workflow.state_machine import Workflow
 from ui.cli.rig.steps import show_readings, step_title
 from ui.cli.solving.corrections import show_corrections
 from ui.cli.terminal import say, show_json, show_warnings
 from ui.json.measurements import warnings_json
 from ui.json.solutions import conventions_json, corrections_json
-from ui.text.quantities import phase_sense
+from ui.text.quantities import measure_text
 from ui.text.weights import instruction_text
 
 
@@ -26,21 +28,20 @@ def run_demo(given: str, seed: int | None, output: Path | None, force: bool, as_
     with located(given):
         if not is_simulated(text):
             raise InputError("the demo runs only on a simulated rig", "Use rotorlab balance")
-    with open_rig(text, given, Overrides(seed)) as rig:
-        rig.require_rotor()
-        assert rig.practice_rotor is not None
-        job = new_job(rig.practice_rotor.specimen, rig.name, rig.machine.rpm)
+    start_log()
+    with connect_rig(text, given, Overrides(seed)) as rig:
+        job = practice_job(rig, rig.name)
+        assert job is not None
         with create_job(path, job, rig.description, force) as writer:
-            workflow = Workflow(rig, writer)
+            workflow = Workflow(writer, rig)
             if as_json:
-                result = operate(workflow)
+                result = operate(workflow, rig)
             else:
                 say(f"Balancing a simulated {job.rotor.mass:g} kg rotor ({rig.name}).")
-                sense = f"; {phase_sense(job.conventions)}" * (rig.machine.procedure != "cradle")
-                say(f"Amplitude is 0-peak{sense}.")
+                say(measure_text(job.conventions, phased=rig.machine.procedure != "cradle") + ".")
                 say()
                 shows = partial(_show_runs, workflow), partial(_show_correction, workflow)
-                result = operate(workflow, *shows)
+                result = operate(workflow, rig, *shows)
     job = workflow.job
     if as_json:
         show_json(

@@ -5,14 +5,14 @@ from ui.cli.terminal import say, show_json, show_table
 
 
 def show_devices(as_json: bool) -> None:
-    rigs, lacking = find_rigs()
+    rigs, absent = find_rigs()
     devices = [{"rig": rig, "description": text} for rig, text in rigs.items()]
     missing = [
         {"source": scheme, "cause": error.cause, "remedy": error.remedy}
-        for scheme, error in lacking.items()
+        for scheme, error in absent.items()
         if error
     ]
-    empty = [scheme for scheme, error in lacking.items() if not error]
+    empty = [scheme for scheme, error in absent.items() if not error]
     if as_json:
         show_json({"devices": devices, "unavailable": missing, "warnings": []})
         return

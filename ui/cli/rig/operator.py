@@ -3,64 +3,94 @@
 from typing import Literal
 
 from balancing.model.job import Job, Weight
-from balancing.procedure.fitting import changes, to_fit, typed_weights
-from balancing.procedure.steps import Step
+from balancing.procedure.fitting import changes, missing_holes, typed_weights
+from balancing.procedure.rules import relevant_warnings
 from daq.cycle import State
 from processing.errors import InputError, RigError
-from rotorlab.workflow.worksheet import Workflow
-from ui.cli.rig.live import StatusLine, ask, begun
+from rotorlab.rigs.opening import Rig
+from rotorlab.workflow.runs import await_standstill
+from rotorlab.workflow.setup import run_rpm
+from rotorlab.workflow.state import Stage
+from rotorlab.workflow.state_machine import Workflow
+from ui.cli.rig.live import StatusLine, ask
 from ui.cli.rig.steps import show_readings, step_title
 from ui.cli.terminal import say, show_error, show_warnings
-from ui.text.run_table import heeded_warnings
 from ui.text.weights import instruction_text, weights_text
 
-Choice = Literal["done", "repeat", "undo", "quit"]
-_Answer = Literal["start", "weights", "repeat", "undo", "quit"]
-_SHORTENED: tuple[_Answer, ...] = ("weights", "repeat", "undo", "quit")
+Answer = Literal["start", "weights", "trim", "repeat", "undo", "quit"]
 
 
-def await_rest(workflow: Workflow, line: StatusLine) -> bool:
-    """Whether the rotor is known to stand still. Nothing may be said of weights before that."""
-    rig = workflow.rig
-    followed = rig.seen_at_rest
-    line.awaiting_rest = True
-    try:
-        workflow.await_standstill()
-    finally:
-        line.awaiting_rest = False
-        line.clear()
-    if followed or rig.simulator:
-        return True
-    return ask("Look at the rotor. Press Enter when it stands still:") is not None
+def answer_to(typed: str, choices: tuple[Answer, ...]) -> Answer | None:
+    """The choice whose first letters were typed."""
+    return next((each for each in choices if typed and each.startswith(typed.casefold())), None)
 
 
-def carry_out(workflow: Workflow, line: StatusLine, step: Step, asks: bool = True) -> Choice:
-    """Say what to fit to the resting rotor, and on the operator's word make the step's runs."""
-    job, rig = workflow.job, workflow.rig
-    fitted = to_fit(job, step)
-    say(step_title(step, len(job.runs) + 1))
-    _show_changes(job, fitted)
-    for _ in range(step.repeats):
-        while asks and (answer := _prompt(workflow)) != "start":
-            if answer != "weights":
-                return answer
-            fitted = _asked_weights(job, fitted)
-        line.manual, line.rpm = rig.controller.drive.manual, workflow.rpm
-        if step.purpose == "slow-roll":
-            line.rpm = rig.machine.slow_roll_rpm
+class Dialogue:
+    """The questions and the status line that take a workflow through its runs on a rig."""
+
+    def __init__(self, workflow: Workflow, rig: Rig) -> None:
+        self._workflow, self._rig = workflow, rig
+        self.line = StatusLine(manual=rig.controller.drive.manual, shown=not rig.simulator)
+
+    def await_rest(self) -> bool:
+        """Whether the rotor is known to stand still. Nothing may be said of weights before that."""
+        followed = self._rig.seen_at_rest
+        self.line.awaiting_rest = True
         try:
-            run = workflow.spin(step, fitted)
+            await_standstill(self._rig, self.line)
+        finally:
+            self.line.awaiting_rest = False
+            self.line.clear()
+        if followed or self._rig.simulator:
+            return True
+        return ask("Look at the rotor. Press Enter when it stands still:") is not None
+
+    def carry_out(self, asks: bool = True) -> Answer | None:
+        """Say what to fit, and make the step's runs. The result is any other answer than start."""
+        workflow, step = self._workflow, self._workflow.state.step
+        assert step is not None
+        say(step_title(step, len(workflow.job.runs) + 1))
+        _show_changes(workflow.job, workflow.state.fitted)
+        for runs_left in reversed(range(step.repeats)):
+            while asks and (answer := self._ask_to_start()) != "start":
+                if answer != "weights":
+                    return answer
+                workflow.fit(_asked_weights(workflow.job, workflow.state.fitted))
+            workflow.fit(workflow.state.fitted)
+            self._spin(run_rpm(workflow.job, self._rig.machine, step.purpose))
+            if runs_left:
+                workflow.accept()
+            if workflow.state.stage is not Stage.READY:  # the rotor must be touched first
+                break
+        say()
+        return None
+
+    def _spin(self, rpm: float | None) -> None:
+        self.line.rpm = rpm
+        try:
+            self._workflow.spin(self._rig, self.line)
         except (InputError, RigError):
-            if line.manual and rig.controller.state is State.COAST:
-                line.clear()
+            if self.line.manual and self._rig.controller.state is State.COAST:
+                self.line.clear()
                 say("SWITCH THE MOTOR OFF.")
             raise
         finally:
-            line.clear()
-        show_readings(workflow.job, run)
-        show_warnings(heeded_warnings(run))
-    say()
-    return "done"
+            self.line.clear()
+        job = self._workflow.job
+        show_readings(job, job.runs[-1])
+        show_warnings(relevant_warnings(job.runs[-1]))
+
+    def _ask_to_start(self) -> Answer:
+        """A real rotor starts only on the whole word, never on a stray Enter."""
+        simulated = self._rig.simulator is not None
+        go = "Enter to start" if simulated else "Guard closed, hands clear? Type start"
+        question = f"{go}, or (w)eights as fitted, (r)epeat, (u)ndo, (q)uit:"
+        while (typed := ask(question)) is not None:
+            if typed.casefold() == "start" or (simulated and typed.casefold() in ("", "s", "y")):
+                return "start"
+            if answer := answer_to(typed, ("weights", "repeat", "undo", "quit")):
+                return answer
+        return "quit"
 
 
 def _show_changes(job: Job, fitted: tuple[Weight, ...]) -> None:
@@ -75,19 +105,6 @@ def _show_changes(job: Job, fitted: tuple[Weight, ...]) -> None:
         )
     if not fitted:
         say("No weight is to be on the rotor.", indent=2)
-
-
-def _prompt(workflow: Workflow) -> _Answer:
-    """A real rotor starts only on the whole word, never on a stray Enter."""
-    simulated = workflow.rig.simulator is not None
-    go = "Enter to start" if simulated else "Guard closed, hands clear? Type start"
-    while (answer := ask(f"{go}, or (w)eights as fitted, (r)epeat, (u)ndo, (q)uit:")) is not None:
-        answer = answer.casefold()
-        if answer == "start" or (simulated and answer in ("", "s", "y")):
-            return "start"
-        if choice := begun(answer, _SHORTENED):
-            return choice
-    return "quit"
 
 
 def _asked_weights(job: Job, planned: tuple[Weight, ...]) -> tuple[Weight, ...]:
@@ -105,12 +122,6 @@ def _asked_weights(job: Job, planned: tuple[Weight, ...]) -> tuple[Weight, ...]:
                 show_error(error)
         fitted += own
     say(f"On the rotor: {weights_text(job, tuple(fitted), prose=True) or 'nothing'}")
+    if missing := tuple(missing_holes(job, tuple(fitted))):
+        say(f"WARNING: these holes are not in that list: {weights_text(job, missing, prose=True)}")
     return tuple(fitted)
-
-
-def acknowledge_trip(job: Job) -> bool:
-    """A trip stays latched when the program is started again, until the operator resets it."""
-    if not job.runs or not job.runs[-1].trip:
-        return True
-    say(f"Run {len(job.runs)} ended with: {job.runs[-1].trip}.")
-    return (ask("Put its cause right, then type reset:") or "").casefold() == "reset"

@@ -4,17 +4,23 @@ import contextlib
 import sys
 from pathlib import Path
 
-from balancing.measured.trial_mass import safe_trial
 from balancing.model.job import Job
-from balancing.procedure.proving import POSITIONS, SPREAD, PlaneProof, judge_proof, proving_steps
-from balancing.procedure.steps import Step
-from processing.errors import InputError
+from balancing.procedure.proving import (
+    POSITIONS,
+    SPREAD,
+    PlaneProof,
+    judge_proof,
+    modest_claim,
+    proving_steps,
+)
+from processing.errors import Caution, InputError
 from recordings.hdf5.store import create_job, free_name
-from rotorlab.rigs.opening import Overrides, rig_text
-from rotorlab.workflow.worksheet import Workflow
+from rotorlab.rigs.interrupts import signals_as_interrupts
+from rotorlab.rigs.opening import Overrides, Rig, rig_text
+from rotorlab.workflow.state import Stage
+from rotorlab.workflow.state_machine import Workflow
 from ui.cli.rig.attending import attended_rig
-from ui.cli.rig.live import StatusLine, signals_as_interrupts
-from ui.cli.rig.operator import await_rest, carry_out
+from ui.cli.rig.operator import Dialogue
 from ui.cli.rig.rotor_setup import starting_job
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.json.measurements import warnings_json
@@ -32,34 +38,18 @@ def prove(
     force: bool,
     as_json: bool,
 ) -> None:
+    """Test a claimed ``smallest`` residual, in the job's units, and ``reduction``, in per cent."""
     path = output or free_name("prove")
     with signals_as_interrupts(), attended_rig(rig_text(given), given, overrides) as rig:
         if rig.machine.procedure == "cradle" or rig.header.tach is None:
             raise InputError("the proving tests need a rig with a tach", "Name it with --tach")
         job = starting_job(rig, rotor, None, overrides.rpm)
         unit = job.conventions.kilograms * job.conventions.metres
-        claim = smallest * unit if smallest else _modest_claim(job)
+        claim = smallest * unit if smallest else modest_claim(job)
         with create_job(path, job, rig.description, force) as writer:
-            line = StatusLine()
-            workflow = Workflow(rig, writer, None if rig.simulator else line)
-
-            def make(step: Step) -> None:
-                choice = ""
-                while choice != "quit" and await_rest(workflow, line):
-                    choice = carry_out(workflow, line, step, asks=not rig.simulator)
-                    if choice == "done":
-                        return
-                    if choice != "quit":
-                        say("The proving tests go straight through.")
-                raise InputError("the tests were not finished", f"The runs so far are in {path}")
-
+            workflow = Workflow(writer, rig)
             with contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):
-                while step := workflow.next_step():
-                    make(step)
-                make(workflow.trim_step())
-                warnings = workflow.solve().warnings
-                for step in proving_steps(workflow.job, claim):
-                    make(step)
+                warnings = _make_runs(workflow, rig, claim)
     proofs = judge_proof(writer.job)
     even = all(proof.spread <= SPREAD for proof in proofs)
     ratio = min(min(proof.reductions) for proof in proofs)
@@ -92,15 +82,34 @@ def prove(
     say(f"The runs are saved as {path}")
 
 
-def _modest_claim(job: Job) -> float:
-    """The claim whose heaviest test weight is a safe trial weight."""
-    trials = [(safe_trial(job, plane), plane.radius or 0) for plane in job.planes]
-    claim = min(abs(trial.vector) * radius / 30 if trial else 0 for trial, radius in trials)
-    if not claim:
-        raise InputError(
-            "a safe test weight cannot be worked out", "Give the rotor's mass, or --smallest"
-        )
-    return claim
+def _make_runs(workflow: Workflow, rig: Rig, claim: float) -> tuple[Caution, ...]:
+    """Balance the rotor, trim it, and make the test runs. Return the balancing's warnings."""
+    dialogue = Dialogue(workflow, rig)
+
+    def make_step() -> None:
+        if workflow.state.problem:
+            raise workflow.state.problem
+        while dialogue.await_rest():
+            answer = dialogue.carry_out(asks=not rig.simulator)
+            if answer is None:
+                return
+            if answer == "quit":
+                break
+            say("The proving tests go straight through.")
+        path = workflow.state.path
+        raise InputError("the tests were not finished", f"The runs so far are in {path}")
+
+    while workflow.state.stage is not Stage.VERDICT:
+        make_step()
+        workflow.accept()
+    workflow.trim()
+    make_step()
+    workflow.accept()
+    warnings = workflow.state.warnings
+    for step in proving_steps(workflow.job, claim):
+        workflow.choose(step)
+        make_step()
+    return warnings
 
 
 def _show_table(job: Job, proofs: tuple[PlaneProof, ...]) -> None:

@@ -4,18 +4,16 @@ import math
 from pathlib import Path
 
 from balancing.model.conventions import Conventions
-from balancing.model.job import Job, Run
-from balancing.model.rotor import Rotor
-from daq.control.spin import Spin
 from daq.cycle import State
 from processing.errors import InputError, RigError
 from recordings.files import require_free
-from recordings.hdf5.store import NoReadingError, create_job
+from recordings.hdf5.store import NoReadingError
 from recordings.hdf5.stored_jobs import read_stored
+from rotorlab.rigs.interrupts import signals_as_interrupts
 from rotorlab.rigs.opening import Overrides, rig_text
-from rotorlab.workflow.worksheet import recording_cycle
+from rotorlab.workflow.runs import recording_cycle, recording_file, run_cycle
 from ui.cli.rig.attending import attended_rig
-from ui.cli.rig.live import StatusLine, ask, signals_as_interrupts
+from ui.cli.rig.live import StatusLine, ask
 from ui.cli.terminal import say, show_json, show_warnings
 from ui.json.measurements import reading_json, warnings_json
 from ui.text.quantities import reading_text
@@ -32,6 +30,7 @@ def record(
     force: bool,
     as_json: bool,
 ) -> None:
+    """Record one run. A real motor starts only with ``start``, or on the operator's word."""
     require_free(output, force)
     if seconds == 0 or (seconds and rundown):
         raise InputError(
@@ -49,12 +48,9 @@ def record(
             question = f"Guard closed, hands clear? Type start to run at {cycle.rpm:g} rpm:"
             if not (start or rig.simulator or (ask(question) or "").casefold() == "start"):
                 raise InputError("the start was not confirmed", "Type start, or give --start")
-            controller.permit_start()
-        spin = Spin(controller, cycle, on_status=line)
-        job = Job(rotor=Rotor(name=rig.name, rpm=cycle.rpm))
-        with create_job(output, job, rig.description, force) as writer:
+        with recording_file(rig, cycle, output, force) as writer:
             try:
-                writer.record(Run(()), spin, spin.meter, lambda: not controller.trip)
+                run_cycle(rig, cycle, writer, line)
             except KeyboardInterrupt:
                 pass  # the usual end of a recording without --seconds
             except NoReadingError as error:
@@ -65,10 +61,9 @@ def record(
                 raise RigError(error.cause, error.remedy + kept) from None
             finally:
                 line.clear()
-    run = writer.job.runs[-1] if writer.job.runs else None
-    if run is None:
-        output.unlink()
+    if not writer.job.runs:
         raise InputError("the run was ended before the recording began", "Nothing was saved")
+    run = writer.job.runs[-1]
     # Most of the yoke's channels are meant to have no 1x.
     warnings = [w for w in run.warnings if not (rig.is_yoke and w.code == "weak-signal")]
     if as_json:

@@ -5,29 +5,30 @@ from pathlib import Path
 
 from balancing.model.job import Job
 from balancing.model.rotor import Plane, Rotor
-from processing.errors import InputError
+from balancing.procedure.rules import require_planes
+from processing.errors import InputError, located
 from processing.vectors import parse_polar
 from recordings.jobs import load_job
 from recordings.reuse import with_calibration
 from rotorlab.rigs.opening import Rig
-from rotorlab.workflow.worksheet import new_job, require_fit_for
+from rotorlab.workflow.setup import practice_job, require_fit_for
 from ui.cli.rig.live import ask
 from ui.cli.terminal import say
 
+_MOST_PLANES = 16  # a slip of the finger must not bring hundreds of questions
+
 
 def starting_job(rig: Rig, rotor: Path | None, calibration: Path | None, rpm: float | None) -> Job:
+    """An empty job that the rig can run."""
     if rotor:
-        job = load_job(rotor)
-        if not isinstance(job, Job) or not job.planes:
-            raise InputError(f"{rotor} describes no planes for trial runs", "Give [[plane]] tables")
-        job = replace(job, runs=())
-    elif rig.practice_rotor:
-        job = new_job(rig.practice_rotor.specimen, rig.name, None)
+        described = load_job(rotor)
+        with located(str(rotor)):
+            job = replace(require_planes(described), runs=())
     else:
-        rig.require_rotor()
-        job = _asked(rpm or rig.machine.rpm, dimensions=bool(calibration))
+        job = practice_job(rig, rig.name) or _asked(rpm or rig.machine.rpm, bool(calibration))
     job = replace(job, rotor=replace(job.rotor, rpm=rpm or job.rotor.rpm or rig.machine.rpm))
-    job = with_calibration(job, calibration) if calibration else job
+    if calibration:
+        job = with_calibration(job, calibration)
     require_fit_for(rig, job)
     return job
 
@@ -46,15 +47,12 @@ def _number(question: str, signed: bool = False) -> float:
 
 def _asked(rpm: float | None, dimensions: bool) -> Job:
     say("Describe the rotor. For blades, stock weights, other units or a tolerance, use --rotor.")
-    count = min(max(round(_number("How many correction planes?")), 1), 16)
+    count = min(max(round(_number("How many correction planes?")), 1), _MOST_PLANES)
     planes = []
     for number in range(1, count + 1):
         radius = _number(f"Radius of the weights in plane {number}, in mm:") / 1000
-        z = (
-            _number("Its distance from bearing 1 towards bearing 2, in mm:", True) / 1000
-            if dimensions
-            else None
-        )
+        question = "Its distance from bearing 1 towards bearing 2, in mm:"
+        z = _number(question, signed=True) / 1000 if dimensions else None
         planes.append(Plane(str(number), radius=radius, z=z))
     bearings = (0.0, _number("Distance between the bearings, in mm:") / 1000) if dimensions else ()
     mass = None if dimensions else _number("Mass of the rotor, in kg:")

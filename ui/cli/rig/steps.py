@@ -3,7 +3,7 @@
 from balancing.model.job import Job, Run
 from balancing.procedure.steps import Step
 from ui.cli.terminal import say
-from ui.text.quantities import number_text, reading_text, with_unit
+from ui.text.quantities import reading_text, u95_text
 
 _TITLES = {
     "slow-roll": "slow roll, to measure the probes' runout",
@@ -18,19 +18,22 @@ _TITLES = {
 
 def step_title(step: Step, first: int) -> str:
     numbers = f"Run {first}" if step.repeats == 1 else f"Runs {first}-{first + step.repeats - 1}"
-    mounting = f" (plane {step.cradle_plane} free, the other in the hinge)" * bool(
-        step.cradle_plane
-    )
-    return f"{numbers}: {_TITLES[step.purpose]}{mounting}"
+    title = f"{numbers}: {_TITLES[step.purpose]}"
+    if step.cradle_plane:
+        title += f" (plane {step.cradle_plane} free, the other in the hinge)"
+    return title
 
 
 def show_readings(job: Job, run: Run) -> None:
-    texts = [
-        f"{each.name}: {reading_text(each, job.conventions)} "
-        f"(+-{with_unit(number_text(job.conventions.amplitude_of(each.u95 or 0), 2), each.unit)})"
-        for each in run.readings
-    ]
-    kind = f"{run.rpm:.0f} rpm" if run.rpm else "Run-down" if run.sweep else "Run-down peak"
-    across = len(texts) // len(job.speeds) if run.sweep else len(texts)
+    """A line of readings; for a sweep, a line for each of the job's speeds."""
+    conventions, texts = job.conventions, []
+    for each in run.readings:
+        u95 = u95_text(conventions.amplitude_of(each.u95 or 0), each.unit, plain=True)
+        texts.append(f"{each.name}: {reading_text(each, conventions)} ({u95})")
+    kind, across = "Run-down peak", len(texts)
+    if run.rpm:
+        kind = f"{run.rpm:.0f} rpm"
+    elif run.sweep:
+        kind, across = "Run-down", len(texts) // len(job.speeds)
     for first in range(0, len(texts), across):
         say("   ".join([kind, *texts[first : first + across]]), indent=2)

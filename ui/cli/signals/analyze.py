@@ -19,7 +19,7 @@ from ui.cli.pictures import Pictures
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.json.measurements import measurement_json, orbit_json, warnings_json
 from ui.text.quantities import (
-    angle_doubt,
+    angle_u95,
     degrees,
     has_angle,
     number_text,
@@ -118,7 +118,7 @@ def _show_vectors(result: Measurement, header: Header) -> None:
             number_text(reading.amplitude),
             number_text(reading.u95 or 0, 2),
             degrees(reading.phase or 0) if has_angle(reading) else "unknown",
-            f"{angle_doubt(reading.amplitude, reading.u95 or 0):.1f}" * has_angle(reading),
+            f"{angle_u95(reading.amplitude, reading.u95 or 0):.1f}" * has_angle(reading),
         ][: len(headings)]
         for reading in result.readings
     ]

@@ -1,6 +1,6 @@
 """The part of a solution that the workshop acts on: what to fit, and the verdict."""
 
-from balancing.model.job import BaseJob
+from balancing.model.job import BaseJob, Job
 from balancing.model.rotor import in_pieces
 from balancing.model.solution import (
     Correction,
@@ -9,8 +9,8 @@ from balancing.model.solution import (
     StaticCouple,
     Verdict,
     missed_by,
-    negligible,
 )
+from balancing.procedure.steps import planes_to_trim
 from ui.cli.terminal import say, show_table
 from ui.text.quantities import (
     OUTCOMES,
@@ -22,13 +22,7 @@ from ui.text.quantities import (
     standard_text,
     unbalance_text,
 )
-from ui.text.weights import (
-    correction_doubt,
-    instruction_text,
-    nothing_to_trim,
-    numbering_text,
-    piece_text,
-)
+from ui.text.weights import correction_u95_text, instruction_text, numbering_text, piece_text
 
 
 def show_corrections(
@@ -43,19 +37,17 @@ def show_corrections(
     say()
 
 
-def show_trim(job: BaseJob, title: str, solution: Solution) -> None:
-    """No weight is ordered whose angle is only noise."""
+def show_trim(job: Job, title: str, solution: Solution) -> None:
+    """What to add with the last run's weights left on. A weight that is only noise is left out."""
     say(title)
-    if nothing_to_trim(solution):
+    if not (planes := planes_to_trim(job, solution)):
         say("Change nothing: what is left to trim is smaller than its uncertainty.", indent=2)
-        say()
-        return
-    for each in solution.add:
-        if negligible(each, solution):
+    for each in solution.add if planes else ():
+        if each.plane in planes:
+            _show_correction(job, each, solution.add_pieces)
+        else:
             words = "change nothing; what is left is smaller than its uncertainty"
             say(f"Plane {each.plane}: {words}", indent=2)
-        else:
-            _show_correction(job, each, solution.add_pieces)
     say()
 
 
@@ -64,7 +56,7 @@ def _show_correction(job: BaseJob, each: Correction, pieces: tuple[Piece, ...] |
     if not each.vector:
         return
     limit = "; held at the plane's max_mass" * each.limited
-    say(f"(95 %: {correction_doubt(job, each, plain=True)}{limit})", indent=6)
+    say(f"(95 %: {correction_u95_text(job, each, plain=True)}{limit})", indent=6)
     if pieces is not None and in_pieces(job.plane(each.plane)):
         _show_pieces(job, each, pieces)
 

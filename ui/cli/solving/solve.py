@@ -87,7 +87,7 @@ def _show_answers(job: BaseJob, solution: Solution, decided: bool) -> None:
         show_corrections(job, f"For the record, the total{bare}:", solution.corrections)
     else:
         show_corrections(job, f"Correction{bare}:", solution.corrections, solution.pieces)
-    if loaded:
+    if loaded and isinstance(job, Job):
         title = f"{'NEXT' if drilled else 'Or'}, with the rotor left as in run {max(runs)}:"
         show_trim(job, title, solution)
     for answer in solution.alternatives:

@@ -15,8 +15,8 @@ from ui.plots.canvas import BOTTOM, Canvas, direction
 from ui.plots.dial import Dial
 from ui.plots.panels import Drawing
 from ui.plots.theme import tint
-from ui.text.quantities import DEGREE, angle_doubt, length_text
-from ui.text.weights import correction_doubt, reference_mark, side_of, weight_text
+from ui.text.quantities import DEGREE, angle_u95, length_text
+from ui.text.weights import correction_u95_text, reference_mark, side_of, weight_text
 
 _RING = 0.76  # of the disc's radius: where the weights sit
 _SNAP = 8  # degrees, by which a click may miss the weight that it means
@@ -154,7 +154,7 @@ class PlanePicture(Drawing):
             return
         colour = canvas.theme.weight
         aim = direction(self.aim.vector) * (-1 if self.plane.remove else 1)
-        half = math.radians(angle_doubt(abs(self.aim.vector), self.aim.u95))
+        half = math.radians(angle_u95(abs(self.aim.vector), self.aim.u95))
         edge = canvas.arc(dial.centre, dial.place(aim), -half)[::-1]
         edge += canvas.arc(dial.centre, dial.place(aim), half)
         canvas.polygon([dial.centre, *edge], tint(colour, 0.2))
@@ -195,7 +195,7 @@ class PlanePicture(Drawing):
         if self.astray:
             rows.append(("That is not where it was ordered", theme.danger, 0.0))
         elif lines and self.aim and self.aim.vector and not self.undecided:
-            rows.append((f"{correction_doubt(job, self.aim)} (95 %)", theme.quiet, 0.0))
+            rows.append((f"{correction_u95_text(job, self.aim)} (95 %)", theme.quiet, 0.0))
         rows = rows or [("Nothing added" if self.done else "Add nothing", theme.quiet, 0.7)]
         minor = max(int(0.13 * foot), 10)
         spare = (foot - 6) / 1.25 - minor * (rows[-1][2] == 0)

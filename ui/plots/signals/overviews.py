@@ -12,7 +12,7 @@ from processing.spectra.overview import Glimpse, Spectra
 from processing.sweeps.rundown import Rundown
 from processing.vectors import Reading
 from ui.plots.panels import Axis, Chart, Figure, Line, Panel, Rule
-from ui.plots.polar import Polar, Spot, doubt_of, vector_text
+from ui.plots.polar import Polar, Spot, reading_u95_text, vector_text
 from ui.plots.signals import signal_views
 from ui.plots.signals.sweep_views import bode, curves_of_rundown, polar_of_sweeps
 
@@ -25,7 +25,11 @@ def _peaks(outline: Envelope, readings: list[Reading]) -> Figure:
     for index in header.sensors[:_MOST_ROWS]:
         level = float(np.nanmedian(outline.low[index] + outline.high[index])) / 2
         rules = [
-            Rule(level + r.amplitude, f"peak {vector_text(r, plain)} {doubt_of(r, plain)}", False)
+            Rule(
+                level + r.amplitude,
+                f"peak {vector_text(r, plain)} {reading_u95_text(r, plain)}",
+                False,
+            )
             for r in readings
             if r.name == header.channels[index].name
         ]

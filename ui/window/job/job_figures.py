@@ -7,11 +7,10 @@ from dataclasses import replace
 from balancing.model.job import Job, Run, Weight, on_rotor
 from balancing.model.speeds import runs_by_speed
 from balancing.procedure.fitting import changes
-from balancing.verdict.comparison import standing_verdict
 from processing.errors import InputError
 from rotorlab.rigs.connection import Rest, RigStatus
 from rotorlab.rigs.live_signals import LiveSignals
-from rotorlab.workflow.guide import JobState, Stage
+from rotorlab.workflow.state import JobState, Stage
 from ui.plots.jobs.job_views import (
     MOST_PANELS,
     angles_caption,
@@ -22,7 +21,7 @@ from ui.plots.jobs.job_views import (
 from ui.plots.jobs.plane import PlanePicture
 from ui.plots.jobs.tolerance import VerdictPicture
 from ui.plots.panels import Figure, Notice, Panel, grid, notice
-from ui.plots.polar import Polar, Spot, doubt_of, vector_text
+from ui.plots.polar import Polar, Spot, reading_u95_text, vector_text
 from ui.plots.signals import signal_views, sweep_views
 from ui.text.prompts import View
 from ui.text.quantities import reading_name
@@ -31,33 +30,36 @@ Placed = Mapping[int, Weight]
 
 
 def job_figure(
-    view: View, now: JobState, machine: RigStatus, feed: LiveSignals, placed: Placed
+    view: View, state: JobState, machine: RigStatus, feed: LiveSignals, placed: Placed
 ) -> Figure:
-    """``placed`` has those of the new weights, by index, that were clicked onto a simulator."""
-    if view == "Weights":
-        return _weights(now, machine, placed)
-    if view == "Construction":
-        return construction_figure(now.job, now.constructions)
-    if now.stage is Stage.RUNNING and machine.cycling:
-        return _live(now.job, machine, feed)
-    figure = _runs(now, feed)
-    if view == "Verdict" and now.solution and (found := standing_verdict(now.job, now.solution)):
-        verdict = VerdictPicture(now.job, found)
+    """The picture for a view. ``placed`` has the new weights, by index, that were clicked on."""
+    if view is View.WEIGHTS:
+        return _weights(state, machine, placed)
+    if view is View.CONSTRUCTION:
+        return construction_figure(state.job, state.constructions)
+    if state.stage is Stage.RUNNING and machine.cycling:
+        return _live(state.job, machine, feed)
+    figure = _runs(state, feed)
+    if view is View.VERDICT and state.verdict:
+        verdict = VerdictPicture(state.job, state.verdict)
         return Figure([[verdict], figure.panels[-4:]], (0.3, 0.7), figure.caption)
     return figure
 
 
-def _weights(now: JobState, machine: RigStatus, placed: Placed) -> Figure:
-    job = now.job
-    if now.stage is Stage.FIT and (machine.rest is not Rest.STILL or machine.trip):
+def _weights(state: JobState, machine: RigStatus, placed: Placed) -> Figure:
+    job = state.job
+    if state.stage is Stage.FIT and (machine.rest is not Rest.STILL or machine.trip):
         return notice("Keep clear", "The weights are shown once the rotor is known to stand still.")
-    if now.stage is not Stage.FIT:
-        fitted = now.fitted if now.stage in (Stage.READY, Stage.RUNNING) else on_rotor(job)
+    if state.stage is not Stage.FIT:
+        fitted = state.fitted if state.stage in (Stage.READY, Stage.RUNNING) else on_rotor(job)
         pictures = [PlanePicture(job, plane, fitted, done=True) for plane in job.planes]
         return grid(pictures, 3, angles_caption(job))
-    off, stay, new = changes(job, now.fitted)
-    aims = {each.plane: each for each in now.aims}
-    free = now.step.cradle_plane if now.step and len(job.planes) > 1 else None
+    off, stay, new = changes(job, state.fitted)
+    aims = {each.plane: each for each in state.aims}
+    notes = {}
+    if state.step and state.step.cradle_plane and len(job.planes) > 1:
+        notes = {plane.name: "in the hinge" for plane in job.planes}
+        notes[state.step.cradle_plane] = "free"
     pictures = [
         PlanePicture(
             job,
@@ -68,7 +70,7 @@ def _weights(now: JobState, machine: RigStatus, placed: Placed) -> Figure:
             aims.get(plane.name) if any(each.plane == plane.name for each in new) else None,
             awaited=[w for n, w in enumerate(new) if machine.simulated and n not in placed],
             astray=any(placed.get(n, w) != w for n, w in enumerate(new) if w.plane == plane.name),
-            note=("free" if plane.name == free else "in the hinge") * bool(free),
+            note=notes.get(plane.name, ""),
         )
         for plane in job.planes
     ]
@@ -82,30 +84,25 @@ def _shown_runs(job: Job) -> dict[int, Run]:
     return {}
 
 
-def _runs(now: JobState, feed: LiveSignals) -> Figure:
-    job, runs = now.job, _shown_runs(now.job)
-    if now.stage is Stage.REVIEW and len(job.runs) not in runs:
+def _runs(state: JobState, feed: LiveSignals) -> Figure:
+    job, runs = state.job, _shown_runs(state.job)
+    if state.stage is Stage.REVIEW and len(job.runs) not in runs:
         runs = {len(job.runs): job.runs[-1]}
     if not runs:
         return notice("No reading yet", "Each run's vibration will be shown here.")
     last = runs[max(runs)]
     if polars := run_polars(job, runs, max(runs)):
         return grid(polars, 3, phase_caption(job))
-    numbers: list[Panel] = [
-        Notice(
-            (
-                vector_text(each, job.conventions),
-                f"{reading_name(each, n)} in run {max(runs)}: {doubt_of(each, job.conventions)}",
-            ),
-            40,
-        )
-        for n, each in enumerate(last.readings[:3])
-    ]
-    if feed.outline and now.just_measured:
+    numbers: list[Panel] = []
+    for index, each in enumerate(last.readings[:3]):
+        where = f"{reading_name(each, index)} in run {max(runs)}"
+        u95 = reading_u95_text(each, job.conventions)
+        numbers.append(Notice((vector_text(each, job.conventions), f"{where}: {u95}"), 40))
+    if feed.outline and state.just_measured:
         return Figure([numbers, _outlines(feed)], (0.27, 0.73), "The peak of the run-down, 0-peak.")
-    if now.constructions:
-        drawn = construction_figure(job, now.constructions)
-        whole = now.stage is Stage.VERDICT
+    if state.constructions:
+        drawn = construction_figure(job, state.constructions)
+        whole = state.stage is Stage.VERDICT
         return drawn if whole else Figure([numbers, drawn.panels], (0.22, 0.78), drawn.caption)
     return Figure([numbers])
 
@@ -135,6 +132,7 @@ def _live(job: Job, machine: RigStatus, feed: LiveSignals) -> Figure:
     for index, plot in enumerate(earlier):
         settling = [each.readings[index] for each in machine.estimates]
         spots = [Spot(each, "now", "main") for each in settling[-1:]]
-        spots += [Spot(passing.readings[index], "", "passing")] if passing else []
+        if passing:
+            spots.append(Spot(passing.readings[index], "", "passing"))
         polars.append(replace(plot, spots=[*plot.spots, *spots], settling=settling, readout=True))
     return grid(polars, 3, phase_caption(job))

@@ -10,6 +10,7 @@ from balancing.procedure.steps import Step
 from processing.errors import InputError, located
 from processing.vectors import Reading
 from rotorlab.rigs.opening import Rig
+from rotorlab.workflow.setup import expected_readings
 from ui.text.quantities import DEGREE, phase_sense, reading_name
 from ui.window.dialogs import Dialog
 from ui.window.forms import number
@@ -20,19 +21,9 @@ Typed = tuple[tuple[Reading, ...], float | None]
 _SPARE = 2  # rows, for a first run on an instrument of which nothing is known
 
 
-def _labels(job: Job, step: Step, rig: Rig | None) -> tuple[Reading, ...]:
-    """The sensors that must be read: those of the earlier runs, or else the rig's."""
-    slow = step.purpose == "slow-roll"
-    for run in job.runs:
-        if run.readings and not run.excluded and (run.purpose == "slow-roll") == slow:
-            return run.readings
-    if job.influence and not slow:
-        return tuple(row[0] for row in job.influence)
-    channels = [rig.header.channels[index] for index in rig.header.sensors] if rig else []
-    return tuple(Reading(0, name=each.name, unit=each.unit) for each in channels)
-
-
 class ReadingsDialog(Dialog[Typed]):
+    """A row for each sensor's amplitude and phase, and the run's speed."""
+
     def __init__(
         self,
         parent: QWidget,
@@ -42,28 +33,29 @@ class ReadingsDialog(Dialog[Typed]):
         on_answer: Callable[[Typed], object],
     ) -> None:
         super().__init__(parent, f"Readings of run {len(job.runs) + 1}", "Save the run", on_answer)
-        self._job, known = job, _labels(job, step, rig)
+        self._job, known = job, expected_readings(job, step, rig)
         self._phased = not step.cradle_plane and all(each.phased for each in known)
         self._needed = len(known) or (len(job.planes) if self._phased else 1)
-        self._labels = known or (Reading(0),) * (self._needed + _SPARE * self._phased)
-        self.fields = [(QLineEdit(), QLineEdit()) for _ in self._labels]
-        self.unit, self.rpm = (
-            QLineEdit(placeholderText="like mm/s"),
-            QLineEdit(placeholderText="if you have it"),
-        )
+        spare = _SPARE if self._phased else 0
+        self._expected = known or (Reading(0),) * (self._needed + spare)
+        self.fields = [(QLineEdit(), QLineEdit()) for _ in self._expected]
+        self.unit = QLineEdit(placeholderText="like mm/s")
+        self.rpm = QLineEdit(placeholderText="if you have it")
         grid = QGridLayout()
         grid.addWidget(Label(f"Amplitude, {job.conventions.amplitude}", "kicker"), 0, 1)
         if self._phased:
             grid.addWidget(Label(f"Phase {job.conventions.phase}, {DEGREE}", "kicker"), 0, 2)
-        for index, (label, pair) in enumerate(zip(self._labels, self.fields, strict=True)):
-            unit = f", {label.unit}" * bool(label.unit)
-            grid.addWidget(Label(reading_name(label, index) + unit), index + 1, 0)
-            pair[0].setPlaceholderText("if there is one" * (index >= self._needed))
-            for place, editor in enumerate(pair[: 1 + self._phased], 1):
-                grid.addWidget(editor, index + 1, place)
-        extras = [("Unit", self.unit)] * (not known) + [("Speed, rpm", self.rpm)] * (
-            self._phased and not job.speeds
-        )
+        for index, (label, pair) in enumerate(zip(self._expected, self.fields, strict=True)):
+            name = reading_name(label, index)
+            grid.addWidget(Label(f"{name}, {label.unit}" if label.unit else name), index + 1, 0)
+            grid.addWidget(pair[0], index + 1, 1)
+            if index >= self._needed:
+                pair[0].setPlaceholderText("if there is one")
+            if self._phased:
+                grid.addWidget(pair[1], index + 1, 2)
+        extras = [] if known else [("Unit", self.unit)]
+        if self._phased and not job.speeds:
+            extras.append(("Speed, rpm", self.rpm))
         for line, (name, editor) in enumerate(extras, len(self.fields) + 1):
             grid.addWidget(Label(name), line, 0)
             grid.addWidget(editor, line, 1)
@@ -73,7 +65,9 @@ class ReadingsDialog(Dialog[Typed]):
 
     def answer(self) -> Typed:
         readings = []
-        for index, (label, (size, phase)) in enumerate(zip(self._labels, self.fields, strict=True)):
+        for index, (label, (size, phase)) in enumerate(
+            zip(self._expected, self.fields, strict=True)
+        ):
             texts = [size.text().strip(), phase.text().strip(f" {DEGREE}") if self._phased else "0"]
             if index >= self._needed and not any(texts):
                 continue

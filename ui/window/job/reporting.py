@@ -7,7 +7,7 @@ from PySide6.QtGui import QDesktopServices, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from processing.errors import RotorlabError
-from rotorlab.rotor_types import Tables
+from recordings.job_files.schema import Tables
 from ui.report.content import Particulars
 from ui.report.pdf import write_report
 from ui.window.dialogs import FormDialog
@@ -18,7 +18,7 @@ _FIELDS = (
     Field("workshop", "Workshop", str),
     Field("customer", "Customer", str),
     Field("note", "Note", str, hint="an order or serial number"),
-    Field("paper", "Paper", choices={"A4": "a4", "Letter": "letter"}),
+    Field("paper", "Paper", choices={"a4": "A4", "letter": "Letter"}),
 )
 
 
@@ -36,18 +36,12 @@ def ask_for_report(parent: QWidget, context: AppContext, job_file: Path) -> None
             context.tell(error)
         else:
             url = QUrl.fromLocalFile(output.resolve())
-            context.tell(
-                f"The report is saved as {output}",
-                ("Open it", lambda: QDesktopServices.openUrl(url)),
-                fine=True,
-            )
+            opening = ("Open it", lambda: QDesktopServices.openUrl(url))
+            context.tell(f"The report is saved as {output}", opening, fine=True)
         finally:
             QGuiApplication.restoreOverrideCursor()
 
-    usual = (
-        "letter"
-        if QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
-        else "a4"
-    )
+    in_the_us = QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
+    usual = "letter" if in_the_us else "a4"
     given = {"workshop": context.recall("workshop"), "paper": context.recall("paper", usual)}
     FormDialog(parent, "Balancing report", "Any of these may stay empty.", _FIELDS, given, write)

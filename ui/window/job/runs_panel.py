@@ -21,7 +21,7 @@ OnRun = Callable[[int], object]
 
 
 class RunsPanel(QWidget):
-    """Each action is given the chosen run's number."""
+    """The table of runs, with its buttons. Each action is given the chosen run's number."""
 
     def __init__(self, repeat: OnRun, toggle: OnRun, reweigh: OnRun, replay: OnRun) -> None:
         super().__init__()
@@ -71,9 +71,8 @@ class RunsPanel(QWidget):
             for place, text in enumerate(cells):
                 item = QTableWidgetItem(printable(text).replace("; ", "\n"))
                 font = table.font()
-                font.setStrikeOut(
-                    bool(job and job.runs[line].excluded) and headings[place] != "Notes"
-                )
+                excluded = job is not None and job.runs[line].excluded
+                font.setStrikeOut(excluded and place < len(cells) - 1)  # its note stays legible
                 item.setFont(font)
                 table.setItem(line, place, item)
         if grown:

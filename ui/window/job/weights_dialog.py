@@ -1,31 +1,31 @@
 """Typing weights: those really fitted, or others to see what they would do."""
 
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
-
-from PySide6.QtWidgets import QWidget
 
 from balancing.measured.prediction import predict
 from balancing.model.job import Job, Weight, in_planes
 from balancing.model.rotor import require_positive
 from balancing.model.solution import Solution
+from balancing.procedure.fitting import missing_holes
 from processing.errors import InputError
 from processing.vectors import polar
-from rotorlab.rotor_types import Tables
+from recordings.job_files.schema import Tables
+from rotorlab.workflow.state import JobState
 from ui.plots.figure_view import FigureView
-from ui.plots.jobs.job_views import angles_caption
+from ui.plots.jobs.job_views import MOST_PANELS, angles_caption
 from ui.plots.jobs.plane import PlanePicture
 from ui.plots.panels import grid
-from ui.plots.polar import doubt_of, vector_text
-from ui.plots.theme import Theme
+from ui.plots.polar import reading_u95_text, vector_text
 from ui.text.quantities import DEGREE, mass_text, number_text, reading_name
-from ui.text.weights import action_text, correction_doubt, side_of, weight_text
+from ui.text.weights import action_text, correction_u95_text, side_of, weight_text
 from ui.window.dialogs import Dialog
 from ui.window.forms import Field, Rows, number
-from ui.window.widgets import Lines, button, card, column, row, scrolled
+from ui.window.page import Page
+from ui.window.widgets import Lines, button, card, column, row, scrolled, warning_lines
 
 Weights = tuple[Weight, ...]
+
+_WORSE = 1.001  # times the bare unbalance; rounding alone must not count as worse
 
 
 def _angle(text: str) -> float | str:
@@ -33,28 +33,28 @@ def _angle(text: str) -> float | str:
 
 
 class WeightsDialog(Dialog[Weights]):
-    """With a ``solution``, it predicts what the weights would leave as they are typed.
+    """A list of weights to edit, with their picture.
 
-    The ``holes`` are in the rotor for good, and must stay in the list.
+    It predicts what they would leave as they are typed, and holes that are drilled must stay in
+    the list. Neither holds for the weights ``of_past_run``.
     """
 
     def __init__(
         self,
-        parent: QWidget,
-        theme: Theme,
+        page: Page,
         title: str,
         verb: str,
-        job: Job,
+        state: JobState,
         weights: Weights,
-        solution: Solution | None,
-        holes: Weights,
         on_answer: Callable[[Weights], object],
+        of_past_run: bool = False,
     ) -> None:
-        super().__init__(parent, title, verb, on_answer)
-        conventions, self._holes = job.conventions, holes
-        self._job, self._solution = job, solution if solution and solution.corrections else None
+        super().__init__(page, title, verb, on_answer)
+        self._job = job = state.job
+        conventions, self._of_past_run = job.conventions, of_past_run
+        self._solution = None if of_past_run else state.solution
         self._given = [(self._entry(weight), weight) for weight in weights]
-        numbered = ", or #no." * any(plane.positions for plane in job.planes)
+        numbered = ", or #no." if any(plane.positions for plane in job.planes) else ""
         self.rows = Rows(
             "weight",
             (
@@ -67,7 +67,7 @@ class WeightsDialog(Dialog[Weights]):
         blank = {"plane": job.planes[0].name}
         self.rows.load([entry for entry, _ in self._given] or [blank])
         self.rows.changed.connect(self._update)
-        self.figure_view, self.outlook = FigureView(theme), Lines(3)
+        self.figure_view, self.outlook = FigureView(page.context.theme), Lines(3)
         self.figure_view.setMinimumSize(480, 400)
         add = row(button("Add a weight", lambda: self.rows.append(blank)), None)
         left = scrolled(column(self.rows, add, self.outlook, None, spacing=10))
@@ -85,9 +85,9 @@ class WeightsDialog(Dialog[Weights]):
                 untouched = (weight for given, weight in self._given if given == entry)
                 weights.append(next(untouched, None) or self._weight(entry))
         in_planes(self._job, found := tuple(weight for weight in weights if weight.vector))
-        if missing := Counter(self._holes) - Counter(found):
+        if not self._of_past_run and (missing := missing_holes(self._job, found)):
             raise InputError(
-                f"the hole of {weight_text(self._job, next(iter(missing)))} is there for good",
+                f"the hole of {weight_text(self._job, missing[0])} is there for good",
                 "Leave it as it is, and add any further one. If it is wrong, correct its run",
             )
         return found
@@ -113,49 +113,43 @@ class WeightsDialog(Dialog[Weights]):
         else:
             vector = conventions.weight(mass, angle)
         require_positive("a weight's radius", entry.get("radius"))
-        weight = Weight(plane.name, vector, hole=mass < 0)
-        return (
-            replace(weight, radius=entry["radius"] * conventions.metres)
-            if "radius" in entry
-            else weight
-        )
+        radius = entry["radius"] * conventions.metres if "radius" in entry else None
+        return Weight(plane.name, vector, radius=radius, hole=mass < 0)
 
     def _update(self) -> None:
-        job, conventions = self._job, self._job.conventions
+        job = self._job
         try:
             weights = self.answer()
         except InputError as error:
-            self.complain(error)
+            self.problem.complain(error)
             self.outlook.say([])
             return
-        self.complain(None)
+        self.problem.complain(None)
         pictures = [PlanePicture(job, plane, weights, done=True) for plane in job.planes]
         self.figure_view.present(grid(pictures, 2, angles_caption(job)))
-        if self._solution is None:
-            return
-        found, lines = (
-            predict(job, self._solution, weights),
-            [("With these weights" + " and the key" * bool(job.keys) + ", as predicted", "kicker")],
-        )
-        for lacking, total in zip(
-            found.remaining_correction, self._solution.corrections, strict=True
-        ):
-            size = abs(lacking.vector) * (lacking.radius or 1)
-            whole = abs(total.vector) * (total.radius or 1)
-            share = (
-                f"{size / whole:.0%} of its unbalance is left" if whole else "unbalance is added"
-            )
-            if total.limited:
-                share = f"{size / whole:.0%} from the best that its mass limit allows"
-            worse = "WORSE: " * (size > 1.001 * whole)
-            lines.append((f"Plane {lacking.plane}: {worse}{share}", "instruction"))
-            mass, doubt = mass_text(lacking.vector, conventions), correction_doubt(job, lacking)
-            if abs(lacking.vector) > lacking.u95:
-                lines.append((f"{mass} more {action_text(job, lacking)} ({doubt})", "quiet"))
-        for index, each in enumerate(found.readings[:6]):
-            lines.append(
-                (f"{reading_name(each, index)}: {vector_text(each, conventions)}", "instruction")
-            )
-            lines.append((doubt_of(each, conventions), "quiet"))
-        lines += [(each.message, "warning") for each in self._solution.warnings]
-        self.outlook.say(lines)
+        if self._solution and self._solution.corrections:
+            self.outlook.say(_outlook(job, self._solution, weights))
+
+
+def _outlook(job: Job, solution: Solution, weights: Weights) -> list[tuple[str, str]]:
+    """What these weights would leave."""
+    predicted, conventions = predict(job, solution, weights), job.conventions
+    with_what = "With these weights and the key" if job.keys else "With these weights"
+    lines = [(f"{with_what}, as predicted", "kicker")]
+    for remaining, total in zip(predicted.remaining_correction, solution.corrections, strict=True):
+        size = abs(remaining.vector) * (remaining.radius or 1)
+        whole = abs(total.vector) * (total.radius or 1)
+        share = f"{size / whole:.0%} of its unbalance is left" if whole else "unbalance is added"
+        if total.limited:
+            share = f"{size / whole:.0%} from the best that its mass limit allows"
+        if size > _WORSE * whole:
+            share = f"WORSE: {share}"
+        lines.append((f"Plane {remaining.plane}: {share}", "instruction"))
+        if abs(remaining.vector) > remaining.u95:
+            more = f"{mass_text(remaining.vector, conventions)} more {action_text(job, remaining)}"
+            lines.append((f"{more} ({correction_u95_text(job, remaining)})", "quiet"))
+    for index, each in enumerate(predicted.readings[:MOST_PANELS]):
+        name = reading_name(each, index)
+        lines.append((f"{name}: {vector_text(each, conventions)}", "instruction"))
+        lines.append((reading_u95_text(each, conventions), "quiet"))
+    return lines + warning_lines(solution.warnings)

@@ -1,5 +1,6 @@
 """Set-up, first step: choose the rig, and watch its tach."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
@@ -11,24 +12,27 @@ from PySide6.QtWidgets import QComboBox
 from processing.errors import RotorlabError, located
 from processing.spectra.scope import Scope
 from recordings.files import replacing
+from recordings.job_files.schema import Tables
 from recordings.sourced_job import is_simulated
 from recordings.toml_file import parse_toml
-from rotorlab.rigs.connection import TIME_SCALES, Rest, RigStatus
+from rotorlab.rigs.connection import Rest, RigStatus
 from rotorlab.rigs.opening import Rig, find_rigs, rig_text
-from rotorlab.rotor_types import Tables
+from rotorlab.rigs.schema import channel_entries, scheme_of
 from rotorlab.threads import run_in_thread
+from rotorlab.workflow.runs import recording_cycle
 from ui.plots.figure_view import FigureView
 from ui.plots.panels import Figure, notice, round_up
 from ui.plots.signals import signal_views
 from ui.window.forms import Field, Form, Rows
-from ui.window.page import AppContext, Page, ask_to_save
+from ui.window.page import AppContext, Page, Tab, ask_to_save
 from ui.window.widgets import (
+    Choice,
+    Combo,
     Label,
     Lines,
     button,
     card,
     column,
-    combo,
     framed,
     row,
     scrolled,
@@ -36,7 +40,15 @@ from ui.window.widgets import (
     with_key,
 )
 
-TYPED, TYPED_AMPLITUDES = "No rig: type readings with phase", "No rig: type amplitudes alone"
+# These stand in the list beside the short forms that --rig takes, and name no rig.
+TYPED, TYPED_AMPLITUDES = "typed:vectors", "typed:amplitudes"
+_WORDS = {
+    TYPED: "No rig: type readings with phase",
+    TYPED_AMPLITUDES: "No rig: type amplitudes alone",
+}
+_PACES = {1: "Real time", 3: "3 times as fast", 10: "10 times as fast", math.inf: "No waiting"}
+_LEAST_PULSES, _MOST_OFF_BEAT = 5, 2  # to judge a tach by; a start may bring two odd pulses
+_REMEMBERED_RIGS = 6
 
 _TEST_SECONDS = 300  # after which a test spin that was forgotten ends by itself
 _ABOUT = {
@@ -51,7 +63,7 @@ _ABOUT = {
 _FIELDS = (
     Field("simulator.seed", "Rotor no. (seed)"),
     Field("tach.input", "Tach input", str, hint="automatic; or none"),
-    Field("tach.edge", "Tach edge", choices={"rising": None, "falling": "falling"}),
+    Field("tach.edge", "Tach edge", choices={None: "rising", "falling": "falling"}),
     Field("rate", "Sample rate, Hz", hint="the device's own"),
     Field("machine.rpm", "Speed, rpm", hint="for a test spin"),
     Field("limits.max_rpm", "Trip over, rpm", hint="no limit"),
@@ -64,51 +76,44 @@ _SENSORS = (
 )
 
 
-def _scheme(tables: Tables) -> str:
-    return str(tables.get("source")).partition(":")[0].casefold()
-
-
-def tach_advice(machine: RigStatus, scope: Scope | None) -> tuple[str, str]:
+def tach_advice(machine: RigStatus, rig: Rig, scope: Scope) -> tuple[str, str]:
     """A line about the tach, and its role."""
-    rig = machine.rig
-    if rig is None or scope is None:
-        return machine.lost, "warning"
     if rig.header.tach is None:
         names = ", ".join(each.name for each in rig.header.channels)
         return f"Which input is the tach? Type one of {names}, or none for a cradle.", "warning"
     if not rig.has_tach:
         return "No tach: each reading is the peak of a run-down.", "instruction"
     pulses, off_beat = scope.pulses()
-    if pulses < 5 or machine.rest is not Rest.TURNING:
+    if pulses < _LEAST_PULSES or machine.rest is not Rest.TURNING:
         how = "Run the rotor" if machine.manual else "Make a test spin"
         return f"{how} to see the tach. It should give one clean pulse a turn.", "instruction"
-    if off_beat > 2:
+    if off_beat > _MOST_OFF_BEAT:
         advice = "Check its aim, and that the rotor has one mark and no other shiny spot."
         return f"The tach's pulses are uneven. {advice}", "warning"
-    return (
-        "\N{CHECK MARK} The pulses are even. Check that the speed shown is the true one.",
-        "instruction",
-    )
+    advice = "Check that the speed shown is the true one."
+    return f"\N{CHECK MARK} The pulses are even. {advice}", "instruction"
 
 
 class RigPage(Page):
+    """The page on which the rig is chosen and set up."""
+
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
         self._tables: Tables = {}
-        self._label = ""
-        self._seen: tuple[str, Rig | None] | None = None
+        self._given = ""
+        self._followed: tuple[str, Rig | None] | None = None
         self._search: Future[dict[str, str]] | None = None
-        self.choice = combo(
-            [*_ABOUT, *filter(None, context.recall("rigs").split("\n"))], self._choose
-        )
+        self.choice = Combo((), self._choose)
+        for given in (*_ABOUT, *self._remembered()):
+            self.choice.addItem(_WORDS.get(given, given), given)
         self.choice.setEditable(True)
         self.choice.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self.choice.setMaxVisibleItems(20)
         self.form, self.sensors = Form(_FIELDS), Rows("sensor", _SENSORS)
-        self.pace = combo(TIME_SCALES, self._set_pace)
-        self.pace.setCurrentText(context.recall("pace", "Real time"))
+        self.pace = Choice(_PACES, self._set_pace)
+        self.pace.choose(next((each for each in _PACES if str(each) == context.recall("pace")), 1))
         self._set_pace()
         pace_label = Label("Simulated time", "quiet")
         pace_label.setFixedWidth(126)
@@ -146,7 +151,7 @@ class RigPage(Page):
 
     @property
     def by_amplitude(self) -> bool:
-        return self.choice.currentText() == TYPED_AMPLITUDES
+        return self._given == TYPED_AMPLITUDES
 
     @property
     def _is_yoke(self) -> bool:
@@ -168,17 +173,15 @@ class RigPage(Page):
     def follow(self) -> None:
         """Show the rig in use, which a resumed job may have chosen."""
         machine = self.worker.machine
-        if self.worker.busy or (machine.wanted, machine.rig) == self._seen:
+        if self.worker.busy or (machine.wanted, machine.rig) == self._followed:
             return
-        self._seen = machine.wanted, machine.rig
+        self._followed = machine.wanted, machine.rig
         tables = parse_toml(text := machine.rig.description if machine.rig else machine.wanted)
-        same = tables.get("source") == self._tables.get("source") and self._label
-        self._load(text, self._label if same else str(tables.get("source", TYPED)))
-        if machine.rig and self._label not in _ABOUT:
-            known = dict.fromkeys(
-                [self._label, *filter(None, self.context.recall("rigs").split("\n"))]
-            )
-            self.context.settings.setValue("rigs", "\n".join([*known][:6]))
+        same = tables.get("source") == self._tables.get("source") and self._given
+        self._load(text, self._given if same else str(tables.get("source", TYPED)))
+        if machine.rig and self._given not in _ABOUT:
+            known = dict.fromkeys([self._given, *self._remembered()])
+            self.context.settings.setValue("rigs", "\n".join([*known][:_REMEMBERED_RIGS]))
 
     def refresh(self) -> None:
         machine, scope = self.worker.machine, self.context.feed.scope
@@ -191,9 +194,10 @@ class RigPage(Page):
         assert self.main is not None
         self.main.setEnabled(idle and (machine.rig is not None or not machine.wanted))
         self.main.setText(with_key("Next: live" if self._is_yoke else "Next: the rotor", "Enter"))
-        advice = tach_advice(machine, scope)
-        stop = [("STOP ends the test spin.", "quiet")] * machine.cycling
-        self.advice.say([advice] * bool(advice[0] and not machine.lost) + stop)
+        lines = [tach_advice(machine, machine.rig, scope)] if machine.rig and scope else []
+        if machine.cycling:
+            lines.append(("STOP ends the test spin.", "quiet"))
+        self.advice.say(lines)
         self.figure_view.present(self._figure(machine, scope))
         if self._search and self._search.done():
             self._show_found(self._search.result())
@@ -203,6 +207,13 @@ class RigPage(Page):
         if key == "F5":
             self.spin.click()
         super().press(key)
+
+    def _remembered(self) -> list[str]:
+        return [each for each in self.context.recall("rigs").split("\n") if each]
+
+    def _show_choice(self) -> None:
+        self.choice.setCurrentIndex(self.choice.findData(self._given))
+        self.choice.setCurrentText(_WORDS.get(self._given, self._given))
 
     def _figure(self, machine: RigStatus, scope: Scope | None) -> Figure:
         if machine.rig is None or scope is None or scope.header != machine.rig.header:
@@ -218,23 +229,20 @@ class RigPage(Page):
 
     def _load(self, text: str, label: str) -> None:
         tables = parse_toml(text)
-        own = tables.get(_scheme(tables))
+        own = tables.get(scheme_of(tables))
         if isinstance(own, dict) and "rate" in own:  # the form has it at the top
             tables["rate"] = own.pop("rate")
-        self._tables, self._label, self._dirty = tables, label, False
-        self.choice.setCurrentIndex(self.choice.findText(label))
-        self.choice.setCurrentText(label)
+        self._tables, self._given, self._dirty = tables, label, False
+        self._show_choice()
         self._about.say(_ABOUT.get(label, "Motor drives are described in a rig file."))
         simulated = is_simulated(text)
-        keys = ["simulator.seed", "tach.edge"][: 1 if "cradle" in str(tables.get("source")) else 2]
-        self.form.show_only(keys if simulated else [each.key for each in _FIELDS[1:] if text])
+        keys = [each.key for each in _FIELDS[1:] if text]
+        if simulated:
+            has_tach = str(tables["source"]).casefold() != "sim:cradle"
+            keys = ["simulator.seed", "tach.edge"] if has_tach else ["simulator.seed"]
+        self.form.show_only(keys)
         self.form.load(tables)
-        channels = tables.get("channel", [])
-        self.sensors.load(
-            [each for each in channels if isinstance(each, dict)]
-            if isinstance(channels, list)
-            else []
-        )
+        self.sensors.load(channel_entries(tables))
         self._pacing.setVisible(simulated)
         self._sensor_card.setVisible(bool(text) and not simulated)
         self._save.setEnabled(bool(text))
@@ -245,25 +253,26 @@ class RigPage(Page):
         if sensors := self.sensors.stored():
             tables["channel"] = sensors
         if "rate" in tables:
-            tables.setdefault(_scheme(tables), {})["rate"] = tables.pop("rate")
+            tables.setdefault(scheme_of(tables), {})["rate"] = tables.pop("rate")
         return tomli_w.dumps(tables)
 
     def _edited(self) -> None:
         self._dirty = True
 
     def _choose(self) -> None:
-        if (given := self.choice.currentText().strip()) != self._label:
+        listed = self.choice.itemData(self.choice.findText(typed := self.choice.currentText()))
+        if (given := listed or typed.strip()) != self._given:
             self._try(lambda: self.use(given))
 
     def _apply(self) -> bool:
-        return self._try(lambda: self.worker.connect(self._text(), self._label))
+        return self._try(lambda: self.worker.connect(self._text(), self._given))
 
     def _try(self, work: Callable[[], object]) -> bool:
         try:
             work()
         except RotorlabError as error:
             self.context.tell(error)
-            self.choice.setCurrentText(self._label)
+            self._show_choice()
             return False
         return True
 
@@ -274,29 +283,21 @@ class RigPage(Page):
         elif rig and rig.header.tach is None:
             self.form.editors["tach.input"].widget.setFocus()
         else:
-            self.context.asked_for.emit("Live" if self._is_yoke else "Rotor")
+            self.context.asked_for.emit(Tab.LIVE if self._is_yoke else Tab.ROTOR)
 
     def _spin(self) -> None:
         if rig := self.worker.machine.rig:
-            self.start_free(
-                replace(rig.machine.cycle(rig.machine.rpm), kind="steady", seconds=_TEST_SECONDS),
-                None,
-            )
+            self.start_free(recording_cycle(rig, _TEST_SECONDS, rundown=False), None)
 
     def _set_pace(self) -> None:
-        self.worker.connection.time_scale = TIME_SCALES[self.pace.currentText()]
-        self.context.settings.setValue("pace", self.pace.currentText())
+        self.worker.connection.time_scale = self.pace.chosen
+        self.context.settings.setValue("pace", str(self.pace.chosen))
 
     def _add_sensor(self) -> None:
-        rig, count = (
-            self.worker.machine.rig,
-            sum(not r["input"].widget.isHidden() for r in self.sensors.rows),
-        )
-        free = (
-            [rig.header.channels[n].name for n in rig.header.sensors]
-            if rig and "channel" not in self._tables
-            else []
-        )
+        rig, free = self.worker.machine.rig, []
+        count = sum(not each["input"].widget.isHidden() for each in self.sensors.rows)
+        if rig and "channel" not in self._tables:
+            free = [rig.header.channels[n].name for n in rig.header.sensors]
         self.sensors.append({"input": free[count]} if count < len(free) else {})
 
     def _find(self) -> None:

@@ -1,8 +1,15 @@
-"""The fields that describe a rotor and its planes."""
+"""The form's fields for a rotor and its planes, made from the keys of a job file."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from processing.units import KILOGRAMS, METRES
+from pydantic import BaseModel
+
+from recordings.job_files.rotor import PlaneTable
+from recordings.job_files.schema import Unit, form_keys, marker
+from recordings.job_files.trial_runs import TrialRunsTable
+from recordings.toml_file import choices_of, parts_of
 from ui.window.forms import Field, number, numbers, shown
 
 
@@ -14,61 +21,37 @@ def _positions(text: str) -> float | list[float]:
     return found[0] if len(found := numbers(text)) == 1 else found
 
 
-def _stock(entries: Any) -> str:
-    listed = entries if isinstance(entries, list) else [entries]
-    return shown([each.get("mass") if isinstance(each, dict) else each for each in listed])
+def _listed(key: str) -> Callable[[Any], str]:
+    def show(value: Any) -> str:
+        entries = value if isinstance(value, list) else [value]
+        return shown([each.get(key) if isinstance(each, dict) else each for each in entries])
+
+    return show
 
 
-def _first_is_default(*words: str) -> dict[str, str | None]:
-    return {word.replace("-", " "): word if n else None for n, word in enumerate(words)}
+# The keys that are not a plain number, text or choice.
+_SPECIAL: dict[str, dict[str, Any]] = {
+    "rotor.mass": {"parse": _mass},
+    "tolerance.grade": {"parse": lambda text: number(text.lstrip("Gg "))},
+    "bearing": {"parse": lambda text: [{"z": z} for z in numbers(text)], "show": _listed("z")},
+    "positions": {"parse": _positions},
+    "stock": {"parse": numbers, "show": _listed("mass")},
+    "remove": {"choices": {False: "added", True: "removed"}},
+}
 
 
-ROTOR_FIELDS = (
-    Field("rotor.name", "Name", str),
-    Field("rotor.mass", "Mass", _mass, hint="kg, or like 26 lb"),
-    Field("rpm", "Balance at, rpm"),
-    Field(
-        "tolerance.grade",
-        "Grade, ISO G",
-        lambda text: number(text.lstrip("Gg ")),
-        hint="like 6.3; else no verdict",
-    ),
-    Field("tolerance.rpm", "In service, rpm", hint="if it is higher"),
-    Field(
-        "bearing",
-        "Bearings at",
-        lambda text: [{"z": z} for z in numbers(text)],
-        lambda bearings: shown([each["z"] for each in bearings]),
-        hint="like 0; 400",
-    ),
-    Field("rotor.centre", "Mass centre at", hint="midway"),
-    Field(
-        "rotor.rotation", "You see it turn", choices=_first_is_default("clockwise", "anticlockwise")
-    ),
-    Field(
-        "weight_angles",
-        "Angles count",
-        choices=_first_is_default("against-rotation", "with-rotation"),
-    ),
-    Field("phase", "Phase is", choices=_first_is_default("lag", "lead")),
-    Field("units.mass", "Weights in", choices=_first_is_default(*KILOGRAMS)),
-    Field("units.length", "Lengths in", choices=_first_is_default(*METRES)),
-)
-PLANE_FIELDS = (
-    Field("name", "Plane", str),
-    Field("z", "At"),
-    Field("radius", "Radius"),
-    Field("positions", "Blades/holes", _positions, hint="anywhere"),
-    Field("first_position", "No. 1 at, \N{DEGREE SIGN}", hint="0"),
-    Field(
-        "numbering",
-        "Numbered",
-        choices={
-            "as angles": None,
-            "against rotation": "against-rotation",
-            "with rotation": "with-rotation",
-        },
-    ),
-    Field("remove", "Mass is", choices={"added": False, "removed": True}),
-    Field("stock", "Stock weights", numbers, _stock, hint="any"),
-)
+def fields_of(table: type[BaseModel]) -> list[Field]:
+    """A field for each key of the table that asks for one."""
+    fields = []
+    for name, key, in_form in sorted(form_keys(table), key=lambda each: each[2].place):
+        field = Field(name, in_form.label, hint=in_form.hint, unit=marker(key, Unit))
+        if words := choices_of(key.annotation):
+            choices = {key.default: in_form.hint}  # the default comes first
+            field = replace(field, choices=choices | {w: w.replace("-", " ") for w in words})
+        elif str in parts_of(key.annotation):
+            field = replace(field, parse=str)
+        fields.append(replace(field, **_SPECIAL.get(name, {})))
+    return fields
+
+
+ROTOR_FIELDS, PLANE_FIELDS = fields_of(TrialRunsTable), fields_of(PlaneTable)

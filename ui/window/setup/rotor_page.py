@@ -5,18 +5,17 @@ from pathlib import Path
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QLineEdit, QMessageBox
 
+from balancing.model.conventions import Conventions
 from balancing.model.job import Job
+from balancing.procedure.rules import missing_details, setup_warnings
 from processing.errors import InputError, RotorlabError
 from recordings.hdf5.store import free_name
-from recordings.job_files.rotor import JobTable
-from recordings.toml_file import validate
+from recordings.job_files.schema import Tables
 from rotorlab.rotor_types import (
-    Tables,
-    converted,
-    corrected,
+    SAVED_JOB_KEYS,
     file_stem,
+    in_other_units,
     load_type,
-    require_complete,
     rotor_job,
     save_type,
     saved_types,
@@ -24,47 +23,52 @@ from rotorlab.rotor_types import (
     starting_rotor,
     tables_of,
 )
-from rotorlab.workflow.guide import JobState
+from rotorlab.workflow.setup import readings_a_run
+from rotorlab.workflow.state import JobState
 from ui.plots.figure_view import FigureView
 from ui.plots.jobs.job_views import angles_caption
 from ui.plots.jobs.plane import PlanePicture
 from ui.plots.jobs.sketch import RotorSketch
 from ui.plots.panels import Drawing, Figure
 from ui.window.forms import Form, Rows
-from ui.window.page import AppContext, Page, ask_to_save
+from ui.window.page import AppContext, Page, Tab, ask_to_save
 from ui.window.setup.rotor_fields import PLANE_FIELDS, ROTOR_FIELDS
 from ui.window.widgets import (
+    Combo,
     Label,
     Lines,
     button,
     card,
     column,
-    combo,
     row,
     scrolled,
     side_card,
+    warning_lines,
     with_key,
 )
 
 _MORE = "\N{HORIZONTAL ELLIPSIS}"
 _NEW, _FROM_FILE = "A new rotor", f"From a job file{_MORE}"
-_REUSE = ("influence_from", "calibration", "influence")
+_REUSE = (*SAVED_JOB_KEYS, "influence")
+_UNIT_KEYS = ("units.mass", "units.length")
+_LEAST_DRAG = 5  # pixels; a shorter move is a click
 
 
 class RotorPage(Page):
-    """``by_amplitude`` and ``path`` are set by whoever knows them."""
+    """The page with the rotor's form. The window sets ``by_amplitude`` and ``path``."""
 
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
         self.by_amplitude = False
         self.path: Path | None = None
         self._tables: Tables = {}
-        self._units: tuple[str, ...] = ()
+        self._units = Conventions()
+        self._readings: int | None = None
         self._offered: Tables | None = None
         self._job: Job | None = None
-        self._chosen, self._untouched = 0, True
+        self._chosen, self._untouched, self._complete = 0, True, False
         self._folder = context.home / "rotor-types"
-        self.types = combo((), self._choose_type)
+        self.types = Combo((), self._choose_type)
         self.types.setMinimumWidth(80)
         self.form, self.planes = Form(ROTOR_FIELDS), Rows("plane", PLANE_FIELDS)
         self.problem, self._file = Lines(), Label(role="quiet", wraps=True)
@@ -101,7 +105,7 @@ class RotorPage(Page):
         self._tables, self._chosen = tables, 0
         self.form.load(tables)
         self.planes.load(tables["plane"])
-        self._units = tuple(self.form.editors[f"units.{key}"].text for key in ("mass", "length"))
+        self._units = self._chosen_units()
         self._update()
 
     def use_type(self, path: Path) -> None:
@@ -116,36 +120,30 @@ class RotorPage(Page):
 
     def take_after(self, finished: JobState) -> None:
         """The next rotor of a job's type. It reuses the coefficients, if they are sound."""
-        solution = finished.solution
         self.load(tables_of(finished.job))
-        sound = (
-            solution
-            and not solution.warnings
-            and solution.influence
-            and solution.influence[0][0].phased
-        )
-        self.reuse_from(finished.path if sound else None)
+        self.reuse_from(finished.path if finished.has_reusable_coefficients else None)
 
     def reuse_from(self, path: Path | None) -> None:
         """Take the coefficients of a finished job, so that one run gives the correction."""
         self._tables = {key: value for key, value in self._tables.items() if key not in _REUSE}
-        self._tables |= {"influence_from": str(path.resolve())} if path else {}
+        if path:
+            self._tables["influence_from"] = str(path.resolve())
         self._edited()
 
     def refresh(self) -> None:
         machine = self.worker.machine
-        if (
-            self._untouched
-            and not self.worker.busy
-            and (offer := starting_rotor(machine.rig)) != self._offered
-        ):
+        offer = starting_rotor(machine.rig) if self._untouched else self._offered
+        if offer and offer != self._offered and not self.worker.busy:
             self._offered = offer
             self.load(offer)
+        if self._tables and readings_a_run(machine.rig) != self._readings:
+            self._readings = readings_a_run(machine.rig)
+            self._update()
         if (focused := self.planes.focused_row()) not in (None, self._chosen):
             self._chosen = focused or 0
             self._draw()
         assert self.main is not None
-        self.main.setEnabled(not self.worker.busy and not self.problem.text)
+        self.main.setEnabled(not self.worker.busy and self._complete)
         is_open = self.worker.job_state is not None
         self.main.setText(with_key("Begin a new job" if is_open else "Begin the job", "Enter"))
         self.correct.setVisible(is_open)
@@ -162,60 +160,50 @@ class RotorPage(Page):
 
     def _edited(self) -> None:
         self._untouched = False
-        units = (self.form.editors[f"units.{key}"].text for key in ("mass", "length"))
-        if tuple(units) != self._units:
+        if self._chosen_units() != self._units:
             self._change_units()
         self._update()
 
+    def _chosen_units(self) -> Conventions:
+        mass, length = (self.form.editors[key].value for key in _UNIT_KEYS)
+        return Conventions(mass_unit=mass, length_unit=length)
+
     def _change_units(self) -> None:
-        editors = [self.form.editors[f"units.{key}"] for key in ("mass", "length")]
         try:
-            old, new = (
-                validate(JobTable, {"units": {"mass": mass, "length": length}}).conventions
-                for mass, length in (self._units, [each.text for each in editors])
-            )
-            self.load(converted(self._stored(), old, new))
+            self.load(in_other_units(self._stored(), self._units, self._chosen_units()))
         except InputError as error:
             self.context.tell(f"The units stay as they were: {error}")
-            for each in editors:
-                each.load(self._tables)
+            for key in _UNIT_KEYS:
+                self.form.editors[key].load(self._tables)
 
     def _update(self) -> None:
         reused = any(key in self._tables for key in _REUSE)
         self.reuse.setText("Make trial runs after all" if reused else f"Reuse coefficients{_MORE}")
+        donor = Path(str(self._tables.get("influence_from", ""))).name or "the rotor file"
+        self._reusing.say(f"No trial runs: the coefficients are those of {donor}.")
+        self._reusing.setVisible(reused)
         try:
-            tables = self._stored()
-            # The saved job is read only when this one begins.
-            self._job = rotor_job({k: v for k, v in tables.items() if k not in _REUSE[:2]})
-            if not reused:
-                require_complete(self._job)
-            self.problem.say([])
-            donor = Path(str(self._tables.get("influence_from", ""))).name
-            self._reusing.say(
-                f"No trial runs: the coefficients are those of {donor or 'the rotor file'}."
-            )
-            self._reusing.setVisible(reused)
+            self._job = rotor_job(self._stored(), with_saved=False)  # that is read when it begins
+            problem = None if reused else missing_details(self._job)
         except InputError as error:
-            self.problem.say([(str(error)[0].upper() + str(error)[1:], "warning")])
+            problem = error
+        self._complete = problem is None
+        self.problem.complain(problem)
+        if self._job and not problem:
+            self.problem.say(warning_lines(setup_warnings(self._job, self._readings)))
         self._draw()
 
     def _draw(self) -> None:
         if (job := self._job) is None:
             return
-        mass, length = job.conventions.mass_unit, job.conventions.length_unit
-        for key, text in (
-            ("z", f"At, {length}"),
-            ("radius", f"Radius, {length}"),
-            ("stock", f"Stock, {mass}"),
-        ):
-            self.planes.headings[key].say(text)
-        for key, text in (("bearing", "Bearings at"), ("rotor.centre", "Mass centre at")):
-            self.form.labels[key].say(f"{text}, {length}")
+        for field in ROTOR_FIELDS:
+            self.form.labels[field.key].say(field.label_in(job.conventions))
+        for field in PLANE_FIELDS:
+            self.planes.headings[field.key].say(field.label_in(job.conventions))
         self._chosen = min(self._chosen, len(job.planes) - 1)
         rig = self.worker.machine.rig
-        mark = (
-            "the zero mark" if self.by_amplitude or (rig and not rig.has_tach) else "the tach mark"
-        )
+        untimed = self.by_amplitude or (rig and not rig.has_tach)
+        mark = "zero mark" if untimed else "tach mark"
         pictures = (
             RotorSketch(job, self._chosen),
             PlanePicture(job, job.planes[self._chosen], worded=False, mark=mark),
@@ -229,13 +217,14 @@ class RotorPage(Page):
             self.planes.rows[index]["radius"].widget.setFocus()
 
     def _dragged(self, drawing: Drawing, start: complex, now: complex, area: QRectF) -> None:
-        if not isinstance(drawing, RotorSketch) or abs(now - start) < 5:
+        if not isinstance(drawing, RotorSketch) or abs(now - start) < _LEAST_DRAG:
             return
         if (index := drawing.plane_at(start, area)) is not None:
             key, metres = drawing.dragged(index, start, now, area)
             editor = self.planes.rows[index][key].widget
             assert isinstance(editor, QLineEdit)
-            editor.setText(f"{float(f'{round(metres, 3) / drawing.job.conventions.metres:.4g}'):g}")
+            typed = f"{round(metres, 3) / drawing.job.conventions.metres:.4g}"
+            editor.setText(f"{float(typed):g}")
             editor.setFocus()
             self._edited()
 
@@ -296,15 +285,15 @@ class RotorPage(Page):
     def _correct(self) -> None:
         if described := self._job:
             simulated = self.worker.machine.simulated
-            self.worker.guide(
-                lambda g: g.describe(corrected(g.worksheet.job, described, simulated))
-            )
-            self.context.asked_for.emit("Balance")
+            self.worker.move(lambda workflow: workflow.describe(described, simulated))
+            self.context.asked_for.emit(Tab.BALANCE)
 
     def _begin(self) -> None:
         machine = self.worker.machine
         try:
-            require_complete(job := rotor_job(self._stored()))
+            job = rotor_job(self._stored())
+            if problem := missing_details(job):
+                raise problem
         except RotorlabError as error:
             self.context.tell(error)
             return

@@ -11,28 +11,35 @@ from processing.sweeps.rundown import Rundown
 from recordings.hdf5.store import free_name
 from rotorlab.rigs.connection import Rest
 from rotorlab.threads import run_in_thread
-from rotorlab.workflow.worksheet import recording_cycle
+from rotorlab.workflow.runs import recording_cycle
 from ui.window.page import AppContext, Page
-from ui.window.signals.numbers import (
-    NUMBERS_WIDTH,
-    Text,
-    reading_lines,
-    resonance_lines,
+from ui.window.signals.numbers import NUMBERS_WIDTH, Text, reading_lines, resonance_lines
+from ui.window.signals.views import ViewData, Views
+from ui.window.widgets import (
+    Choice,
+    Lines,
+    button,
+    card,
+    column,
+    row,
+    scrolled,
+    side_card,
     warning_lines,
+    with_key,
 )
-from ui.window.signals.views import Material, Views
-from ui.window.widgets import Lines, button, card, column, combo, row, scrolled, side_card, with_key
 
-_KINDS = ("At steady speed", "The run-down")
+_RUNDOWN = {False: "At steady speed", True: "The run-down"}
 _READABLE = 0.3  # seconds for which numbers stand still
 
 
 class LivePage(Page):
+    """The analysis views on the rig's live signals."""
+
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
         self.views, self.numbers = Views(context.theme), Lines(2)
         self.figure_view = self.views.figure_view
-        self.kind = combo(_KINDS, lambda: None)
+        self.kind = Choice(_RUNDOWN)
         self.main = button("", self._record_or_end, "main")
         self._recording: Path | None = None
         self._fit: tuple[Scope, Future[Rundown | None]] | None = None
@@ -57,7 +64,7 @@ class LivePage(Page):
             self.numbers.say([])
             return
         rundown = self._sweeps(scope, machine.rest is not Rest.TURNING)
-        self.views.show_material(Material(scope, moving=True, rundown=rundown))
+        self.views.show_data(ViewData(scope, moving=True, rundown=rundown))
         if time.monotonic() - self._written_at > _READABLE:
             self._written_at = time.monotonic()
             self.numbers.say(self._lines(scope, rundown))
@@ -71,18 +78,16 @@ class LivePage(Page):
                 self.context.tell(f"The recording is saved as {path}", replay, fine=True)
 
     def _lines(self, scope: Scope, rundown: Rundown | None) -> Text:
-        lines: Text = (
-            [(f"Recording to {self._recording.name}", "instruction")] if self._recording else []
-        )
+        lines: Text = []
+        if self._recording:
+            lines.append((f"Recording to {self._recording.name}", "instruction"))
         if self.views.shows_lab:
             return lines + self.views.lab.lines()
         lines.append(("At this moment", "kicker"))
-        found = scope.measurement()
-        lines += (
-            reading_lines(found, Conventions())
-            if found
-            else [("No turns are being followed.", "quiet")]
-        )
+        if found := scope.measurement():
+            lines += reading_lines(found, Conventions())
+        else:
+            lines.append(("No turns are being followed.", "quiet"))
         if rundown:
             lines += [("", "quiet"), ("Since the last start", "kicker"), *resonance_lines(rundown)]
             lines += warning_lines(rundown.warnings)
@@ -101,9 +106,11 @@ class LivePage(Page):
     def _record_or_end(self) -> None:
         if self._recording:
             status = self.worker.machine.status
-            begun = status and status.state in (State.MEASURE, State.COAST)
-            (self.worker.enough if begun else self.worker.stop)()
+            if status and status.state in (State.MEASURE, State.COAST):
+                self.worker.enough()
+            else:
+                self.worker.stop()
         elif rig := self.worker.machine.rig:
             path = free_name(str(self.context.folder / "recording"))
-            if self.start_free(recording_cycle(rig, None, self.kind.currentIndex() == 1), path):
+            if self.start_free(recording_cycle(rig, None, self.kind.chosen), path):
                 self._recording = path

@@ -1,12 +1,9 @@
 """The numbers that stand beside the analysis views, as lines with their roles."""
 
-from collections.abc import Iterable
-
 from balancing.model.conventions import Conventions
-from processing.errors import Caution
 from processing.orders.steady import Measurement
 from processing.sweeps.rundown import Rundown
-from ui.plots.polar import doubt_of, vector_text
+from ui.plots.polar import reading_u95_text, vector_text
 from ui.plots.signals.sweep_views import resonance_text
 
 Text = list[tuple[str, str]]
@@ -27,7 +24,7 @@ def reading_lines(found: Measurement, conventions: Conventions) -> Text:
     for each in found.readings[:_MOST_READINGS]:
         lines.append((each.name, "kicker"))
         lines.append((vector_text(each, conventions), "number"))
-        lines.append((doubt_of(each, conventions), "quiet"))
+        lines.append((reading_u95_text(each, conventions), "quiet"))
     return lines
 
 
@@ -36,20 +33,10 @@ def resonance_lines(found: Rundown) -> Text:
     for sweep in found.sweeps[-4:]:
         modes = {r.natural_rpm: r for curve in sweep.channels for r in curve.resonances}
         name = "Run-up" if sweep.direction == "up" else "Run-down"
-        lines.append(
-            (
-                f"{name}, {sweep.channels[0].rpm[0]:.0f} to {sweep.channels[0].rpm[-1]:.0f} rpm",
-                "instruction",
-            )
-        )
-        ordered = sorted(modes.values(), key=lambda each: each.rpm)
-        lines += [(resonance_text(each), "quiet") for each in ordered] or [
-            ("no resonance", "quiet")
-        ]
+        rpm = sweep.channels[0].rpm
+        lines.append((f"{name}, {rpm[0]:.0f} to {rpm[-1]:.0f} rpm", "instruction"))
+        texts = [resonance_text(each) for each in sorted(modes.values(), key=lambda r: r.rpm)]
+        lines += [(text, "quiet") for text in texts or ["no resonance"]]
     if found.balancing_rpm:
         lines.append((f"Balance at about {found.balancing_rpm:.0f} rpm.", "instruction"))
     return lines
-
-
-def warning_lines(warnings: Iterable[Caution]) -> Text:
-    return [(f"Warning: {each.message}", "warning") for each in dict.fromkeys(warnings)]

@@ -15,15 +15,15 @@ from PySide6.QtWidgets import QWidget
 from processing.errors import Caution, RotorlabError
 from processing.lab.oscillograms.scales import NoStrokeError
 from processing.signals import Header, Source
-from rotorlab.rotor_types import Tables
+from recordings.job_files.schema import Tables
 from rotorlab.threads import run_in_thread
 from ui.plots.panels import Figure, notice
 from ui.text.printable import printable
 from ui.text.quantities import PLUS_MINUS
 from ui.window.dialogs import FormDialog
 from ui.window.forms import Field
-from ui.window.signals.numbers import Text, warning_lines
-from ui.window.widgets import button, combo
+from ui.window.signals.numbers import Text
+from ui.window.widgets import Combo, button, warning_lines
 
 if TYPE_CHECKING:
     from processing.lab.oscillograms.oscillogram import Oscillogram
@@ -45,7 +45,7 @@ _NUMBERS = (
     Field(
         "mechanism",
         "Theory",
-        choices={"the nearer one": None, "yoke": "yoke", "slider-crank": "slider-crank"},
+        choices={None: "the nearer one", "yoke": "yoke", "slider-crank": "slider-crank"},
     ),
 )
 
@@ -62,7 +62,7 @@ class OscillogramView:
     def __init__(self, parent: QWidget) -> None:
         self._parent = parent
         self.set_up = button("Set up\N{HORIZONTAL ELLIPSIS}", self._ask)
-        self.shows = combo(("Motion", "Work"), lambda: None)
+        self.shows = Combo(("Motion", "Work"), lambda: None)
         self.found: Oscillogram | None = None
         self._given: Tables = {}
         self._header: Header | None = None
@@ -128,7 +128,7 @@ class OscillogramView:
 
     def _ask(self) -> None:
         names = [printable(each.name) for each in self._header.channels] if self._header else []
-        choices = {"automatic": None} | {f"{n} {name}": str(n) for n, name in enumerate(names, 1)}
+        choices = {None: "automatic"} | {str(n): f"{n} {name}" for n, name in enumerate(names, 1)}
         fields = [Field(key, label, choices=choices) for key, label in _CHANNELS.items()]
         about = (
             "Channels are found by unit or by name. If you choose one motion, choose all you have."

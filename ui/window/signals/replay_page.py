@@ -6,86 +6,91 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple, get_args
 
 from PySide6.QtWidgets import QDoubleSpinBox
 
 from balancing.model.conventions import Conventions
 from processing.errors import Caution, RotorlabError
+from processing.signals import Edge
 from processing.spectra.inspection import Inspection
+from processing.units import TimeUnit
 from recordings.importers.opening import ReadOptions
 from recordings.importers.tables.timing import UnknownRateError
+from recordings.job_files.schema import Tables
 from recordings.playback import Playable, open_playable
 from recordings.replay import Stretch
 from recordings.wiring import Wiring
 from rotorlab.player import Player
-from rotorlab.rotor_types import Tables
 from rotorlab.threads import run_in_thread
 from ui.text.printable import printable
 from ui.window.dialogs import FormDialog
 from ui.window.forms import Field
 from ui.window.page import AppContext, Page
-from ui.window.signals.numbers import (
-    NUMBERS_WIDTH,
-    Text,
-    reading_lines,
-    resonance_lines,
-    warning_lines,
-)
+from ui.window.signals.numbers import NUMBERS_WIDTH, Text, reading_lines, resonance_lines
 from ui.window.signals.timeline import Timeline, clock
-from ui.window.signals.views import Material, Views
+from ui.window.signals.views import SignalView, ViewData, Views
 from ui.window.widgets import (
+    Choice,
+    Combo,
     Label,
     Lines,
     button,
     card,
     column,
-    combo,
     framed,
     row,
     scrolled,
     side_card,
+    warning_lines,
     with_key,
 )
 
-_SPEEDS = {f"{speed:g}\N{MULTIPLICATION SIGN}": speed for speed in (0.1, 0.25, 0.5, 1, 2, 4, 16)}
+_SPEEDS = {speed: f"{speed:g}\N{MULTIPLICATION SIGN}" for speed in (0.1, 0.25, 0.5, 1, 2, 4, 16)}
+_TIME_UNITS = {None: "what it says"} | {unit: unit for unit in get_args(TimeUnit)}
 _CLOCK_FIELDS = (
     Field("rate", "Sample rate, Hz", hint="if the file has no time"),
     Field("time_column", "Time column", str, hint="automatic; a name or number"),
-    Field(
-        "time_unit",
-        "Its time is in",
-        choices={"what it says": None, "s": "s", "ms": "ms", "us": "us"},
-    ),
+    Field("time_unit", "Its time is in", choices=_TIME_UNITS),
 )
+_EDGES: dict[Edge, str] = {"rising": "rising", "falling": "falling"}
+_SEEK = 0.02  # of the recording, for an arrow key
+_LONGEST_TICK = 0.2  # seconds; after a stall the playhead does not jump
 _READABLE = 0.3  # seconds for which numbers stand still
 
 
+class _Opening(NamedTuple):
+    path: Path
+    options: ReadOptions
+    wiring: Wiring
+    result: Future[Playable]
+
+
 class ReplayPage(Page):
+    """The analysis views on a file, with its timeline and transport."""
+
     typing_takes_enter = False
 
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
         self.player: Player | None = None
-        self._opening: tuple[Path, ReadOptions, Wiring, Future[Playable]] | None = None
+        self._opening: _Opening | None = None
         self._averaged = True
         self._warnings: tuple[Caution, ...] = ()
         self._wired = (0, "")
         self._ticked = self._written_at = time.monotonic()
-        self.views, self.numbers, self.timeline = (
-            Views(context.theme),
-            Lines(2),
-            Timeline(context.theme),
-        )
+        self.views, self.numbers = Views(context.theme), Lines(2)
+        self.timeline = Timeline(context.theme)
         self.figure_view = self.views.figure_view
         self.timeline.sought.connect(self.seek)
         self.timeline.selected.connect(self._select)
         self.play = button("", self.toggle, "strong")
         self.play.setFixedWidth(150)
-        self.speed = combo(_SPEEDS, lambda: None)
-        self.speed.setCurrentIndex(3)
+        self.speed = Choice(_SPEEDS)
+        self.speed.choose(1)
         self.start, self.end = (QDoubleSpinBox(decimals=3, suffix=" s") for _ in range(2))
-        self.run, self.tach, self.edge = (combo((), self._reopen) for _ in range(3))
-        self.edge.addItems(["rising", "falling"])
+        self.run, self.tach = Combo((), self._reopen), Combo((), self._reopen)
+        self.edge = Choice(_EDGES, self._reopen)
         self.tach.setMaximumWidth(180)
         self._name, self._clock = Label(role="state", wraps=True), Label(role="instruction")
         self.main = button("", self._analyse_or_open, "main")
@@ -107,12 +112,8 @@ class ReplayPage(Page):
         self.setLayout(row(left, side, grows=left))
 
     def open(self, path: Path, options: ReadOptions, wiring: Wiring) -> None:
-        self._opening = (
-            path,
-            options,
-            wiring,
-            run_in_thread(lambda: open_playable(path, options, wiring)),
-        )
+        result = run_in_thread(lambda: open_playable(path, options, wiring))
+        self._opening = _Opening(path, options, wiring, result)
 
     def load(self, playable: Playable) -> None:
         same = self.player and self.player.playable.path == playable.path
@@ -132,11 +133,11 @@ class ReplayPage(Page):
         self.tach.addItem("Tach: the device's" if tach and tach.kind == "events" else "No tach")
         self.tach.addItems([f"Tach: {printable(channel.name)}" for channel in header.channels])
         self.tach.setCurrentIndex(tach.channel + 1 if tach and tach.channels else 0)
-        self.edge.setCurrentText(tach.edge if tach else "rising")
+        self.edge.choose(tach.edge if tach else "rising")
         self.edge.setEnabled(tach is not None and tach.kind == "channel")
-        self._wired = self.tach.currentIndex(), self.edge.currentText()
+        self._wired = self.tach.currentIndex(), self.edge.chosen
         if not same:
-            self.views.switch.choose("Waveform")
+            self.views.switch.choose(SignalView.WAVEFORM)
         self._written_at = 0.0
 
     def unload(self) -> None:
@@ -161,15 +162,14 @@ class ReplayPage(Page):
         if key == "Space":
             self.toggle()
         elif player and key in steps:
-            self.seek(
-                min(max(player.position + steps[key] * player.duration / 50, 0), player.duration)
-            )
+            place = player.position + steps[key] * _SEEK * player.duration
+            self.seek(min(max(place, 0), player.duration))
         super().press(key)
 
     def refresh(self) -> None:
         self._finish_opening()
         elapsed, self._ticked = time.monotonic() - self._ticked, time.monotonic()
-        self._reading(lambda player: player.advance(min(elapsed, 0.2)))
+        self._reading(lambda player: player.advance(min(elapsed, _LONGEST_TICK)))
         player = None if self._opening else self.player
         assert self.main is not None
         self.main.setText(with_key("Analyze" if player else "Open\N{HORIZONTAL ELLIPSIS}", "Enter"))
@@ -181,11 +181,11 @@ class ReplayPage(Page):
         if player is None:
             nothing = "No file is open", "Open a recording, or drop one on this window."
             self.views.show_notice(
-                *([f"Opening {self._opening[0].name}"] if self._opening else nothing)
+                *([f"Opening {self._opening.path.name}"] if self._opening else nothing)
             )
             self.numbers.say([])
             return
-        player.speed = _SPEEDS[self.speed.currentText()]
+        player.speed = self.speed.chosen
         self.play.setText(with_key("Pause" if player.playing else "Play", "Space"))
         self._clock.say(f"{clock(player.position)} / {clock(player.duration)}")
         self.timeline.follow(player, (self.start.value(), self.end.value()), self.context.theme)
@@ -193,8 +193,8 @@ class ReplayPage(Page):
         done = analysis.result.done()
         found = analysis.result.result() if done and not analysis.result.exception() else None
         start = analysis.first / player.header.rate
-        self.views.show_material(
-            Material(
+        self.views.show_data(
+            ViewData(
                 player.scope,
                 player.playing,
                 found,
@@ -232,11 +232,8 @@ class ReplayPage(Page):
         if playable.doubt:
             lines.append((f"No tach is taken: {playable.doubt}. Choose it above.", "warning"))
         if not self._averaged and (now := player.scope.measurement()):
-            lines += [
-                ("At the playhead", "kicker"),
-                *reading_lines(now, conventions),
-                ("", "quiet"),
-            ]
+            lines.append(("At the playhead", "kicker"))
+            lines += [*reading_lines(now, conventions), ("", "quiet")]
         stretch = f"{analysis.first / rate:.3f} to {analysis.end / rate:.3f} s"
         lines.append(("The whole recording" if analysis is player.whole else stretch, "kicker"))
         if not done:
@@ -273,18 +270,18 @@ class ReplayPage(Page):
     def _reopen(self) -> None:
         if self.player is None:
             return
-        playable, chosen = self.player.playable, (self.tach.currentIndex(), self.edge.currentText())
+        playable, chosen = self.player.playable, (self.tach.currentIndex(), self.edge.chosen)
         wiring = playable.wiring
         if chosen[0] != self._wired[0]:
             wiring = replace(wiring, tach=chosen[0] or "none", pulses=None, counts_per_turn=None)
         if chosen[1] != self._wired[1]:
-            wiring = replace(wiring, edge="falling" if self.edge.currentIndex() else "rising")
+            wiring = replace(wiring, edge=self.edge.chosen)
         self.open(playable.path, replace(playable.options, run=self.run.currentData()), wiring)
 
     def _finish_opening(self) -> None:
-        if not self._opening or not self._opening[3].done():
+        if not self._opening or not self._opening.result.done():
             return
-        if self._opening[3].exception() and self.worker.machine.cycling:
+        if self._opening.result.exception() and self.worker.machine.cycling:
             return  # it may need a dialog
         (path, options, wiring, result), self._opening = self._opening, None
 

@@ -12,11 +12,13 @@ from ui.plots.canvas import LEFT, Canvas
 from ui.plots.theme import Theme, tint
 
 _EDGE, _SCALE = 8, 16  # pixels
+_IN_MINUTES = 240  # seconds; a longer recording has its scale in minutes
 
 
-def clock(seconds: float, decimals: int = 2) -> str:
-    minutes, rest = divmod(round(seconds, decimals), 60)
-    return f"{minutes:.0f}:{rest:0{2 + bool(decimals) + decimals}.{decimals}f}"
+def clock(seconds: float) -> str:
+    """A time like 1:02.50."""
+    minutes, rest = divmod(round(seconds, 2), 60)
+    return f"{minutes:.0f}:{rest:05.2f}"
 
 
 def _step(least: float) -> float:
@@ -25,6 +27,8 @@ def _step(least: float) -> float:
 
 
 class Timeline(QWidget):
+    """The strip under a replay. Its signals carry seconds."""
+
     sought = Signal(float)
     selected = Signal(float, float)
 
@@ -45,9 +49,8 @@ class Timeline(QWidget):
             self.update()
 
     def x_of(self, seconds: float) -> float:
-        return _EDGE + (self.width() - 2 * _EDGE) * seconds / (
-            self._player.duration if self._player else 1
-        )
+        duration = self._player.duration if self._player else 1
+        return _EDGE + (self.width() - 2 * _EDGE) * seconds / duration
 
     def _seconds(self, x: float) -> float:
         share = min(max((x - _EDGE) / (self.width() - 2 * _EDGE), 0), 1)
@@ -77,11 +80,8 @@ class Timeline(QWidget):
             canvas = Canvas(painter, theme)
             first, last = map(self.x_of, self._stretch)
             if last - first < self.width() - 2 * _EDGE - 1:
-                canvas.box(
-                    QRectF(first, 1, last - first, height - 2),
-                    tint(theme.weight, 0.2),
-                    theme.weight,
-                )
+                stretch = QRectF(first, 1, last - first, height - 2)
+                canvas.box(stretch, tint(theme.weight, 0.2), theme.weight)
             x = self.x_of(player.position)
             canvas.line((x, x + 1j * height), theme.ink, 2)
             canvas.polygon((x - 6, x + 6, x + 8j), theme.ink)
@@ -105,12 +105,9 @@ class Timeline(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
             lower = [each.conjugate() + 1j * height for each in reversed(upper)]
             canvas.polygon([*upper, *lower], tint(theme.accent, 0.6))
-            long = player.duration > 240
-            step = (
-                60 * math.ceil(_step(player.duration / 600))
-                if long
-                else _step(player.duration / 10)
-            )
+            step, long = _step(player.duration / 10), player.duration > _IN_MINUTES
+            if long:
+                step = 60 * math.ceil(_step(player.duration / 600))
             for seconds in np.arange(0, 0.96 * player.duration, step).tolist():
                 at = complex(self.x_of(seconds), height)
                 canvas.line((at, at + 8j), theme.edge)

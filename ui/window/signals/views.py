@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import dataclass, replace
+from enum import Enum
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
@@ -17,17 +18,30 @@ from ui.plots.signals import signal_views, sweep_views
 from ui.plots.theme import Theme
 from ui.text.printable import printable
 from ui.window.signals.oscillogram import OscillogramView
-from ui.window.widgets import Label, Switch, column, combo, row
+from ui.window.widgets import Choice, Combo, Label, Switch, column, row
 
-VIEWS = ("Waveform", "Spectrum", "Bode", "Polar", "Waterfall", "Orbit", "Oscillogram")
-_SPANS = {"10 ms": 0.01, "50 ms": 0.05, "200 ms": 0.2, "500 ms": 0.5, "1 s": 1.0, "3 s": 3.0}
-_RANGES = {"50 Hz": 50, "200 Hz": 200, "500 Hz": 500, "2 kHz": 2000, "10 kHz": 10_000, "All": 1e9}
+
+class SignalView(Enum):
+    """The analysis views. Each value is the words on its button."""
+
+    WAVEFORM = "Waveform"
+    SPECTRUM = "Spectrum"
+    BODE = "Bode"
+    POLAR = "Polar"
+    WATERFALL = "Waterfall"
+    ORBIT = "Orbit"
+    OSCILLOGRAM = "Oscillogram"
+
+
+_SPANS = {0.01: "10 ms", 0.05: "50 ms", 0.2: "200 ms", 0.5: "500 ms", 1.0: "1 s", 3.0: "3 s"}
+_RANGES = {50: "50 Hz", 200: "200 Hz", 500: "500 Hz", 2000: "2 kHz", 10_000: "10 kHz", 1e9: "All"}
 _SLOWER = 0.25  # seconds between pictures of the views that change slowly
-_MOST = {"Waveform": 4, "Spectrum": 4, "Waterfall": 2}  # sensors in one picture
+_FAST = (SignalView.WAVEFORM, SignalView.SPECTRUM)  # drawn at every frame, and with four sensors
+_AVERAGED = (SignalView.SPECTRUM, SignalView.ORBIT)  # these show a moment or a stretch's mean
 
 
 @dataclass(frozen=True, eq=False)
-class Material:
+class ViewData:
     """What there is to show: a moment in ``scope``, and perhaps a ``stretch`` from ``start`` s.
 
     Where both could give a view, ``averaged`` chooses the stretch. ``pending`` says that one is
@@ -47,24 +61,24 @@ class Material:
 
 
 class Views(QWidget):
+    """One picture, the switch that chooses its view, and that view's controls."""
+
     def __init__(self, theme: Theme) -> None:
         super().__init__()
-        self.switch, self.figure_view = Switch(VIEWS), FigureView(theme)
-        self.span, self.range = combo(_SPANS, self._redraw), combo(_RANGES, self._redraw)
-        self.span.setCurrentText("200 ms")
-        self.range.setCurrentText("200 Hz")
-        self.channels, self.across, self.up = (combo((), self._redraw) for _ in range(3))
+        self.switch, self.figure_view = Switch(SignalView), FigureView(theme)
+        self.span, self.range = Choice(_SPANS, self._redraw), Choice(_RANGES, self._redraw)
+        self.span.choose(0.2)
+        self.range.choose(200)
+        self.channels, self.across, self.up = (Combo((), self._redraw) for _ in range(3))
         self._against = Label("against", "quiet")
         self.lab = OscillogramView(self)
-        self._controls: dict[QWidget, tuple[str, ...]] = {
-            self.span: VIEWS[:1],
-            self.range: ("Spectrum", "Waterfall"),
-            self.channels: VIEWS[:5],
-            self.up: VIEWS[5:6],
-            self._against: VIEWS[5:6],
-            self.across: VIEWS[5:6],
-            self.lab.shows: VIEWS[6:],
-            self.lab.set_up: VIEWS[6:],
+        orbit, lab = {SignalView.ORBIT}, {SignalView.OSCILLOGRAM}
+        self._controls: dict[QWidget, set[SignalView]] = {
+            self.span: {SignalView.WAVEFORM},
+            self.range: {SignalView.SPECTRUM, SignalView.WATERFALL},
+            self.channels: set(SignalView) - orbit - lab,
+            **dict.fromkeys((self.up, self._against, self.across), orbit),
+            **dict.fromkeys((self.lab.shows, self.lab.set_up), lab),
         }
         for each in (self.channels, self.across, self.up):
             each.setMaximumWidth(170)
@@ -81,34 +95,32 @@ class Views(QWidget):
             self._drawn = lines
             self.figure_view.present(notice(*lines))
 
-    def show_material(self, found: Material) -> None:
+    def show_data(self, found: ViewData) -> None:
         if (header := found.scope.header) != self._header:
             self._header = header
             self.channels.clear()
             self._list_channels()
-            self.span.setCurrentText(
-                "200 ms" if header.tach and header.tach.kind != "none" else "1 s"
-            )
+            self.span.choose(0.2 if header.tach and header.tach.kind != "none" else 1.0)
             for index, box in enumerate((self.across, self.up)):
                 _fill(box, self._names(), min(index, len(header.sensors) - 1))
         view = self.switch.chosen
         if self.shows_lab:
             self._show_lab(found)
             return
-        follows = view == "Waveform" or (view in ("Spectrum", "Orbit") and not found.averaged)
+        follows = view is SignalView.WAVEFORM or (view in _AVERAGED and not found.averaged)
         follows |= found.stretch is None and not found.pending
         moment = (found.scope, found.scope.end, found.playhead, found.moving) if follows else None
         state = (view, id(found.stretch), id(found.rundown), found.pending, moment)
-        hurried = view in VIEWS[:2] or not found.moving or self._drawn is None
+        hurried = view in _FAST or not found.moving or self._drawn is None
         if state != self._drawn and (hurried or time.monotonic() - self._drawn_at > _SLOWER):
             self._drawn, self._drawn_at = state, time.monotonic()
             self.figure_view.present(self._figure(view, found))
 
     @property
     def shows_lab(self) -> bool:
-        return self.switch.chosen == "Oscillogram"
+        return self.switch.chosen is SignalView.OSCILLOGRAM
 
-    def _show_lab(self, found: Material) -> None:
+    def _show_lab(self, found: ViewData) -> None:
         samples = found.samples
         what = samples and (samples.first, samples.end)
         state = self.lab.follow(found.scope.header, what, lambda: samples or found.scope.memory())
@@ -124,7 +136,7 @@ class Views(QWidget):
 
     def _list_channels(self) -> None:
         """As many sensors as fit in the view, and then each on its own."""
-        names, most = self._names(), _MOST.get(self.switch.chosen, 2)
+        names, most = self._names(), 4 if self.switch.chosen in _FAST else 2
         groups = [list(range(n, min(n + most, len(names)))) for n in range(0, len(names), most)]
         before = self.channels.currentData()
         self.channels.clear()
@@ -146,28 +158,26 @@ class Views(QWidget):
     def _redraw(self) -> None:
         self._drawn = None
 
-    def _figure(self, view: str, found: Material) -> Figure:
+    def _figure(self, view: SignalView, found: ViewData) -> Figure:
         scope, stretch = found.scope, found.stretch
         header, chosen = scope.header, self.channels.currentData() or []
-        highest = _RANGES[self.range.currentText()]
-        if view == "Waveform":
-            seconds = min(_SPANS[self.span.currentText()], found.longest)
+        highest = self.range.chosen
+        if view is SignalView.WAVEFORM:
+            seconds = min(self.span.chosen, found.longest)
             tach = header.tach.channels[:1] if header.tach else ()
             indices = [*(header.sensors[index] for index in chosen), *tach]
             return signal_views.waveform(
                 scope.trace(seconds, found.moving, found.playhead), indices, seconds
             )
-        if view in ("Spectrum", "Orbit"):
+        if view in _AVERAGED:
             return self._steady_figure(view, found, chosen, highest)
         if found.pending:
             return notice("Analysing\N{HORIZONTAL ELLIPSIS}")
-        if view == "Waterfall":
+        if view is SignalView.WATERFALL:
             rows = stretch.waterfall if stretch else scope.waterfall()
-            return (
-                signal_views.waterfall(rows, chosen, highest, found.start)
-                if rows
-                else notice("Too short for a waterfall")
-            )
+            if rows is None:
+                return notice("Too short for a waterfall")
+            return signal_views.waterfall(rows, chosen, highest, found.start)
         rundown, turns = (
             (stretch.rundown, stretch.turns) if stretch else (found.rundown, scope.turns())
         )
@@ -180,14 +190,18 @@ class Views(QWidget):
         else:
             return _NO_TURNS
         curves = [curves[index] for index in chosen]
-        return sweep_views.bode(curves) if view == "Bode" else sweep_views.polar_of_sweeps(curves)
+        return (
+            sweep_views.bode(curves)
+            if view is SignalView.BODE
+            else sweep_views.polar_of_sweeps(curves)
+        )
 
     def _steady_figure(
-        self, view: str, found: Material, chosen: list[int], highest: float
+        self, view: SignalView, found: ViewData, chosen: list[int], highest: float
     ) -> Figure:
         stretch = found.stretch if found.averaged else None
         whole = stretch.with_orders if stretch else None
-        if view == "Orbit":
+        if view is SignalView.ORBIT:
             measurement = whole if stretch else found.scope.measurement()
             pair = self.across.currentIndex(), self.up.currentIndex()
             figure = signal_views.orbit(measurement, *pair) if measurement else _NO_TURNS

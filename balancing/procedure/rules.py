@@ -1,0 +1,99 @@
+"""Which jobs can be run, which are doubtful, and what may change once a job has runs."""
+
+from dataclasses import replace
+
+from balancing.measured.diagnosis import is_about_low_vibration
+from balancing.measured.prediction import share_left
+from balancing.model.job import BaseJob, Job, Run
+from balancing.model.rotor import known_radius
+from balancing.model.solution import Solution
+from balancing.verdict.tolerance import judge
+from processing.errors import Caution, InputError
+
+_POOR_CORRECTION = 0.5  # of the 1x vibration left; above it, balancing is hardly worth the work
+
+
+def require_planes(job: BaseJob) -> Job:
+    """The job, if it is one of trial runs with at least one plane."""
+    if not isinstance(job, Job) or not job.planes:
+        raise InputError(
+            "the rotor has no plane for trial runs", "Add one: in a file, as [[plane]]"
+        )
+    return job
+
+
+def missing_details(job: Job, speed_follows: bool = False) -> InputError | None:
+    """What would stop the job after its first run. That run may give the speed."""
+    missing = [f"the radius of plane {plane.name}" for plane in job.planes if not plane.radius]
+    if not job.rotor.mass:
+        missing.append("the mass")
+    if not (job.rotor.rpm or job.speeds or speed_follows):
+        missing.append("the speed")
+    if missing and not job.influence:
+        return InputError("a safe trial weight cannot be worked out", f"Give {', '.join(missing)}")
+    try:
+        if job.tolerance and (job.rotor.rpm or not speed_follows):
+            for plane in job.planes:
+                known_radius(plane, "for a verdict")
+            judge(job, None)
+    except InputError as error:
+        return error
+    return None
+
+
+def setup_warnings(job: BaseJob, readings: int | None = None) -> tuple[Caution, ...]:
+    """What is doubtful in a job that can be run. ``readings`` is their number in a run."""
+    warnings = []
+    in_service, balanced_at = job.tolerance.rpm if job.tolerance else None, job.rotor.rpm
+    if in_service and balanced_at and in_service < balanced_at:
+        message = (
+            f"The speed in service, {in_service:g} rpm, is under the balancing speed, "
+            f"{balanced_at:g} rpm. That loosens the tolerance. Check both speeds."
+        )
+        warnings.append(Caution("speed-differs", message))
+    if readings and len(job.planes) > readings:
+        message = (
+            f"{readings} sensor(s) cannot tell {len(job.planes)} planes apart, so the job can "
+            "get no pass. Take planes out, or add sensors."
+        )
+        warnings.append(Caution("dependent-planes", message))
+    return tuple(warnings)
+
+
+def redescribed(job: Job, described: Job, simulated: bool) -> Job:
+    """A job that is under way, with its rotor described again. Its runs must keep their meaning."""
+
+    def require_same(what: str, old: object, new: object) -> None:
+        if old != new:
+            raise InputError(f"the job's {what} cannot change any more", "Begin a new job")
+
+    both = (job, described)
+    require_same("planes", *([plane.name for plane in each.planes] for each in both))
+    if job.runs:
+        require_same("balancing speed", job.rotor.rpm, described.rotor.rpm)
+        senses = ((each.conventions.weight_angles, each.conventions.phase) for each in both)
+        require_same("senses of angle and phase", *senses)
+    if simulated or job.influence:
+        require_same("radii", *([round(p.radius or 0, 6) for p in each.planes] for each in both))
+    fields = ("planes", "rotor", "tolerance", "conventions")
+    return replace(job, **{name: getattr(described, name) for name in fields})
+
+
+def relevant_warnings(run: Run) -> tuple[Caution, ...]:
+    """A run's warnings. In a check or a deciding run, little vibration is the aim and no fault."""
+    if run.purpose not in ("check", "decide"):
+        return run.warnings
+    return tuple(each for each in run.warnings if not is_about_low_vibration(run, each))
+
+
+def is_undecided(solution: Solution) -> bool:
+    """Whether the runs allow more than one answer."""
+    return any(warning.code == "ambiguous" for warning in solution.warnings)
+
+
+def poor_correction(job: BaseJob, solution: Solution) -> float | None:
+    """The share of the 1x vibration that even the best weights leave, if that is most of it."""
+    if not isinstance(job, Job) or any(each.limited for each in solution.corrections):
+        return None
+    share = share_left(job, solution)
+    return share if share and share >= _POOR_CORRECTION else None

@@ -1,0 +1,119 @@
+"""The rules for putting a job on a rig, when it begins and when it is resumed."""
+
+from pathlib import Path
+
+import tomli_w
+
+from balancing.model.job import Job, Purpose, balancing_runs
+from balancing.model.rotor import Plane, Rotor, Tolerance
+from balancing.procedure.steps import Step
+from daq.machine import Machine
+from processing.errors import InputError, located
+from processing.vectors import Reading
+from recordings.hdf5.stored_jobs import read_stored
+from recordings.sourced_job import SourcedJob, is_simulated, require_edge_of_influence
+from recordings.toml_file import parse_toml
+from rotorlab.rigs.opening import Rig
+from rotorlab.rigs.schema import channel_entries, scheme_of
+
+
+def practice_job(rig: Rig, name: str) -> Job | None:
+    """An empty job for the rotor that a simulated rig carries. A real rig gives None."""
+    if rig.practice_rotor is None:
+        rig.require_rotor()
+        return None
+    specimen = rig.practice_rotor.specimen
+    places = enumerate(specimen.planes, 1)
+    planes = tuple(Plane(str(number), radius=specimen.radius, z=z) for number, z in places)
+    rotor = Rotor(name=name, mass=specimen.mass, rpm=rig.machine.rpm, bearings=specimen.bearings)
+    return Job(planes, rotor=rotor, tolerance=Tolerance(grade=specimen.grade))
+
+
+def run_rpm(job: Job, machine: Machine, purpose: Purpose = "initial") -> float | None:
+    """A run's set-point: the job's speed, else the rig's, else that of the job's first run."""
+    if purpose == "slow-roll" and machine.slow_roll_rpm:
+        return machine.slow_roll_rpm
+    earlier = (run.rpm for run in balancing_runs(job).values() if run.rpm)
+    return job.rotor.rpm or machine.rpm or next(earlier, None)
+
+
+def readings_a_run(rig: Rig | None) -> int | None:
+    """How many readings a run gives, where that is known before the first one."""
+    return len(rig.header.sensors) if rig and rig.machine.procedure == "steady" else None
+
+
+def expected_readings(job: Job, step: Step, rig: Rig | None) -> tuple[Reading, ...]:
+    """The sensors that must be read: those of the earlier runs, or else the rig's."""
+    slow = step.purpose == "slow-roll"
+    for run in job.runs:
+        if run.readings and not run.excluded and (run.purpose == "slow-roll") == slow:
+            return run.readings
+    if job.influence and not slow:
+        return tuple(row[0] for row in job.influence)
+    channels = [rig.header.channels[index] for index in rig.header.sensors] if rig else []
+    return tuple(Reading(0, name=each.name, unit=each.unit) for each in channels)
+
+
+def require_tach_choice(rig: Rig) -> None:
+    """A rig must name its tach, or say that it has none."""
+    if rig.header.tach is None:
+        raise InputError(
+            "the rig does not say which channel is its tach",
+            'Give --tach, or [tach] in a rig file; "none" is for a cradle',
+        )
+
+
+def require_fit_for(rig: Rig | None, job: Job) -> None:
+    """Refuse a job that the rig cannot run. Without a rig, the readings are typed."""
+    if job.influence_simulated and not (rig and rig.simulator):
+        raise InputError("the coefficients are a simulator's", "Make trial runs")
+    if rig is None:
+        return
+    rig.require_rotor()
+    require_tach_choice(rig)
+    rig.controller.require_allowed(run_rpm(job, rig.machine))
+    require_edge_of_influence(job, rig.header)
+    if rig.practice_rotor and len(job.planes) != (count := len(rig.practice_rotor.specimen.planes)):
+        raise InputError(
+            f"the simulator has {count} planes",
+            "Describe that rotor, or change the simulator's in a rig file",
+        )
+
+
+def job_to_resume(path: Path) -> SourcedJob:
+    """The stored job, if it is one that can go on."""
+    with located(str(path)):
+        stored = read_stored(path)
+        if not stored.job.planes:
+            raise InputError("it is a recording, not a balancing job", "Open it to replay it")
+    return stored
+
+
+def rig_to_resume(stored: SourcedJob, text: str) -> str:
+    """The rig file on which a job goes on. A short form changes only the source of its own."""
+    own, given = parse_toml(stored.rig), parse_toml(text)
+    if [*given] == ["source"] and scheme_of(own) == scheme_of(given):
+        text = stored.rig if given["source"] == own["source"] else tomli_w.dumps(own | given)
+    _require_same_sensors(stored, text)
+    return text
+
+
+def _require_same_sensors(stored: SourcedJob, text: str) -> None:
+    """A job goes on only with a rig that reads its vibration as before."""
+
+    def sensors(rig: str) -> object:
+        tables = parse_toml(rig)
+        keys = ("input", "sensitivity", "delay")
+        inputs = [[str(each.get(key)) for key in keys] for each in channel_entries(tables)]
+        simulator = (tables.get("source"), tables.get("simulator")) if is_simulated(rig) else None
+        return simulator, tables.get("skew"), inputs
+
+    if stored.rig and is_simulated(text) != is_simulated(stored.rig):
+        raise InputError("simulated runs and real ones cannot share a job", "Begin a new one")
+    pairs = zip(stored.runs, stored.recordings, strict=False)
+    measured = any(recording and not run.excluded for run, recording in pairs)
+    if stored.rig and measured and sensors(text) != sensors(stored.rig):
+        raise InputError(
+            "the job's runs were read with other inputs or sensitivities, or on another simulator",
+            "Put them back as they were; or exclude those runs, or begin a new job",
+        )

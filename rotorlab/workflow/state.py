@@ -1,0 +1,107 @@
+"""Where a job stands, and what follows from that. Front ends only read this."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from pathlib import Path
+
+from balancing.model.job import Job, Weight
+from balancing.model.solution import Correction, Solution, Verdict
+from balancing.parallelogram import Parallelogram
+from balancing.procedure.steps import Step, planes_to_trim
+from balancing.verdict.comparison import changed_since_check, check_run, standing_verdict
+from processing.errors import Caution, InputError
+
+
+class Stage(Enum):
+    """Each run goes through FIT, READY, RUNNING and REVIEW. A job ends at VERDICT, or is STUCK."""
+
+    FIT = auto()
+    READY = auto()
+    RUNNING = auto()
+    REVIEW = auto()
+    STUCK = auto()
+    VERDICT = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class JobState:
+    """A job at one moment.
+
+    Attributes:
+        step: The run to make next.
+        fitted: All that is to be on the rotor in that run.
+        aims: The corrections that the new weights make up.
+        chosen: The operator asked for the step, and so may take it back.
+        solution: The answer from the runs so far, if they give one.
+        setup_warnings: What is doubtful in the job itself, apart from its runs.
+        problem: Why the job is stuck.
+        just_measured: The live signals are still those of the last run.
+        stopped: The last try at this step gave no reading.
+    """
+
+    path: Path
+    job: Job
+    stage: Stage
+    step: Step | None = None
+    fitted: tuple[Weight, ...] = ()
+    aims: tuple[Correction, ...] = ()
+    chosen: bool = False
+    solution: Solution | None = None
+    setup_warnings: tuple[Caution, ...] = ()
+    constructions: tuple[Parallelogram, ...] = ()
+    problem: InputError | None = None
+    just_measured: bool = False
+    stopped: bool = False
+
+    @property
+    def last_run(self) -> int | None:
+        """The number of the last run that counts."""
+        numbers = (number for number, run in enumerate(self.job.runs, 1) if not run.excluded)
+        return max(numbers, default=None)
+
+    @property
+    def unreset_trip(self) -> str:
+        """The trip that ended the last run. It stays latched when the program starts again."""
+        runs = self.job.runs
+        return f"Run {len(runs)} ended with: {runs[-1].trip}." if runs and runs[-1].trip else ""
+
+    @property
+    def warnings(self) -> tuple[Caution, ...]:
+        """What to heed before the first run, before fitting a weight, and at the verdict."""
+        # A deciding run is the remedy for its solution's warnings, so they would only confuse.
+        deciding = self.step is not None and self.step.purpose == "decide"
+        of_solution = self.solution.warnings if self.solution and not deciding else ()
+        if self.last_run is None or self.stage is Stage.VERDICT:
+            return self.setup_warnings + of_solution
+        return of_solution
+
+    @property
+    def recovery_warnings(self) -> tuple[Caution, ...]:
+        """The warning that the last run was cut short, if it was."""
+        last = self.job.runs[-1].warnings if self.job.runs else ()
+        return tuple(each for each in last if each.code == "recovered")
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """The verdict on the rotor as it stands."""
+        return standing_verdict(self.job, self.solution) if self.solution else None
+
+    @property
+    def is_checked(self) -> bool:
+        """Whether the last run that counts has checked the weights that are on the rotor now."""
+        return check_run(self.job) is not None and not changed_since_check(self.job)
+
+    @property
+    def can_trim(self) -> bool:
+        """Whether a further correction and check run can make the result better."""
+        if self.solution is None or not self.solution.corrections:
+            return False
+        return not self.is_checked or bool(planes_to_trim(self.job, self.solution))
+
+    @property
+    def has_reusable_coefficients(self) -> bool:
+        """Whether the next rotor of this type needs no trial runs."""
+        solution = self.solution
+        if solution is None or solution.warnings or not solution.influence:
+            return False
+        return solution.influence[0][0].phased

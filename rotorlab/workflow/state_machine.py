@@ -1,0 +1,204 @@
+"""The moves from one state of a job to the next."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from dataclasses import replace
+from typing import Any
+
+from balancing.methods import solve
+from balancing.model.job import Job, Run, Weight, in_planes, on_rotor
+from balancing.model.purposes import with_purposes
+from balancing.parallelogram import parallelograms
+from balancing.procedure.fitting import changes, to_fit
+from balancing.procedure.rules import missing_details, redescribed, setup_warnings
+from balancing.procedure.steps import RUN_DOWNS, Step, next_step, step_of, trim_step
+from daq.control.spin import OnStatus
+from daq.machine import Machine
+from processing.errors import Caution, InputError
+from processing.vectors import Reading
+from recordings.hdf5.store import JobWriter
+from recordings.hdf5.stored_jobs import read_stored
+from recordings.sourced_job import require_same_tach
+from rotorlab.rigs.opening import Rig
+from rotorlab.workflow.runs import record_job_run
+from rotorlab.workflow.setup import readings_a_run, require_fit_for
+from rotorlab.workflow.state import JobState, Stage
+
+
+class Workflow:
+    """The state machine of a job. A front end shows its ``state``, and calls its moves.
+
+    Every run and every solution is in the file before the operator hears of it. One thread
+    makes the moves; any thread may read ``state``.
+
+    Args:
+        writer: The job's file.
+        rig: The rig, or None if the readings are typed.
+        by_amplitude: Typed readings have no phase.
+        drawn: The front end draws the parallelograms, so the states must hold them.
+    """
+
+    def __init__(
+        self, writer: JobWriter, rig: Rig | None, by_amplitude: bool = False, drawn: bool = False
+    ) -> None:
+        self._writer, self._drawn = writer, drawn
+        self.state = JobState(writer.path, writer.job, Stage.STUCK)
+        self._take_up(rig, by_amplitude)
+        self.advance()
+
+    @property
+    def job(self) -> Job:
+        return self._writer.job
+
+    def use_rig(self, rig: Rig | None) -> None:
+        """Go on with another rig, which may call for another procedure."""
+        before = replace(self._machine, rpm=None), self._readings
+        self._take_up(rig, by_amplitude=False)
+        if (replace(self._machine, rpm=None), self._readings) != before:
+            self.advance()
+
+    def advance(self) -> None:
+        """Go to whatever the runs so far call for."""
+        self.note_weights()
+        job, machine, solution = self.job, self._machine, None
+        state = JobState(self.state.path, job, Stage.VERDICT, setup_warnings=self._setup_warnings())
+        if self._drawn:
+            state = replace(state, constructions=parallelograms(job))
+        cradle, slow_roll = machine.procedure == "cradle", bool(machine.slow_roll_rpm)
+        try:
+            step = next_step(job, cradle=cradle, slow_roll=slow_roll, run_downs=self._run_downs)
+            if step is None or step.purpose == "check":
+                solution = solve(job)
+                self._writer.add_solution(solution)
+        except InputError as error:
+            self.state = replace(state, stage=Stage.STUCK, problem=error)
+            return
+        with suppress(InputError):  # the runs so far need give no answer yet
+            solution = solution or solve(job)
+        state = replace(state, solution=solution)
+        self.state = self._at(state, step, chosen=False) if step else state
+
+    def accept(self) -> None:
+        """Accept the run that was just made, unless the workflow has gone on by itself."""
+        if self.state.stage is Stage.REVIEW:
+            self.advance()
+
+    def fit(self, weights: tuple[Weight, ...]) -> None:
+        """The operator's word that these weights, and no others, are on the rotor."""
+        in_planes(self.job, weights)
+        aims = self.state.aims if weights == self.state.fitted else ()
+        self.state = replace(self.state, stage=Stage.READY, fitted=weights, aims=aims)
+
+    def spin(
+        self,
+        rig: Rig,
+        on_status: OnStatus | None = None,
+        cycle: AbstractContextManager[object] | None = None,
+    ) -> None:
+        """The operator's word to start the run that is ready. It is made inside ``cycle``."""
+        with self._running() as run:
+            require_fit_for(rig, self.job)
+            require_same_tach(read_stored(self.state.path), rig.header)
+            with cycle or nullcontext():
+                record_job_run(rig, self._writer, run, on_status)
+
+    def enter(self, readings: tuple[Reading, ...], rpm: float | None) -> None:
+        """Readings that were typed, for the run that is ready."""
+        with self._running() as run:
+            self._writer.add_run(replace(run, readings=readings, rpm=rpm))
+
+    def choose(self, step: Step) -> None:
+        """Make this run next, in place of the one that the procedure calls for."""
+        self.note_weights()
+        self.state = self._at(self.state, step, chosen=True)
+
+    def trim(self) -> None:
+        """Make a further correction, and check it."""
+        try:
+            self.choose(trim_step(self.job))
+        except InputError as error:  # no weight that the plane takes can make it
+            self.state = replace(self.state, stage=Stage.STUCK, problem=error)
+
+    def try_out(self, weights: tuple[Weight, ...]) -> None:
+        """Make a check run with weights of the operator's own choice."""
+        self.choose(Step("check", weights, self.job.runs[-1].cradle_plane))
+
+    def repeat(self, number: int) -> None:
+        """Make the run of this number again. The first one still counts."""
+        self.choose(step_of(with_purposes(self.job).runs[number - 1]))
+
+    def revise(self, number: int, **changed: Any) -> None:
+        """Change fields of a run, such as ``excluded`` or ``weights``. Its samples stay."""
+        self.note_weights()
+        runs = list(self.job.runs)
+        runs[number - 1] = run = replace(runs[number - 1], **changed)
+        if not run.excluded and not run.readings:
+            raise InputError(f"run {number} has no reading, so it cannot count", "Repeat it")
+        self._writer.update(replace(self.job, runs=tuple(runs)))
+        self.state = replace(self.state, fitted=on_rotor(self.job))
+        self.advance()
+
+    def describe(self, described: Job, simulated: bool) -> None:
+        """Keep the runs, and take the rotor's description from another job."""
+        self._writer.update(redescribed(self.job, described, simulated))
+        self.advance()
+
+    def note_weights(self) -> None:
+        """Store what was done to the rotor for a run that is not made, as an excluded run."""
+        state, runs = self.state, self.job.runs
+        if state.stage is Stage.READY and state.step:
+            turned = runs and runs[-1].cradle_plane != state.step.cradle_plane
+            if turned or state.fitted != on_rotor(self.job):
+                self._writer.add_run(replace(self._planned_run(), excluded=True))
+
+    def _take_up(self, rig: Rig | None, by_amplitude: bool) -> None:
+        self._readings = readings_a_run(rig)
+        if rig is None:
+            on_cradle = by_amplitude or any(run.cradle_plane for run in self.job.runs)
+            self._machine = Machine(procedure="cradle" if on_cradle else "steady")
+            self._run_downs = 1
+            return
+        self._machine, self._run_downs = rig.machine, RUN_DOWNS
+        if rig.description != read_stored(self.state.path).rig:
+            self._writer.set_rig(rig.description)
+
+    def _setup_warnings(self) -> tuple[Caution, ...]:
+        warnings = setup_warnings(self.job, self._readings)
+        if missing := missing_details(self.job, speed_follows=True):
+            message = f"The job will stop after its first run: {missing}"
+            warnings += (Caution("inconsistent", message),)
+        return warnings
+
+    def _planned_run(self) -> Run:
+        step = self.state.step
+        assert step is not None
+        return Run((), self.state.fitted, purpose=step.purpose, cradle_plane=step.cradle_plane)
+
+    @contextmanager
+    def _running(self) -> Iterator[Run]:
+        """The block makes the planned run. If it gives no reading, all is ready for another try."""
+        ready = self.state
+        if ready.stage is not Stage.READY or ready.step is None:
+            raise InputError("no run is ready", "Confirm the weights on the rotor first")
+        self.state = replace(ready, stage=Stage.RUNNING)
+        try:
+            yield self._planned_run()
+        finally:
+            job = self.job
+            made = len(job.runs) > len(ready.job.runs) and not job.runs[-1].excluded
+            stage = Stage.REVIEW if made else Stage.READY
+            self.state = replace(ready, job=job, stage=stage, just_measured=False, stopped=not made)
+        if made and ready.step.repeats > 1 and not job.runs[-1].warnings:
+            self.advance()
+        if made and job.runs[-1].readings[0].u95 is not None:
+            self.state = replace(self.state, just_measured=True)
+
+    def _at(self, state: JobState, step: Step, chosen: bool) -> JobState:
+        job = self.job
+        fitted, stage = to_fit(job, step), Stage.FIT
+        off, _, new = changes(job, fitted)
+        if job.runs and not (off or new) and job.runs[-1].cradle_plane == step.cradle_plane:
+            fitted, stage = on_rotor(job), Stage.READY  # there is nothing to do to the rotor
+        return replace(
+            state, job=job, stage=stage, step=step, fitted=fitted, aims=step.aims, chosen=chosen
+        )
