@@ -15,7 +15,7 @@ from recordings.hdf5.store import create_job
 from rotorlab.rigs.opening import Overrides, connect_rig
 from tests.fault_bench.model import GREETING
 
-_CLOCKED = ("controller", "drives.inverter", "drives.firmware", "sources.firmware_rig")
+_CLOCKED = ("control.controller", "drives.inverter", "drives.firmware", "sources.firmware_rig")
 _BUFFER = 4096  # bytes, as a serial port has
 
 
