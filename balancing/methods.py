@@ -32,8 +32,10 @@ def _solve_runs(job: Job) -> Findings:
     if any(run.cradle_plane for run in runs.values()):
         findings = solve_cradle(job)
     else:
-        seen = observe(job, runs)
-        findings = (solve_with_phase if seen.phased else solve_without_phase)(job, seen)
+        observations = observe(job, runs)
+        findings = (solve_with_phase if observations.phased else solve_without_phase)(
+            job, observations
+        )
     warnings = (*findings.solution.warnings, *speed_warnings(job), *run_warnings(job))
     return replace(findings, solution=replace(findings.solution, warnings=warnings))
 

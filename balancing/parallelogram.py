@@ -47,11 +47,11 @@ def parallelograms(job: Job) -> tuple[Parallelogram, ...]:
     found = []
     for part in parts:
         with suppress(InputError):
-            found += _drawn(with_purposes(part))
+            found += _construct(with_purposes(part))
     return tuple(found)
 
 
-def _drawn(job: Job) -> list[Parallelogram]:
+def _construct(job: Job) -> list[Parallelogram]:
     solution = solve(job)
     if not solution.corrections:
         return []

@@ -49,7 +49,7 @@ class Status:
 
 
 @dataclass(frozen=True)
-class Moment:
+class Snapshot:
     """Where the controller stands, for the checks. ``elapsed`` is the time in this ``state``.
 
     Speeds are in rpm: the operator's ``set_point``, the ``command`` that the drive has now, and the

@@ -72,16 +72,16 @@ class LinkageJob(BaseJob):
 
 
 def solve_linkage(job: LinkageJob) -> Findings:
-    speed = _require_complete(job)
+    speed = _checked_speed(job)
     before = _harmonics(job, speed)
     after = before.copy()
     weighting = np.repeat([1, 1 / job.reference_length], 3)
     names = [plane.name for plane in job.planes]
-    unbalance, doubt = np.zeros(len(names), dtype=complex), np.zeros(len(names))
+    unbalance, u95 = np.zeros(len(names), dtype=complex), np.zeros(len(names))
     warnings = []
     for order in sorted({abs(shaft.order) for shaft in job.shafts}):
-        carried = [(s, name) for s in job.shafts if abs(s.order) == order for name in s.planes]
-        effects = np.column_stack([_effect(job, shaft, name, speed) for shaft, name in carried])
+        on_shafts = [(s, name) for s in job.shafts if abs(s.order) == order for name in s.planes]
+        effects = np.column_stack([_effect(job, shaft, name, speed) for shaft, name in on_shafts])
         scaled = effects * weighting[:, None]
         inverse = np.linalg.pinv(scaled, rcond=1e-9)
         parts = -inverse * (weighting * before[order])
@@ -89,10 +89,10 @@ def solve_linkage(job: LinkageJob) -> Findings:
         found[np.abs(found) < 1e-10 * np.abs(parts).max()] = 0
         after[order] += effects @ found
         # In effects, a weight's angle counts the way that its shaft turns.
-        chosen = [names.index(name) for _, name in carried]
+        chosen = [names.index(name) for _, name in on_shafts]
         unbalance[chosen] = found.conj()
-        doubt[chosen] = job.input_error * np.linalg.norm(parts, axis=1)
-        if np.linalg.matrix_rank(scaled, tol=1e-9 * np.abs(scaled).max()) < len(carried):
+        u95[chosen] = job.input_error * np.linalg.norm(parts, axis=1)
+        if np.linalg.matrix_rank(scaled, tol=1e-9 * np.abs(scaled).max()) < len(on_shafts):
             message = (
                 f"The weights at order {order} can stand in for each other, so this is the "
                 "lightest of many equally good answers. Fewer planes or shafts would do."
@@ -100,11 +100,11 @@ def solve_linkage(job: LinkageJob) -> Findings:
             warnings.append(Caution("dependent-planes", message))
     after[np.abs(after) < 1e-10 * np.abs(before).max()] = 0
 
-    total = as_masses(job.planes, Estimate.independent(unbalance, doubt))
+    total = as_masses(job.planes, Estimate.independent(unbalance, u95))
     orders = sorted({1, 2, *(abs(shaft.order) for shaft in job.shafts)})
     solution = Solution(
-        corrections=total.named(job.planes),
-        add=total.named(job.planes),
+        corrections=total.as_corrections(job.planes),
+        add=total.as_corrections(job.planes),
         residuals=tuple(
             Reading(vector, name=f"{name} at order {order}", unit="N" if name < "M" else "N m")
             for order in orders
@@ -118,7 +118,7 @@ def solve_linkage(job: LinkageJob) -> Findings:
 
 def shaking_over_a_turn(job: LinkageJob, solution: Solution) -> tuple[Floats, Floats, Floats]:
     """Crank angles in degrees, and the sizes of (force, moment) at each: before, and after."""
-    speed = _require_complete(job)
+    speed = _checked_speed(job)
     before = _harmonics(job, speed)
     after = before.copy()
     for each in solution.corrections:
@@ -136,7 +136,7 @@ def _sizes(harmonics: Complexes, order: int = 0) -> Floats:
     return sizes
 
 
-def _require_complete(job: LinkageJob) -> float:
+def _checked_speed(job: LinkageJob) -> float:
     require_positive("the reference length", job.reference_length)
     if not job.rotor.rpm:
         raise InputError("the linkage has no speed", "Give the crank's rpm")
@@ -144,8 +144,8 @@ def _require_complete(job: LinkageJob) -> float:
         raise InputError(
             "the linkage must be described in one way", "Give either [slider_crank] or a table"
         )
-    carried = [name for shaft in job.shafts for name in shaft.planes]
-    if not carried or sorted(carried) != sorted(plane.name for plane in job.planes):
+    on_shafts = [name for shaft in job.shafts for name in shaft.planes]
+    if not on_shafts or sorted(on_shafts) != sorted(plane.name for plane in job.planes):
         raise InputError(
             "each plane must be on one balance shaft", "Give a [[shaft]] with one or two planes"
         )

@@ -62,8 +62,8 @@ def minima(weights: Complexes, amplitudes: Floats, deviation: Floats) -> tuple[C
     starts = random.uniform(0.05, 1.5, shape) * np.exp(2j * np.pi * random.random(shape))
     starts[:, 0] = amplitudes[np.abs(weights).sum(axis=1).argmin()]
     models, cost = refine(starts, weights, amplitudes, deviation)
-    order = np.argsort(cost)
-    return models[order], cost[order]
+    ranking = np.argsort(cost)
+    return models[ranking], cost[ranking]
 
 
 def resampled(model: Complexes, weights: Complexes, deviation: Floats, seed: int) -> Complexes:

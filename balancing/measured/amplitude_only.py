@@ -15,9 +15,9 @@ import numpy as np
 from balancing.measured.amplitude_fit import amplitudes_of, minima, refine, resampled
 from balancing.measured.diagnosis import (
     judge_trials,
-    lenient_variance,
+    large_u95_warnings,
     misfit_of,
-    vagueness_warnings,
+    variance_with_floor,
 )
 from balancing.measured.influence import require_trials
 from balancing.measured.observations import Observations, chi_square_limit, reading_factors
@@ -37,7 +37,7 @@ _MOST_PLANES = 4
 
 
 @dataclass(frozen=True)
-class _Sensor:
+class _SensorFit:
     """One sensor's runs, scaled to order 1, and the models that explain them."""
 
     amplitudes: Floats
@@ -46,76 +46,88 @@ class _Sensor:
     models: list[Complexes]
 
 
-def solve_without_phase(job: Job, seen: Observations) -> Findings:
+def solve_without_phase(job: Job, observations: Observations) -> Findings:
     """Solve runs that were all made in one mounting of the rotor."""
-    if job.influence or job.runout or seen.indexed:
+    if job.influence or job.runout or observations.indexed:
         raise InputError(
             "known coefficients, runout and indexing need phase, and these readings have none",
             "Give the readings with phase, or leave those out",
         )
-    on_a_line = _require_positions(job, seen)
-    sizes = seen.trial_sizes()
-    weights = seen.weights / sizes
-    sensors = [_fit_sensor(seen, weights, column) for column in range(len(seen.labels))]
-    warnings = _consistency(job, seen, weights, sensors, on_a_line)
+    on_a_line = _require_positions(job, observations)
+    sizes = observations.trial_sizes()
+    weights = observations.weights / sizes
+    sensors = [
+        _fit_sensor(observations, weights, column) for column in range(len(observations.labels))
+    ]
+    warnings = _consistency(job, observations, weights, sensors, on_a_line)
     scales = np.array([sensor.scale for sensor in sensors])[:, None]
 
     # The two opposite trial positions of a parallelogram are two trial weights apart.
     reach = np.abs(weights).max(axis=0)
     best = np.array([sensor.models[0] for sensor in sensors]) * scales
-    effects = np.abs(best[:, 1:]) * reach * (np.ptp(np.abs(seen.readings), axis=0)[:, None] > 0)
-    doubt = NORMAL_95 * np.sqrt(np.median(seen.variance, axis=0))[:, None] * np.ones_like(reach)
-    weak, trials = judge_trials(job, seen, best[:, 0].real, effects, doubt, reach * sizes)
+    effects = (
+        np.abs(best[:, 1:]) * reach * (np.ptp(np.abs(observations.readings), axis=0)[:, None] > 0)
+    )
+    doubt = (
+        NORMAL_95 * np.sqrt(np.median(observations.variance, axis=0))[:, None] * np.ones_like(reach)
+    )
+    weak, trials = judge_trials(job, observations, best[:, 0].real, effects, doubt, reach * sizes)
 
     answers = [
-        _answer(job, seen, sensors, models, spread)
+        _answer(job, observations, sensors, models, spread)
         for models, spread in _distinct(sensors, scales, on_a_line)
     ]
     total, models, influence_u95 = answers[0]
     if len(answers) > 1:
-        warnings.append(_ambiguity(job, seen, [answer[0].vectors for answer in answers]))
+        warnings.append(_ambiguity(job, observations, [answer[0].vectors for answer in answers]))
     left = amplitudes_of(models, (total.vectors + in_planes(job, job.keys))[None])[:, 0]
     left_u95 = np.hypot(doubt[:, 0], np.linalg.norm(models[:, 1:] * total.u95, axis=1))
-    errors = amplitudes_of(models, seen.weights) - np.abs(seen.readings.T)
+    errors = amplitudes_of(models, observations.weights) - np.abs(observations.readings.T)
     solution = Solution(
-        corrections=total.named(job.planes),
-        add=total.shifted(-seen.weights[-1]).named(job.planes),
-        alternatives=tuple(answer[0].named(job.planes) for answer in answers[1:]),
+        corrections=total.as_corrections(job.planes),
+        add=total.shifted(-observations.weights[-1]).as_corrections(job.planes),
+        alternatives=tuple(answer[0].as_corrections(job.planes) for answer in answers[1:]),
         residuals=tuple(
             replace(label, vector=size * (size > 1e-9 * scales.max()), u95=u95)
-            for size, u95, label in zip(left.tolist(), left_u95.tolist(), seen.labels, strict=True)
+            for size, u95, label in zip(
+                left.tolist(), left_u95.tolist(), observations.labels, strict=True
+            )
         ),
         influence=tuple(
             tuple(replace(label, vector=abs(a), u95=u) for a, u in zip(row, doubts, strict=True))
             for row, doubts, label in zip(
-                models[:, 1:].tolist(), influence_u95.tolist(), seen.labels, strict=True
+                models[:, 1:].tolist(), influence_u95.tolist(), observations.labels, strict=True
             )
         ),
         trials=tuple(trials),
-        misfit=misfit_of(errors, models[:, 0]) if _spare(seen) else None,
-        warnings=tuple(warnings + weak or vagueness_warnings(job, seen, total)),
+        misfit=misfit_of(errors, models[:, 0]) if _spare(observations) else None,
+        warnings=tuple(warnings + weak or large_u95_warnings(job, observations, total)),
     )
-    remaining = _remaining(job, seen, total, np.abs(models[:, 1]), influence_u95[:, 0])
-    return Findings(solution, total, remaining, seen.numbers[-1])
+    remaining = _remaining(job, observations, total, np.abs(models[:, 1]), influence_u95[:, 0])
+    return Findings(solution, total, remaining, observations.numbers[-1])
 
 
 def _answer(
-    job: Job, seen: Observations, sensors: list[_Sensor], models: Complexes, spread: Floats
+    job: Job,
+    observations: Observations,
+    sensors: list[_SensorFit],
+    models: Complexes,
+    spread: Floats,
 ) -> tuple[Estimate, Complexes, Floats]:
     """The total weights, the models in real units, and the u95 of their coefficients' sizes."""
-    sizes = seen.trial_sizes()
+    sizes = observations.trial_sizes()
     units = np.outer([sensor.scale for sensor in sensors], 1 / np.append(1, sizes))
     draws: Complexes = units * np.stack(
         [
-            resampled(model, seen.weights / sizes, sensor.deviation, seed)
+            resampled(model, observations.weights / sizes, sensor.deviation, seed)
             for seed, (model, sensor) in enumerate(zip(models, sensors, strict=True))
         ],
         axis=1,
     )
     models = models * units
     factors = reading_factors(job, len(sensors))[:, None]
-    exact = _cancel(models * factors)
-    errors = _cancel(draws * factors) - exact
+    exact = _cancelling_weights(models * factors)
+    errors = _cancelling_weights(draws * factors) - exact
     u95 = np.maximum(np.percentile(np.abs(errors), 95, axis=0), spread * sizes)
 
     limits = np.array([plane.max_mass or np.inf for plane in job.planes])
@@ -130,46 +142,46 @@ def _answer(
 
 
 def _remaining(
-    job: Job, seen: Observations, total: Estimate, constants: Floats, constants_u95: Floats
+    job: Job, observations: Observations, total: Estimate, constants: Floats, constants_u95: Floats
 ) -> Estimate | None:
     """The unbalance in the last run, if it was a check: a run beyond the bare one and the trials.
 
     For one plane it is the amplitude over the machine constant, which needs no angle.
     """
-    setups = seen.setups()
-    last = next(rows for rows in setups if len(seen.numbers) - 1 in rows)
-    amplitudes = np.abs(seen.readings)
+    setups = observations.setups()
+    last = next(rows for rows in setups if len(observations.numbers) - 1 in rows)
+    amplitudes = np.abs(observations.readings)
     smoothest = amplitudes[last].mean() <= np.delete(amplitudes, last, axis=0).mean(axis=1).min()
     if len(setups) < 2 + 3 * len(job.planes) - (len(job.planes) == 1 and smoothest):
         return None
     if len(job.planes) > 1 or job.keys:
-        return total.shifted(-seen.weights[-1])
+        return total.shifted(-observations.weights[-1])
     sensor = int(np.argmin(constants_u95 / np.maximum(constants, 1e-300)))
     size = amplitudes[last, sensor].mean()
-    u95 = NORMAL_95 * math.sqrt(seen.variance[last, sensor].mean() / len(last))
+    u95 = NORMAL_95 * math.sqrt(observations.variance[last, sensor].mean() / len(last))
     u95 = math.hypot(u95, size * constants_u95[sensor] / constants[sensor])
     return Estimate.independent(
         np.array([size]) / constants[sensor], np.array([u95]) / constants[sensor], False
     )
 
 
-def _spare(seen: Observations) -> int:
-    return len(seen.numbers) - 1 - 2 * len(seen.weights.T)
+def _spare(observations: Observations) -> int:
+    return len(observations.numbers) - 1 - 2 * len(observations.weights.T)
 
 
-def _require_positions(job: Job, seen: Observations) -> bool:
+def _require_positions(job: Job, observations: Observations) -> bool:
     """Refuse too few runs. True if the one plane's weights all lie on a line."""
     if not job.planes:
-        require_trials(job, seen)
-    if len(job.planes) > min(_MOST_PLANES, len(seen.labels)):
+        require_trials(job, observations)
+    if len(job.planes) > min(_MOST_PLANES, len(observations.labels)):
         raise InputError(
-            f"without phase, {len(seen.labels)} reading(s) a run cannot balance "
+            f"without phase, {len(observations.labels)} reading(s) a run cannot balance "
             f"{len(job.planes)} planes, so runs are missing",
             f"Read a sensor per plane (at most {_MOST_PLANES}) in a bare run and with the trial at "
             "0, 120 and 240 deg in each plane; on a cradle, give each run its cradle_plane",
         )
     missing, on_a_line = [], False
-    for plane, column in zip(job.planes, seen.weights.T, strict=True):
+    for plane, column in zip(job.planes, observations.weights.T, strict=True):
         size = np.abs(column).max() or 1.0
         places = np.unique(np.round(column / size, 7))
         offsets = places - places[0]
@@ -193,8 +205,8 @@ def _require_positions(job: Job, seen: Observations) -> bool:
             "without phase these runs are too few",
             f"These runs are missing: {'; '.join(missing)}",
         )
-    require_trials(job, seen)
-    if len(seen.setups()) < 1 + 3 * len(job.planes) - (len(job.planes) == 1):
+    require_trials(job, observations)
+    if len(observations.setups()) < 1 + 3 * len(job.planes) - (len(job.planes) == 1):
         raise InputError(
             f"without phase, {len(job.planes)} planes need {1 + 3 * len(job.planes)} runs",
             "Make a bare run, and move the trial through three positions in one plane at a time",
@@ -202,12 +214,12 @@ def _require_positions(job: Job, seen: Observations) -> bool:
     return bool(on_a_line)
 
 
-def _fit_sensor(seen: Observations, weights: Complexes, column: int) -> _Sensor:
-    scale = float(np.abs(seen.readings[:, column]).max()) or 1.0
-    amplitudes = np.abs(seen.readings[:, column]) / scale
-    deviation = np.sqrt(seen.variance[:, column]) / scale
+def _fit_sensor(observations: Observations, weights: Complexes, column: int) -> _SensorFit:
+    scale = float(np.abs(observations.readings[:, column]).max()) or 1.0
+    amplitudes = np.abs(observations.readings[:, column]) / scale
+    deviation = np.sqrt(observations.variance[:, column]) / scale
     models, cost = minima(weights, amplitudes, deviation)
-    spare = _spare(seen)
+    spare = _spare(observations)
     if spare and cost[0] > chi_square_limit(spare, 1.645):
         # The runs repeat less well than their own noise suggests. The last factor is Student's.
         factor = cost[0] / spare * (1 + 1.5 / spare) ** 2
@@ -216,16 +228,20 @@ def _fit_sensor(seen: Observations, weights: Complexes, column: int) -> _Sensor:
     for model in models[cost <= cost[0] + _DECISIVE]:
         if all(np.abs(model - other).max() > 2e-3 for other in kept):
             kept.append(model)
-    return _Sensor(amplitudes, deviation, scale, kept)
+    return _SensorFit(amplitudes, deviation, scale, kept)
 
 
 def _consistency(
-    job: Job, seen: Observations, weights: Complexes, sensors: list[_Sensor], on_a_line: bool
+    job: Job,
+    observations: Observations,
+    weights: Complexes,
+    sensors: list[_SensorFit],
+    on_a_line: bool,
 ) -> list[Caution]:
-    lenient = np.sqrt(lenient_variance(job, seen))
-    runs = f"The amplitudes of runs {', '.join(map(str, seen.numbers))}"
+    lenient = np.sqrt(variance_with_floor(job, observations))
+    runs = f"The amplitudes of runs {', '.join(map(str, observations.numbers))}"
     advice = "Check the readings and the trial's angles, and that the machine repeats"
-    spare = _spare(seen)
+    spare = _spare(observations)
     for sensor, deviation in zip(sensors, lenient.T, strict=True):
         model = sensor.models[0]
         cost = refine(model[None], weights, sensor.amplitudes, deviation / sensor.scale)[1][0]
@@ -244,14 +260,14 @@ def _consistency(
     return []
 
 
-def _cancel(models: Complexes) -> Complexes:
+def _cancelling_weights(models: Complexes) -> Complexes:
     """The least-squares weights for models with a row per sensor. A row's own phase drops out."""
     weights: Complexes = -(np.linalg.pinv(models[..., 1:]) @ models[..., :1])[..., 0]
     return weights
 
 
 def _distinct(
-    sensors: list[_Sensor], scales: Floats, on_a_line: bool
+    sensors: list[_SensorFit], scales: Floats, on_a_line: bool
 ) -> list[tuple[Complexes, Floats]]:
     """The different answers, each as a model per sensor and the spread of those merged into it."""
     if len(sensors[0].models[0]) == 2:
@@ -266,7 +282,7 @@ def _distinct(
         combinations = [list(models) for models in itertools.islice(product, 64)]
     answers: list[tuple[Complexes, Complexes, Floats]] = []
     for models in map(np.array, combinations):
-        total = _cancel(models * scales)
+        total = _cancelling_weights(models * scales)
         for _, known, spread in answers:
             apart = np.abs(total - known)
             if apart.max() <= (2e-3 if on_a_line else _NEARBY) * np.abs(known).max() + 1e-6:
@@ -279,10 +295,12 @@ def _distinct(
     return [(models, spread) for models, _, spread in answers[:8]]
 
 
-def _ambiguity(job: Job, seen: Observations, totals: list[Complexes]) -> Caution:
+def _ambiguity(job: Job, observations: Observations, totals: list[Complexes]) -> Caution:
     plane = int(np.abs(totals[0] - totals[1]).argmax())
     answers = " or ".join(weight_words(job.conventions, total[plane]) for total in totals[:2])
-    square = job.conventions.angle_of(1j * seen.weights[seen.trial_row(plane), plane])
+    square = job.conventions.angle_of(
+        1j * observations.weights[observations.trial_row(plane), plane]
+    )
     message = (
         f"Amplitudes alone leave two answers in plane {job.planes[plane].name}: {answers}. One "
         f"more run decides. Make it with either answer fitted, or with the trial at {square:.0f} "

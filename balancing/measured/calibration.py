@@ -34,7 +34,7 @@ def transfer(influence: Influence, old: Job, old_rpm: float | None, new: Job) ->
         vectors = np.array([each.vector for each in row]) @ factors
         u95 = np.sqrt(np.array([each.u95 or 0 for each in row]) ** 2 @ factors**2)
         pairs = zip(vectors.tolist(), u95.tolist(), strict=True)
-        rows.append(tuple(replace(row[0], vector=vector, u95=doubt) for vector, doubt in pairs))
+        rows.append(tuple(replace(row[0], vector=vector, u95=error) for vector, error in pairs))
     return tuple(rows)
 
 

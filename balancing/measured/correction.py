@@ -78,10 +78,10 @@ def correct(predictor: Predictor, goal: Goal) -> Estimate:
     influence, readings = predictor.fit.influence, predictor.readings(bare)
     total, plain = goal.weights(influence, readings)
     total[np.abs(influence * total).max(axis=0) < 1e-10 * np.abs(readings).max()] = 0
-    return (_differentiated if plain else _resampled)(predictor, goal, total)
+    return (_propagate_errors if plain else _resample_errors)(predictor, goal, total)
 
 
-def _differentiated(predictor: Predictor, goal: Goal, total: Complexes) -> Estimate:
+def _propagate_errors(predictor: Predictor, goal: Goal, total: Complexes) -> Estimate:
     """Differentiate the normal equations.
 
     An error in datum k of reading i moves the weights by ``direct * error + crossed *
@@ -108,7 +108,7 @@ def _differentiated(predictor: Predictor, goal: Goal, total: Complexes) -> Estim
     return Estimate.scaled_to(total, covariance, u95)
 
 
-def _resampled(predictor: Predictor, goal: Goal, total: Complexes) -> Estimate:
+def _resample_errors(predictor: Predictor, goal: Goal, total: Complexes) -> Estimate:
     """Solve again for noisy copies of the data: a peak or a limit has no derivative."""
     fit = predictor.fit
     random = np.random.default_rng(0)

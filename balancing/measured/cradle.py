@@ -51,8 +51,8 @@ def solve_cradle(job: Job) -> Findings:
     choices = [[part.corrections[0], *(other[0] for other in part.alternatives)] for part in parts]
     fitted = in_planes(job, runs[max(runs)].weights)
     solution = Solution(
-        corrections=total.named(job.planes),
-        add=total.shifted(-fitted).named(job.planes),
+        corrections=total.as_corrections(job.planes),
+        add=total.shifted(-fitted).as_corrections(job.planes),
         alternatives=tuple(itertools.product(*choices))[1:],
         residuals=tuple(reading for part in parts for reading in part.residuals),
         influence=tuple(

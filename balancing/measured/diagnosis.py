@@ -51,7 +51,12 @@ def run_warnings(job: Job) -> list[Caution]:
 
 
 def judge_trials(
-    job: Job, seen: Observations, initial: Floats, effects: Floats, u95: Floats, sizes: Floats
+    job: Job,
+    observations: Observations,
+    initial: Floats,
+    effects: Floats,
+    u95: Floats,
+    sizes: Floats,
 ) -> tuple[list[Caution], list[Weight]]:
     """Refuse a trial that did nothing, and name a heavier one for each that did too little.
 
@@ -61,10 +66,10 @@ def judge_trials(
     warnings, better = [], []
     for index, (plane, size) in enumerate(zip(job.planes, sizes, strict=True)):
         effect, doubt = effects[:, index], u95[:, index]
-        row = seen.trial_row(index)
-        if effect.max() <= 1e-6 * np.abs(seen.readings).max():
+        row = observations.trial_row(index)
+        if effect.max() <= 1e-6 * np.abs(observations.readings).max():
             raise InputError(
-                f"the trial weight of run {seen.numbers[row]} in plane {plane.name} did not "
+                f"the trial weight of run {observations.numbers[row]} in plane {plane.name} did not "
                 "change the readings",
                 "Check that it was fitted and that the readings are that run's own, or repeat "
                 "the run with a heavier weight",
@@ -75,7 +80,7 @@ def judge_trials(
         # An effect may be as large as its u95 allows: never advise more than is surely safe.
         factor = float(np.min(1.6 * needed / (effect + doubt)))
         mass = round_mass(min(max(factor, 1.5), 10) * size / job.conventions.kilograms)
-        direction = seen.weights[row, index] - seen.weights[0, index]
+        direction = observations.weights[row, index] - observations.weights[0, index]
         better.append(
             Weight(plane.name, mass * job.conventions.kilograms * direction / abs(direction))
         )
@@ -86,7 +91,7 @@ def judge_trials(
             else "that is too little beside their uncertainty"
         )
         message = (
-            f"The trial in plane {plane.name} (run {seen.numbers[row]}) moved the readings by at "
+            f"The trial in plane {plane.name} (run {observations.numbers[row]}) moved the readings by at "
             f"most {100 * moved:.1f} %; {lack}. Repeat it with about {mass:g} "
             f"{job.conventions.mass_unit} before you fit this correction."
         )
@@ -94,12 +99,12 @@ def judge_trials(
     return warnings, better
 
 
-def vagueness_warnings(job: Job, seen: Observations, total: Estimate) -> list[Caution]:
+def large_u95_warnings(job: Job, observations: Observations, total: Estimate) -> list[Caution]:
     """For a correction that is mostly uncertainty, though no single trial was too weak."""
-    scale = max(np.abs(total.vectors).max(), 0.5 * seen.trial_sizes().max())
+    scale = max(np.abs(total.vectors).max(), 0.5 * observations.trial_sizes().max())
     if not total.u95.max() > 0.5 * scale > 0:
         return []
-    if job.influence and seen.trial_sizes().max() == 0:
+    if job.influence and observations.trial_sizes().max() == 0:
         return []  # one run of a well balanced rotor
     message = (
         f"The correction in plane {job.planes[int(total.u95.argmax())].name} is hardly larger "
@@ -136,40 +141,42 @@ def misfit_of(errors: Complexes | Floats, initial: Complexes | Floats) -> float 
     return math.sqrt(np.mean(np.abs(errors) ** 2)) / size if size else None
 
 
-def lenient_variance(job: Job, seen: Observations) -> Floats:
+def variance_with_floor(job: Job, observations: Observations) -> Floats:
     """Variances no smaller than a typed reading's, nor than those of a third of the largest.
 
     Runs always differ a little more than the scatter within one run suggests. That widens u95,
     but only a disagreement beyond these variances points to a fault.
     """
-    size = np.abs(seen.readings)
+    size = np.abs(observations.readings)
     rows = [
-        [Reading(value, phased=seen.phased) for value in row]
+        [Reading(value, phased=observations.phased) for value in row]
         for row in np.maximum(size, size.max(axis=0) / 3)
     ]
-    return np.maximum(seen.variance, as_arrays(rows, job.reading_error)[1])
+    return np.maximum(observations.variance, as_arrays(rows, job.reading_error)[1])
 
 
-def consistency_warnings(job: Job, seen: Observations, fit: InfluenceFit) -> list[Caution]:
+def consistency_warnings(job: Job, observations: Observations, fit: InfluenceFit) -> list[Caution]:
     """Say so when no one linear machine could have given all these readings."""
     if not fit.spare_dof:
         return []
-    lenient = replace(seen, variance=lenient_variance(job, seen))
+    lenient = replace(observations, variance=variance_with_floor(job, observations))
     found = fit_influence(job, lenient).chi_square
     if found <= chi_square_limit(fit.spare_dof, 3.09):
         return []
-    for rows in seen.setups():
-        apart = np.abs(seen.readings[rows][:, None] - seen.readings[rows]) ** 2
+    for rows in observations.setups():
+        apart = np.abs(observations.readings[rows][:, None] - observations.readings[rows]) ** 2
         ratio = (apart / (lenient.variance[rows][:, None] + lenient.variance[rows])).max(axis=2)
         if ratio.max() > math.log(1000):
-            one, other = (seen.numbers[rows[i]] for i in divmod(int(ratio.argmax()), len(rows)))
+            one, other = (
+                observations.numbers[rows[i]] for i in divmod(int(ratio.argmax()), len(rows))
+            )
             message = (
                 f"Runs {one} and {other} had the same weights but gave different readings: the "
                 "machine does not repeat, and no correction can be trusted. Look for a loose "
                 "part, a moved sensor or tach, or a rotor that is still warming up."
             )
             return [Caution("inconsistent", message)]
-    mirrored = fit_influence(job, replace(lenient, weights=seen.weights.conj())).chi_square
+    mirrored = fit_influence(job, replace(lenient, weights=observations.weights.conj())).chi_square
     if mirrored < found / 10:
         other_sense = {"against-rotation": "with-rotation", "with-rotation": "against-rotation"}
         message = (

@@ -75,16 +75,18 @@ class InfluenceFit:
         return self.shared_dof or (float(shares.sum()) ** 2 / doubt if doubt else math.inf)
 
 
-def fit_influence(job: Job, seen: Observations) -> InfluenceFit:
+def fit_influence(job: Job, observations: Observations) -> InfluenceFit:
     """Weighted least squares, one reading at a time.
 
     Coefficients known beforehand enter as further observations, so later runs refine them.
     """
     planes = len(job.planes)
-    design = np.column_stack((np.ones(len(seen.weights), dtype=complex), seen.weights))
-    if seen.indexed:
-        design = np.column_stack((design, seen.tooling))
-    data, variance, dof = seen.readings.T, seen.variance.T, seen.dof.T
+    design = np.column_stack(
+        (np.ones(len(observations.weights), dtype=complex), observations.weights)
+    )
+    if observations.indexed:
+        design = np.column_stack((design, observations.tooling))
+    data, variance, dof = observations.readings.T, observations.variance.T, observations.dof.T
     if job.influence:
         if len(job.influence) != len(data) or any(len(row) != planes for row in job.influence):
             raise InputError(
@@ -97,9 +99,9 @@ def fit_influence(job: Job, seen: Observations) -> InfluenceFit:
             np.hstack((old, new.T)) for old, new in zip((data, variance, dof), known, strict=True)
         )
     else:
-        require_trials(job, seen)
+        require_trials(job, observations)
     if (
-        seen.indexed
+        observations.indexed
         and np.linalg.matrix_rank(design / np.abs(design).max(axis=0), 1e-7) < planes + 2
     ):
         raise InputError(
@@ -122,7 +124,7 @@ def determines_influence(weights: Complexes) -> bool:
     return bool(np.linalg.matrix_rank(changes / size, tol=1e-7) == weights.shape[1])
 
 
-def require_trials(job: Job, seen: Observations) -> None:
+def require_trials(job: Job, observations: Observations) -> None:
     """Refuse a job whose runs leave the effect of a plane unknown."""
     if not job.planes:
         raise InputError(
@@ -130,12 +132,12 @@ def require_trials(job: Job, seen: Observations) -> None:
             "Add a run with a trial weight in each plane, or give known influence coefficients. "
             + _FOR_ADVICE,
         )
-    if determines_influence(seen.weights):
+    if determines_influence(observations.weights):
         return
     untried = [
         plane.name
         for index, plane in enumerate(job.planes)
-        if not determines_influence(seen.weights[:, index : index + 1])
+        if not determines_influence(observations.weights[:, index : index + 1])
     ]
     if untried:
         raise InputError(
@@ -149,27 +151,31 @@ def require_trials(job: Job, seen: Observations) -> None:
     )
 
 
-def with_observed_scatter(job: Job, seen: Observations, fit: InfluenceFit) -> InfluenceFit:
+def with_observed_scatter(job: Job, observations: Observations, fit: InfluenceFit) -> InfluenceFit:
     """Let the runs' agreement with each other correct the variances.
 
     Repeat runs replace an instrument error that was merely assumed. Beyond that, variances only
     ever grow: when the runs miss the model by more than chance allows.
     """
-    repeats = [rows for rows in seen.setups() if len(rows) > 1]
-    if repeats and seen.assumed.all() and job.reading_error is None and not job.influence:
-        total = sum(_scatter(seen.readings[rows], seen.variance[rows]) for rows in repeats)
+    repeats = [rows for rows in observations.setups() if len(rows) > 1]
+    if repeats and observations.assumed.all() and job.reading_error is None and not job.influence:
+        total = sum(
+            _scatter(observations.readings[rows], observations.variance[rows]) for rows in repeats
+        )
         dof = 2 * len(fit.data) * sum(len(rows) - 1 for rows in repeats)
         if total > 1e-12:  # equal repeats show only that the display is coarse
             most = max(map(len, repeats))
             # Repeats that round the same way do not average their rounding out.
-            rounding = float(np.mean(most * _rounding_variance(job, seen) / seen.variance))
+            rounding = float(
+                np.mean(most * _rounding_variance(job, observations) / observations.variance)
+            )
             fit = _rescaled(fit, max(total / dof, min(rounding, 1.0)), dof)
     if fit.spare_dof and fit.chi_square > chi_square_limit(fit.spare_dof, 2.326):
         fit = _rescaled(fit, fit.chi_square / fit.spare_dof, fit.spare_dof)
     return fit
 
 
-def _rounding_variance(job: Job, seen: Observations) -> Floats:
+def _rounding_variance(job: Job, observations: Observations) -> Floats:
     """From the last digit to which the amplitudes and the phases were all typed."""
 
     def step(values: Floats) -> float:
@@ -179,7 +185,9 @@ def _rounding_variance(job: Job, seen: Observations) -> Floats:
     typed = np.array([r.vector for run in balancing_runs(job).values() for r in run.readings])
     shown = job.conventions.amplitude_of(1)
     amplitude, phase = step(np.abs(typed) * shown) / shown, step(np.angle(typed, deg=True))
-    variance: Floats = (amplitude**2 + (np.abs(seen.readings) * math.radians(phase)) ** 2) / 12
+    variance: Floats = (
+        amplitude**2 + (np.abs(observations.readings) * math.radians(phase)) ** 2
+    ) / 12
     return variance
 
 

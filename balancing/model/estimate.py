@@ -12,14 +12,14 @@ from processing.signals import Complexes, Floats
 
 @dataclass(frozen=True)
 class Estimate:
-    """A vector per plane. ``doubt`` is their covariance, scaled to have u95^2 on its diagonal.
+    """A vector per plane. ``covariance95`` is their covariance, scaled to have u95^2 on its diagonal.
 
     The errors of two planes come from the same readings, so a sum over planes needs the whole
     matrix. Without ``phased`` only the vectors' sizes are known.
     """
 
     vectors: Complexes
-    doubt: Complexes
+    covariance95: Complexes
     phased: bool = True
 
     @classmethod
@@ -34,7 +34,7 @@ class Estimate:
 
     @property
     def u95(self) -> Floats:
-        return np.sqrt(np.abs(np.diag(self.doubt)))
+        return np.sqrt(np.abs(np.diag(self.covariance95)))
 
     def shifted(self, by: Complexes) -> Self:
         vectors = self.vectors + by
@@ -43,7 +43,7 @@ class Estimate:
     def combined(self, factors: Floats) -> Self:
         """The sums ``factors @ vectors``. Sizes without angles give the middle of their range."""
         if self.phased:
-            return type(self)(factors @ self.vectors, factors @ self.doubt @ factors.T)
+            return type(self)(factors @ self.vectors, factors @ self.covariance95 @ factors.T)
         sizes = np.abs(self.vectors)
         most = np.abs(factors) * (sizes + self.u95)
         least = np.abs(factors) * (sizes - self.u95)
@@ -51,7 +51,7 @@ class Estimate:
         low = np.maximum((least + most).max(axis=1) - high, 0)
         return self.independent((high + low) / 2, (high - low) / 2, phased=False)
 
-    def named(self, planes: tuple[Plane, ...]) -> tuple[Correction, ...]:
+    def as_corrections(self, planes: tuple[Plane, ...]) -> tuple[Correction, ...]:
         return tuple(
             Correction(plane.name, complex(vector), float(u95), plane.radius)
             for plane, vector, u95 in zip(planes, self.vectors, self.u95, strict=True)

@@ -62,7 +62,7 @@ def balance_rigid(
             "the unbalance has a couple, and a verdict on that needs the bearings",
             "Give two [[bearing]] tables with their z",
         )
-    needed = _carried(loads, z, error)
+    needed = _at_supports(loads, z, error)
     needed = replace(needed, vectors=-needed.vectors)
     total = as_masses(job.planes, needed)
     corrections = _limited(job.planes, total)
@@ -75,8 +75,8 @@ def balance_rigid(
     ]
     bearing_loads = _bearing_loads(job, loads, weights, error, acceleration)
     solution = Solution(
-        corrections=corrections.named(job.planes),
-        add=corrections.named(job.planes),
+        corrections=corrections.as_corrections(job.planes),
+        add=corrections.as_corrections(job.planes),
         residuals=tuple(
             Reading(load.after, name=f"bearing {number}", unit="N")
             for number, load in enumerate(bearing_loads, 1)
@@ -88,7 +88,7 @@ def balance_rigid(
         ),
     )
     return Findings(
-        solution, corrections, at_bearings=_carried(loads, job.rotor.bearings or z, error)
+        solution, corrections, at_bearings=_at_supports(loads, job.rotor.bearings or z, error)
     )
 
 
@@ -118,7 +118,7 @@ def _plane_places(planes: tuple[Plane, ...]) -> tuple[float, ...]:
     return z
 
 
-def _carried(loads: list[Load], supports: tuple[float, ...], error: float) -> Estimate:
+def _at_supports(loads: list[Load], supports: tuple[float, ...], error: float) -> Estimate:
     """The loads' sum as one or two unbalances at these places."""
     unbalance, moment = np.array([(load.unbalance, load.moment) for load in loads], complex).T
     shares: Complexes = unbalance[None]
@@ -140,8 +140,8 @@ def _bearing_loads(
         return ()
     # A mass that is being sped up pulls backwards, which is towards larger angles.
     to_force = complex(((rotor.rpm or 0) * RAD_PER_S) ** 2, acceleration)
-    before = _carried(loads, bearings, error)
-    after = _carried(loads + weights, bearings, error)
+    before = _at_supports(loads, bearings, error)
+    after = _at_supports(loads + weights, bearings, error)
     weight: list[float | None] = [None, None]
     if rotor.mass and rotor.centre is not None:
         weight = (GRAVITY * rotor.mass * levers(bearings, np.array([rotor.centre]))[:, 0]).tolist()

@@ -8,7 +8,7 @@ from balancing.model.job import SAME_SPEED, Job, Run, balancing_runs, in_planes
 from processing.errors import Caution, InputError
 
 _RATE_SPREAD = 0.04
-_NEAR = 0.1  # from a run to the speed that it stands for
+_NEAR_SPEED = 0.1  # from a run to the speed that it stands for
 
 
 def runs_by_speed(job: Job) -> dict[int, Run]:
@@ -25,12 +25,14 @@ def runs_by_speed(job: Job) -> dict[int, Run]:
     for number, run in runs.items():
         if run.rpm is not None:
             setup = (*np.round(in_planes(job, run.weights), 12).tolist(), run.index)
-            setups.setdefault(setup, [[] for _ in job.speeds])[_nearest(job, number)].append(number)
+            setups.setdefault(setup, [[] for _ in job.speeds])[_nearest_speed(job, number)].append(
+                number
+            )
     for numbers in setups.values():
         if len(set(map(len, numbers))) > 1:
-            lacking = min(range(len(numbers)), key=lambda speed: len(numbers[speed]))
+            missing = min(range(len(numbers)), key=lambda speed: len(numbers[speed]))
             raise InputError(
-                f"run {max(numbers, key=len)[-1]} has no partner at {job.speeds[lacking]:g} rpm",
+                f"run {max(numbers, key=len)[-1]} has no partner at {job.speeds[missing]:g} rpm",
                 "Measure each set of weights equally often at every speed, or exclude that run",
             )
         for parts in zip(*numbers, strict=True):
@@ -52,7 +54,7 @@ def speed_warnings(job: Job) -> list[Caution]:
             groups[0].append((job.rotor.rpm, "this job"))
     for number, run in balancing_runs(job).items():
         if run.rpm:
-            group = _nearest(job, number) if job.speeds else 0
+            group = _nearest_speed(job, number) if job.speeds else 0
             groups.setdefault(group, []).append((run.rpm, f"run {number}"))
     return _rate_warnings(job) + [
         Caution(
@@ -82,10 +84,10 @@ def _rate_warnings(job: Job) -> list[Caution]:
     return []
 
 
-def _nearest(job: Job, number: int) -> int:
+def _nearest_speed(job: Job, number: int) -> int:
     rpm = job.runs[number - 1].rpm or 0.0
     apart = np.abs(rpm / np.array(job.speeds) - 1)
-    if apart.min() > _NEAR:
+    if apart.min() > _NEAR_SPEED:
         raise InputError(
             f"run {number}, at {rpm:.0f} rpm, is at none of the job's speeds",
             "Add its speed to them, or exclude the run",

@@ -16,31 +16,31 @@ from processing.vectors import polar
 def for_the_workshop(job: BaseJob, solution: Solution, fitted: tuple[Weight, ...]) -> Solution:
     """The solution in each plane's own terms. ``fitted`` is what the last run had on."""
 
-    def in_terms(corrections: tuple[Correction, ...]) -> tuple[Correction, ...]:
-        return tuple(_sized(job.plane(each.plane), each) for each in corrections)
+    def for_planes(corrections: tuple[Correction, ...]) -> tuple[Correction, ...]:
+        return tuple(_with_plane_limits(job.plane(each.plane), each) for each in corrections)
 
     def pieces(corrections: tuple[Correction, ...], on: tuple[Weight, ...]) -> tuple[Piece, ...]:
         return tuple(
             p for each in corrections for p in pieces_for(job.plane(each.plane), each.vector, on)
         )
 
-    corrections = in_terms(solution.corrections)
+    corrections = for_planes(solution.corrections)
     add = tuple(
         replace(each, limited=total.limited)
-        for each, total in zip(in_terms(solution.add), corrections, strict=True)
+        for each, total in zip(for_planes(solution.add), corrections, strict=True)
     )
     bare = pieces(corrections, ())
     return replace(
         solution,
         corrections=corrections,
         add=add,
-        alternatives=tuple(map(in_terms, solution.alternatives)),
+        alternatives=tuple(map(for_planes, solution.alternatives)),
         pieces=bare,
         add_pieces=pieces(add, fitted) if fitted else bare,
     )
 
 
-def _sized(plane: Plane, correction: Correction) -> Correction:
+def _with_plane_limits(plane: Plane, correction: Correction) -> Correction:
     """Note a limit that was reached, and move a fixed weight to the radius at which it is right."""
     size = abs(correction.vector)
     if plane.mass and size:
@@ -63,7 +63,7 @@ def pieces_for(plane: Plane, weight: complex, fitted: tuple[Weight, ...]) -> lis
         taken = {
             index
             for index, angle in enumerate(plane.positions)
-            if _along(polar(1, angle), [each.vector for each in own])
+            if _sum_along(polar(1, angle), [each.vector for each in own])
         }
         parts += from_stock(weight, plane, taken, allowed)
     elif plane.positions:
@@ -76,12 +76,12 @@ def pieces_for(plane: Plane, weight: complex, fitted: tuple[Weight, ...]) -> lis
 
     def depth(part: complex) -> float | None:
         """A hole that is there already is deepened."""
-        mass = abs(part + _along(part, holes))
+        mass = abs(part + _sum_along(part, holes))
         return depth_for(plane.drill, mass, plane.radius) if plane.drill else None
 
     return [Piece(plane.name, part, position, depth(part)) for position, part in parts]
 
 
-def _along(direction: complex, weights: list[complex]) -> complex:
+def _sum_along(direction: complex, weights: list[complex]) -> complex:
     """The sum of those weights that lie in this direction."""
     return sum(weight for weight in weights if abs(cmath.phase(weight / direction)) < 0.005)

@@ -125,10 +125,10 @@ class _Choices:
 
     def thinned(self, room: int) -> Self:
         """Of choices whose sums lie close together, only the one with the fewest weights."""
-        order = np.argsort(self.used.sum(axis=1), kind="stable")
-        cells = self.sums[order] * math.sqrt(room) / (2 * np.abs(self.sums).max() or 1)
+        ranking = np.argsort(self.used.sum(axis=1), kind="stable")
+        cells = self.sums[ranking] * math.sqrt(room) / (2 * np.abs(self.sums).max() or 1)
         keys = np.round(cells.real).astype(int) * 4096 + np.round(cells.imag).astype(int)
-        rows = np.sort(order[np.unique(keys, return_index=True)[1]])
+        rows = np.sort(ranking[np.unique(keys, return_index=True)[1]])
         return type(self)(self.positions, self.sums[rows], self.used[rows], self.picks[rows])
 
 

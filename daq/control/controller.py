@@ -16,20 +16,22 @@ from contextlib import suppress
 from typing import NoReturn
 
 from daq.control.checks.clipping import require_limits_in_range
-from daq.control.checks.one_x import Verdict
+from daq.control.checks.one_x import OneXResult
 from daq.control.checks.stop import AfterStop
 from daq.control.governor import Governor
 from daq.control.interlock import Interlock
 from daq.control.monitor import Monitor
 from daq.control.trips import Trips
-from daq.cycle import DRIVEN, SLOWING, Cycle, Moment, State, Status
+from daq.cycle import DRIVEN, SLOWING, Cycle, Snapshot, State, Status
 from daq.device import Device
 from daq.drives.drive import Drive, DriveFault
 from daq.limits import Alarm, Fault, Halted, Limits, Trip
 from processing.errors import InputError, RigError
 from processing.signals import Block
 
-_LOOK = 0.6  # seconds of fresh samples before a start: enough to see a tach that is not silent
+_PRE_START_SECONDS = (
+    0.6  # seconds of fresh samples before a start: enough to see a tach that is not silent
+)
 _IDLE_SILENCE = 2.0  # seconds without samples; where nothing is driven, a pause harms nobody
 _BLIND_STEP = 0.05  # seconds between looks at a drive, when no samples come
 
@@ -64,7 +66,7 @@ class Controller:
         self.on_alarm: Callable[[Alarm], None] | None = None
         self._monitor = Monitor(device.header)
         self._interlock = Interlock(drive, self._monitor, limits)
-        self._enough = threading.Event()
+        self._end_requested = threading.Event()
         self._trim = 1.0
         self._begin(_WATCH)
 
@@ -84,7 +86,7 @@ class Controller:
 
     def enough(self) -> None:
         """End the measurement, from any thread."""
-        self._enough.set()
+        self._end_requested.set()
 
     def halt(self) -> None:
         """Stop the drive at once, from any thread. Until ``release``, cycles end in ``Halted``."""
@@ -98,7 +100,7 @@ class Controller:
         """Like ``halt``, for the present cycle only: nobody is left to read its events."""
         self._interlock.abandon()
 
-    def overwhelmed(self) -> NoReturn:
+    def trip_on_overrun(self) -> NoReturn:
         """Trip, because the samples pile up faster than they are taken."""
         remedy = "Lower the rate, or use a faster disk"
         self._trip(Fault("lost-data", "the disk cannot keep up", remedy))
@@ -113,7 +115,7 @@ class Controller:
         if self.trip:
             _log.info("reset")
             self.trip = self.alarm = None
-            self._interlock.look_afresh()
+            self._interlock.reset_stop_check()
             self._enter(State.IDLE)
 
     def require_allowed(self, rpm: float | None) -> None:
@@ -138,7 +140,7 @@ class Controller:
                 raise RigError("the operator has not said to start", "Confirm the start")
         _log.info("%s", cycle)
         self.measured = False
-        self._enough.clear()
+        self._end_requested.clear()
         self._begin(cycle)
         return self._streaming(self._listen() if cycle.kind == "listen" else self._spin())
 
@@ -194,7 +196,7 @@ class Controller:
         try:
             if self._cycle.kind != "listen" and self._cycle.rpm:
                 self.drive.check(coast=self._cycle.kind == "rundown")
-            self._heard = time.monotonic() + 1  # a stream takes time to begin
+            self._last_block_at = time.monotonic() + 1  # a stream takes time to begin
             self.device.start()
             yield from events
         except Exception:
@@ -214,7 +216,7 @@ class Controller:
         cycle, monitor, governor = self._cycle, self._monitor, self._governor
         if self.state in SLOWING:  # the last cycle was cut short
             self._enter(State.IDLE)
-        while monitor.now < _LOOK:
+        while monitor.now < _PRE_START_SECONDS:
             yield from self._read(False)
         if self.device.guard_open:
             raise RigError("the guard is open", "Close it, and start again")
@@ -224,19 +226,19 @@ class Controller:
         while not governor.spin_up(self._elapsed, self._trips.speed.undecided, self._output_rpm):
             yield from self._drive_on()
         self._enter(State.SETTLE)
-        while not governor.settle(self._elapsed, self._trips.speed.doubt):
+        while not governor.settle(self._elapsed, self._trips.speed.tach_problem):
             yield from self._drive_on()
         if cycle.kind == "steady":
             self._enter(State.MEASURE)
             yield from self._measure()
         # Only a run that came this far has earned its trim, and may vouch for the tach.
         self._trim = governor.trim
-        self.tach_vouched |= self._trips.speed.witness.verdict is Verdict.AGREES
+        self.tach_vouched |= self._trips.speed.one_x.result is OneXResult.AGREES
         self._interlock.stop()
         coasting = cycle.kind == "rundown" or self.drive.manual
         self._enter(State.COAST if coasting else State.BRAKE)
         while not (monitor.is_still if monitor.has_tach else self._elapsed >= cycle.coast_seconds):
-            yield from self._read(cycle.kind == "rundown" and not self._enough.is_set())
+            yield from self._read(cycle.kind == "rundown" and not self._end_requested.is_set())
         self.measured = True
         yield from self._verify_stop()
         if monitor.followed_down:
@@ -245,7 +247,7 @@ class Controller:
         yield self._status(), None
 
     def _measure(self) -> Events:
-        while self._elapsed < self._cycle.seconds - 1e-9 and not self._enough.is_set():
+        while self._elapsed < self._cycle.seconds - 1e-9 and not self._end_requested.is_set():
             yield from self._read(True)
         self.measured = True
 
@@ -275,7 +277,7 @@ class Controller:
         while not (interlock.stop_is_judged or self.alarm) and now < deadline:
             with suppress(RigError):  # the cycle has ended already; the report shows a lost link
                 self.drive.poll()
-            samples_come = samples_come and self._feed_unjudged()
+            samples_come = samples_come and self._feed_without_trips()
             if samples_come:
                 now = monitor.now
             else:  # the drive's report is all that is left
@@ -285,7 +287,7 @@ class Controller:
             yield self._status(), None
         interlock.end_verifying()
 
-    def _feed_unjudged(self) -> bool:
+    def _feed_without_trips(self) -> bool:
         try:
             blocks = self._fetch()
         except RigError:
@@ -334,14 +336,14 @@ class Controller:
         if self._cycle.kind == "listen":
             allowed = max(allowed, _IDLE_SILENCE)
         if blocks:
-            self._heard = time.monotonic()
-        elif asked_at - self._heard > allowed:
+            self._last_block_at = time.monotonic()
+        elif asked_at - self._last_block_at > allowed:
             raise RigError("the rig has stopped sending samples", "Check its cable")
         return blocks
 
     def _read(self, measuring: bool) -> Events:
         """Every block is judged, and any stop commanded, before anybody else sees one."""
-        if self._interlock.barred and self._cycle is not _WATCH:
+        if self._interlock.start_blocked and self._cycle is not _WATCH:
             raise Halted
         try:
             blocks = self._fetch()
@@ -375,7 +377,7 @@ class Controller:
 
     def _judge(self, block: Block) -> None:
         governor = self._governor
-        now = Moment(
+        now = Snapshot(
             state=self.state,
             elapsed=self._elapsed,
             listening=self._cycle.kind == "listen",

@@ -78,7 +78,7 @@ class Governor:
             return elapsed >= self._cycle.spin_up_seconds
         if output_rpm is not None and output_rpm < _LAGGING * self.command:
             self._drive_lag = min(max(elapsed - _CREEP_SECONDS, 0), _LONGEST_LAG)
-        if self.gentle and monitor.beat.has_risen:
+        if self.gentle and monitor.timing.has_risen:
             _log.info("the tach follows the start, at %.0f rpm", monitor.rpm)
             self.gentle, self._changed_at = False, elapsed
         if self.gentle or self._gentle_rpm == self._target:
@@ -96,7 +96,7 @@ class Governor:
         return set_point is None or abs(monitor.rpm / set_point - 1) < NEAR
 
     def _creep(self, elapsed: float) -> None:
-        rpm, most = self._monitor.beat.rpm, self._gentle_rpm
+        rpm, most = self._monitor.timing.rpm, self._gentle_rpm
         if rpm and rpm < _PLAUSIBLE * self.command:
             most = min(_PROBE * most, self._target)
         per_second = (1 - _CREEP_FROM) * self._gentle_rpm / _CREEP_SECONDS
@@ -114,39 +114,39 @@ class Governor:
         if wanted >= min(_STEP * self.command, most):
             self.command, self._changed_at = min(wanted, most), elapsed
 
-    def settle(self, elapsed: float, doubt: str) -> bool:
+    def settle(self, elapsed: float, tach_problem: str) -> bool:
         """Whether the speed has been steady for long enough, and is as near as it will get.
 
-        A drive that misses the set-point is trimmed; upwards only without any ``doubt``.
+        A drive that misses the set-point is trimmed; upwards only without any ``tach_problem``.
         """
         cycle, monitor, speeds = self._cycle, self._monitor, self._speeds
         if monitor.rpm is None:
             return elapsed >= cycle.settle_seconds
         span = max(cycle.settle_seconds, 0.5, 4 * monitor.period)
         speeds.add(monitor.now, monitor.rpm, span)
-        smooth = monitor.beat.rpm or monitor.rpm or 1
+        smooth = monitor.timing.rpm or monitor.rpm or 1
         self._slope.add(monitor.now, smooth, span)
         self._means.add(monitor.now, smooth, max(span, _COMING_SECONDS))
         values = speeds.values
         mean = sum(values) / len(values)
-        grain = 2 * mean / 60 / monitor.rate  # a tach that is known only to a sample
-        if not speeds.covers(span) or max(values) - min(values) > (_STEADY + grain) * mean:
+        resolution = 2 * mean / 60 / monitor.rate  # a tach that is known only to a sample
+        if not speeds.covers(span) or max(values) - min(values) > (_STEADY + resolution) * mean:
             return False
         miss = mean / (cycle.rpm or mean) - 1
         if self._manual:
             return abs(miss) < _ON_SPEED_BY_HAND
         too_soon = self._trims and elapsed < self._changed_at + _COMING_SECONDS
-        if too_soon or abs(self._slope.change) > _STEEPEST * span + monitor.beat.mean_grain:
+        if too_soon or abs(self._slope.change) > _STEEPEST * span + monitor.timing.rpm_resolution:
             return False
-        if abs(miss) < _ON_SPEED + grain / 2:
+        if abs(miss) < _ON_SPEED + resolution / 2:
             return True
         if abs(miss) >= NEAR:
             return False  # no trim is for this; it comes back, or it trips
         toward = self._means.change if miss < 0 else -self._means.change
-        if toward > _STILL_COMING + monitor.beat.mean_grain:
+        if toward > _STILL_COMING + monitor.timing.rpm_resolution:
             return False
-        if miss < 0 and doubt:
-            _log.warning("no trim upwards from %.0f rpm: %s", mean, doubt)
+        if miss < 0 and tach_problem:
+            _log.warning("no trim upwards from %.0f rpm: %s", mean, tach_problem)
             return True
         trim = min(max(self.trim / (1 + miss), 1 - NEAR), 1 + NEAR)
         at_limit = miss < 0 and self.command >= self._limits.max_rpm

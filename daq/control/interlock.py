@@ -58,7 +58,7 @@ class Interlock:
             self._drive.stop()
 
     @property
-    def barred(self) -> bool:
+    def start_blocked(self) -> bool:
         return self._halted or self._abandoned
 
     @property
@@ -73,9 +73,9 @@ class Interlock:
     def begin(self) -> None:
         """A new stream of samples begins, with the drive off."""
         self.driving = self.verifying = self._abandoned = False
-        self.look_afresh()
+        self.reset_stop_check()
 
-    def look_afresh(self) -> None:
+    def reset_stop_check(self) -> None:
         self._check = StopCheck(self._unasked_rpm, 0, self._coast_seconds)
         self._silenced_at = -math.inf
 
@@ -84,7 +84,7 @@ class Interlock:
         if not self._drive.manual:
             self._require_rest()
         with self._commanding:
-            if self.barred:
+            if self.start_blocked:
                 raise Halted
             _log.info("start: %s", "by hand" if self._drive.manual else f"{rpm:.0f} rpm")
             self.driving, self._command, self._coast_seconds = True, rpm, cycle.coast_seconds
@@ -158,6 +158,6 @@ class Interlock:
             seen = f"the vibration shows {check.line_rpm:.0f} rpm"
         elif check.rotor_rpm:
             seen = f"the tach shows {check.rotor_rpm:.0f} rpm"
-            if not self._monitor.beat.has_risen:
+            if not self._monitor.timing.has_risen:
                 remedy += ". If the rotor stands still, the tach picks up interference"
         return Fault("no-stop", f"the motor does not stop: {seen}", remedy)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from daq.control.checks.beat import Beat
+from daq.control.checks.pulse_timing import PulseTiming
 from daq.control.checks.vibration import RecentVibration
 from processing.signals import Block, Floats, Header
 from processing.tach.pulses import PulseTracker
@@ -31,7 +31,7 @@ class Monitor:
         self.recent, self._keeps_samples = RecentVibration(self._header), keeps_samples
         self.now = 0.0
         self.vibration: Floats = np.zeros(len(self._scales))
-        self.beat = Beat(1 / self.rate)
+        self.timing = PulseTiming(1 / self.rate)
         self._end: int | None = None
         self._tracker = PulseTracker(math.inf)
         self._pulses: deque[float] = deque(maxlen=_RECENT)
@@ -47,7 +47,7 @@ class Monitor:
     @property
     def silence(self) -> float:
         """Seconds since the last pulse."""
-        return self.now - (self.beat.times[-1] if self.beat.times else 0.0)
+        return self.now - (self.timing.times[-1] if self.timing.times else 0.0)
 
     @property
     def period(self) -> float:
@@ -70,7 +70,7 @@ class Monitor:
     @property
     def followed_down(self) -> bool:
         """Whether the last pulses show a rotor that comes to rest, and not a failing tach."""
-        return self.beat.ran_out or 1 < self.period < math.inf
+        return self.timing.ran_out or 1 < self.period < math.inf
 
     @property
     def lost(self) -> float:
@@ -110,7 +110,7 @@ class Monitor:
     def _feed_pulses(self, pulses: Floats, end: int) -> None:
         if not len(pulses):
             return
-        self.beat.feed((self.now - (end - pulses) / self.rate).tolist())
+        self.timing.feed((self.now - (end - pulses) / self.rate).tolist())
         self._pulses.extend(pulses.tolist())
         rows = self._tracker.feed(pulses, -math.inf)
         recent = np.diff(self._pulses) / self.rate

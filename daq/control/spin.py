@@ -30,17 +30,17 @@ def in_background(controller: Controller, events: Events) -> Events:
         waiting: queue.SimpleQueue[tuple[Status, Block | None] | BaseException | None] = (
             queue.SimpleQueue()
         )
-        abandoned, made, taken = threading.Event(), 0, 0
+        abandoned, queued_bytes, taken_bytes = threading.Event(), 0, 0
 
         def produce() -> None:
-            nonlocal made
+            nonlocal queued_bytes
             try:
                 with closing(events):
                     for event in events:
                         waiting.put(event)
-                        made += event[1].samples.nbytes if event[1] else 0
-                        if made - taken > _MOST_BACKLOG:
-                            controller.overwhelmed()
+                        queued_bytes += event[1].samples.nbytes if event[1] else 0
+                        if queued_bytes - taken_bytes > _MOST_BACKLOG:
+                            controller.trip_on_overrun()
                         if abandoned.is_set():
                             break
                 waiting.put(None)
@@ -59,7 +59,7 @@ def in_background(controller: Controller, events: Events) -> Events:
                     raise event
                 if event is None:
                     return
-                taken += event[1].samples.nbytes if event[1] else 0
+                taken_bytes += event[1].samples.nbytes if event[1] else 0
                 yield event
         finally:
             abandoned.set()
@@ -110,11 +110,11 @@ class Spin:
                     if self.meter:
                         self.meter.feed(block)
                 if status.state is State.MEASURE and status.seconds >= due:
-                    due, latest = status.seconds + _UPDATE, self._look(status.seconds)
+                    due, latest = status.seconds + _UPDATE, self._update_measurement(status.seconds)
                 if self._on_status:
                     self._on_status(status, latest)
 
-    def _look(self, seconds: float) -> Measurement | None:
+    def _update_measurement(self, seconds: float) -> Measurement | None:
         if not self.meter or not (self._target or self._on_status):
             return None
         with suppress(InputError):  # too few turns so far

@@ -5,7 +5,7 @@ import math
 from daq.control.checks.clipping import SUSTAINED, ClippingCheck
 from daq.control.checks.speed import SpeedCheck
 from daq.control.monitor import Monitor
-from daq.cycle import DRIVEN, SLOWING, Moment, State
+from daq.cycle import DRIVEN, SLOWING, Snapshot, State
 from daq.device import Device
 from daq.limits import BY_HAND, Fault, Limits
 from processing.signals import Block
@@ -21,7 +21,7 @@ class Trips:
         self.speed = SpeedCheck(monitor, limits, vouched)
         self._clipping = ClippingCheck(device, limits)
 
-    def fault(self, block: Block, now: Moment) -> Fault | None:
+    def fault(self, block: Block, now: Snapshot) -> Fault | None:
         """The first thing that is wrong, once the monitor has been fed this block."""
         monitor = self._monitor
         self._clipping.feed(block)
@@ -66,18 +66,18 @@ class Trips:
         return None
 
 
-def _may_be_stopping(monitor: Monitor, now: Moment) -> bool:
+def _may_be_stopping(monitor: Monitor, now: Snapshot) -> bool:
     """Whether silence on the tach may mean that the rotor has come to rest."""
     if now.state not in SLOWING or not monitor.has_tach or monitor.silence < monitor.period:
         return False
     # A brake can stop a slow rotor before any turn has shown it slowing.
     last_pulse_at = now.elapsed - monitor.silence
     at_once = monitor.period > 0.1 and last_pulse_at < _MISSED_TURNS * monitor.period
-    slow = monitor.period > 1 or (monitor.beat.rpm or math.inf) < BY_HAND
-    return monitor.beat.nearly_stopped or slow or at_once
+    slow = monitor.period > 1 or (monitor.timing.rpm or math.inf) < BY_HAND
+    return monitor.timing.nearly_stopped or slow or at_once
 
 
-def _lost_tach(monitor: Monitor, now: Moment) -> Fault | None:
+def _lost_tach(monitor: Monitor, now: Snapshot) -> Fault | None:
     if not monitor.has_tach or (now.manual and now.state in (State.SPIN_UP, State.SETTLE)):
         return None  # the operator may take time, and change their mind
     if math.isinf(monitor.period):

@@ -20,7 +20,7 @@ from daq.drives.profile import Profile, unverified_by
 from processing.errors import InputError, RigError
 
 _TRIES = 4  # lost exchanges in a row, about 0.5 s, until the link counts as lost
-_PATIENCE = 0.5  # seconds without a poll from the controller, until the motor is stopped
+_POLL_TIMEOUT = 0.5  # seconds without a poll from the controller, until the motor is stopped
 _START_SECONDS = 1.5  # from the operator's start until the drive must say that it runs
 _RESEND_SECONDS = 0.4  # after this, the drive could have run and been stopped by hand unseen
 _BLIND_STOPS = 3  # STOPs for a drive that cannot say whether it has stopped
@@ -128,7 +128,7 @@ class Inverter(Drive):
             now = time.monotonic()
             if now < self._silent_until:
                 return True
-            if self._is_driven and now - self._polled_at > _PATIENCE:
+            if self._is_driven and now - self._polled_at > _POLL_TIMEOUT:
                 cause = "the controller stalled, so the stop was sent"
                 self._fail(DriveFault(cause, "Close other programs, and try again"))
             try:
@@ -152,7 +152,7 @@ class Inverter(Drive):
         """Before the link is closed. A silence that has begun is kept."""
         if time.monotonic() >= self._silent_until:
             with self._line, suppress(RigError):
-                self._insisting(lambda: self._write_command("STOP", self._profile.stop))
+                self._with_retries(lambda: self._write_command("STOP", self._profile.stop))
 
     @property
     def _is_driven(self) -> bool:
@@ -294,7 +294,7 @@ class Inverter(Drive):
         if self._read_one(register) == value:  # it is kept in memory that wears with each write
             return
         _log.info("stop method: 0x%04X = %d", register, value)
-        self._insisting(lambda: self._link.write(register, value))
+        self._with_retries(lambda: self._link.write(register, value))
         if self._read_one(register) != value:
             raise RigError(
                 "the drive did not take the setting for ramp or coast",
@@ -302,10 +302,10 @@ class Inverter(Drive):
             )
 
     def _read_one(self, register: int) -> int:
-        return self._insisting(lambda: self._link.read(register))[0]
+        return self._with_retries(lambda: self._link.read(register))[0]
 
     @staticmethod
-    def _insisting(request: Callable[[], Result]) -> Result:
+    def _with_retries(request: Callable[[], Result]) -> Result:
         """For a request that does no harm if it arrives twice."""
         for _ in range(_TRIES - 1):
             with suppress(NoAnswer):

@@ -52,7 +52,7 @@ class SimulatedRig(Simulation):
         size, angle = np.random.default_rng(rotor_seed).random((2, len(chosen.planes)))
         self._hidden = 1e-6 * chosen.unbalance * (0.6 + 0.8 * size) * np.exp(2j * np.pi * angle)
         self._fitted = np.zeros_like(self._hidden)
-        self._order = slice(None)
+        self._plane_sequence = slice(None)
 
         frame = build_frame(kind, chosen)
         speed = frame.natural[0] if self._cradle else chosen.rpm * RAD_PER_S
@@ -83,7 +83,7 @@ class SimulatedRig(Simulation):
         self._require_standstill()
         if not self._cradle:
             raise InputError("this rig is no cradle", "Use sim:cradle")
-        self._order = slice(None, None, 1 if free_plane == 1 else -1)
+        self._plane_sequence = slice(None, None, 1 if free_plane == 1 else -1)
 
     def true_unbalance(self) -> Complexes:
         """The rotor's unbalance with its weights, in kg m: for scoring a result, never for one."""
@@ -95,7 +95,7 @@ class SimulatedRig(Simulation):
         # The sensors lie where the mark is at the tach edge. A weight some degrees against
         # rotation from the mark passes them that many degrees later.
         spin = (speed**2 - 1j * acceleration) * np.exp(1j * angle)
-        forces = (self.true_unbalance()[self._order].conj()[:, None] * spin).real
+        forces = (self.true_unbalance()[self._plane_sequence].conj()[:, None] * spin).real
         clock = (self._index + np.arange(count)) / self.header.rate
         signals = self._sensors.read(self._motion.advance(forces), angle, speed, clock)
         if not self._cradle:

@@ -66,8 +66,8 @@ class SoundInterface(Device):
             self._stream = stream = self._library.InputStream(
                 **self._options,
                 blocksize=round(self.header.rate / _BLOCKS_A_SECOND),
-                callback=self._take,
-                finished_callback=self._end,
+                callback=self._on_samples,
+                finished_callback=self._on_finished,
             )
             stream.start()
         except self._library.PortAudioError as error:
@@ -89,7 +89,7 @@ class SoundInterface(Device):
         if stream:
             stream.close(ignore_errors=True)
 
-    def _take(self, frames: Any, count: int, _: Any, status: Any) -> None:
+    def _on_samples(self, frames: Any, count: int, _: Any, status: Any) -> None:
         # An overflow does not say how much went missing; a block is the likeliest amount.
         self._lost += count * status.input_overflow
         block = Block(np.array(frames.T, order="C"), self._index + self._lost, self._lost)
@@ -99,7 +99,7 @@ class SoundInterface(Device):
             return
         self._lost += count
 
-    def _end(self) -> None:
+    def _on_finished(self) -> None:
         self._ended = True
 
     def _fault(self, error: Exception) -> RigError:

@@ -32,7 +32,7 @@ def _import() -> ModuleType:
 
 
 @contextmanager
-def _calling(library: ModuleType) -> Iterator[ModuleType]:
+def _translating_errors(library: ModuleType) -> Iterator[ModuleType]:
     try:
         yield library
     except AttributeError:
@@ -48,7 +48,7 @@ def _calling(library: ModuleType) -> Iterator[ModuleType]:
 
 
 def _find() -> list[tuple[str, str]]:
-    with _calling(_import()) as library:
+    with _translating_errors(_import()) as library:
         _, kinds, _, serials, _ = library.listAllS("ANY", "USB")
     return [(str(serial), f"T{kind}") for kind, serial in zip(kinds, serials, strict=True)]
 
@@ -74,10 +74,10 @@ class LabJack(Device):
             )
         self._library, self._rate = _import(), settings.rate
         self._thread: threading.Thread | None = None
-        with _calling(self._library) as library:
+        with _translating_errors(self._library) as library:
             self._handle = library.openS("ANY", "USB", address or "ANY")
         try:
-            with _calling(library):
+            with _translating_errors(library):
                 self._addresses = library.namesToAddresses(len(names), names)[0]
                 for name, value in settings.registers.items():
                     library.eWriteName(self._handle, name, value)
@@ -94,7 +94,7 @@ class LabJack(Device):
     def start(self) -> None:
         self._waiting: queue.SimpleQueue[list[float] | RigError] = queue.SimpleQueue()
         self._index = self._end = 0
-        with _calling(self._library):
+        with _translating_errors(self._library):
             self._begin_stream()
         self._thread = threading.Thread(target=self._collect, daemon=True)
         self._thread.start()
@@ -129,7 +129,7 @@ class LabJack(Device):
         waiting = self._waiting
         try:
             while self._thread is threading.current_thread():
-                with _calling(self._library) as library:
+                with _translating_errors(self._library) as library:
                     waiting.put(library.eStreamRead(self._handle)[0])
         except RigError as error:
             waiting.put(error)

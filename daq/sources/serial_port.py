@@ -55,37 +55,37 @@ def _listen(port: Port, settings: SerialSettings, other_bauds: list[int]) -> Dev
     count = len(settings.columns) if settings.columns else None
     lines: list[Line] = []
     arrivals: list[tuple[float, int]] = []
-    opened = tried = time.monotonic()
-    heard, told = b"", not settings.start
-    while (now := time.monotonic()) - tried < settings.wait_seconds:
-        if not told and (now - opened > _BOOT or lines):
+    opened = baud_set_at = time.monotonic()
+    received, start_sent = b"", not settings.start
+    while (now := time.monotonic()) - baud_set_at < settings.wait_seconds:
+        if not start_sent and (now - opened > _BOOT or lines):
             port.write(settings.start.encode())
-            told = True
+            start_sent = True
         data = port.read()
-        heard = (heard + data)[-2000:]
+        received = (received + data)[-2000:]
         for message in decoder.feed(data) if settings.protocol != "text" else ():
             if isinstance(message, protocol.Greeting):
                 return FirmwareRig(port, message)
             port.write(protocol.hello())
         if settings.protocol != "rotorlab" and (fresh := splitter.feed(data)):
             lines += [line for line in fresh if line.text.replace("\t", " ").isprintable()]
-        seen = usual_shape(lines, settings.sample_tag, count)[1] if data else 0
-        if seen:
-            arrivals.append((now, seen))
+        line_count = usual_shape(lines, settings.sample_tag, count)[1] if data else 0
+        if line_count:
+            arrivals.append((now, line_count))
         if arrivals and arrivals[-1][1] >= _LEAST_LINES:
-            (first, early), (last, seen) = arrivals[len(arrivals) // 10], arrivals[-1]
-            if now - first >= _LEARN or seen >= 4000:
-                per_second = (seen - early) / (last - first) if last > first else 1e9
+            (first, early), (last, line_count) = arrivals[len(arrivals) // 10], arrivals[-1]
+            if now - first >= _LEARN or line_count >= 4000:
+                per_second = (line_count - early) / (last - first) if last > first else 1e9
                 return _text_rig(port, splitter, settings, lines, per_second)
-        elif other_bauds and len(heard) > 1000 and not arrivals and now - tried > 0.15:
+        elif other_bauds and len(received) > 1000 and not arrivals and now - baud_set_at > 0.15:
             port.set_baud(other_bauds.pop(0))
-            heard, tried = b"", now
+            received, baud_set_at = b"", now
         time.sleep(0.005 * (len(data) < 2000))
-    if not heard:
+    if not received:
         remedy = "Check that the rig is running; if it waits for a letter, give start in a rig file"
         raise RigError(f"nothing came from {port.name} in {settings.wait_seconds:g} s", remedy)
     raise RigError(
-        f"no samples could be made of what {port.name} sends, like {heard[-40:]!r}",
+        f"no samples could be made of what {port.name} sends, like {received[-40:]!r}",
         "Give its baud and columns in a rig file",
     )
 

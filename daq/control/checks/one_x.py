@@ -2,7 +2,7 @@
 
 A rotor shakes once a turn. If the tach gives a pulse only on every second turn, the vibration has
 a line at twice the tach's rate, and nothing at once or three times that rate. A well-balanced
-rotor can look much the same, so only a very clear case counts as a contradiction.
+rotor can segment much the same, so only a very clear case counts as a contradiction.
 """
 
 from collections import deque
@@ -11,21 +11,21 @@ from enum import Enum, auto
 
 import numpy as np
 
-from daq.control.checks.beat import Beat
+from daq.control.checks.pulse_timing import PulseTiming
 from daq.control.checks.vibration import OVER_REST, STRONG_LINE, RecentVibration, spectrum_of
 from processing.signals import Complexes, Floats
 
-_TURNS = 16  # in one look
+_TURNS = 16  # in one segment
 _POINTS = 32  # a turn
 _ORDERS = np.arange(1, 5)
 _LEAST_SAMPLES = 10  # a turn, to show the fourth order
-_LOOKS = 8  # that are averaged, to bring a weak line out of the noise
+_SEGMENTS = 8  # that are averaged, to bring a weak line out of the noise
 _LINE = 6.0  # times the noise beside it; noise alone hardly ever reaches that
 _LEAKAGE = 0.003  # of the strongest line: what it can put on other orders
 _ABSENT = 0.02  # of the strongest line; a real rotor's 1x is hardly ever balanced that far
 
 
-class Verdict(Enum):
+class OneXResult(Enum):
     SILENT = auto()  # too little vibration to say
     AGREES = auto()
     DOUBTS = auto()  # a line above the tach's rate, and none seen at that rate
@@ -33,7 +33,7 @@ class Verdict(Enum):
 
 
 @dataclass(frozen=True)
-class _Look:
+class _Segment:
     """A row per sensor, and a column per order. A ``stray`` line lies at any higher rate."""
 
     vectors: Complexes
@@ -42,32 +42,32 @@ class _Look:
     stray: bool
 
 
-class OneXWitness:
+class OneXCheck:
     """``multiple`` is the whole factor by which the tach seems to read low, or 1."""
 
     def __init__(self) -> None:
-        self.verdict, self.multiple = Verdict.SILENT, 1
-        self._looks: deque[_Look] = deque(maxlen=_LOOKS)
-        self._looked_until = 0.0
+        self.result, self.multiple = OneXResult.SILENT, 1
+        self._segments: deque[_Segment] = deque(maxlen=_SEGMENTS)
+        self._analysed_until = 0.0
 
     @property
-    def has_looked(self) -> bool:
-        return bool(self._looks)
+    def has_data(self) -> bool:
+        return bool(self._segments)
 
-    def update(self, recent: RecentVibration, beat: Beat) -> None:
-        """Look again, if the tach has given enough even turns since the last look."""
-        if not recent.knows_rest or beat.even < _TURNS:
+    def update(self, recent: RecentVibration, timing: PulseTiming) -> None:
+        """Look again, if the tach has given enough even turns since the last segment."""
+        if not recent.knows_rest or timing.even < _TURNS:
             return
-        marks = np.array([beat.times[index] for index in range(-_TURNS - 1, 0)])
+        marks = np.array([timing.times[index] for index in range(-_TURNS - 1, 0)])
         per_turn = (marks[-1] - marks[0]) * recent.rate / _TURNS
-        fresh = marks[0] >= max(self._looked_until, recent.begins) and marks[-1] <= recent.ends
+        fresh = marks[0] >= max(self._analysed_until, recent.begins) and marks[-1] <= recent.ends
         if fresh and per_turn >= _LEAST_SAMPLES:
-            self._looked_until = marks[-1]
-            self._looks.append(self._look(marks, recent))
+            self._analysed_until = marks[-1]
+            self._segments.append(self._analyse(marks, recent))
             self._judge()
 
     @staticmethod
-    def _look(marks: Floats, recent: RecentVibration) -> _Look:
+    def _analyse(marks: Floats, recent: RecentVibration) -> _Segment:
         samples = recent.since(marks[0])
         times = recent.ends - np.arange(samples.shape[1], -1, -1) / recent.rate
         # A smooth curve through the marks: straight lines would themselves add orders.
@@ -87,35 +87,35 @@ class OneXWitness:
         )
         stray = bool(np.any(np.abs(spectrum[:, bins]) > least))
         orders = _TURNS * _ORDERS
-        return _Look(spectrum[:, orders], noise, recent.at_rest(orders * per_bin), stray)
+        return _Segment(spectrum[:, orders], noise, recent.at_rest(orders * per_bin), stray)
 
     def _judge(self) -> None:
-        """The newest look decides if it can; otherwise the average of more of them does."""
-        self.verdict = Verdict.DOUBTS if self._looks[-1].stray else Verdict.SILENT
+        """The newest segment decides if it can; otherwise the average of more of them does."""
+        self.result = OneXResult.DOUBTS if self._segments[-1].stray else OneXResult.SILENT
         self.multiple = 1
-        for count in range(1, len(self._looks) + 1):
-            looks = list(self._looks)[-count:]
-            verdict, multiple = _verdict_of(
-                np.abs(np.mean([look.vectors for look in looks], axis=0)),
-                np.sqrt(np.sum([look.noise**2 for look in looks], axis=0)) / count,
-                np.max([look.at_rest for look in looks], axis=0),
+        for count in range(1, len(self._segments) + 1):
+            segments = list(self._segments)[-count:]
+            result, multiple = _result_of(
+                np.abs(np.mean([segment.vectors for segment in segments], axis=0)),
+                np.sqrt(np.sum([segment.noise**2 for segment in segments], axis=0)) / count,
+                np.max([segment.at_rest for segment in segments], axis=0),
             )
-            if verdict is not Verdict.SILENT:
-                self.verdict, self.multiple = verdict, multiple
-            if verdict in (Verdict.AGREES, Verdict.CONTRADICTS):
+            if result is not OneXResult.SILENT:
+                self.result, self.multiple = result, multiple
+            if result in (OneXResult.AGREES, OneXResult.CONTRADICTS):
                 return
 
 
-def _verdict_of(size: Floats, noise: Floats, at_rest: Floats) -> tuple[Verdict, int]:
+def _result_of(size: Floats, noise: Floats, at_rest: Floats) -> tuple[OneXResult, int]:
     leakage = _LEAKAGE * size.max(axis=1, keepdims=True)
     seen = size > np.maximum(np.maximum(_LINE * noise, OVER_REST * at_rest), leakage)
     orders = _ORDERS[seen.any(axis=0)]
     if not len(orders):
-        return Verdict.SILENT, 1
+        return OneXResult.SILENT, 1
     multiple = int(np.gcd.reduce(orders))
     if multiple == 1:
-        return Verdict.AGREES, 1
+        return OneXResult.AGREES, 1
     others = _ORDERS % multiple != 0
     could_hide = (size + 2 * noise)[:, others].max(axis=1)
     clear = seen[:, multiple - 1] & (could_hide < _ABSENT * size[:, multiple - 1])
-    return Verdict.CONTRADICTS if clear.any() else Verdict.DOUBTS, multiple
+    return OneXResult.CONTRADICTS if clear.any() else OneXResult.DOUBTS, multiple

@@ -1,10 +1,10 @@
 """The tach's speed, held against the set-point, the drive's output and the vibration."""
 
-from daq.control.checks.beat import Jump
 from daq.control.checks.history import History
-from daq.control.checks.one_x import OneXWitness, Verdict
+from daq.control.checks.one_x import OneXCheck, OneXResult
+from daq.control.checks.pulse_timing import Jump
 from daq.control.monitor import Monitor
-from daq.cycle import DRIVEN, Moment, State
+from daq.cycle import DRIVEN, Snapshot, State
 from daq.limits import NEAR, Fault, Limits
 
 _OUTRUNS = 1.3  # times the drive's output: more than a trim would mend
@@ -26,7 +26,7 @@ class SpeedCheck:
     """For one cycle. ``vouched`` says that an earlier run's 1x has shown this tach to be right."""
 
     def __init__(self, monitor: Monitor, limits: Limits, vouched: bool) -> None:
-        self.witness = OneXWitness()
+        self.one_x = OneXCheck()
         self._monitor, self._vouched = monitor, vouched
         # A rotor that needs all its patience gains nearly 3 % in this time.
         self._levelling_seconds = max(limits.patience / 36, 3.0)
@@ -36,51 +36,51 @@ class SpeedCheck:
         self._jumps = 0
 
     @property
-    def doubt(self) -> str:
+    def tach_problem(self) -> str:
         """Why the rotor may be faster than the tach says; empty if there is no such reason."""
-        if self._monitor.beat.faulty_share > _FAULTY_PULSES:
+        if self._monitor.timing.faulty_share > _FAULTY_PULSES:
             return "the tach's pulses are irregular"
-        if self._vibration_says(Verdict.DOUBTS):
+        if self._vibration_says(OneXResult.DOUBTS):
             return "the vibration has a line above the tach's rate, and none at it"
         return ""
 
     @property
     def undecided(self) -> bool:
         """Whether the vibration has yet to say if the tach misses every second pulse."""
-        return not self._vouched and (not self.witness.has_looked or bool(self.doubt))
+        return not self._vouched and (not self.one_x.has_data or bool(self.tach_problem))
 
-    def fault(self, now: Moment) -> Fault | None:
+    def fault(self, now: Snapshot) -> Fault | None:
         fault = self.jumped_down() or self._jumped_up(now)
         if fault or now.state not in DRIVEN:
             return fault
-        self.witness.update(self._monitor.recent, self._monitor.beat)
-        if self._vibration_says(Verdict.CONTRADICTS):
+        self.one_x.update(self._monitor.recent, self._monitor.timing)
+        if self._vibration_says(OneXResult.CONTRADICTS):
             return self._too_few_pulses()
         if now.manual:
             return None
         self._highest_command = max(self._highest_command, now.command)
         return self._drive_runs_away(now) or self._not_following(now) or self._off_command(now)
 
-    def _vibration_says(self, verdict: Verdict) -> bool:
-        return self.witness.verdict is verdict and not self._vouched
+    def _vibration_says(self, result: OneXResult) -> bool:
+        return self.one_x.result is result and not self._vouched
 
     def _too_few_pulses(self) -> Fault:
-        rpm = self._monitor.beat.rpm or 0
+        rpm = self._monitor.timing.rpm or 0
         cause = (
             f"the tach shows {rpm:.0f} rpm, but the vibration shows "
-            f"{self.witness.multiple * rpm:.0f} rpm"
+            f"{self.one_x.multiple * rpm:.0f} rpm"
         )
         return Fault("speed", cause, f"The tach seems to miss pulses. {_CHECK_TACH}")
 
     def jumped_down(self) -> Fault | None:
         """This spoils any recording: the vibration at the tach's rate is then nothing."""
-        if Jump.DOWN not in self._monitor.beat.jumps:
+        if Jump.DOWN not in self._monitor.timing.jumps:
             return None
         cause = "the tach's speed fell to half or less within a turn, which no rotor can do"
         return Fault("speed", cause, f"The tach misses pulses. {_CHECK_TACH}")
 
-    def _jumped_up(self, now: Moment) -> Fault | None:
-        jumps = self._monitor.beat.jumps
+    def _jumped_up(self, now: Snapshot) -> Fault | None:
+        jumps = self._monitor.timing.jumps
         fresh, self._jumps = jumps[self._jumps :], len(jumps)
         # An operator can open the throttle of a light rotor that fast.
         by_hand = now.manual and now.state in (State.SPIN_UP, State.SETTLE)
@@ -90,7 +90,7 @@ class SpeedCheck:
             return Fault("speed", cause, remedy, spoils_reading=True)
         return None
 
-    def _drive_runs_away(self, now: Moment) -> Fault | None:
+    def _drive_runs_away(self, now: Snapshot) -> Fault | None:
         asked = max(self._highest_command, now.set_point)
         if (now.output_rpm or 0) <= _OVER_SET_POINT * asked:
             self._output_right_at = self._monitor.now
@@ -99,10 +99,10 @@ class SpeedCheck:
             return Fault("drive", cause, "Set it to take its frequency from the serial link")
         return None
 
-    def _not_following(self, now: Moment) -> Fault | None:
-        beat = self._monitor.beat
+    def _not_following(self, now: Snapshot) -> Fault | None:
+        timing = self._monitor.timing
         overdue = now.gentle and now.elapsed > now.blind_seconds + _SECONDS_TO_RISE
-        if overdue and len(beat.times) > _PULSES_TO_RISE:
+        if overdue and len(timing.times) > _PULSES_TO_RISE:
             cause = (
                 f"the tach shows {self._monitor.rpm or 0:.0f} rpm, "
                 "but its pulses did not follow the start"
@@ -110,9 +110,9 @@ class SpeedCheck:
             return Fault("speed", cause, f"It may pick up interference. {_CHECK_TACH}")
         return None
 
-    def _off_command(self, now: Moment) -> Fault | None:
+    def _off_command(self, now: Snapshot) -> Fault | None:
         monitor = self._monitor
-        if (rpm := monitor.beat.rpm) is None:
+        if (rpm := monitor.timing.rpm) is None:
             return None
         shows = f"the tach shows {rpm:.0f} rpm"
         if rpm > (1 + NEAR) * now.set_point:
@@ -124,27 +124,27 @@ class SpeedCheck:
         if now.gentle:
             return None
         far_under = now.state is State.MEASURE and rpm < _FAR_UNDER * now.command
-        if far_under and self._vibration_says(Verdict.DOUBTS) and self.witness.multiple > 1:
+        if far_under and self._vibration_says(OneXResult.DOUBTS) and self.one_x.multiple > 1:
             return self._too_few_pulses()  # two witnesses against the tach
         return self._changed(now, rpm) or self._levelled_off(now, rpm)
 
-    def _changed(self, now: Moment, rpm: float) -> Fault | None:
+    def _changed(self, now: Snapshot, rpm: float) -> Fault | None:
         remedy = "Check whether the drive has stopped or faulted, and check the belt and the tach"
         self._fastest = max(self._fastest, rpm)
         if rpm < _SAG * self._fastest:
             cause = f"the speed fell from {self._fastest:.0f} to {rpm:.0f} rpm without a command"
             return Fault("speed", cause, remedy)
-        if now.state is State.MEASURE and (latest := self._monitor.beat.latest(now.elapsed)):
-            rpm, grain = latest  # the mean would come half a second late
+        if now.state is State.MEASURE and (latest := self._monitor.timing.latest(now.elapsed)):
+            rpm, resolution = latest  # the mean would come half a second late
             self._measured.add(self._monitor.now, rpm, _DRIFT_SECONDS)
             most_fall = _DRIFT if now.reports_status else _COASTING
-            if not -most_fall - 2 * grain < self._measured.change < _DRIFT + 2 * grain:
+            if not -most_fall - 2 * resolution < self._measured.change < _DRIFT + 2 * resolution:
                 before = self._measured.values[0]
                 cause = f"the speed went from {before:.0f} to {rpm:.0f} rpm in the measurement"
                 return Fault("speed", cause, remedy)
         return None
 
-    def _levelled_off(self, now: Moment, rpm: float) -> Fault | None:
+    def _levelled_off(self, now: Snapshot, rpm: float) -> Fault | None:
         if now.ramping or rpm >= (1 - NEAR) * now.set_point:
             self._rising.clear()
             return None

@@ -33,7 +33,7 @@ class AfterStop(Enum):
     RUNS_ON = auto()
 
 
-class _Fall:
+class _FallingSpeed:
     """One speed that has to keep falling."""
 
     def __init__(self) -> None:
@@ -69,7 +69,7 @@ class StopCheck:
     def __init__(self, floor_rpm: float, command: float, coast_seconds: float) -> None:
         self._floor, self._command = floor_rpm, command
         self.span = max(_SPAN, coast_seconds / _SPANS_A_COAST)
-        self._rotor, self._line, self._drive = _Fall(), _Fall(), _Fall()
+        self._rotor, self._line, self._drive = _FallingSpeed(), _FallingSpeed(), _FallingSpeed()
         self._jumps = 0
         self._begun: float | None = None
         self._line_at, self._line_size = -math.inf, 0.0
@@ -101,16 +101,16 @@ class StopCheck:
 
     def _follow_tach(self, now: float, monitor: Monitor | None) -> None:
         self.rotor_rpm = None
-        if monitor is None or (rpm := monitor.beat.rpm) is None:
+        if monitor is None or (rpm := monitor.timing.rpm) is None:
             return
-        beat, period = monitor.beat, 60 / rpm
-        jumped, self._jumps = len(beat.jumps) > self._jumps, len(beat.jumps)
+        timing, period = monitor.timing, 60 / rpm
+        jumped, self._jumps = len(timing.jumps) > self._jumps, len(timing.jumps)
         if rpm < self._floor or monitor.is_still or jumped:  # a jump is no change of speed
             self._rotor.restart()
-        if beat.is_regular and monitor.silence < _OVERDUE * period:
+        if timing.is_regular and monitor.silence < _OVERDUE * period:
             self.rotor_rpm = rpm
             grace, span = max(_GRACE, 3 * period), max(self.span, 3 * period)
-            self._rotor.add(now, rpm, grace, span, _LEAST_FALL + beat.mean_grain)
+            self._rotor.add(now, rpm, grace, span, _LEAST_FALL + timing.rpm_resolution)
 
     def _follow_line(self, now: float, monitor: Monitor | None) -> None:
         if monitor is None or self.rotor_rpm or not self._command:

@@ -134,7 +134,7 @@ def test_every_fault_in_every_resting_state(fault, state):
         states_of(bench, STEADY)
     if state is State.TRIPPED:
         with pytest.raises(Trip):
-            bench.controller.overwhelmed()
+            bench.controller.trip_on_overrun()
     bench.fault, bench.orders = fault, []
     if fault in ("lost-tach", "guard"):
         list(bench.controller.await_standstill())

@@ -23,20 +23,20 @@ class Jump(Enum):
     UP = auto()
 
 
-class Beat:
-    """Times are in seconds. ``grain`` is how exactly a pulse is timed: one sample.
+class PulseTiming:
+    """Times are in seconds. ``resolution`` is how exactly a pulse is timed: one sample.
 
     ``jumps`` lists each time that the pulse rate changed faster than a rotor can.
     ``has_risen`` says that the tach has shown a rotor gaining speed, which interference cannot.
     """
 
-    def __init__(self, grain: float) -> None:
+    def __init__(self, resolution: float) -> None:
         self.times: deque[float] = deque(maxlen=_KEPT)
         self.jumps: list[Jump] = []
         self.has_risen = False
         self.even = 0  # intervals in a row, each like the one before
         self.rpm: float | None = None  # the mean of the last second; None until there is a beat
-        self._grain = grain
+        self._resolution = resolution
         self._intervals: deque[float] = deque(maxlen=_KEPT)
         self._turns: deque[float] = deque(maxlen=_KEPT)  # the same, with missed pulses made good
         self._slowest: float | None = None
@@ -88,7 +88,11 @@ class Beat:
         if self.even < _LATEST_TURNS:
             return None
         seconds = sum(self._turns[index] for index in range(-_LATEST_TURNS, 0))
-        return (60 * _LATEST_TURNS / seconds, self._grain / seconds) if seconds <= within else None
+        return (
+            (60 * _LATEST_TURNS / seconds, self._resolution / seconds)
+            if seconds <= within
+            else None
+        )
 
     def feed(self, times: list[float]) -> None:
         for time in times:
@@ -99,7 +103,7 @@ class Beat:
             self.rpm = 60 / self._mean_period()
 
     def _alike(self, interval: float, other: float) -> bool:
-        return abs(interval - other) <= _TURN_TO_TURN * other + self._grain
+        return abs(interval - other) <= _TURN_TO_TURN * other + self._resolution
 
     def _add(self, interval: float) -> None:
         intervals = self._intervals
@@ -109,7 +113,7 @@ class Beat:
         self._turns.append(interval / self._count_turns(interval))
         if self.even >= _EVEN_TURNS:
             self._slowest = max(self._slowest or 0, intervals[-_EVEN_TURNS])
-            self.has_risen |= self._slowest > _RISE * interval + 2 * self._grain
+            self.has_risen |= self._slowest > _RISE * interval + 2 * self._resolution
 
     def _count_turns(self, interval: float) -> int:
         """The turns that an interval spans. This follows the period, and notes its jumps."""
@@ -129,9 +133,9 @@ class Beat:
         self._stray += interval
         self._faulty.append(period is not None)
         if self.even >= _EVEN_TURNS:
-            new_beat = [self._intervals[index] for index in range(-_EVEN_TURNS, 0)]
-            changed_within = self._stray - sum(new_beat)
-            if period and period > _SUDDEN * new_beat[0] and changed_within < period:
+            even_run = [self._intervals[index] for index in range(-_EVEN_TURNS, 0)]
+            changed_within = self._stray - sum(even_run)
+            if period and period > _SUDDEN * even_run[0] and changed_within < period:
                 self.jumps.append(Jump.UP)
             self._period, self._stray = interval, 0.0
         elif period and self._stray > _EVEN_TURNS * period:
@@ -150,7 +154,7 @@ class Beat:
         return fmean([each for each in recent if self._alike(each, middle)])
 
     @property
-    def mean_grain(self) -> float:
+    def rpm_resolution(self) -> float:
         """The share by which two values of ``rpm`` can differ from the pulses' timing alone."""
         span = min(_MEAN_SECONDS, _KEPT * self._turns[-1]) if self._turns else _MEAN_SECONDS
-        return 2 * self._grain / span
+        return 2 * self._resolution / span
