@@ -33,9 +33,8 @@ def _solve_runs(job: Job) -> Findings:
         findings = solve_cradle(job)
     else:
         observations = observe(job, runs)
-        findings = (solve_with_phase if observations.phased else solve_without_phase)(
-            job, observations
-        )
+        method = solve_with_phase if observations.phased else solve_without_phase
+        findings = method(job, observations)
     warnings = (*findings.solution.warnings, *speed_warnings(job), *run_warnings(job))
     return replace(findings, solution=replace(findings.solution, warnings=warnings))
 

@@ -41,7 +41,7 @@ def parallelograms(job: Job) -> tuple[Parallelogram, ...]:
     runs = balancing_runs(job).values()
     if any(reading.phased for run in runs for reading in run.readings):
         return ()
-    parts = [job] * (len(job.planes) == 1)
+    parts = [job] if len(job.planes) == 1 else []
     if any(run.cradle_plane for run in runs):
         parts = [cradle_job(job, plane.name) for plane in job.planes]
     found = []

@@ -15,6 +15,7 @@ from balancing.model.estimate import Estimate, Findings
 from balancing.model.job import BaseJob
 from balancing.model.rigid_rotor import INPUT_ERROR, as_masses
 from balancing.model.rotor import require_apart, require_positive
+from balancing.model.rounding import FINE_ROUNDING, ROUNDING
 from balancing.model.solution import Shaking, Solution
 from processing.arguments import checked
 from processing.errors import Caution, InputError
@@ -23,7 +24,10 @@ from processing.units import RAD_PER_S
 from processing.vectors import Reading
 
 COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
-MOST_ORDERS = 8
+_UNITS = ("N", "N", "N", "N m", "N m", "N m")
+MOST_ORDERS = 8  # of a balance shaft; twice as many are fitted, for the peak of the whole shaking
+_ANGLE_DIGITS = 6  # decimals of a degree: 0 and 360 are one crank angle, whatever the rounding
+_STEP_ROUNDING = 1e-6  # keeps out the order that has exactly two rows a cycle
 _TURN = np.linspace(0, 2 * np.pi, 360, endpoint=False)
 
 Point = tuple[float, float, float]
@@ -83,22 +87,22 @@ def solve_linkage(job: LinkageJob) -> Findings:
         on_shafts = [(s, name) for s in job.shafts if abs(s.order) == order for name in s.planes]
         effects = np.column_stack([_effect(job, shaft, name, speed) for shaft, name in on_shafts])
         scaled = effects * weighting[:, None]
-        inverse = np.linalg.pinv(scaled, rcond=1e-9)
+        inverse = np.linalg.pinv(scaled, rcond=ROUNDING)
         parts = -inverse * (weighting * before[order])
         found = parts.sum(axis=1)
-        found[np.abs(found) < 1e-10 * np.abs(parts).max()] = 0
+        found[np.abs(found) < FINE_ROUNDING * np.abs(parts).max()] = 0
         after[order] += effects @ found
         # In effects, a weight's angle counts the way that its shaft turns.
         chosen = [names.index(name) for _, name in on_shafts]
         unbalance[chosen] = found.conj()
         u95[chosen] = job.input_error * np.linalg.norm(parts, axis=1)
-        if np.linalg.matrix_rank(scaled, tol=1e-9 * np.abs(scaled).max()) < len(on_shafts):
+        if np.linalg.matrix_rank(scaled, tol=ROUNDING * np.abs(scaled).max()) < len(on_shafts):
             message = (
                 f"The weights at order {order} can stand in for each other, so this is the "
                 "lightest of many equally good answers. Fewer planes or shafts would do."
             )
             warnings.append(Caution("dependent-planes", message))
-    after[np.abs(after) < 1e-10 * np.abs(before).max()] = 0
+    after[np.abs(after) < FINE_ROUNDING * np.abs(before).max()] = 0
 
     total = as_masses(job.planes, Estimate.independent(unbalance, u95))
     orders = sorted({1, 2, *(abs(shaft.order) for shaft in job.shafts)})
@@ -106,9 +110,9 @@ def solve_linkage(job: LinkageJob) -> Findings:
         corrections=total.as_corrections(job.planes),
         add=total.as_corrections(job.planes),
         residuals=tuple(
-            Reading(vector, name=f"{name} at order {order}", unit="N" if name < "M" else "N m")
+            Reading(complex(vector), name=f"{name} at order {order}", unit=unit)
             for order in orders
-            for name, vector in zip(COMPONENTS, after[order].conj().tolist(), strict=True)
+            for name, unit, vector in zip(COMPONENTS, _UNITS, after[order].conj(), strict=True)
         ),
         shaking=tuple(_peaks(order, before, after) for order in (*orders, 0)),
         warnings=tuple(warnings),
@@ -164,9 +168,9 @@ def _harmonics(job: LinkageJob, speed: float) -> Complexes:
     else:
         table = np.array(job.loads, dtype=float)
         angles, loads = np.radians(table[:, 0]), table[:, 1:]
-    places = np.unique(np.round(np.degrees(angles), 6) % 360)
+    places = np.unique(np.round(np.degrees(angles), _ANGLE_DIGITS) % 360)
     widest = float(np.diff(places, append=places[0] + 360).max())
-    count = min(2 * MOST_ORDERS, int(np.ceil(180 / widest - 1e-6)) - 1)
+    count = min(2 * MOST_ORDERS, int(np.ceil(180 / widest - _STEP_ROUNDING)) - 1)
     needed = max(2, *(abs(shaft.order) for shaft in job.shafts))
     if count < needed:
         raise InputError(
@@ -193,7 +197,7 @@ def _effect(job: LinkageJob, shaft: Shaft, plane: str, speed: float) -> Complexe
 def _peaks(order: int, before: Complexes, after: Complexes) -> Shaking:
     def over_a_turn(harmonics: Complexes) -> Floats:
         peaks = _sizes(harmonics, order).max(axis=0)
-        return np.where(peaks > 1e-10 * np.abs(before).max(), peaks, 0.0)
+        return np.where(peaks > FINE_ROUNDING * np.abs(before).max(), peaks, 0.0)
 
     force, moment = np.column_stack((over_a_turn(before), over_a_turn(after))).tolist()
     return Shaking(order, *force, *moment)

@@ -9,6 +9,8 @@ from processing.arguments import checked
 from processing.errors import InputError
 from processing.signals import Floats
 
+_SHORTEST_ROD = 1.1  # times the crank: near 1 the accelerations grow without bound
+
 
 @checked
 @dataclass(frozen=True, kw_only=True)
@@ -30,10 +32,9 @@ class SliderCrank:
 
     def __post_init__(self) -> None:
         require_positive("the length of the crank or the rod", self.crank, self.rod)
-        if self.rod < 1.1 * self.crank:
-            raise InputError(
-                "the rod is too short for the crank to turn", "Make it at least 1.1 times the crank"
-            )
+        if self.rod < _SHORTEST_ROD * self.crank:
+            remedy = f"Make it at least {_SHORTEST_ROD} times the crank"
+            raise InputError("the rod is too short for the crank to turn", remedy)
 
 
 def shaking(engine: SliderCrank, angles: Floats) -> Floats:

@@ -8,8 +8,14 @@ import numpy as np
 
 from processing.signals import Complexes, Floats
 
-_STARTS = 48  # per plane squared
-_STEPS = 60
+_STARTS = 48  # per plane squared: more miss a minimum less often, and take longer
+_START_SIZES = (0.05, 1.5)  # of the largest amplitude: from a weak trial's effect to a strong one's
+_STEPS = 60  # at most: bounds the time where a flat minimum is slow to reach
+_FIRST_DAMPING, _DAMPING_RANGE = 1e-2, (1e-12, 1e6)  # the range keeps the equations solvable
+_AFTER_GAIN, _AFTER_LOSS = 0.2, 6  # factors on the damping: longer steps only while they help
+_SETTLED, _EXACT_FIT = 1e-9, 1e-18  # change of chi-square that is only rounding: share, and floor
+_DRAWS = 1000  # 50 of them lie beyond the 95 % point, which is enough to place it
+_NUDGE = 0.01  # radians: lets a model that lies on the mirror line leave it
 
 
 def amplitudes_of(models: Complexes, weights: Complexes) -> Floats:
@@ -32,7 +38,7 @@ def refine(
         total: Floats = np.sum(((amplitudes_of(trial, weights) - amplitudes) / deviation) ** 2, 1)
         return total
 
-    best, damping = cost(models), np.full(len(models), 1e-2)
+    best, damping = cost(models), np.full(len(models), _FIRST_DAMPING)
     for _ in range(_STEPS):
         predicted = models @ design.T
         slope = np.exp(-1j * np.angle(predicted))[:, :, None] * design / deviation[:, None]
@@ -40,15 +46,15 @@ def refine(
         normal = jacobian.transpose(0, 2, 1) @ jacobian
         scale = damping * np.trace(normal, axis1=1, axis2=2) / count
         normal += scale[:, None, None] * np.eye(2 * count - 1)
-        pull = np.einsum("mkp,mk->mp", jacobian, (amplitudes - np.abs(predicted)) / deviation)
-        step = np.linalg.solve(normal, pull[:, :, None])[:, :, 0]
+        gradient = np.einsum("mkp,mk->mp", jacobian, (amplitudes - np.abs(predicted)) / deviation)
+        step = np.linalg.solve(normal, gradient[:, :, None])[:, :, 0]
         trial = models + step[:, :count]
         trial[:, 1:] += 1j * step[:, count:]
         found = cost(trial)
         better = found < best
-        settled = np.all(np.abs(found - best) <= 1e-9 * best + 1e-18)
+        settled = np.all(np.abs(found - best) <= _SETTLED * best + _EXACT_FIT)
         models, best = np.where(better[:, None], trial, models), np.minimum(found, best)
-        damping = np.clip(damping * np.where(better, 0.2, 6), 1e-12, 1e6)
+        damping = np.clip(damping * np.where(better, _AFTER_GAIN, _AFTER_LOSS), *_DAMPING_RANGE)
         if settled:
             break
     return models * np.where(models[:, :1].real < 0, -1, 1), best
@@ -59,7 +65,7 @@ def minima(weights: Complexes, amplitudes: Floats, deviation: Floats) -> tuple[C
     planes = weights.shape[1]
     random = np.random.default_rng(0)
     shape = (_STARTS * planes**2, planes + 1)
-    starts = random.uniform(0.05, 1.5, shape) * np.exp(2j * np.pi * random.random(shape))
+    starts = random.uniform(*_START_SIZES, shape) * np.exp(2j * np.pi * random.random(shape))
     starts[:, 0] = amplitudes[np.abs(weights).sum(axis=1).argmin()]
     models, cost = refine(starts, weights, amplitudes, deviation)
     ranking = np.argsort(cost)
@@ -69,10 +75,9 @@ def minima(weights: Complexes, amplitudes: Floats, deviation: Floats) -> tuple[C
 def resampled(model: Complexes, weights: Complexes, deviation: Floats, seed: int) -> Complexes:
     """The models that a thousand repetitions of these runs would give, if this one were true."""
     random = np.random.default_rng(seed)
-    noise = random.standard_normal((1000, len(weights)))
+    noise = random.standard_normal((_DRAWS, len(weights)))
     noise = (noise - noise.mean(axis=0)) / noise.std(axis=0)
-    # The slight turn lets a model that lies on the mirror line leave it.
     starts = np.tile(model, (len(noise), 1))
-    starts[:, 1:] *= np.exp(0.01j * random.standard_normal((len(noise), 1)))
+    starts[:, 1:] *= np.exp(1j * _NUDGE * random.standard_normal((len(noise), 1)))
     amplitudes = np.abs(amplitudes_of(model, weights) + deviation * noise)
     return refine(starts, weights, amplitudes, deviation)[0]

@@ -3,7 +3,7 @@
 With the trial at two opposite positions, the bare amplitude and the trial's own amplitude are the
 sides of a parallelogram whose diagonals are the two trial readings. It can be drawn on either
 side of the trial line, so there are two mirror answers until a run off that line decides. The
-fit used here gives exactly that construction, and takes any further runs in its stride.
+fit used here gives exactly that construction, and takes further runs as well.
 """
 
 import itertools
@@ -14,6 +14,7 @@ import numpy as np
 
 from balancing.measured.amplitude_fit import amplitudes_of, minima, refine, resampled
 from balancing.measured.diagnosis import (
+    CONTRADICTION_TEST,
     judge_trials,
     large_u95_warnings,
     misfit_of,
@@ -25,20 +26,40 @@ from balancing.measured.optimum import best_weights
 from balancing.model.conventions import weight_words
 from balancing.model.estimate import Estimate, Findings
 from balancing.model.job import Job, in_planes
+from balancing.model.rotor import mass_limits
+from balancing.model.rounding import ROUNDING, TINY
 from balancing.model.solution import Solution
 from processing.errors import Caution, InputError
 from processing.orders.scatter import NORMAL_95
 from processing.signals import Complexes, Floats
-from processing.vectors import angle_of
+from processing.vectors import Reading, angle_of
 
-_DECISIVE = 2 * math.log(1000)  # the chi-square by which one answer must beat another
+_MOST_PLANES = 4  # the fit's time grows steeply with the number of planes
+_PLACE_DIGITS = 7  # of the largest trial: weights that agree so far are in the same place
+_OFF_LINE = 1e-5  # of the largest trial: a weight nearer to the line than this is on it
+_SCATTER_TEST = 1.645  # normal deviations: chance alone widens u95 in 1 job of 20
+_STUDENT = 1.5  # Student's 95 % factor is about (1 + 1.5 / dof) times the normal one
+_EXACT_FIT = 1e-6  # chi-square that only the fit's own tolerance leaves
+_GROSS_MISS = 0.25  # of the mean amplitude: a fit that misses by more is not worth showing
+_DECISIVE = 2 * math.log(1000)  # chi-square that makes one answer 1000 times likelier
+_SAME_MINIMUM = 2e-3  # share by which fits from two starts can differ at one flat minimum
 _NEARBY = 0.1  # of the correction: answers closer than this are one, with a wider u95
-_MOST_PLANES = 4
+_NO_WEIGHT = 1e-6  # of the trial: makes the answers for a perfectly balanced rotor one
+_MOST_COMBINATIONS, _MOST_ANSWERS = 64, 8  # bound the time, as each answer is resampled
 
 
 @dataclass(frozen=True)
 class _SensorFit:
-    """One sensor's runs, scaled to order 1, and the models that explain them."""
+    """One sensor's runs, and the models that explain them.
+
+    Amplitudes are divided by ``scale``, and weights by their plane's trial size.
+
+    Attributes:
+        amplitudes: (run,) What was read.
+        deviation: (run,) The standard deviation of each amplitude.
+        scale: The largest amplitude, in the sensor's unit.
+        models: Rows (initial, influence of each plane) that fit about equally well, best first.
+    """
 
     amplitudes: Floats
     deviation: Floats
@@ -47,64 +68,66 @@ class _SensorFit:
 
 
 def solve_without_phase(job: Job, observations: Observations) -> Findings:
-    """Solve runs that were all made in one mounting of the rotor."""
+    """The correction from amplitudes alone, for runs made in one mounting of the rotor."""
     if job.influence or job.runout or observations.indexed:
         raise InputError(
             "known coefficients, runout and indexing need phase, and these readings have none",
             "Give the readings with phase, or leave those out",
         )
-    on_a_line = _require_positions(job, observations)
+    _require_enough_runs(job, observations)
+    labels, amplitudes = observations.labels, np.abs(observations.readings)  # (run, sensor)
     sizes = observations.trial_sizes()
-    weights = observations.weights / sizes
-    sensors = [
-        _fit_sensor(observations, weights, column) for column in range(len(observations.labels))
-    ]
-    warnings = _consistency(job, observations, weights, sensors, on_a_line)
+    weights = observations.weights / sizes  # (run, plane)
+    on_a_line = _on_a_line(_places(weights[:, 0]))  # allowed only in a job with one plane
+    sensors = [_fit_sensor(observations, weights, column) for column in range(len(labels))]
+    warnings = _consistency_warnings(job, observations, weights, sensors, on_a_line)
     scales = np.array([sensor.scale for sensor in sensors])[:, None]
 
     # The two opposite trial positions of a parallelogram are two trial weights apart.
     reach = np.abs(weights).max(axis=0)
     best = np.array([sensor.models[0] for sensor in sensors]) * scales
-    effects = (
-        np.abs(best[:, 1:]) * reach * (np.ptp(np.abs(observations.readings), axis=0)[:, None] > 0)
-    )
-    doubt = (
-        NORMAL_95 * np.sqrt(np.median(observations.variance, axis=0))[:, None] * np.ones_like(reach)
-    )
-    weak, trials = judge_trials(job, observations, best[:, 0].real, effects, doubt, reach * sizes)
+    effects = np.abs(best[:, 1:]) * reach  # (sensor, plane)
+    effects[np.ptp(amplitudes, axis=0) == 0] = 0  # a sensor that never changed felt no trial
+    reading_u95 = NORMAL_95 * np.sqrt(np.median(observations.variance, axis=0))
+    effect_u95 = np.broadcast_to(reading_u95[:, None], effects.shape)
+    initial = best[:, 0].real
+    weak, trials = judge_trials(job, observations, initial, effects, effect_u95, reach * sizes)
 
     answers = [
         _answer(job, observations, sensors, models, spread)
-        for models, spread in _distinct(sensors, scales, on_a_line)
+        for models, spread in _distinct_answers(sensors, scales, on_a_line)
     ]
     total, models, influence_u95 = answers[0]
-    if len(answers) > 1:
-        warnings.append(_ambiguity(job, observations, [answer[0].vectors for answer in answers]))
-    left = amplitudes_of(models, (total.vectors + in_planes(job, job.keys))[None])[:, 0]
-    left_u95 = np.hypot(doubt[:, 0], np.linalg.norm(models[:, 1:] * total.u95, axis=1))
-    errors = amplitudes_of(models, observations.weights) - np.abs(observations.readings.T)
+    alternatives = [other for other, _, _ in answers[1:]]
+    if alternatives:
+        warnings.append(_mirror_warning(job, observations, total.vectors, alternatives[0].vectors))
+    warnings += weak
+    if not warnings:
+        warnings = large_u95_warnings(job, observations, total)
+    influence = np.abs(models[:, 1:])  # (sensor, plane)
+    residuals = amplitudes_of(models, (total.vectors + in_planes(job, job.keys))[None])[:, 0]
+    residuals[residuals <= ROUNDING * scales.max()] = 0
+    residual_u95 = np.hypot(reading_u95, np.linalg.norm(influence * total.u95, axis=1))
+    errors = amplitudes_of(models, observations.weights) - amplitudes.T
     solution = Solution(
         corrections=total.as_corrections(job.planes),
         add=total.shifted(-observations.weights[-1]).as_corrections(job.planes),
-        alternatives=tuple(answer[0].as_corrections(job.planes) for answer in answers[1:]),
-        residuals=tuple(
-            replace(label, vector=size * (size > 1e-9 * scales.max()), u95=u95)
-            for size, u95, label in zip(
-                left.tolist(), left_u95.tolist(), observations.labels, strict=True
-            )
-        ),
+        alternatives=tuple(other.as_corrections(job.planes) for other in alternatives),
+        residuals=tuple(map(_as_reading, labels, residuals, residual_u95)),
         influence=tuple(
-            tuple(replace(label, vector=abs(a), u95=u) for a, u in zip(row, doubts, strict=True))
-            for row, doubts, label in zip(
-                models[:, 1:].tolist(), influence_u95.tolist(), observations.labels, strict=True
-            )
+            tuple(_as_reading(label, *pair) for pair in zip(row, row_u95, strict=True))
+            for label, row, row_u95 in zip(labels, influence, influence_u95, strict=True)
         ),
         trials=tuple(trials),
-        misfit=misfit_of(errors, models[:, 0]) if _spare(observations) else None,
-        warnings=tuple(warnings + weak or large_u95_warnings(job, observations, total)),
+        misfit=misfit_of(errors, models[:, 0]) if _spare_dof(observations) else None,
+        warnings=tuple(warnings),
     )
-    remaining = _remaining(job, observations, total, np.abs(models[:, 1]), influence_u95[:, 0])
+    remaining = _remaining_correction(job, observations, total, influence, influence_u95)
     return Findings(solution, total, remaining, observations.numbers[-1])
+
+
+def _as_reading(label: Reading, amplitude: float, u95: float) -> Reading:
+    return replace(label, vector=float(amplitude), u95=float(u95))
 
 
 def _answer(
@@ -114,196 +137,226 @@ def _answer(
     models: Complexes,
     spread: Floats,
 ) -> tuple[Estimate, Complexes, Floats]:
-    """The total weights, the models in real units, and the u95 of their coefficients' sizes."""
+    """One answer in real units, with the uncertainty that refitting noisy copies of the runs shows.
+
+    Args:
+        models: (sensor, 1 + plane) One scaled model of each sensor.
+        spread: (plane,) The least u95, in trial sizes: how far the merged answers lie apart.
+
+    Returns:
+        The total weights in kg; the models in the sensors' units, per kg; and the u95 of the
+        size of each influence coefficient (sensor, plane).
+    """
     sizes = observations.trial_sizes()
     units = np.outer([sensor.scale for sensor in sensors], 1 / np.append(1, sizes))
-    draws: Complexes = units * np.stack(
-        [
-            resampled(model, observations.weights / sizes, sensor.deviation, seed)
-            for seed, (model, sensor) in enumerate(zip(models, sensors, strict=True))
-        ],
-        axis=1,
-    )
+    scaled_draws = [
+        resampled(model, observations.weights / sizes, sensor.deviation, seed)
+        for seed, (model, sensor) in enumerate(zip(models, sensors, strict=True))
+    ]
+    draws: Complexes = units * np.stack(scaled_draws, axis=1)  # (draw, sensor, 1 + plane)
     models = models * units
     factors = reading_factors(job, len(sensors))[:, None]
     exact = _cancelling_weights(models * factors)
-    errors = _cancelling_weights(draws * factors) - exact
+    errors = _cancelling_weights(draws * factors) - exact  # (draw, plane)
     u95 = np.maximum(np.percentile(np.abs(errors), 95, axis=0), spread * sizes)
 
-    limits = np.array([plane.max_mass or np.inf for plane in job.planes])
-    total = exact - in_planes(job, job.keys)
+    limits, keys = mass_limits(job.planes), in_planes(job, job.keys)
+    total = exact - keys
     if job.objective == "min-max" or np.any(np.abs(total) > limits):
         influence = models[:, 1:] * factors
-        bare = models[:, 0] * factors[:, 0] + influence @ in_planes(job, job.keys)
+        bare = models[:, 0] * factors[:, 0] + influence @ keys
         total = best_weights(influence, bare, job.objective, limits)[0]
     size_errors = np.abs(np.abs(draws[..., 1:]) - np.abs(models[:, 1:]))
     estimate = Estimate.scaled_to(total, errors.T @ errors.conj(), u95)
     return estimate, models, np.percentile(size_errors, 95, axis=0)
 
 
-def _remaining(
-    job: Job, observations: Observations, total: Estimate, constants: Floats, constants_u95: Floats
+def _remaining_correction(
+    job: Job, observations: Observations, total: Estimate, influence: Floats, influence_u95: Floats
 ) -> Estimate | None:
-    """The unbalance in the last run, if it was a check: a run beyond the bare one and the trials.
+    """The mass that the last run still needed, or None if that run was not a check run.
 
-    For one plane it is the amplitude over the machine constant, which needs no angle.
+    A check run is one beyond the bare run and the trials. For one plane the mass is the amplitude
+    over the machine constant, which needs no angle. ``influence`` (sensor, plane) has the sizes of
+    the coefficients.
     """
-    setups = observations.setups()
-    last = next(rows for rows in setups if len(observations.numbers) - 1 in rows)
-    amplitudes = np.abs(observations.readings)
+    last, amplitudes = observations.last_setup(), np.abs(observations.readings)
     smoothest = amplitudes[last].mean() <= np.delete(amplitudes, last, axis=0).mean(axis=1).min()
-    if len(setups) < 2 + 3 * len(job.planes) - (len(job.planes) == 1 and smoothest):
+    before_check = 1 + 3 * len(job.planes)  # the bare rotor, and three trial positions a plane
+    if len(job.planes) == 1 and smoothest:
+        before_check = 3  # a parallelogram, whose answer was then tried and was right
+    if len(observations.setups()) <= before_check:
         return None
     if len(job.planes) > 1 or job.keys:
         return total.shifted(-observations.weights[-1])
-    sensor = int(np.argmin(constants_u95 / np.maximum(constants, 1e-300)))
-    size = amplitudes[last, sensor].mean()
-    u95 = NORMAL_95 * math.sqrt(observations.variance[last, sensor].mean() / len(last))
-    u95 = math.hypot(u95, size * constants_u95[sensor] / constants[sensor])
-    return Estimate.independent(
-        np.array([size]) / constants[sensor], np.array([u95]) / constants[sensor], False
-    )
+    sensor = int(np.argmin(influence_u95[:, 0] / np.maximum(influence[:, 0], TINY)))
+    constant, constant_u95 = influence[sensor, 0], influence_u95[sensor, 0]
+    amplitude = amplitudes[last, sensor].mean()
+    amplitude_u95 = NORMAL_95 * math.sqrt(observations.variance[last, sensor].mean() / len(last))
+    mass = amplitude / constant
+    u95 = math.hypot(amplitude_u95, mass * constant_u95) / constant
+    return Estimate.independent(np.array([mass]), np.array([u95]), phased=False)
 
 
-def _spare(observations: Observations) -> int:
-    return len(observations.numbers) - 1 - 2 * len(observations.weights.T)
+def _spare_dof(observations: Observations) -> int:
+    """The runs less the unknowns: the initial amplitude, and a complex coefficient per plane."""
+    runs, planes = observations.weights.shape
+    return int(runs - 1 - 2 * planes)
 
 
-def _require_positions(job: Job, observations: Observations) -> bool:
-    """Refuse too few runs. True if the one plane's weights all lie on a line."""
-    if not job.planes:
+def _require_enough_runs(job: Job, observations: Observations) -> None:
+    planes, sensors = len(job.planes), len(observations.labels)
+    if not planes:
         require_trials(job, observations)
-    if len(job.planes) > min(_MOST_PLANES, len(observations.labels)):
+    if planes > min(_MOST_PLANES, sensors):
         raise InputError(
-            f"without phase, {len(observations.labels)} reading(s) a run cannot balance "
-            f"{len(job.planes)} planes, so runs are missing",
+            f"without phase, {sensors} reading(s) a run cannot balance {planes} planes, so runs "
+            "are missing",
             f"Read a sensor per plane (at most {_MOST_PLANES}) in a bare run and with the trial at "
             "0, 120 and 240 deg in each plane; on a cradle, give each run its cradle_plane",
         )
-    missing, on_a_line = [], False
-    for plane, column in zip(job.planes, observations.weights.T, strict=True):
-        size = np.abs(column).max() or 1.0
-        places = np.unique(np.round(column / size, 7))
-        offsets = places - places[0]
-        on_a_line = np.linalg.matrix_rank(np.stack((offsets.real, offsets.imag)), tol=1e-5) < 2
-        needed = 3 if len(job.planes) == 1 else 4
-        lacking = max(needed - len(places), int(on_a_line and needed == 4))
-        if lacking and np.all(places != 0):
-            missing.append(f"one with no weight in plane {plane.name}")
-            lacking -= 1
-        if lacking:
-            used = [job.conventions.angle_of(place) for place in places if place]
-            turns = (0, 180) if needed == 3 else (0, 120, 240)
-            angles = [((used or [0])[0] + turn) % 360 for turn in turns]
-            angles.sort(
-                key=lambda a: -min((abs((a - u + 180) % 360 - 180) for u in used), default=0)
-            )
-            listed = " and ".join(f"{angle:.0f}" for angle in sorted(angles[:lacking]))
-            missing.append(f"the trial in plane {plane.name} at {listed} deg")
+    missing = []
+    for plane, weights in zip(job.planes, observations.weights.T, strict=True):
+        missing += _missing_runs(job, plane.name, _places(weights))
     if missing:
-        raise InputError(
-            "without phase these runs are too few",
-            f"These runs are missing: {'; '.join(missing)}",
-        )
+        remedy = f"These runs are missing: {'; '.join(missing)}"
+        raise InputError("without phase these runs are too few", remedy)
     require_trials(job, observations)
-    if len(observations.setups()) < 1 + 3 * len(job.planes) - (len(job.planes) == 1):
+    needed = 3 if planes == 1 else 1 + 3 * planes
+    if len(observations.setups()) < needed:
         raise InputError(
-            f"without phase, {len(job.planes)} planes need {1 + 3 * len(job.planes)} runs",
+            f"without phase, {planes} planes need {needed} runs",
             "Make a bare run, and move the trial through three positions in one plane at a time",
         )
-    return bool(on_a_line)
+
+
+def _places(weights: Complexes) -> Complexes:
+    """The different weights that one plane has had, as shares of the largest. No weight is 0."""
+    return np.unique(np.round(weights / (np.abs(weights).max() or 1.0), _PLACE_DIGITS))
+
+
+def _on_a_line(places: Complexes) -> bool:
+    offsets = places - places[0]
+    return bool(np.linalg.matrix_rank(np.stack((offsets.real, offsets.imag)), tol=_OFF_LINE) < 2)
+
+
+def _missing_runs(job: Job, plane: str, places: Complexes) -> list[str]:
+    """The runs that a plane still needs, in words. Only a single plane may be left ambiguous."""
+    turns = (0, 180) if len(job.planes) == 1 else (0, 120, 240)
+    count = 1 + len(turns) - len(places)
+    if len(job.planes) > 1 and _on_a_line(places):
+        count = max(count, 1)
+    missing = []
+    if count > 0 and np.all(places != 0):
+        missing.append(f"one with no weight in plane {plane}")
+        count -= 1
+    if count > 0:
+        used = [job.conventions.angle_of(place) for place in places if place]
+        first = used[0] if used else 0
+        angles = [(first + turn) % 360 for turn in turns]
+        # Those that are furthest from any used angle come first.
+        angles.sort(key=lambda a: -min((abs((a - u + 180) % 360 - 180) for u in used), default=0))
+        listed = " and ".join(f"{angle:.0f}" for angle in sorted(angles[:count]))
+        missing.append(f"the trial in plane {plane} at {listed} deg")
+    return missing
 
 
 def _fit_sensor(observations: Observations, weights: Complexes, column: int) -> _SensorFit:
+    """All the models that one sensor's amplitudes allow. ``weights`` are in trial sizes."""
     scale = float(np.abs(observations.readings[:, column]).max()) or 1.0
     amplitudes = np.abs(observations.readings[:, column]) / scale
     deviation = np.sqrt(observations.variance[:, column]) / scale
-    models, cost = minima(weights, amplitudes, deviation)
-    spare = _spare(observations)
-    if spare and cost[0] > chi_square_limit(spare, 1.645):
-        # The runs repeat less well than their own noise suggests. The last factor is Student's.
-        factor = cost[0] / spare * (1 + 1.5 / spare) ** 2
-        deviation, cost = deviation * math.sqrt(factor), cost / factor
+    models, chi_square = minima(weights, amplitudes, deviation)
+    dof = _spare_dof(observations)
+    if dof and chi_square[0] > chi_square_limit(dof, _SCATTER_TEST):
+        # The runs repeat less well than their own noise suggests.
+        factor = chi_square[0] / dof * (1 + _STUDENT / dof) ** 2
+        deviation, chi_square = deviation * math.sqrt(factor), chi_square / factor
     kept: list[Complexes] = []
-    for model in models[cost <= cost[0] + _DECISIVE]:
-        if all(np.abs(model - other).max() > 2e-3 for other in kept):
+    for model in models[chi_square <= chi_square[0] + _DECISIVE]:
+        if all(np.abs(model - other).max() > _SAME_MINIMUM for other in kept):
             kept.append(model)
     return _SensorFit(amplitudes, deviation, scale, kept)
 
 
-def _consistency(
+def _consistency_warnings(
     job: Job,
     observations: Observations,
     weights: Complexes,
     sensors: list[_SensorFit],
     on_a_line: bool,
 ) -> list[Caution]:
-    lenient = np.sqrt(variance_with_floor(job, observations))
+    """Warn of amplitudes that no unbalance gives exactly, and refuse those that are far out."""
+    deviations = np.sqrt(variance_with_floor(job, observations))  # (run, sensor)
     runs = f"The amplitudes of runs {', '.join(map(str, observations.numbers))}"
     advice = "Check the readings and the trial's angles, and that the machine repeats"
-    spare = _spare(observations)
-    for sensor, deviation in zip(sensors, lenient.T, strict=True):
+    dof = _spare_dof(observations)
+    for sensor, deviation in zip(sensors, deviations.T, strict=True):
         model = sensor.models[0]
-        cost = refine(model[None], weights, sensor.amplitudes, deviation / sensor.scale)[1][0]
+        _, (chi_square,) = refine(model[None], weights, sensor.amplitudes, deviation / sensor.scale)
+        if chi_square <= _EXACT_FIT:
+            continue
         errors = amplitudes_of(model, weights) - sensor.amplitudes
-        miss = float(np.sqrt(np.mean(errors**2)) / sensor.amplitudes.mean()) if cost > 1e-6 else 0
-        beyond_noise = cost > chi_square_limit(max(spare, 1), 3.09)
-        if beyond_noise and (on_a_line or miss > 0.25):
-            raise InputError(
-                f"{runs.lower()} contradict each other: no unbalance gives them", advice
-            )
-        if beyond_noise or (miss and not spare):
-            message = (
-                f"{runs} fit no unbalance exactly; the best misses them by {miss:.1%}. {advice}."
-            )
-            return [Caution("inconsistent", message)]
+        miss = float(np.sqrt(np.mean(errors**2)) / sensor.amplitudes.mean())
+        beyond_noise = chi_square > chi_square_limit(max(dof, 1), CONTRADICTION_TEST)
+        if beyond_noise and (on_a_line or miss > _GROSS_MISS):
+            cause = f"{runs.lower()} contradict each other: no unbalance gives them"
+            raise InputError(cause, advice)
+        if beyond_noise or not dof:
+            message = f"{runs} fit no unbalance exactly; the best misses them by {miss:.1%}."
+            return [Caution("inconsistent", f"{message} {advice}.")]
     return []
 
 
 def _cancelling_weights(models: Complexes) -> Complexes:
-    """The least-squares weights for models with a row per sensor. A row's own phase drops out."""
-    weights: Complexes = -(np.linalg.pinv(models[..., 1:]) @ models[..., :1])[..., 0]
+    """The least-squares weights for models (..., sensor, 1 + plane). A row's phase drops out."""
+    initial, influence = models[..., :1], models[..., 1:]
+    weights: Complexes = -(np.linalg.pinv(influence) @ initial)[..., 0]
     return weights
 
 
-def _distinct(
+def _distinct_answers(
     sensors: list[_SensorFit], scales: Floats, on_a_line: bool
 ) -> list[tuple[Complexes, Floats]]:
     """The different answers, each as a model per sensor and the spread of those merged into it."""
-    if len(sensors[0].models[0]) == 2:
+    planes = len(sensors[0].models[0]) - 1
+    if planes == 1:
         # One plane has one unbalance, so each sensor takes the side that the clearest one takes.
-        lead = max(sensors, key=lambda sensor: sensor.scale * abs(sensor.models[0][1]))
+        # Two models agree on the unbalance, initial / influence, if their cross product is 0.
+        clearest = max(sensors, key=lambda sensor: sensor.scale * abs(sensor.models[0][1]))
         combinations = [
-            [min(s.models, key=lambda m: abs(m[0] * led[1] - led[0] * m[1])) for s in sensors]
-            for led in lead.models
+            [min(s.models, key=lambda m: abs(m[0] * influence - initial * m[1])) for s in sensors]
+            for initial, influence in clearest.models
         ]
     else:
         product = itertools.product(*(sensor.models for sensor in sensors))
-        combinations = [list(models) for models in itertools.islice(product, 64)]
-    answers: list[tuple[Complexes, Complexes, Floats]] = []
+        combinations = [list(models) for models in itertools.islice(product, _MOST_COMBINATIONS)]
+    nearby = _SAME_MINIMUM if on_a_line else _NEARBY  # mirror answers are kept, however close
+    answers: list[tuple[Complexes, Complexes, Floats]] = []  # models, weights, spread
     for models in map(np.array, combinations):
         total = _cancelling_weights(models * scales)
         for _, known, spread in answers:
             apart = np.abs(total - known)
-            if apart.max() <= (2e-3 if on_a_line else _NEARBY) * np.abs(known).max() + 1e-6:
+            if apart.max() <= nearby * np.abs(known).max() + _NO_WEIGHT:
                 np.maximum(spread, apart, out=spread)
                 break
         else:
-            answers.append((models, total, np.zeros(len(total))))
+            answers.append((models, total, np.zeros(planes)))
     if on_a_line:
         answers.sort(key=lambda answer: angle_of(answer[1][0]))
-    return [(models, spread) for models, _, spread in answers[:8]]
+    return [(models, spread) for models, _, spread in answers[:_MOST_ANSWERS]]
 
 
-def _ambiguity(job: Job, observations: Observations, totals: list[Complexes]) -> Caution:
-    plane = int(np.abs(totals[0] - totals[1]).argmax())
-    answers = " or ".join(weight_words(job.conventions, total[plane]) for total in totals[:2])
-    square = job.conventions.angle_of(
-        1j * observations.weights[observations.trial_row(plane), plane]
-    )
+def _mirror_warning(
+    job: Job, observations: Observations, one: Complexes, other: Complexes
+) -> Caution:
+    plane = int(np.abs(one - other).argmax())
+    answers = " or ".join(weight_words(job.conventions, total[plane]) for total in (one, other))
+    trial = observations.weights[observations.trial_row(plane), plane]
+    across = job.conventions.angle_of(1j * trial)
     message = (
         f"Amplitudes alone leave two answers in plane {job.planes[plane].name}: {answers}. One "
-        f"more run decides. Make it with either answer fitted, or with the trial at {square:.0f} "
+        f"more run decides. Make it with either answer fitted, or with the trial at {across:.0f} "
         "deg, and add it to the job. The wrong answer can double the vibration."
     )
     return Caution("ambiguous", message)

@@ -1,6 +1,5 @@
 """From fitted coefficients to the best weights, with the readings' errors carried through."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +8,12 @@ from balancing.measured.influence import InfluenceFit
 from balancing.measured.optimum import best_weights
 from balancing.model.estimate import Estimate
 from balancing.model.job import Objective
+from balancing.model.rounding import FINE_ROUNDING
 from processing.orders.scatter import elongation_of, radius95
 from processing.signals import Complexes, Flags, Floats
+
+_LEAST_DRAWS, _MOST_DRAWS = 40, 200  # noisy copies: more give a steadier u95, and take longer
+_DRAW_BUDGET = 20_000  # draws times coefficients, so that a large job takes fewer draws
 
 
 @dataclass(frozen=True)
@@ -22,26 +25,28 @@ class Predictor:
     """
 
     fit: InfluenceFit
-    rows: list[int]
+    base_rows: list[int]
     keys: Complexes
     runout_variance: Floats
 
     def gain(self, weights: Complexes) -> Complexes:
         fit = self.fit
-        step = np.zeros(fit.design.shape[1], dtype=complex)
-        step[0], step[1 : 1 + len(weights)] = 1, weights + self.keys
+        design_row = np.zeros(fit.design.shape[1], dtype=complex)  # (1, weights, no tooling)
+        design_row[0] = 1
+        design_row[1 : 1 + len(weights)] = weights + self.keys
         gain = np.zeros(fit.data.shape, dtype=complex)
-        if self.rows:
-            step -= fit.design[self.rows[0]]
-            gain[:, self.rows] = 1 / fit.variance[:, self.rows]
+        if rows := self.base_rows:
+            # The weighted mean of those runs, plus the model's change from their weights to these.
+            gain[:, rows] = 1 / fit.variance[:, rows]
             gain /= gain.sum(axis=1, keepdims=True)
-        gain += np.einsum("p,ipk->ik", step, fit.gain)
+            design_row -= fit.design[rows[0]]
+        gain += np.einsum("p,ipk->ik", design_row, fit.gain)
         return gain
 
     def readings(self, weights: Complexes) -> Complexes:
         readings: Complexes = np.sum(self.gain(weights) * self.fit.data, axis=1)
-        runs = self.fit.data[:, self.fit.design[:, 0] != 0]
-        readings[np.abs(readings) < 1e-10 * np.abs(runs).max()] = 0
+        measured = self.fit.data[:, self.fit.design[:, 0] != 0]  # without known coefficients
+        readings[np.abs(readings) < FINE_ROUNDING * np.abs(measured).max()] = 0
         return readings
 
     def u95(self, weights: Complexes) -> Floats:
@@ -63,22 +68,24 @@ class Goal:
 
     def weights(self, influence: Complexes, readings: Complexes) -> tuple[Complexes, bool]:
         weights = np.zeros(len(self.used), dtype=complex)
-        weights[self.used], plain = best_weights(
+        weights[self.used], is_least_squares = best_weights(
             influence[:, self.used] * self.factors[:, None],
             readings * self.factors,
             self.objective,
             self.limits[self.used],
         )
-        return weights, plain
+        return weights, is_least_squares
 
 
 def correct(predictor: Predictor, goal: Goal) -> Estimate:
     """The total weights that best meet the goal."""
     bare = np.zeros(len(goal.used), dtype=complex)
     influence, readings = predictor.fit.influence, predictor.readings(bare)
-    total, plain = goal.weights(influence, readings)
-    total[np.abs(influence * total).max(axis=0) < 1e-10 * np.abs(readings).max()] = 0
-    return (_propagate_errors if plain else _resample_errors)(predictor, goal, total)
+    total, is_least_squares = goal.weights(influence, readings)
+    total[np.abs(influence * total).max(axis=0) < FINE_ROUNDING * np.abs(readings).max()] = 0
+    if is_least_squares:
+        return _propagate_errors(predictor, goal, total)
+    return _resample_errors(predictor, goal, total)
 
 
 def _propagate_errors(predictor: Predictor, goal: Goal, total: Complexes) -> Estimate:
@@ -88,32 +95,34 @@ def _propagate_errors(predictor: Predictor, goal: Goal, total: Complexes) -> Est
     conj(error)``. The second part vanishes with the residuals.
     """
     fit, factors = predictor.fit, goal.factors
-    inverse = np.zeros((len(total), len(factors)), dtype=complex)
+    inverse = np.zeros((len(total), len(factors)), dtype=complex)  # P: (plane, reading)
     inverse[goal.used] = np.linalg.pinv(fit.influence[:, goal.used] * factors[:, None])
+    # The sensitivities of the weights to the data: (plane, reading, datum).
     direct = (inverse * factors)[:, :, None] * predictor.gain(total)
     crossed = np.einsum("jp,ipk->jik", inverse @ inverse.conj().T, fit.influence_gain.conj())
     crossed *= (factors**2 * predictor.readings(total))[:, None]
-    from_runout = inverse * factors * np.sqrt(predictor.runout_variance)
 
-    spread = np.sqrt(fit.variance)
-    sources = np.hstack(
-        [(part * spread).reshape(len(total), -1) for part in (direct, crossed)] + [from_runout]
-    )
+    # A column for each independent error: what one standard deviation of it does to each plane.
+    deviation = np.sqrt(fit.variance)
+    from_data = [(part * deviation).reshape(len(total), -1) for part in (direct, crossed)]
+    from_runout = inverse * factors * np.sqrt(predictor.runout_variance)
+    sources = np.hstack([*from_data, from_runout])
     covariance = sources @ sources.conj().T
     u95 = np.zeros(len(total))
     for plane, variance in enumerate(np.abs(np.diag(covariance))):
         shares = (np.abs(direct[plane]) ** 2 + np.abs(crossed[plane]) ** 2) * fit.variance
-        skew = abs(2 * np.sum(direct[plane] * crossed[plane] * fit.variance))
-        u95[plane] = radius95(variance, fit.dof_of(shares), skew / (variance or math.inf))
+        pseudo_variance = abs(2 * np.sum(direct[plane] * crossed[plane] * fit.variance))
+        elongation = pseudo_variance / variance if variance else 0.0
+        u95[plane] = radius95(variance, fit.dof_of(shares), elongation)
     return Estimate.scaled_to(total, covariance, u95)
 
 
 def _resample_errors(predictor: Predictor, goal: Goal, total: Complexes) -> Estimate:
     """Solve again for noisy copies of the data: a peak or a limit has no derivative."""
     fit = predictor.fit
-    random = np.random.default_rng(0)
-    count = int(np.clip(20_000 // fit.influence.size, 40, 200))
-    gain = predictor.gain(0 * total)
+    random = np.random.default_rng(0)  # a fixed seed: the same job always gives the same u95
+    count = int(np.clip(_DRAW_BUDGET // fit.influence.size, _LEAST_DRAWS, _MOST_DRAWS))
+    gain = predictor.gain(np.zeros_like(total))
 
     def noise(variance: Floats) -> Complexes:
         normal = random.standard_normal((*variance.shape, 2)).view(complex)[..., 0]

@@ -72,9 +72,8 @@ def solve_cradle(job: Job) -> Findings:
         and each.run
         and in_planes(job, runs[each.run].weights)[index] == fitted[index]
     ]
-    return Findings(
-        solution, total, _joined(checks) if len(checks) == len(found) else None, max(runs)
-    )
+    remaining = _joined(checks) if len(checks) == len(found) else None
+    return Findings(solution, total, remaining, max(runs))
 
 
 def _joined(planes: list[Estimate]) -> Estimate:

@@ -15,7 +15,18 @@ from processing.errors import Caution, InputError
 from processing.signals import Complexes, Flags, Floats
 from processing.vectors import Reading
 
-_CLEAR_EFFECT = 0.3  # of the initial reading
+_NO_EFFECT = 1e-6  # of the largest reading: no instrument shows so small a change
+_CLEAR_EFFECT = 0.3  # of the initial reading: the usual rule for a trial weight
+_CLEAR_OF_U95 = 3  # times its own u95, so that an effect is known to a third or better
+_TRIAL_MARGIN = 1.6  # times the effect that is needed, so that the next trial is not weak again
+_LEAST_GROWTH, _MOST_GROWTH = 1.5, 10  # of a trial mass: worth another run, but no blind leap
+_SMALL_U95 = 0.1  # of a sensor's largest reading: still shows that 90 % of the vibration is gone
+_LARGE_U95 = 0.5  # of the correction: its angle is then uncertain by 30 deg or more
+_LEAST_SCALE = 0.5  # of the trial mass, so that a well balanced rotor does not get that warning
+_SIZE_FLOOR = 3  # a machine repeats no better for a reading under a third of the largest
+CONTRADICTION_TEST = 3.09  # normal deviations: chance alone gives a warning in 1 job of 1000
+_REPEAT_TEST = math.log(1000)  # the same odds for |difference|^2 / variance of two vectors
+_MIRROR_GAIN = 10  # times less chi-square, so that a slightly better fit does not blame the sense
 
 
 def is_about_low_vibration(run: Run, warning: Caution) -> bool:
@@ -42,7 +53,7 @@ def run_warnings(job: Job) -> list[Caution]:
         for warning in job.influence_warnings
     ]
     for number, run in enumerate(job.runs, 1):
-        precise = all((r.u95 or 0) < 0.1 * largest.get(r.name, 0.0) for r in run.readings)
+        precise = all((r.u95 or 0) < _SMALL_U95 * largest.get(r.name, 0.0) for r in run.readings)
         for warning in run.warnings:
             harmless = run.excluded or (precise and is_about_low_vibration(run, warning))
             if warning.code == "recovered" or not harmless:
@@ -63,48 +74,47 @@ def judge_trials(
     ``effects`` is the change of each reading (rows) under each plane's trial weight (columns),
     ``u95`` its uncertainty, and ``sizes`` the masses of those trials.
     """
-    warnings, better = [], []
+    warnings, heavier = [], []
+    kilograms = job.conventions.kilograms
     for index, (plane, size) in enumerate(zip(job.planes, sizes, strict=True)):
-        effect, doubt = effects[:, index], u95[:, index]
+        effect, effect_u95 = effects[:, index], u95[:, index]
         row = observations.trial_row(index)
-        if effect.max() <= 1e-6 * np.abs(observations.readings).max():
+        run = observations.numbers[row]
+        if effect.max() <= _NO_EFFECT * np.abs(observations.readings).max():
             raise InputError(
-                f"the trial weight of run {observations.numbers[row]} in plane {plane.name} did not "
-                "change the readings",
+                f"the trial weight of run {run} in plane {plane.name} did not change the readings",
                 "Check that it was fitted and that the readings are that run's own, or repeat "
                 "the run with a heavier weight",
             )
-        needed = np.maximum(_CLEAR_EFFECT * initial, 3 * doubt)
+        needed = np.maximum(_CLEAR_EFFECT * initial, _CLEAR_OF_U95 * effect_u95)
         if np.any(effect >= needed):
             continue
         # An effect may be as large as its u95 allows: never advise more than is surely safe.
-        factor = float(np.min(1.6 * needed / (effect + doubt)))
-        mass = round_mass(min(max(factor, 1.5), 10) * size / job.conventions.kilograms)
+        growth = float(np.min(_TRIAL_MARGIN * needed / (effect + effect_u95)))
+        growth = min(max(growth, _LEAST_GROWTH), _MOST_GROWTH)
+        mass = round_mass(growth * size / kilograms)
         direction = observations.weights[row, index] - observations.weights[0, index]
-        better.append(
-            Weight(plane.name, mass * job.conventions.kilograms * direction / abs(direction))
-        )
-        moved = float(np.max(effect / np.maximum(initial, doubt)))
-        lack = (
-            "it should move one by 30 %"
-            if moved < _CLEAR_EFFECT
-            else "that is too little beside their uncertainty"
-        )
+        heavier.append(Weight(plane.name, mass * kilograms * direction / abs(direction)))
+        moved = float(np.max(effect / np.maximum(initial, effect_u95)))
+        reason = "that is too little beside their uncertainty"
+        if moved < _CLEAR_EFFECT:
+            reason = f"it should move one by {100 * _CLEAR_EFFECT:.0f} %"
         message = (
-            f"The trial in plane {plane.name} (run {observations.numbers[row]}) moved the readings by at "
-            f"most {100 * moved:.1f} %; {lack}. Repeat it with about {mass:g} "
+            f"The trial in plane {plane.name} (run {run}) moved the readings by at most "
+            f"{100 * moved:.1f} %; {reason}. Repeat it with about {mass:g} "
             f"{job.conventions.mass_unit} before you fit this correction."
         )
         warnings.append(Caution("weak-trial", message))
-    return warnings, better
+    return warnings, heavier
 
 
 def large_u95_warnings(job: Job, observations: Observations, total: Estimate) -> list[Caution]:
     """For a correction that is mostly uncertainty, though no single trial was too weak."""
-    scale = max(np.abs(total.vectors).max(), 0.5 * observations.trial_sizes().max())
-    if not total.u95.max() > 0.5 * scale > 0:
+    trial_mass = observations.trial_sizes().max()
+    scale = max(np.abs(total.vectors).max(), _LEAST_SCALE * trial_mass)
+    if not total.u95.max() > _LARGE_U95 * scale > 0:
         return []
-    if job.influence and observations.trial_sizes().max() == 0:
+    if job.influence and trial_mass == 0:
         return []  # one run of a well balanced rotor
     message = (
         f"The correction in plane {job.planes[int(total.u95.argmax())].name} is hardly larger "
@@ -148,10 +158,8 @@ def variance_with_floor(job: Job, observations: Observations) -> Floats:
     but only a disagreement beyond these variances points to a fault.
     """
     size = np.abs(observations.readings)
-    rows = [
-        [Reading(value, phased=observations.phased) for value in row]
-        for row in np.maximum(size, size.max(axis=0) / 3)
-    ]
+    floored = np.maximum(size, size.max(axis=0) / _SIZE_FLOOR)
+    rows = [[Reading(value, phased=observations.phased) for value in row] for row in floored]
     return np.maximum(observations.variance, as_arrays(rows, job.reading_error)[1])
 
 
@@ -159,25 +167,24 @@ def consistency_warnings(job: Job, observations: Observations, fit: InfluenceFit
     """Say so when no one linear machine could have given all these readings."""
     if not fit.spare_dof:
         return []
-    lenient = replace(observations, variance=variance_with_floor(job, observations))
-    found = fit_influence(job, lenient).chi_square
-    if found <= chi_square_limit(fit.spare_dof, 3.09):
+    floored = replace(observations, variance=variance_with_floor(job, observations))
+    chi_square = fit_influence(job, floored).chi_square
+    if chi_square <= chi_square_limit(fit.spare_dof, CONTRADICTION_TEST):
         return []
-    for rows in observations.setups():
-        apart = np.abs(observations.readings[rows][:, None] - observations.readings[rows]) ** 2
-        ratio = (apart / (lenient.variance[rows][:, None] + lenient.variance[rows])).max(axis=2)
-        if ratio.max() > math.log(1000):
-            one, other = (
-                observations.numbers[rows[i]] for i in divmod(int(ratio.argmax()), len(rows))
-            )
+    for rows in floored.setups():
+        readings, variance = floored.readings[rows], floored.variance[rows]
+        apart = np.abs(readings[:, None] - readings) ** 2  # (run, run, reading)
+        ratio = (apart / (variance[:, None] + variance)).max(axis=2)
+        if ratio.max() > _REPEAT_TEST:
+            one, other = (floored.numbers[rows[i]] for i in divmod(int(ratio.argmax()), len(rows)))
             message = (
                 f"Runs {one} and {other} had the same weights but gave different readings: the "
                 "machine does not repeat, and no correction can be trusted. Look for a loose "
                 "part, a moved sensor or tach, or a rotor that is still warming up."
             )
             return [Caution("inconsistent", message)]
-    mirrored = fit_influence(job, replace(lenient, weights=observations.weights.conj())).chi_square
-    if mirrored < found / 10:
+    mirrored = replace(floored, weights=floored.weights.conj())
+    if fit_influence(job, mirrored).chi_square < chi_square / _MIRROR_GAIN:
         other_sense = {"against-rotation": "with-rotation", "with-rotation": "against-rotation"}
         message = (
             "The runs fit far better if weight angles and phase count opposite ways from what "

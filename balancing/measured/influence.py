@@ -8,9 +8,15 @@ import numpy as np
 
 from balancing.measured.observations import Observations, as_arrays, chi_square_limit
 from balancing.model.job import Job, balancing_runs
+from balancing.model.rounding import ROUNDING
 from processing.errors import InputError
 from processing.signals import Complexes, Floats
 
+_RANK_TOLERANCE = 1e-7  # of a column scaled to 1: weights that differ by less count as the same
+_SCATTER_TEST = 2.326  # normal deviations: chance alone widens u95 in 1 job of 100
+_NO_SCATTER = 1e-12  # chi-square of equal repeats, which show only that the display is coarse
+_MOST_DECIMALS = 6  # a number with more decimals was computed, not typed
+_WHOLE_STEP = 1e-4  # of the last digit: the error that conversion to a complex number may leave
 _FOR_ADVICE = "For a safe trial mass, give rpm, the rotor's mass and each plane's radius"
 
 
@@ -29,7 +35,7 @@ class InfluenceFit:
     variance: Floats
     dof: Floats
     gain: Complexes
-    shared_dof: float | None = None  # set once a single measured factor scales every variance
+    shared_dof: float | None = None
 
     @cached_property
     def parameters(self) -> Complexes:
@@ -43,6 +49,11 @@ class InfluenceFit:
     @property
     def influence(self) -> Complexes:
         return self.parameters[:, 1 : 1 + self.planes]
+
+    @property
+    def tooling(self) -> Complexes:
+        """(reading,) The tooling's part of each reading. It exists only in an indexed job."""
+        return self.parameters[:, -1]
 
     @property
     def influence_gain(self) -> Complexes:
@@ -60,7 +71,8 @@ class InfluenceFit:
 
     @property
     def spare_dof(self) -> int:
-        return int(2 * len(self.data) * (self.design.shape[0] - self.design.shape[1]))
+        data, parameters = self.design.shape
+        return int(2 * len(self.data) * (data - parameters))
 
     @property
     def chi_square(self) -> float:
@@ -71,8 +83,10 @@ class InfluenceFit:
 
         This is the rule of Welch and Satterthwaite.
         """
-        doubt = float(np.sum(shares**2 / self.dof))
-        return self.shared_dof or (float(shares.sum()) ** 2 / doubt if doubt else math.inf)
+        if self.shared_dof:
+            return self.shared_dof
+        denominator = float(np.sum(shares**2 / self.dof))
+        return float(shares.sum()) ** 2 / denominator if denominator else math.inf
 
 
 def fit_influence(job: Job, observations: Observations) -> InfluenceFit:
@@ -93,25 +107,25 @@ def fit_influence(job: Job, observations: Observations) -> InfluenceFit:
                 f"the known influence is not {len(data)} row(s) of {planes} coefficient(s)",
                 "Give a row for each reading, with a coefficient for each plane",
             )
-        known = as_arrays(list(zip(*job.influence, strict=True)), job.reading_error)
+        by_plane = list(zip(*job.influence, strict=True))
+        known, known_variance, known_dof = as_arrays(by_plane, job.reading_error)
         design = np.vstack((design, np.eye(design.shape[1])[1 : 1 + planes]))
-        data, variance, dof = (
-            np.hstack((old, new.T)) for old, new in zip((data, variance, dof), known, strict=True)
-        )
+        data = np.hstack((data, known.T))
+        variance = np.hstack((variance, known_variance.T))
+        dof = np.hstack((dof, known_dof.T))
     else:
         require_trials(job, observations)
-    if (
-        observations.indexed
-        and np.linalg.matrix_rank(design / np.abs(design).max(axis=0), 1e-7) < planes + 2
-    ):
+    if observations.indexed and not _has_full_rank(design):
         raise InputError(
             "the rotor was indexed and its weights were changed in the same run",
             "Make two runs that differ only in their index",
         )
-    weighting = 1 / np.sqrt(variance)
-    scaled = design * weighting[:, :, None]
-    size = np.linalg.norm(scaled, axis=1, keepdims=True)
-    gain = np.linalg.pinv(scaled / size) / size.transpose(0, 2, 1) * weighting[:, None, :]
+    # gain = pinv(W X) W, with X the design and W = diag(1 / standard deviation). The columns of
+    # W X are scaled to length 1 for the inversion, since weights in kg are far smaller than 1.
+    weighting = 1 / np.sqrt(variance)  # (reading, datum)
+    weighted = design * weighting[:, :, None]  # (reading, datum, parameter)
+    lengths = np.linalg.norm(weighted, axis=1, keepdims=True)
+    gain = np.linalg.pinv(weighted / lengths) / lengths.transpose(0, 2, 1) * weighting[:, None, :]
     return InfluenceFit(planes, design, data, variance, dof, gain)
 
 
@@ -119,9 +133,13 @@ def determines_influence(weights: Complexes) -> bool:
     """Whether runs with these weights tell the effect of every plane apart."""
     changes = weights[1:] - weights[:1]
     size = np.abs(changes).max(axis=0, initial=0)
-    if not np.all(size > 1e-9 * np.abs(weights).max(initial=0)):
-        return False
-    return bool(np.linalg.matrix_rank(changes / size, tol=1e-7) == weights.shape[1])
+    all_change = bool(np.all(size > ROUNDING * np.abs(weights).max(initial=0)))
+    return all_change and _has_full_rank(changes)
+
+
+def _has_full_rank(matrix: Complexes) -> bool:
+    scaled = matrix / np.abs(matrix).max(axis=0)
+    return bool(np.linalg.matrix_rank(scaled, tol=_RANK_TOLERANCE) == matrix.shape[1])
 
 
 def require_trials(job: Job, observations: Observations) -> None:
@@ -159,39 +177,40 @@ def with_observed_scatter(job: Job, observations: Observations, fit: InfluenceFi
     """
     repeats = [rows for rows in observations.setups() if len(rows) > 1]
     if repeats and observations.assumed.all() and job.reading_error is None and not job.influence:
-        total = sum(
-            _scatter(observations.readings[rows], observations.variance[rows]) for rows in repeats
-        )
+        chi_square = sum(_chi_square_of_repeats(observations, rows) for rows in repeats)
         dof = 2 * len(fit.data) * sum(len(rows) - 1 for rows in repeats)
-        if total > 1e-12:  # equal repeats show only that the display is coarse
-            most = max(map(len, repeats))
+        if chi_square > _NO_SCATTER:
             # Repeats that round the same way do not average their rounding out.
-            rounding = float(
-                np.mean(most * _rounding_variance(job, observations) / observations.variance)
-            )
-            fit = _rescaled(fit, max(total / dof, min(rounding, 1.0)), dof)
-    if fit.spare_dof and fit.chi_square > chi_square_limit(fit.spare_dof, 2.326):
+            rounding = max(map(len, repeats)) * _rounding_variance(job, observations)
+            least_factor = min(float(np.mean(rounding / observations.variance)), 1.0)
+            fit = _rescaled(fit, max(chi_square / dof, least_factor), dof)
+    if fit.spare_dof and fit.chi_square > chi_square_limit(fit.spare_dof, _SCATTER_TEST):
         fit = _rescaled(fit, fit.chi_square / fit.spare_dof, fit.spare_dof)
     return fit
 
 
 def _rounding_variance(job: Job, observations: Observations) -> Floats:
-    """From the last digit to which the amplitudes and the phases were all typed."""
-
-    def step(values: Floats) -> float:
-        steps = (10.0**-digits for digits in range(7))
-        return next((s for s in steps if np.allclose(values / s, np.round(values / s), 0, 1e-4)), 0)
-
+    """The variance (run, reading) due to the last typed digit of the amplitudes and phases."""
     typed = np.array([r.vector for run in balancing_runs(job).values() for r in run.readings])
-    shown = job.conventions.amplitude_of(1)
-    amplitude, phase = step(np.abs(typed) * shown) / shown, step(np.angle(typed, deg=True))
-    variance: Floats = (
-        amplitude**2 + (np.abs(observations.readings) * math.radians(phase)) ** 2
-    ) / 12
+    per_peak = job.conventions.amplitude_of(1)
+    radial = _last_digit(np.abs(typed) * per_peak) / per_peak
+    phase_step = math.radians(_last_digit(np.angle(typed, deg=True)))
+    tangential = np.abs(observations.readings) * phase_step
+    variance: Floats = (radial**2 + tangential**2) / 12  # of an error spread evenly over a step
     return variance
 
 
-def _scatter(readings: Complexes, variance: Floats) -> float:
+def _last_digit(values: Floats) -> float:
+    """The largest of 1, 0.1, 0.01... of which all values are multiples; 0 if there is none."""
+    for decimals in range(_MOST_DECIMALS + 1):
+        step = 10.0**-decimals
+        if np.allclose(values / step, np.round(values / step), rtol=0, atol=_WHOLE_STEP):
+            return step
+    return 0.0
+
+
+def _chi_square_of_repeats(observations: Observations, rows: list[int]) -> float:
+    readings, variance = observations.readings[rows], observations.variance[rows]
     mean = np.sum(readings / variance, axis=0) / np.sum(1 / variance, axis=0)
     return float(2 * np.sum(np.abs(readings - mean) ** 2 / variance))
 

@@ -7,12 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from balancing.model.job import READING_ERROR, Job, Run, in_planes
+from balancing.model.rounding import ROUNDING
 from processing.errors import InputError
 from processing.orders.scatter import NORMAL_95, variance_of
 from processing.signals import Complexes, Flags, Floats
 from processing.vectors import Reading, polar
 
 _FLOOR = 0.1  # a small reading is as uncertain as this share of the sensor's largest
+_DEAD_SENSOR = 1e-3  # of the job's largest reading: gives a variance to a sensor that reads 0
+_LEAST_U95 = 1e-7  # of the sensor's largest: a noiseless recording must not get infinite weight
 
 
 @dataclass(frozen=True)
@@ -38,15 +41,19 @@ class Observations:
     @property
     def indexed(self) -> bool:
         """Whether the rotor was turned on its tooling between runs."""
-        return bool(np.abs(self.tooling - self.tooling[0]).max() > 1e-9)
+        return bool(np.abs(self.tooling - self.tooling[0]).max() > ROUNDING)
 
     def setups(self) -> list[list[int]]:
         """The rows, grouped by the weights that were on the rotor and how it was mounted."""
-        near = 1e-9 * np.abs(self.weights).max(initial=0)
+        near = ROUNDING * np.abs(self.weights).max(initial=0)
         same = np.all(np.abs(self.weights[:, None] - self.weights) <= near, axis=2)
-        same &= np.abs(self.tooling[:, None] - self.tooling) < 1e-9
+        same &= np.abs(self.tooling[:, None] - self.tooling) < ROUNDING
         firsts = same.argmax(axis=1)
         return [np.flatnonzero(firsts == first).tolist() for first in np.unique(firsts)]
+
+    def last_setup(self) -> list[int]:
+        """The rows of the last run and of its repeats."""
+        return next(rows for rows in self.setups() if len(self.numbers) - 1 in rows)
 
     def trial_sizes(self) -> Floats:
         """The largest change of weight in each plane from one run to another."""
@@ -85,15 +92,17 @@ def as_arrays(
     """The vectors, their variances and their degrees of freedom. A column is one sensor."""
     vectors = np.array([[reading.vector for reading in row] for row in rows], dtype=complex)
     size = np.abs(vectors)
-    largest = np.maximum(size.max(axis=0), 1e-3 * size.max() or 1e-9)
-    typed = (reading_error or READING_ERROR) * np.maximum(size, _FLOOR * largest)
+    largest = np.maximum(size.max(axis=0), _DEAD_SENSOR * size.max() or ROUNDING)
+    assumed_u95 = (reading_error or READING_ERROR) * np.maximum(size, _FLOOR * largest)
     variance = np.empty(size.shape)
-    for (row, column), stated in np.ndenumerate(typed):
+    for (row, column), u95 in np.ndenumerate(assumed_u95):
         reading = rows[row][column]
-        # A noiseless recording must not get an infinite weight.
-        u95 = stated if reading.u95 is None else max(reading.u95, 1e-7 * largest[column])
-        round_error = variance_of(u95, reading.dof)
-        variance[row, column] = round_error if reading.phased else (u95 / NORMAL_95) ** 2
+        if reading.u95 is not None:
+            u95 = max(reading.u95, _LEAST_U95 * largest[column])
+        if reading.phased:
+            variance[row, column] = variance_of(u95, reading.dof)
+        else:
+            variance[row, column] = (u95 / NORMAL_95) ** 2
     dof = np.array([[reading.dof for reading in row] for row in rows], dtype=float)
     return vectors, variance, dof
 
@@ -120,10 +129,10 @@ def chi_square_limit(dof: float, deviations: float) -> float:
 
 
 def _common_labels(runs: dict[int, Run]) -> tuple[Reading, ...]:
-    (first, model), *_ = runs.items()
-    if not model.readings:
+    first = next(iter(runs))
+    labels = list(runs[first].readings)
+    if not labels:
         raise InputError(f"run {first} has no readings", "Give its readings or its recording")
-    labels = list(model.readings)
     for number, run in runs.items():
         if len(run.readings) != len(labels):
             raise InputError(

@@ -3,11 +3,13 @@
 import numpy as np
 
 from balancing.model.job import Objective
+from balancing.model.rounding import TINY
 from processing.errors import InputError
 from processing.signals import Complexes, Floats
 
 ALIKE = 0.2  # Darlow's limit on a plane's significance
 SAME = 0.06  # under this, ordinary reading errors would decide two huge opposed weights
+_TIE_DIGITS = 9  # planes as strong as each other to rounding keep their sequence in the job
 
 
 def least_squares(influence: Complexes, readings: Complexes) -> Complexes:
@@ -44,7 +46,7 @@ def _cone_program(
 
     count, planes = influence.shape
     size = np.abs(readings).max()
-    unit = size / np.abs(influence).max(axis=0)  # a weight of order 1 in each plane
+    unit = size / np.abs(influence).max(axis=0)  # scales the weight to about 1 in each plane
     scaled, target = influence * unit / size, readings / size
 
     # Unknowns: t, the weights' real parts, their imaginary parts. Each row of (constant, factors)
@@ -73,14 +75,14 @@ def _cone_program(
         [clarabel.SecondOrderConeT(len(cone)) for cone in cones],
         settings,
     ).solve()
-    if "Solved" not in str(result.status):
+    if result.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
         raise InputError(
             f"the {objective} problem has no clear solution ({result.status})",
             "Check the sizes of the readings and mass limits, or use fewer planes",
         )
     weights: Complexes = unit * np.array([1, 1j]).dot(np.reshape(result.x[1:], (2, planes)))
     # The solver meets a limit only to within its tolerance.
-    weights *= np.minimum(limits / np.maximum(np.abs(weights), 1e-300), 1)
+    weights *= np.minimum(limits / np.maximum(np.abs(weights), TINY), 1)
     return weights
 
 
@@ -92,7 +94,7 @@ def independence(influence: Complexes) -> Floats:
     sizes = np.linalg.norm(influence, axis=0)
     shares = np.zeros(len(sizes))
     rest = influence.astype(complex)
-    for plane in np.argsort(-(sizes / sizes.max()).round(9), kind="stable"):
+    for plane in np.argsort(-(sizes / sizes.max()).round(_TIE_DIGITS), kind="stable"):
         length = np.linalg.norm(rest[:, plane])
         shares[plane] = length / (sizes[plane] or 1)
         if shares[plane] >= SAME:

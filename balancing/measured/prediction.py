@@ -6,6 +6,7 @@ import numpy as np
 
 from balancing.measured.observations import reading_factors
 from balancing.model.job import Job, Weight, in_planes
+from balancing.model.rounding import ROUNDING
 from balancing.model.solution import Correction, Solution
 from processing.vectors import Reading
 
@@ -23,12 +24,12 @@ def remaining_correction(
 ) -> tuple[Correction, ...]:
     """What each plane needs beside these weights, as a mass at the plane's own radius."""
     found = []
-    for plane, total, there in zip(
+    for plane, total, fitted in zip(
         job.planes, solution.corrections, in_planes(job, weights), strict=True
     ):
         lever = (total.radius or 1) / (plane.radius or 1) if plane.mass else 1
-        vector = complex(total.vector * lever - there)
-        vector = vector if abs(vector) > 1e-9 * abs(there) else 0j
+        vector = complex(total.vector * lever - fitted)
+        vector = vector if abs(vector) > ROUNDING * abs(fitted) else 0j
         found.append(replace(total, vector=vector, u95=total.u95 * lever, radius=plane.radius))
     return tuple(found)
 

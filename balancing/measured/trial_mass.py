@@ -10,7 +10,8 @@ from balancing.model.rotor import Plane
 from processing.units import GRAVITY, RAD_PER_S
 from processing.vectors import polar
 
-_TRIAL_FORCE = 0.1  # of the weight on one bearing
+_TRIAL_FORCE = 0.1  # of the weight on one bearing: the usual rule, which cannot lift the rotor
+_LIGHTEST_STOCK = 0.5  # of that mass: a lighter stock weight might hardly be felt
 
 
 def round_mass(mass: float) -> float:
@@ -32,7 +33,8 @@ def safe_trial(job: Job, plane: Plane) -> Weight | None:
     unit = job.conventions.kilograms
     mass = round_mass(force / (plane.radius * (rpm * RAD_PER_S) ** 2) / unit) * unit
     mass = min(mass, plane.max_mass or mass)
-    lighter = [stock.mass for stock in plane.stock if mass / 2 <= stock.mass <= mass]
+    lighter = [stock.mass for stock in plane.stock if _LIGHTEST_STOCK * mass <= stock.mass <= mass]
     mass = max(lighter, default=mass)
-    vector = polar(-mass if plane.remove else mass, (*plane.positions, 0)[0])
+    angle = plane.positions[0] if plane.positions else 0
+    vector = polar(-mass if plane.remove else mass, angle)
     return Weight(plane.name, vector, hole=plane.remove)

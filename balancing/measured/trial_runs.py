@@ -13,7 +13,6 @@ from balancing.measured.diagnosis import (
     misfit_of,
 )
 from balancing.measured.influence import (
-    InfluenceFit,
     determines_influence,
     fit_influence,
     with_observed_scatter,
@@ -22,11 +21,14 @@ from balancing.measured.observations import Observations, as_arrays, reading_fac
 from balancing.measured.optimum import ALIKE, SAME, independence
 from balancing.model.estimate import Findings
 from balancing.model.job import Job, Weight, balancing_runs, in_planes
+from balancing.model.rotor import mass_limits
 from balancing.model.solution import Solution
 from processing.errors import InputError
 from processing.orders.scatter import radius95
 from processing.signals import Complexes, Floats
 from processing.vectors import Reading
+
+_NO_INFLUENCE = 1e-12  # of the largest coefficient: what rounding leaves of a typed zero
 
 
 def solve_with_phase(job: Job, observations: Observations) -> Findings:
@@ -44,82 +46,62 @@ def solve_with_phase(job: Job, observations: Observations) -> Findings:
     factors = reading_factors(job, len(observations.labels))
     trials: list[Weight] = []
     if not job.influence:
-        sizes, heeded = observations.trial_sizes(), factors > 0
-        effects, doubt = np.abs(fit.influence[heeded]) * sizes, influence_u95[heeded] * sizes
-        weak, trials = judge_trials(
-            job, observations, np.abs(fit.initial[heeded]), effects, doubt, sizes
-        )
-        # Runs that contradict each other are not mended by a heavier trial.
-        warnings, trials = (warnings, []) if warnings else (weak, trials)
-    elif not np.all(np.abs(fit.influence).max(axis=0) > 1e-12 * np.abs(fit.influence).max()):
+        sizes, weighted = observations.trial_sizes(), factors > 0
+        initial, effects = np.abs(fit.initial[weighted]), np.abs(fit.influence[weighted]) * sizes
+        effect_u95 = influence_u95[weighted] * sizes
+        weak, heavier = judge_trials(job, observations, initial, effects, effect_u95, sizes)
+        if not warnings:  # runs that contradict each other are not mended by a heavier trial
+            warnings, trials = weak, heavier
+    elif not np.all(np.abs(fit.influence).max(0) > _NO_INFLUENCE * np.abs(fit.influence).max()):
         raise InputError("the known influence of a plane is zero", "Leave that plane out")
 
-    shares = independence(fit.influence * factors[:, None])
-    limits = np.array([plane.max_mass or np.inf for plane in job.planes])
-    goal = Goal(job.objective, factors, limits, shares >= SAME)
-    modelled = Predictor(fit, [], in_planes(job, job.keys), runout_variance)
-    checked, is_best = _check_run(job, observations, modelled)
+    significance = independence(fit.influence * factors[:, None])
+    goal = Goal(job.objective, factors, mass_limits(job.planes), significance >= SAME)
+    from_model = Predictor(fit, [], in_planes(job, job.keys), runout_variance)
+    from_check, is_best = _check_run(job, observations, from_model)
     # No rotor is quite linear, so a last small step is safest from the nearest measurement.
-    predictor = checked if checked and is_best else modelled
+    predictor = from_check if from_check and is_best else from_model
     total = correct(predictor, goal)
 
     alternatives = []
-    if np.any(shares < ALIKE):
-        warnings.append(dependence_warning(job, shares))
-    if np.any((shares < ALIKE) & (shares >= SAME)):
-        alternatives.append(correct(predictor, replace(goal, used=shares >= ALIKE)))
+    if np.any(significance < ALIKE):
+        warnings.append(dependence_warning(job, significance))
+    if np.any((significance < ALIKE) & (significance >= SAME)):
+        alternatives.append(correct(predictor, replace(goal, used=significance >= ALIKE)))
     if not warnings:
         warnings += large_u95_warnings(job, observations, total)
     remaining, unexplained = None, 0.0
-    if checked:
-        free = replace(goal, objective="least-squares", limits=limits + np.inf)
-        best = correct(checked, free)
+    if from_check:
+        free = replace(goal, objective="least-squares", limits=np.full(fit.planes, np.inf))
+        best = correct(from_check, free)
         remaining = best.shifted(-observations.weights[-1])
-        left = np.linalg.norm(checked.readings(best.vectors) * factors)
-        unexplained = float(left / np.linalg.norm(fit.influence * factors[:, None], 2))
+        residual = np.linalg.norm(from_check.readings(best.vectors) * factors)
+        unexplained = float(residual / np.linalg.norm(fit.influence * factors[:, None], 2))
 
+    residuals, residual_u95 = predictor.readings(total.vectors), predictor.u95(total.vectors)
+    labels = observations.labels
+    columns = [_as_readings(labels, *c) for c in zip(fit.influence.T, influence_u95.T, strict=True)]
+    run_errors = fit.errors[:, : len(observations.numbers)]
     solution = Solution(
         corrections=total.as_corrections(job.planes),
         add=total.shifted(-observations.weights[-1]).as_corrections(job.planes),
         alternatives=tuple(other.as_corrections(job.planes) for other in alternatives),
-        residuals=_as_readings(
-            observations, predictor.readings(total.vectors), predictor.u95(total.vectors)
-        ),
-        influence=tuple(
-            zip(
-                *(
-                    _as_readings(observations, *pair)
-                    for pair in zip(fit.influence.T, influence_u95.T, strict=True)
-                ),
-                strict=True,
-            )
-        ),
-        tooling=_as_readings(observations, fit.parameters[:, -1], u95[:, -1])
-        if observations.indexed
-        else (),
+        residuals=_as_readings(labels, residuals, residual_u95),
+        influence=tuple(zip(*columns, strict=True)),
+        tooling=_as_readings(labels, fit.tooling, u95[:, -1]) if observations.indexed else (),
         trials=tuple(trials),
-        misfit=_misfit(fit, observations),
+        misfit=misfit_of(run_errors, fit.initial) if fit.spare_dof else None,
         warnings=tuple(warnings),
     )
     return Findings(solution, total, remaining, observations.numbers[-1], unexplained=unexplained)
 
 
 def _as_readings(
-    observations: Observations, vectors: Complexes, u95: Floats
+    labels: tuple[Reading, ...], vectors: Complexes, u95: Floats
 ) -> tuple[Reading, ...]:
     return tuple(
-        Reading(vector, u95=doubt, name=label.name, unit=label.unit)
-        for vector, doubt, label in zip(
-            vectors.tolist(), u95.tolist(), observations.labels, strict=True
-        )
-    )
-
-
-def _misfit(fit: InfluenceFit, observations: Observations) -> float | None:
-    return (
-        misfit_of(fit.errors[:, : len(observations.numbers)], fit.initial)
-        if fit.spare_dof
-        else None
+        Reading(vector, u95=radius, name=label.name, unit=label.unit)
+        for vector, radius, label in zip(vectors.tolist(), u95.tolist(), labels, strict=True)
     )
 
 
@@ -135,8 +117,8 @@ def _runout(job: Job, observations: Observations) -> tuple[Complexes, Floats]:
     for number in observations.numbers:
         index = job.runs[number - 1].index
         matching = [run.readings for run in slow_rolls if (run.index - index) % 360 == 0]
-        runout = matching[-1] if matching else () if observations.indexed else job.runout
-        if not runout:
+        runout = matching[-1] if matching else job.runout
+        if not runout or (observations.indexed and not matching):
             raise InputError(
                 f"the runout at the index of run {number} is not known",
                 "Make a slow-roll run at each index",
@@ -164,19 +146,20 @@ def _swept_runout(job: Job, count: int) -> tuple[Complexes, Floats]:
 
 
 def _check_run(
-    job: Job, observations: Observations, modelled: Predictor
+    job: Job, observations: Observations, from_model: Predictor
 ) -> tuple[Predictor | None, bool]:
     """A predictor that steps from the last run, and whether that run was the smoothest so far.
 
     A run counts as a check only if the coefficients are known without it.
     """
-    last = next(rows for rows in observations.setups() if len(observations.numbers) - 1 in rows)
+    last = observations.last_setup()
     others = np.delete(np.arange(len(observations.numbers)), last)
     if not job.influence and not determines_influence(observations.weights[others]):
         return None, False
-    fit = modelled.fit
-    tooling = np.outer(observations.tooling, fit.parameters[:, -1]) if observations.indexed else 0
-    sizes = np.linalg.norm(observations.readings - tooling + fit.influence @ modelled.keys, axis=1)
-    return replace(modelled, rows=last), bool(
-        sizes[last].mean() < sizes[others].min(initial=np.inf)
+    fit = from_model.fit
+    tooling = np.outer(observations.tooling, fit.tooling) if observations.indexed else 0
+    sizes = np.linalg.norm(
+        observations.readings - tooling + fit.influence @ from_model.keys, axis=1
     )
+    is_best = bool(sizes[last].mean() < sizes[others].min(initial=np.inf))
+    return replace(from_model, base_rows=last), is_best

@@ -6,13 +6,14 @@ from typing import Self
 import numpy as np
 
 from balancing.model.rotor import Plane
+from balancing.model.rounding import ROUNDING
 from balancing.model.solution import Correction, Solution, StaticCouple
 from processing.signals import Complexes, Floats
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A vector per plane. ``covariance95`` is their covariance, scaled to have u95^2 on its diagonal.
+    """A vector per plane, with their covariance.
 
     The errors of two planes come from the same readings, so a sum over planes needs the whole
     matrix. Without ``phased`` only the vectors' sizes are known.
@@ -38,7 +39,7 @@ class Estimate:
 
     def shifted(self, by: Complexes) -> Self:
         vectors = self.vectors + by
-        return replace(self, vectors=np.where(np.abs(vectors) > 1e-9 * np.abs(by), vectors, 0))
+        return replace(self, vectors=np.where(np.abs(vectors) > ROUNDING * np.abs(by), vectors, 0))
 
     def combined(self, factors: Floats) -> Self:
         """The sums ``factors @ vectors``. Sizes without angles give the middle of their range."""

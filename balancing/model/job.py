@@ -14,7 +14,7 @@ import numpy as np
 from balancing.model.conventions import Conventions
 from balancing.model.rotor import Plane, Rotor, Tolerance, known_radius, require_positive
 from processing.arguments import checked
-from processing.errors import Caution, InputError, suggest
+from processing.errors import Caution, InputError, located, suggest
 from processing.signals import Complexes, Edge
 from processing.vectors import Reading
 
@@ -140,12 +140,10 @@ class Job(BaseJob):
         in_planes(self, self.keys)
         for number, run in enumerate(self.runs, 1):
             require_positive(f"the speed of run {number}", run.rpm)
-            try:
+            with located(f"run {number}"):
                 values = [*in_planes(self, run.weights), *(r.vector for r in run.readings)]
                 if run.cradle_plane is not None:
                     self.plane(run.cradle_plane)
-            except InputError as error:
-                raise InputError(f"run {number}: {error.cause}", error.remedy) from None
             if not all(map(cmath.isfinite, values)):
                 raise InputError(f"run {number} holds a value that is not a number", "Correct it")
 
@@ -161,8 +159,9 @@ def top_rpm(job: BaseJob) -> float | None:
     if isinstance(job, Job):
         named += job.speeds
         runs = [run.rpm for run in job.runs if not run.excluded]
-    top, measured = (max(filter(None, each), default=0.0) for each in (named, runs))
-    return (measured if measured > (1 + SAME_SPEED) * top else top) or None
+    top_named = max(filter(None, named), default=None)
+    top_measured = max(filter(None, runs), default=0.0)
+    return top_measured if top_measured > (1 + SAME_SPEED) * (top_named or 0) else top_named
 
 
 def balancing_runs(job: Job) -> dict[int, Run]:

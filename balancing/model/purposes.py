@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from balancing.model.job import Job, balancing_runs
+from balancing.model.job import Job, Run, balancing_runs
 
 
 def with_purposes(job: Job) -> Job:
@@ -12,13 +12,24 @@ def with_purposes(job: Job) -> Job:
         purpose = run.purpose
         own = [w for w in run.weights if run.cradle_plane in (None, w.plane)]
         if purpose == "measurement":
-            needed = 0 if job.influence else 1 if all(r.phased for r in run.readings) else 3
-            lacking = any(len(places) < needed for places in tried.values())
-            if run.cradle_plane:
-                lacking = len(tried[run.cradle_plane]) < needed
-            again = all(weight.vector in tried[weight.plane] for weight in own)
-            purpose = "initial" if not own else "trial" if lacking or again else "check"
-        for weight in own if purpose in ("trial", "decide") else ():
-            tried[weight.plane].add(weight.vector)
+            planes = [run.cradle_plane] if run.cradle_plane else list(tried)
+            trials_missing = any(len(tried[name]) < _trials_needed(job, run) for name in planes)
+            repeats_trial = all(weight.vector in tried[weight.plane] for weight in own)
+            if not own:
+                purpose = "initial"
+            elif trials_missing or repeats_trial:
+                purpose = "trial"
+            else:
+                purpose = "check"
+        if purpose in ("trial", "decide"):
+            for weight in own:
+                tried[weight.plane].add(weight.vector)
         runs[number - 1] = replace(run, purpose=purpose)
     return replace(job, runs=tuple(runs))
+
+
+def _trials_needed(job: Job, run: Run) -> int:
+    """The number of different trial weights that show the effect of one plane."""
+    if job.influence:
+        return 0
+    return 1 if all(reading.phased for reading in run.readings) else 3

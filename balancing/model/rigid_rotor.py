@@ -10,7 +10,8 @@ import numpy as np
 
 from balancing.model.estimate import Estimate, Findings
 from balancing.model.job import BaseJob
-from balancing.model.rotor import Plane, known_radius, require_apart
+from balancing.model.rotor import Plane, known_radius, mass_limits, require_apart
+from balancing.model.rounding import TINY
 from balancing.model.solution import BearingLoad, PolygonSide, Solution
 from processing.errors import InputError
 from processing.signals import Complexes, Floats
@@ -18,6 +19,8 @@ from processing.units import GRAVITY, RAD_PER_S
 from processing.vectors import Reading
 
 INPUT_ERROR = 0.01  # u95 of a mass or a dimension that was not measured on a rig, as a share
+_CANCELLED = 1e-12  # of the largest load: what rounding leaves of loads that cancel
+_PLACE_DIGITS = 9  # decimals of a metre: loads nearer to each other are at the same z
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ def levers(supports: tuple[float, ...], z: Floats) -> Floats:
 def as_masses(planes: tuple[Plane, ...], unbalance: Estimate) -> Estimate:
     """Unbalances in kg m as masses at the planes' radii; at 1 m where the mass is what is fixed."""
     radii = [
-        plane.radius or (1.0 if plane.mass else known_radius(plane, "unless its mass is given"))
+        (plane.radius or 1.0) if plane.mass else known_radius(plane, "unless its mass is given")
         for plane in planes
     ]
     return unbalance.combined(np.diag(1 / np.array(radii)))
@@ -65,10 +68,9 @@ def balance_rigid(
     needed = _at_supports(loads, z, error)
     needed = replace(needed, vectors=-needed.vectors)
     total = as_masses(job.planes, needed)
-    corrections = _limited(job.planes, total)
-    fitted = (
-        needed.vectors * np.abs(corrections.vectors) / np.maximum(np.abs(total.vectors), 1e-300)
-    )
+    shares = np.minimum(mass_limits(job.planes) / np.maximum(np.abs(total.vectors), TINY), 1)
+    corrections = total.combined(np.diag(shares))
+    fitted = shares * needed.vectors
     weights = [
         Load(f"plane {plane.name}", unbalance, unbalance * place)
         for plane, unbalance, place in zip(job.planes, fitted.tolist(), z, strict=True)
@@ -93,15 +95,9 @@ def balance_rigid(
 
 
 def _spread_along_axis(loads: list[Load]) -> bool:
-    places = {round((each.moment / each.unbalance).real, 9) for each in loads if each.unbalance}
+    z = [(each.moment / each.unbalance).real for each in loads if each.unbalance]
+    places = {round(place, _PLACE_DIGITS) for place in z}
     return len(places) > 1 or any(each.moment and not each.unbalance for each in loads)
-
-
-def _limited(planes: tuple[Plane, ...], total: Estimate) -> Estimate:
-    limits = np.array([plane.max_mass or np.inf for plane in planes])
-    return total.combined(
-        np.diag(np.minimum(limits / np.maximum(np.abs(total.vectors), 1e-300), 1))
-    )
 
 
 def _plane_places(planes: tuple[Plane, ...]) -> tuple[float, ...]:
@@ -126,7 +122,7 @@ def _at_supports(loads: list[Load], supports: tuple[float, ...], error: float) -
         second = (moment - unbalance * supports[0]) / (supports[1] - supports[0])
         shares = np.stack((unbalance - second, second))
     sums = shares.sum(axis=1)
-    sums[np.abs(sums) < 1e-12 * np.abs(shares).max()] = 0
+    sums[np.abs(sums) < _CANCELLED * np.abs(shares).max()] = 0
     return Estimate(sums, error**2 * shares @ shares.conj().T)
 
 
@@ -145,13 +141,6 @@ def _bearing_loads(
     weight: list[float | None] = [None, None]
     if rotor.mass and rotor.centre is not None:
         weight = (GRAVITY * rotor.mass * levers(bearings, np.array([rotor.centre]))[:, 0]).tolist()
-    return tuple(
-        map(
-            BearingLoad,
-            bearings,
-            (to_force * before.vectors).tolist(),
-            (abs(to_force) * before.u95).tolist(),
-            (to_force * after.vectors).tolist(),
-            weight,
-        )
-    )
+    forces, forces_after = (to_force * before.vectors).tolist(), (to_force * after.vectors).tolist()
+    u95 = (abs(to_force) * before.u95).tolist()
+    return tuple(map(BearingLoad, bearings, forces, u95, forces_after, weight))

@@ -4,10 +4,17 @@ import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
+import numpy as np
+
 from processing.arguments import checked
 from processing.errors import InputError
+from processing.signals import Floats
 
 Rotation = Literal["clockwise", "anticlockwise"]
+
+_SAME_PLACE = 1e-9  # m: places that differ only by the rounding of a unit conversion
+_ANGLE_DIGITS = 6  # decimals of a degree, for the same reason
+_SHARPEST_POINT = 30  # degrees: sharper than any twist drill; 180 is a flat bottom
 
 
 def require_positive(what: str, *values: float | None) -> None:
@@ -18,7 +25,7 @@ def require_positive(what: str, *values: float | None) -> None:
 
 def require_apart(what: str, places: tuple[float, ...]) -> None:
     """Refuse two places along the axis that give no lever between them."""
-    if not abs(places[1] - places[0]) > 1e-9:
+    if not abs(places[1] - places[0]) > _SAME_PLACE:
         raise InputError(f"the two {what} coincide", "Give each its own z along the axis")
 
 
@@ -80,7 +87,7 @@ class Drill:
 
     def __post_init__(self) -> None:
         require_positive("a size of the drill", self.diameter, self.density, self.max_depth)
-        if not 30 <= self.point_angle <= 180:
+        if not _SHARPEST_POINT <= self.point_angle <= 180:
             raise InputError("the drill's point angle is impossible", "Give 30 to 180 deg")
 
 
@@ -113,7 +120,9 @@ class Plane:
         require_positive(f"the radius of {name}", self.radius)
         require_positive(f"a mass of {name}", self.mass, self.max_mass)
         require_positive(f"a count of {name}", self.most_weights, self.per_position)
-        if len({round(angle, 6) % 360 for angle in self.positions}) < len(self.positions):
+        if len({round(angle, _ANGLE_DIGITS) % 360 for angle in self.positions}) < len(
+            self.positions
+        ):
             raise InputError(f"two positions of {name} coincide", "List each angle once")
         if self.mass and (self.positions or self.stock or self.remove or self.max_mass):
             raise InputError(
@@ -151,6 +160,11 @@ class Tolerance:
 def in_pieces(plane: Plane) -> bool:
     """Whether a correction here must be made up of particular weights or holes."""
     return bool(plane.positions or plane.stock or plane.drill)
+
+
+def mass_limits(planes: tuple[Plane, ...]) -> Floats:
+    """Each plane's ``max_mass`` in kg; infinite where it has none."""
+    return np.array([plane.max_mass or np.inf for plane in planes])
 
 
 def known_radius(plane: Plane, purpose: str) -> float:

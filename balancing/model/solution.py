@@ -7,6 +7,8 @@ from balancing.model.job import Weight
 from processing.errors import Caution
 from processing.vectors import Reading
 
+_SMALL_U95 = 0.2  # of the largest correction: a wider u95 could hide a trim that matters
+
 
 @dataclass(frozen=True)
 class Correction:
@@ -150,4 +152,4 @@ def missed_by(correction: Correction, pieces: tuple[Piece, ...]) -> complex:
 def negligible(trim: Correction, solution: Solution) -> bool:
     """Whether a trim is within its uncertainty, and that is small beside the whole correction."""
     largest = max(abs(total.vector) for total in solution.corrections)
-    return abs(trim.vector) <= trim.u95 < 0.2 * largest
+    return abs(trim.vector) <= trim.u95 < _SMALL_U95 * largest

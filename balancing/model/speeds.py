@@ -7,8 +7,9 @@ import numpy as np
 from balancing.model.job import SAME_SPEED, Job, Run, balancing_runs, in_planes
 from processing.errors import Caution, InputError
 
-_RATE_SPREAD = 0.04
-_NEAR_SPEED = 0.1  # from a run to the speed that it stands for
+_RATE_SPREAD = 0.04  # share: less would warn of coasts that are alike, more would miss an error
+_NEAR_SPEED = 0.1  # share by which a run may miss its speed: more than a motor's slip
+_WEIGHT_DIGITS = 12  # decimals of a kg: sums of the same weights differ only by rounding
 
 
 def runs_by_speed(job: Job) -> dict[int, Run]:
@@ -24,7 +25,7 @@ def runs_by_speed(job: Job) -> dict[int, Run]:
     setups: dict[tuple[complex, ...], list[list[int]]] = {}
     for number, run in runs.items():
         if run.rpm is not None:
-            setup = (*np.round(in_planes(job, run.weights), 12).tolist(), run.index)
+            setup = (*np.round(in_planes(job, run.weights), _WEIGHT_DIGITS).tolist(), run.index)
             setups.setdefault(setup, [[] for _ in job.speeds])[_nearest_speed(job, number)].append(
                 number
             )
@@ -56,16 +57,17 @@ def speed_warnings(job: Job) -> list[Caution]:
         if run.rpm:
             group = _nearest_speed(job, number) if job.speeds else 0
             groups.setdefault(group, []).append((run.rpm, f"run {number}"))
-    return _rate_warnings(job) + [
-        Caution(
-            "speed-differs",
-            f"The speed was {slow:.0f} rpm in {slowest} and {fast:.0f} rpm in {fastest}. Near a "
-            "resonance that much turns the phase, and the correction with it, by more than u95 "
-            "shows. Repeat the runs at one speed.",
-        )
-        for (slow, slowest), (fast, fastest) in ((min(g), max(g)) for g in groups.values())
-        if fast - slow > SAME_SPEED * slow
-    ]
+    warnings = _rate_warnings(job)
+    for speeds in groups.values():
+        (slow, slowest), (fast, fastest) = min(speeds), max(speeds)
+        if fast - slow > SAME_SPEED * slow:
+            message = (
+                f"The speed was {slow:.0f} rpm in {slowest} and {fast:.0f} rpm in {fastest}. Near "
+                "a resonance that much turns the phase, and the correction with it, by more than "
+                "u95 shows. Repeat the runs at one speed."
+            )
+            warnings.append(Caution("speed-differs", message))
+    return warnings
 
 
 def _rate_warnings(job: Job) -> list[Caution]:

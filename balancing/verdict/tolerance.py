@@ -9,13 +9,15 @@ from balancing.model.job import BaseJob, top_rpm
 from balancing.model.rigid_rotor import levers
 from balancing.model.rotor import known_radius, require_apart
 from balancing.model.solution import Allowance, Verdict
-from processing.errors import InputError
+from processing.errors import InputError, WarningCode
 from processing.signals import Floats
 from processing.units import RAD_PER_S
 
 GRADES = (0.4, 1, 2.5, 6.3, 16, 40, 100, 250, 630, 1600, 4000)  # mm/s
 
-_NO_PASS_WITH = {
+_API_FACTOR = 6350e-6  # kg m per kg, times rpm: API's U = 6350 W / n in g mm
+_LEAST_SHARE, _MOST_SHARE, _MOST_SHARE_OVERHUNG = 0.3, 0.7, 1.3  # for a bearing, by ISO 21940-11
+_NO_PASS_WITH: dict[WarningCode, str] = {
     "ambiguous": "the runs allow two answers",
     "inconsistent": "the runs contradict each other",
     "dependent-planes": "two planes act nearly alike",
@@ -39,17 +41,20 @@ def api_limit(journal_load: float, rpm: float) -> float:
     >>> round(1e6 * api_limit(500, 6350))  # g mm
     500
     """
-    return 6350e-6 * journal_load / rpm
+    return _API_FACTOR * journal_load / rpm
 
 
-def iso_shares(static: Floats) -> Floats:
+def iso_shares(weight_shares: Floats) -> Floats:
     """Each bearing's share of the tolerance, from its share of the rotor's weight.
 
     >>> iso_shares(np.array([0.9, 0.1])), iso_shares(np.array([-0.5, 1.5]))
     (array([0.7, 0.3]), array([0.5, 1.3]))
     """
-    overhung = static.min() < 0
-    return static if len(static) == 1 else np.clip(np.abs(static), 0.3, 1.3 if overhung else 0.7)
+    if len(weight_shares) == 1:
+        return weight_shares
+    overhung = weight_shares.min() < 0
+    most = _MOST_SHARE_OVERHUNG if overhung else _MOST_SHARE
+    return np.clip(np.abs(weight_shares), _LEAST_SHARE, most)
 
 
 def judge(job: BaseJob, findings: Findings | None) -> Verdict | None:
@@ -62,44 +67,42 @@ def judge(job: BaseJob, findings: Findings | None) -> Verdict | None:
             "a tolerance needs the rotor's mass and its highest speed in service",
             'Give mass = "150 kg", say, under [rotor], and rpm under [tolerance]',
         )
-    places, static, to_places, notes = _bearing_planes(job)
-    per_grade = iso_shares(static) * iso_limit(1, mass, rpm)
-    limits = api_limit(mass, rpm) * np.abs(static)
+    places, weight_shares, to_places, notes = _bearing_planes(job)
+    per_grade = iso_shares(weight_shares) * iso_limit(1, mass, rpm)  # each place's limit for G1
     if tolerance.grade:
         limits = tolerance.grade * per_grade
-    if findings is None or not (found := findings.at_bearings or findings.remaining):
+    else:
+        limits = api_limit(mass, rpm) * np.abs(weight_shares)
+    if findings and findings.at_bearings:
+        unbalance = findings.at_bearings
+    elif findings and findings.remaining:
+        radii = np.array([known_radius(plane, "for a verdict") for plane in job.planes])
+        unbalance = findings.remaining.combined(to_places * radii)
+    else:
         notes.append("Fit the correction, make a check run and add it to the job for a verdict.")
         allowances = tuple(map(Allowance, places, limits.tolist()))
         return Verdict("unchecked", rpm, allowances, notes=tuple(notes))
 
-    if findings.at_bearings is None:
-        radii = np.array([known_radius(plane, "for a verdict") for plane in job.planes])
-        found = found.combined(to_places * radii)
     if len(job.planes) == 1 and not (findings.at_bearings and job.rotor.bearings):
         notes.append("One plane shows no couple, so this verdict is on the static unbalance alone.")
-    sizes = np.abs(found.vectors)
+    sizes, u95 = np.abs(unbalance.vectors), unbalance.u95  # (place,) in kg m
+    codes = {warning.code for warning in findings.solution.warnings}
+    obstacles = sorted(reason for code, reason in _NO_PASS_WITH.items() if code in codes)
     outcome: Literal["pass", "fail", "cannot-tell"] = "cannot-tell"
-    doubts = sorted({_NO_PASS_WITH.get(w.code, "") for w in findings.solution.warnings} - {""})
-    if np.any(sizes - found.u95 > limits):
+    if np.any(sizes - u95 > limits):
         outcome = "fail"
-    elif doubts:
-        notes.append(f"No pass can be given while {' and '.join(doubts)}.")
+    elif obstacles:
+        notes.append(f"No pass can be given while {' and '.join(obstacles)}.")
     elif findings.unexplained * (job.planes[0].radius or 0) > limits.sum():
         notes.append("More vibration is left than weights in these planes can account for.")
-    elif np.all(sizes + found.u95 <= limits):
+    elif np.all(sizes + u95 <= limits):
         outcome = "pass"
     else:
         notes.append("The uncertainty straddles the limit. Trim once more, or measure for longer.")
+    allowances = tuple(map(Allowance, places, limits.tolist(), sizes.tolist(), u95.tolist()))
     worst = int(np.argmax(sizes / per_grade))
-    return Verdict(
-        outcome,
-        rpm,
-        tuple(map(Allowance, places, limits.tolist(), sizes.tolist(), found.u95.tolist())),
-        findings.run,
-        float(sizes[worst] / per_grade[worst]),
-        float(found.u95[worst] / per_grade[worst]),
-        tuple(notes),
-    )
+    grade, grade_u95 = float(sizes[worst] / per_grade[worst]), float(u95[worst] / per_grade[worst])
+    return Verdict(outcome, rpm, allowances, findings.run, grade, grade_u95, tuple(notes))
 
 
 def _bearing_planes(job: BaseJob) -> tuple[list[str], Floats, Floats, list[str]]:
@@ -112,7 +115,8 @@ def _bearing_planes(job: BaseJob) -> tuple[list[str], Floats, Floats, list[str]]
     elif len(names) == 1 and not rotor.bearings:
         return ["whole rotor"], np.ones(1), np.ones((1, 1)), []
     elif len(names) == 2 and not rotor.bearings and (len(z) == 2 or rotor.centre is None):
-        places, supports = [f"plane {name}" for name in names], tuple(z) if len(z) == 2 else (0, 1)
+        places = [f"plane {name}" for name in names]
+        supports = tuple(z) if len(z) == 2 else (0, 1)  # any two will do for a centre midway
         require_apart("planes", supports)
         to_places = np.eye(2)
         notes = [

@@ -17,7 +17,13 @@ DENSITIES = {
     "copper": 8940.0,
     "titanium": 4500.0,
 }
-_PITCH = 1.5  # diameters from one hole to the next
+_PITCH = 1.5  # diameters from one hole to the next, which leaves a wall of half a diameter
+_LEAST_PITCH = 0.9  # of that, to an old hole: the next place in its row must count as clear
+_WIDEST_ROW = 2 * math.pi / 3  # radians: a hole further out does under half its work
+_MOST_HOLES = 200  # bounds the search for a very thin drill
+_FLAT = 1e-12  # m: the length that rounding gives to a point of 180 deg
+_DEEPEST = 10.0  # m, for a drill without a limit: deeper than any rotor
+_BISECTIONS = 50  # halve that range to about the precision of a float
 
 
 def removed_mass(drill: Drill, depth: float, radius: float | None) -> float:
@@ -29,7 +35,7 @@ def removed_mass(drill: Drill, depth: float, radius: float | None) -> float:
     area = math.pi * drill.diameter**2 / 4
     straight, cone = max(depth - point, 0), min(depth, point)
     parts = [(area * straight, straight / 2)]
-    if point > 1e-12:
+    if point > _FLAT:
         parts.append((area * (cone / point) ** 2 * cone / 3, straight + cone / 4))
     inward = 1 / radius if radius and drill.direction == "radial" else 0.0
     return drill.density * sum(volume * (1 - centre * inward) for volume, centre in parts)
@@ -41,15 +47,18 @@ def depth_for(drill: Drill, mass: float, radius: float | None) -> float:
     >>> round(1000 * depth_for(Drill(0.01, 7850, point_angle=180), 0.006165, None), 2)
     10.0
     """
-    deepest = min(
-        drill.max_depth or 10.0, radius if radius and drill.direction == "radial" else 10.0
-    )
+    deepest = min(drill.max_depth or _DEEPEST, _DEEPEST)
+    if radius and drill.direction == "radial":
+        deepest = min(drill.max_depth or _DEEPEST, radius)
     if removed_mass(drill, deepest, radius) < mass:
         return math.inf
     low, high = 0.0, deepest
-    for _ in range(50):
+    for _ in range(_BISECTIONS):
         middle = (low + high) / 2
-        low, high = (middle, high) if removed_mass(drill, middle, radius) < mass else (low, middle)
+        if removed_mass(drill, middle, radius) < mass:
+            low = middle
+        else:
+            high = middle
     return high
 
 
@@ -65,9 +74,10 @@ def row_of_holes(
 
         def clear(turn: complex) -> bool:
             sides = (weight * turn, weight / turn)
-            return all(abs(cmath.phase(s / old)) > 0.9 * pitch for s in sides for old in drilled)
+            gaps = (abs(cmath.phase(side / old)) for side in sides for old in drilled)
+            return all(gap > _LEAST_PITCH * pitch for gap in gaps)
 
-        for count in range(1, min(2 + int(2 * math.pi / 3 / pitch), 200)):
+        for count in range(1, min(2 + int(_WIDEST_ROW / pitch), _MOST_HOLES)):
             row = (cmath.exp(1j * pitch * (hole - (count - 1) / 2)) for hole in range(count))
             if turns := list(filter(clear, row)):
                 each = weight / sum(turns).real

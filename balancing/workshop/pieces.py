@@ -12,6 +12,9 @@ from balancing.workshop.splitting import split
 from balancing.workshop.stock import from_stock
 from processing.vectors import polar
 
+_AT_LIMIT = 0.9999  # of max_mass: the solver reaches a limit only to within its tolerance
+_SAME_DIRECTION = 0.005  # radians: allows for an angle that was rounded when it was typed
+
 
 def for_the_workshop(job: BaseJob, solution: Solution, fitted: tuple[Weight, ...]) -> Solution:
     """The solution in each plane's own terms. ``fitted`` is what the last run had on."""
@@ -48,7 +51,7 @@ def _with_plane_limits(plane: Plane, correction: Correction) -> Correction:
         # Methods that compute an unbalance give it as a mass at 1 m if the plane has no radius.
         radius = (plane.radius or 1.0) / factor
         return Correction(plane.name, correction.vector * factor, correction.u95 * factor, radius)
-    return replace(correction, limited=bool(plane.max_mass and size > 0.9999 * plane.max_mass))
+    return replace(correction, limited=bool(size > _AT_LIMIT * (plane.max_mass or math.inf)))
 
 
 def pieces_for(plane: Plane, weight: complex, fitted: tuple[Weight, ...]) -> list[Piece]:
@@ -84,4 +87,4 @@ def pieces_for(plane: Plane, weight: complex, fitted: tuple[Weight, ...]) -> lis
 
 def _sum_along(direction: complex, weights: list[complex]) -> complex:
     """The sum of those weights that lie in this direction."""
-    return sum(weight for weight in weights if abs(cmath.phase(weight / direction)) < 0.005)
+    return sum(each for each in weights if abs(cmath.phase(each / direction)) < _SAME_DIRECTION)

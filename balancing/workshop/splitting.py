@@ -4,7 +4,8 @@ import numpy as np
 
 from processing.vectors import angle_of
 
-_NEGLIGIBLE = 5e-4  # of the weight
+_NEGLIGIBLE = 5e-4  # of the weight: a smaller part is not worth fitting
+_HALF_TURN = np.pi - 1e-6  # radians, less rounding: positions so far apart need infinite masses
 
 
 def split(weight: complex, positions: tuple[float, ...]) -> dict[int, float]:
@@ -21,7 +22,7 @@ def split(weight: complex, positions: tuple[float, ...]) -> dict[int, float]:
     behind = -ahead % 360
     one, other = int(behind.argmin()), int(ahead.argmin())
     back, forth = np.radians((behind[one], ahead[other]))
-    if one != other and back + forth < np.pi - 1e-6:
+    if one != other and back + forth < _HALF_TURN:
         shares = {
             one: np.sin(forth) / np.sin(back + forth),
             other: np.sin(back) / np.sin(back + forth),

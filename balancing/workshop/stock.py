@@ -10,13 +10,21 @@ from typing import Self
 import numpy as np
 
 from balancing.model.rotor import Plane
+from balancing.model.rounding import ROUNDING
 from processing.signals import Complexes, Flags, Floats, Samples
 from processing.vectors import polar
 
 _CLOSE_ENOUGH = 1e-3  # of the correction: no weight is added to get nearer than this
 _SPARE_WEIGHTS = 2  # beyond the fewest that could carry the mass
-_MOST_CHOICES = 30_000  # in each half of the search
-_MOST_STACKS = 1500
+_SPARE_POSITIONS = 6  # the same, of the positions that the search must take in
+_MOST_WEIGHTS = 100  # stands in for an unlimited stock
+_MISS_DIGITS = 9  # misses that are equal to rounding are ranked by their number of weights
+# These trade the search's time and memory against the chance of a slightly closer choice.
+_MOST_STACKS = 1500  # ways to load one place
+_MOST_CHOICES = 30_000  # in each half of the search, before it takes in another position
+_MOST_EXTENDED = 300_000  # those choices times the stacks of that position
+_MOST_PAIRED = 90_000  # in each half, when the halves are paired up
+_NEIGHBOURS = 16  # partners to try, since the nearest may need weights that are used up
 
 
 def from_stock(
@@ -26,27 +34,18 @@ def from_stock(
 
     ``taken`` positions, from 0, are not free.
     """
-    limits = _Limits(
-        np.array([stock.mass for stock in plane.stock]),
-        np.array([min(stock.count or 100, 100) for stock in plane.stock]),
-        _most_weights(weight, plane),
-        allowed * (1 + 1e-9),
-    )
+    masses = np.array([stock.mass for stock in plane.stock])
+    on_hand = np.array([min(stock.count or _MOST_WEIGHTS, _MOST_WEIGHTS) for stock in plane.stock])
+    heaviest_first = np.sort(np.repeat(masses, on_hand))[::-1]
+    fewest = 1 + int(np.sum(np.cumsum(heaviest_first) < abs(weight)))
+    most = plane.most_weights or min(fewest + _SPARE_WEIGHTS, _MOST_WEIGHTS)
+    limits = _Limits(masses, on_hand, most, allowed * (1 + ROUNDING))
     if not plane.positions:
         return [(None, piece) for piece in _at_any_angle(weight, limits)]
     return [
         (index + 1, polar(mass, plane.positions[index]))
         for index, mass in sorted(_in_positions(weight, plane, taken, limits))
     ]
-
-
-def _most_weights(weight: complex, plane: Plane) -> int:
-    heaviest_first = itertools.chain.from_iterable(
-        itertools.repeat(stock.mass, min(stock.count or 100, 100))
-        for stock in sorted(plane.stock, key=lambda stock: -stock.mass)
-    )
-    fewest = 1 + sum(mass < abs(weight) for mass in itertools.accumulate(heaviest_first))
-    return plane.most_weights or min(fewest + _SPARE_WEIGHTS, 100)
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,7 @@ def _at_any_angle(weight: complex, limits: _Limits) -> list[complex]:
     one, other = np.triu_indices(len(stacks))
     total, pieces = mass[one] + mass[other], count[one] + count[other]
     miss = np.maximum(size - total, np.abs(mass[one] - mass[other]) - size)
-    miss = np.maximum(miss / size, _CLOSE_ENOUGH).round(9)
+    miss = np.maximum(miss / size, _CLOSE_ENOUGH).round(_MISS_DIGITS)
     miss[~limits.permit(stacks[one] + stacks[other])] = np.inf
     best = np.lexsort((total, pieces, miss))[0]
 
@@ -127,6 +126,7 @@ class _Choices:
         """Of choices whose sums lie close together, only the one with the fewest weights."""
         ranking = np.argsort(self.used.sum(axis=1), kind="stable")
         cells = self.sums[ranking] * math.sqrt(room) / (2 * np.abs(self.sums).max() or 1)
+        # One number for each cell of the grid, which is far narrower than 4096 cells.
         keys = np.round(cells.real).astype(int) * 4096 + np.round(cells.imag).astype(int)
         rows = np.sort(ranking[np.unique(keys, return_index=True)[1]])
         return type(self)(self.positions, self.sums[rows], self.used[rows], self.picks[rows])
@@ -146,8 +146,8 @@ def _in_positions(
     most = limits.most
     stacks = limits.stacks(min(plane.per_position, most))
     masses = stacks @ limits.masses
-    room = min(_MOST_CHOICES, 10 * _MOST_CHOICES // len(stacks))
-    needed = min(abs(weight) / (masses.max() or math.inf), most) + 6
+    room = min(_MOST_CHOICES, _MOST_EXTENDED // len(stacks))
+    needed = min(abs(weight) / (masses.max() or math.inf), most) + _SPARE_POSITIONS
     free = [index for index in range(len(plane.positions)) if index not in taken]
     free.sort(key=lambda index: -(polar(1, plane.positions[index]) * weight.conjugate()).real)
     nothing = _Choices((), np.zeros(1, complex), 0 * stacks[:1], np.zeros((1, 0), np.int16))
@@ -159,23 +159,22 @@ def _in_positions(
         half = half.thinned(room) if len(half.sums) > room else half
         added = (polar(1, plane.positions[index]) * masses).astype(complex)
         halves[turn % 2] = half.with_position(index, added, stacks, limits)
-    halves = [h.thinned(_MOST_CHOICES) if len(h.sums) > 3 * _MOST_CHOICES else h for h in halves]
+    halves = [h.thinned(_MOST_CHOICES) if len(h.sums) > _MOST_PAIRED else h for h in halves]
     left, right = halves
 
     wanted = (weight - left.sums).view(float).reshape(-1, 2)
     left_count, right_count = left.used.sum(axis=1), right.used.sum(axis=1)
     groups = {int(count): np.flatnonzero(right_count == count) for count in np.unique(right_count)}
     trees = {n: KDTree(right.sums[rows].view(float).reshape(-1, 2)) for n, rows in groups.items()}
-    # With a limited stock the nearest partner may need weights that are used up.
     scarce = limits.on_hand.min() < most or math.isfinite(limits.allowed)
-    neighbours = list(range(1, 17 if scarce else 2))
+    neighbours = list(range(1, _NEIGHBOURS + 1)) if scarce else [1]
     miss, best = abs(weight), (0, 0)
     for total in range(1, most + 1):
         for count, rows in groups.items():
             mine = np.flatnonzero(left_count == total - count)
             near = trees[count].query(wanted[mine], neighbours, distance_upper_bound=miss)
             apart, found = np.asarray(near[0]), np.asarray(near[1])
-            row, column = np.nonzero(apart < miss * (1 - 1e-9))
+            row, column = np.nonzero(apart < miss * (1 - ROUNDING))
             pairs = np.column_stack((mine[row], rows[found[row, column]]))
             allowed = limits.permit(left.used[pairs[:, 0]] + right.used[pairs[:, 1]])
             if allowed.any():
