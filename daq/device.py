@@ -11,6 +11,8 @@ from processing import extras
 from processing.errors import RigError
 from processing.signals import Block, Header
 
+READ_WAIT = 0.06  # seconds that a read may wait: the controller must judge and poll in between
+
 
 class Device:
     """A source of live samples. It streams between ``start`` and ``stop``, as often as asked.

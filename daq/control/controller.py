@@ -34,6 +34,8 @@ _PRE_START_SECONDS = (
 )
 _IDLE_SILENCE = 2.0  # seconds without samples; where nothing is driven, a pause harms nobody
 _BLIND_STEP = 0.05  # seconds between looks at a drive, when no samples come
+_STREAM_START = 1.0  # seconds more for the first block, since a stream takes time to begin
+_ROUNDING = 1e-9  # seconds: a sum of block lengths must not fall just short of the time asked for
 
 Events = Generator[tuple[Status, Block | None], None, None]
 
@@ -149,7 +151,7 @@ class Controller:
 
         def events() -> Events:
             while self._monitor.has_tach and not self._monitor.is_still:
-                yield from self._read(False)
+                yield from self._read(measuring=False)
             if not self.trip:
                 self._enter(State.STANDSTILL)
 
@@ -166,7 +168,7 @@ class Controller:
         def events() -> Events:
             monitor = self._monitor
             while True:
-                yield from self._read(False)
+                yield from self._read(measuring=False)
                 if self.trip or (self.state is State.STANDSTILL and not self._interlock.turning):
                     continue
                 if monitor.has_tach and monitor.is_still:
@@ -196,7 +198,7 @@ class Controller:
         try:
             if self._cycle.kind != "listen" and self._cycle.rpm:
                 self.drive.check(coast=self._cycle.kind == "rundown")
-            self._last_block_at = time.monotonic() + 1  # a stream takes time to begin
+            self._last_block_at = time.monotonic() + _STREAM_START
             self.device.start()
             yield from events
         except Exception:
@@ -217,7 +219,7 @@ class Controller:
         if self.state in SLOWING:  # the last cycle was cut short
             self._enter(State.IDLE)
         while monitor.now < _PRE_START_SECONDS:
-            yield from self._read(False)
+            yield from self._read(measuring=False)
         if self.device.guard_open:
             raise RigError("the guard is open", "Close it, and start again")
         monitor.recent.note_rest()
@@ -247,8 +249,8 @@ class Controller:
         yield self._status(), None
 
     def _measure(self) -> Events:
-        while self._elapsed < self._cycle.seconds - 1e-9 and not self._end_requested.is_set():
-            yield from self._read(True)
+        while self._elapsed < self._cycle.seconds - _ROUNDING and not self._end_requested.is_set():
+            yield from self._read(measuring=True)
         self.measured = True
 
     def _drive_on(self) -> Events:
@@ -260,7 +262,7 @@ class Controller:
                 f"(it is at {self.rpm or 0:.0f} rpm)",
                 "Check the drive, the belt, the tach and the speed asked for",
             )
-        return self._read(False)
+        return self._read(measuring=False)
 
     def _verify_stop(self) -> Events:
         """Send the stop, and watch until the rotor is seen to slow, or cannot be seen."""

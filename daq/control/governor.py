@@ -16,15 +16,17 @@ _HOLD_SECONDS = 3.0  # at most, for the vibration to vouch for the tach
 _HOLD_AT = 0.35  # of max_rpm on the tach: if it shows half the speed, there is still room to stop
 # Factors a second and a turn: slow enough to see it, if the tach begins to miss pulses.
 _RAMP, _RAMP_A_TURN = 1.5, 1.07
+_MOST_TURNS = 100  # a second, in that power: more would overflow it
 _STEP = 1.04  # the least change that is worth a command
 _BLIND_SECONDS, _BLIND_TURNS = 4.0, 12  # to wait for the tach, at the gentle speed
 _BLIND_SHARE = 0.4  # of spin_up_seconds, if that is longer
 _LAGGING, _LONGEST_LAG = 0.9, 30.0  # of the command; seconds more, for a drive with a slow ramp
 _STEADY = 0.015  # range of the speed over the settling time
+_LEAST_SETTLE_SECONDS, _LEAST_SETTLE_TURNS = 0.5, 4  # a range needs several values of the speed
 _STEEPEST = 0.005  # a second; a slow ramp would pass for steady in a short settling time
 _STILL_COMING, _COMING_SECONDS = 0.004, 2.0  # a heavy rotor that gains this is not to be trimmed
 _MOST_TRIMS = 5  # a drive with coarse steps would hunt round the set-point for ever
-_ON_SPEED, _ON_SPEED_BY_HAND = 0.007, 0.03  # shares of the set-point
+_ON_SPEED, _ON_SPEED_BY_HAND = 0.007, 0.03  # of the set-point; a hand sets it less finely
 
 _log = logging.getLogger("rotorlab.controller")
 
@@ -86,7 +88,7 @@ class Governor:
         elif undecided and self._holds(elapsed):
             self._changed_at = elapsed
         else:
-            turns = min(self.command / 60, 100)  # a second; more would overflow the power
+            turns = min(self.command / 60, _MOST_TURNS)
             per_second = min(_RAMP, _RAMP_A_TURN**turns)
             wanted = self.command * per_second ** (elapsed - self._changed_at)
             self._raise_to(wanted, self._target, elapsed)
@@ -122,7 +124,9 @@ class Governor:
         cycle, monitor, speeds = self._cycle, self._monitor, self._speeds
         if monitor.rpm is None:
             return elapsed >= cycle.settle_seconds
-        span = max(cycle.settle_seconds, 0.5, 4 * monitor.period)
+        span = max(
+            cycle.settle_seconds, _LEAST_SETTLE_SECONDS, _LEAST_SETTLE_TURNS * monitor.period
+        )
         speeds.add(monitor.now, monitor.rpm, span)
         smooth = monitor.timing.rpm or monitor.rpm or 1
         self._slope.add(monitor.now, smooth, span)
@@ -135,7 +139,7 @@ class Governor:
         miss = mean / (cycle.rpm or mean) - 1
         if self._manual:
             return abs(miss) < _ON_SPEED_BY_HAND
-        too_soon = self._trims and elapsed < self._changed_at + _COMING_SECONDS
+        too_soon = self._trims > 0 and elapsed < self._changed_at + _COMING_SECONDS
         if too_soon or abs(self._slope.change) > _STEEPEST * span + monitor.timing.rpm_resolution:
             return False
         if abs(miss) < _ON_SPEED + resolution / 2:

@@ -12,6 +12,7 @@ from daq.limits import BY_HAND, Fault, Halted, Limits
 from processing.errors import RigError
 
 _UNASKED = 0.15  # of max_rpm; under it, a rotor that keeps turning may be turned by hand
+_FLOOR_SHARE = 0.5  # of the speed at the stop, so that a slow rotor must be seen to slow too
 _TIME_OUT = 5.0  # seconds of silence for the drive's own time-out
 _LONGEST_CHECK = 15  # of the spans in which the speed must fall
 _BETWEEN_SILENCES = 1.0  # seconds in which the stop is sent again
@@ -113,17 +114,17 @@ class Interlock:
         if self.driving:
             _log.info("stop; the tach shows %.0f rpm", self._monitor.rpm or 0)
             self.driving = False
-            self._verify(self._command)
+            self._begin_verifying(self._command)
 
     def verify_if_moving(self) -> None:
         """For a stop that follows no start of ours."""
         if self.turning or self._drive_is_on:
-            self._verify(0)
+            self._begin_verifying(0)
 
-    def _verify(self, command: float) -> None:
+    def _begin_verifying(self, command: float) -> None:
         if not (self._drive.manual or self.verifying):
             # A rotor that has nearly come to rest may rock over its mark, or be turned by hand.
-            floor = min(BY_HAND, (self._monitor.rpm or 0) / 2)
+            floor = min(BY_HAND, (self._monitor.rpm or 0) * _FLOOR_SHARE)
             self._check, self.verifying = StopCheck(floor, command, self._coast_seconds), True
 
     @property
@@ -152,12 +153,12 @@ class Interlock:
             _log.warning("the rotor does not slow: the stop is repeated, then the link is silent")
             self._drive.fall_silent(_TIME_OUT)
             self._silenced_at = now
-        seen = "the drive reports that it runs"
+        evidence = "the drive reports that it runs"
         remedy = "PRESS THE EMERGENCY STOP NOW. Then check the drive"
         if check.line_rpm:
-            seen = f"the vibration shows {check.line_rpm:.0f} rpm"
+            evidence = f"the vibration shows {check.line_rpm:.0f} rpm"
         elif check.rotor_rpm:
-            seen = f"the tach shows {check.rotor_rpm:.0f} rpm"
+            evidence = f"the tach shows {check.rotor_rpm:.0f} rpm"
             if not self._monitor.timing.has_risen:
                 remedy += ". If the rotor stands still, the tach picks up interference"
-        return Fault("no-stop", f"the motor does not stop: {seen}", remedy)
+        return Fault("no-stop", f"the motor does not stop: {evidence}", remedy)

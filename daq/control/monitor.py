@@ -12,9 +12,15 @@ from processing.signals import Block, Floats, Header
 from processing.tach.pulses import PulseTracker
 from processing.tach.shaft import shaft_of
 
-_WINDOW = 0.1  # seconds over which vibration is taken
-_RECENT = 9  # pulses
-STILL_SECONDS = 2.0  # without a pulse
+_WINDOW = 0.1  # seconds over which vibration is taken: short, so that a trip comes soon
+_RECENT = 9  # pulses that are kept, to judge the speed without the tracker
+_EVEN = 1.1  # longest of their intervals over the shortest: a missed or false pulse gives more
+_UNTRUSTED = 7  # pulses without a mark from the tracker, after which its periods are out of date
+_OVERDUE = 2  # periods of silence: more than one missed pulse explains
+LAST_TURN = 1  # seconds: a rotor with so long a turn has all but stopped
+_LOSS_SECONDS = 1  # over which lost samples are summed, as Limits.max_lost defines it
+STILL_SECONDS = 2.0  # without a pulse, for a standstill: the rotor is then under 30 rpm
+_STILL_PERIODS = 3  # the same for a slow rotor, whose last turns grow long
 
 
 class Monitor:
@@ -59,30 +65,31 @@ class Monitor:
         """A rotor that is overdue cannot be faster than its silence allows."""
         if not self.has_tach:
             return None
-        overdue = self.silence > 2 * self.period
+        overdue = self.silence > _OVERDUE * self.period
         return 60 / (self.silence if overdue else self.period)
 
     @property
     def is_still(self) -> bool:
         """Whether the tach has been silent for long enough. A dead tach is silent too."""
-        return self.silence > max(STILL_SECONDS, 3 * self.period if self.period < math.inf else 0)
+        period = self.period if self.period < math.inf else 0
+        return self.silence > max(STILL_SECONDS, _STILL_PERIODS * period)
 
     @property
     def followed_down(self) -> bool:
         """Whether the last pulses show a rotor that comes to rest, and not a failing tach."""
-        return self.timing.ran_out or 1 < self.period < math.inf
+        return self.timing.ran_out or LAST_TURN < self.period < math.inf
 
     @property
     def lost(self) -> float:
         """The seconds of samples that were lost in the last second."""
-        return sum(seconds for when, seconds in self._losses if when > self.now - 1)
+        return sum(seconds for when, seconds in self._losses if when > self.now - _LOSS_SECONDS)
 
     def feed(self, block: Block) -> None:
         count = block.end - block.start
         self.now += (block.lost + count) / self.rate
         if block.lost:
             self._losses.append((self.now, block.lost / self.rate))
-            while self._losses[0][0] < self.now - 1:
+            while self._losses[0][0] < self.now - _LOSS_SECONDS:
                 self._losses.popleft()
         self._feed_vibration(block)
         if self._keeps_samples:
@@ -116,8 +123,8 @@ class Monitor:
         recent = np.diff(self._pulses) / self.rate
         if len(rows):
             self._periods, self._trusted = (np.diff(rows[-1]) / self.rate).tolist(), rows[-1, 2]
-        if len(recent) == _RECENT - 1 and recent.max() < 1.1 * recent.min():
-            self._periods = recent[-2:].tolist()  # an even beat needs no second opinion
-        elif len(recent) and self._trusted < self._pulses[-min(len(recent), 7)]:
-            # With no beat to go by, the longest interval is the one that no false pulse has cut.
-            self._periods = [float(recent[-6:].max())]
+        if len(recent) == _RECENT - 1 and recent.max() < _EVEN * recent.min():
+            self._periods = recent[-2:].tolist()  # even pulses need no check by the tracker
+        elif len(recent) and self._trusted < self._pulses[-min(len(recent), _UNTRUSTED)]:
+            # With uneven pulses, the longest interval is the one that no false pulse has cut.
+            self._periods = [float(recent[-(_UNTRUSTED - 1) :].max())]

@@ -14,9 +14,12 @@ from processing.meter import Meter
 from processing.orders.steady import Measurement
 from processing.signals import Block, Header, cut, shifted
 
-_MOST_BACKLOG = 1 << 29  # bytes
-_UPDATE = 0.5  # seconds between looks at the measurement
-_LEAST_SECONDS, _LEAST_TURNS = 4.0, 20
+_MOST_BACKLOG = 1 << 29  # bytes: rides out a slow disk, and still leaves the computer its memory
+_WAIT = 0.2  # seconds; on Windows only a wait that ends sees Ctrl-C
+_UPDATE = 0.5  # seconds between updates of the measurement: often enough for a display
+_DISPLAY_TURNS = 200  # the latest, where a measurement is only shown: keeps the update quick
+_LEAST_SECONDS, _LEAST_TURNS = 4.0, 20  # before an early end: a shorter run's u95 is not reliable
+_NO_END = 1e18  # samples; finite, so that it can be rounded to an index
 
 OnStatus = Callable[[Status, Measurement | None], None]
 
@@ -52,7 +55,7 @@ def in_background(controller: Controller, events: Events) -> Events:
             thread.start()
             while True:
                 try:
-                    event = waiting.get(timeout=0.2)  # on Windows only a wait that ends sees Ctrl-C
+                    event = waiting.get(timeout=_WAIT)
                 except queue.Empty:
                     continue
                 if isinstance(event, BaseException):
@@ -98,13 +101,13 @@ class Spin:
 
     def blocks(self) -> Generator[Block, None, None]:
         controller, origin, latest, due = self._controller, None, None, _UPDATE
-        most = self._cycle.seconds * self.header.rate if self._cycle.kind != "rundown" else 1e18
+        most = self._cycle.seconds * self.header.rate if self._cycle.kind != "rundown" else _NO_END
         with closing(in_background(controller, controller.run(self._cycle))) as events:
             for status, block in events:
                 if block:
                     if origin is None:
                         origin, block = block.start, replace(block, lost=0)
-                    block = shifted(cut(block, origin, origin + round(min(most, 1e18))), -origin)
+                    block = shifted(cut(block, origin, origin + round(min(most, _NO_END))), -origin)
                 if block and block.end > block.start:
                     yield block
                     if self.meter:
@@ -118,18 +121,14 @@ class Spin:
         if not self.meter or not (self._target or self._on_status):
             return None
         with suppress(InputError):  # too few turns so far
-            found = self.meter.so_far(None if self._target else 200)
+            found = self.meter.so_far(None if self._target else _DISPLAY_TURNS)
             references = self._references or [0.0] * len(found.readings)
             precise = all(
                 (reading.u95 or 0) <= self._target * max(reading.amplitude, reference)
                 for reading, reference in zip(found.readings, references, strict=False)
             )
-            if (
-                self._target
-                and precise
-                and seconds >= _LEAST_SECONDS
-                and found.revolutions >= _LEAST_TURNS
-            ):
+            long_enough = seconds >= _LEAST_SECONDS and found.revolutions >= _LEAST_TURNS
+            if self._target and precise and long_enough:
                 self._controller.enough()
             return found
         return None

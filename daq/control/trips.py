@@ -4,13 +4,15 @@ import math
 
 from daq.control.checks.clipping import SUSTAINED, ClippingCheck
 from daq.control.checks.speed import SpeedCheck
-from daq.control.monitor import Monitor
+from daq.control.monitor import LAST_TURN, Monitor
 from daq.cycle import DRIVEN, SLOWING, Snapshot, State
 from daq.device import Device
 from daq.limits import BY_HAND, Fault, Limits
 from processing.signals import Block
 
-_MISSED_TURNS = 4.5
+_MISSED_TURNS = 4.5  # of silence: up to three missing pulses in a row are bridged
+_LEAST_SILENCE = 0.1  # seconds: on a fast rotor, a few turns are shorter than one block
+_BRAKED_PERIOD = 0.1  # seconds: a brake can stop a rotor under 600 rpm within those few turns
 
 
 class Trips:
@@ -72,8 +74,8 @@ def _may_be_stopping(monitor: Monitor, now: Snapshot) -> bool:
         return False
     # A brake can stop a slow rotor before any turn has shown it slowing.
     last_pulse_at = now.elapsed - monitor.silence
-    at_once = monitor.period > 0.1 and last_pulse_at < _MISSED_TURNS * monitor.period
-    slow = monitor.period > 1 or (monitor.timing.rpm or math.inf) < BY_HAND
+    at_once = monitor.period > _BRAKED_PERIOD and last_pulse_at < _MISSED_TURNS * monitor.period
+    slow = monitor.period > LAST_TURN or (monitor.timing.rpm or math.inf) < BY_HAND
     return monitor.timing.nearly_stopped or slow or at_once
 
 
@@ -90,7 +92,7 @@ def _lost_tach(monitor: Monitor, now: Snapshot) -> Fault | None:
             "If it did not, give a higher start_rpm under [limits]. "
             "If it starts very slowly, give more spin_up_seconds under [machine]",
         )
-    overdue = monitor.silence > max(_MISSED_TURNS * monitor.period, 0.1)
+    overdue = monitor.silence > max(_MISSED_TURNS * monitor.period, _LEAST_SILENCE)
     if not overdue or _may_be_stopping(monitor, now):
         return None
     remedy = "Check that the rotor turns and the tach sees its mark; it may still be turning"

@@ -23,6 +23,7 @@ _TRIES = 4  # lost exchanges in a row, about 0.5 s, until the link counts as los
 _POLL_TIMEOUT = 0.5  # seconds without a poll from the controller, until the motor is stopped
 _START_SECONDS = 1.5  # from the operator's start until the drive must say that it runs
 _RESEND_SECONDS = 0.4  # after this, the drive could have run and been stopped by hand unseen
+_RUN_TRIES = 2  # RUN is repeated once at most: a failed start is safer than an unexpected one
 _BLIND_STOPS = 3  # STOPs for a drive that cannot say whether it has stopped
 _LONGEST_READ = 8  # registers in one request; small drives refuse many more
 
@@ -178,7 +179,7 @@ class Inverter(Drive):
 
     def _send_run(self) -> None:
         """RUN goes out once. It goes again only on proof that the drive never had it."""
-        for _ in range(2):
+        for _ in range(_RUN_TRIES):
             self._link.await_silence()  # first, so that a stop during the wait still counts
             with self._deciding:
                 now = time.monotonic()

@@ -8,7 +8,8 @@ from daq.drives.inverter import Inverter
 from daq.drives.modbus_link import ModbusLink
 from daq.drives.profile import ModbusSettings, framing_of, profile_of
 
-_POLL = 0.03  # seconds between exchanges
+_POLL = 0.03  # seconds between exchanges: far under a drive's time-out
+_RETRY = 0.001  # the same after a lost frame, when that time-out is already running
 
 _log = logging.getLogger("rotorlab.drive")
 
@@ -40,8 +41,7 @@ class ModbusDrive(Inverter):
         try:
             while not self._closing:
                 self._wake.clear()
-                # After a lost frame there is no time to wait: the drive's time-out is running.
-                self._wake.wait(_POLL if self.exchange() else 0.001)
+                self._wake.wait(_POLL if self.exchange() else _RETRY)
         except Exception as error:  # a fault of ours must not leave the motor unwatched
             _log.exception("the drive's thread crashed")
             self._fail(DriveFault(f"rotorlab itself failed ({error!r})", "Please report it"))

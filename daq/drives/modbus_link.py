@@ -9,6 +9,7 @@ from daq.device import import_extra
 from daq.drives.profile import ModbusSettings
 from processing.errors import RigError
 
+_READ_REGISTERS, _WRITE_REGISTER = 3, 6  # Modbus function codes
 _TIMEOUT = 0.1  # seconds for an answer; a drive's own time-out may be as short as 0.3 s
 _LATE = 0.05  # more for an answer to pass, which could be taken for that of the next request
 _SILENCE = 0.015  # seconds between frames; Delta and GS drives ignore one that comes within 10 ms
@@ -49,13 +50,13 @@ class ModbusLink:
 
     def read(self, register: int, count: int = 1) -> list[int]:
         answer = self._exchange(self._client.read_holding_registers, register, count=count)
-        if answer.function_code != 3 or len(answer.registers) != count:
+        if answer.function_code != _READ_REGISTERS or len(answer.registers) != count:
             raise self._no_answer(register)  # a late answer to an earlier request
         return list(answer.registers)
 
     def write(self, register: int, value: int) -> None:
         answer = self._exchange(self._client.write_register, register, value=value)
-        if answer.function_code != 6 or answer.address != register:
+        if answer.function_code != _WRITE_REGISTER or answer.address != register:
             raise self._no_answer(register)
 
     def close(self) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -10,6 +11,8 @@ from daq.simulator.settings import Kind, SimulatorSettings
 from processing.errors import InputError
 from processing.signals import Complexes, Floats
 from processing.units import RAD_PER_S
+
+_PROBES = np.array([0.2, 0.8])  # of the span: where both bending modes of a shaft can be seen
 
 
 @dataclass(frozen=True)
@@ -45,22 +48,21 @@ def build_frame(kind: Kind, settings: SimulatorSettings) -> Frame:
             f"natural_rpm or planes has the wrong number of values for sim:{kind}",
             "A cradle has one natural speed and two planes; the other rigs have two speeds",
         )
+    frame = partial(Frame, natural, settings.damping_ratio)
     if kind == "cradle":
         # The frame swings about a hinge under the first plane; the sensor is at its sprung end.
         scale = 1 / math.sqrt(mass * span**2 / 3)
         levers = (planes - planes[0])[None] * scale
         sensor = np.array([[1e3 * span * scale]])
-        return Frame(natural, settings.damping_ratio, levers, sensor, "position", ("frame",), "mm")
+        return frame(levers, sensor, "position", ("frame",), "mm")
     if kind == "flexible":
         # A uniform shaft on two stiff bearings, with a probe part of the way in from each.
         def bend(z: Floats) -> Floats:
             shapes: Floats = np.sin(np.outer([1, 2], np.pi * z / span)) / math.sqrt(mass / 2)
             return shapes
 
-        probes = 1e6 * bend(np.array([0.2, 0.8]) * span).T
-        return Frame(
-            natural, settings.damping_ratio, bend(planes), probes, "position", ("A", "B"), "um"
-        )
+        probes = 1e6 * bend(_PROBES * span).T
+        return frame(bend(planes), probes, "position", ("A", "B"), "um")
 
     # A rigid rotor midway between two equal springs bounces and rocks.
     spring = mass * natural[0] ** 2 / 2
@@ -72,13 +74,9 @@ def build_frame(kind: Kind, settings: SimulatorSettings) -> Frame:
     supports = move(np.array([0, span])).T
     if kind == "hard":
         forces = spring * supports
-        return Frame(
-            natural, settings.damping_ratio, move(planes), forces, "position", ("A", "B"), "N"
-        )
+        return frame(move(planes), forces, "position", ("A", "B"), "N")
     speeds = 1e3 * supports
-    return Frame(
-        natural, settings.damping_ratio, move(planes), speeds, "velocity", ("A", "B"), "mm/s"
-    )
+    return frame(move(planes), speeds, "velocity", ("A", "B"), "mm/s")
 
 
 class Motion:
@@ -97,9 +95,8 @@ class Motion:
         from scipy.linalg.lapack import ztbtrs  # a recurrence is a banded triangular system
 
         modes = []
-        for index, (pole, force) in enumerate(
-            zip(self._poles, self._frame.at_planes @ forces, strict=True)
-        ):
+        modal_forces = self._frame.at_planes @ forces
+        for index, (pole, force) in enumerate(zip(self._poles, modal_forces, strict=True)):
             decay = np.exp(pole * self._step)
             whole = (decay - 1) / pole
             newest = (whole / self._step - 1) / pole
@@ -108,8 +105,7 @@ class Motion:
             bands = np.full((2, len(force)), -decay)
             state = ztbtrs(bands, drive[:, None], uplo="L", diag="U")[0][:, 0]
             self._states[index], self._forces[index] = state[-1], force[-1]
-            modes.append(
-                (state * (pole if self._frame.senses == "velocity" else 1)).imag / pole.imag
-            )
+            sensed = state * pole if self._frame.senses == "velocity" else state
+            modes.append(sensed.imag / pole.imag)
         signals: Floats = self._frame.at_sensors @ np.array(modes)
         return signals

@@ -10,6 +10,7 @@ from processing.signals import Floats, Samples
 from processing.units import RAD_PER_S
 
 _DRY_FRICTION = 0.5  # as large as the viscous drag at this share of the rated speed
+_WANDER_HERTZ = (0.1, 0.8)  # slow beside a turn, but seen within one measurement
 
 
 class Motor(Drive):
@@ -21,8 +22,8 @@ class Motor(Drive):
         self._ramp = rated / settings.spin_up_seconds
         self._dry = _DRY_FRICTION * rated
         self._drag_time = settings.coast_seconds / math.log(1 + 1 / _DRY_FRICTION)
-        self._wander = settings.speed_wander * settings.defects
-        self._wander_speeds = 2 * np.pi * random.uniform(0.1, 0.8, (4, 1))
+        self._wander = settings.speed_wander if settings.defects else 0.0
+        self._wander_speeds = 2 * np.pi * random.uniform(*_WANDER_HERTZ, (4, 1))
         self._wander_phases = 2 * np.pi * random.random((4, 1))
         self._index = self._commanded_at = 0
         self._target: float | None = None

@@ -14,6 +14,10 @@ from processing.errors import InputError, RigError, suggest
 from processing.signals import Block, Channel, Complexes, Header, Tach
 from processing.units import RAD_PER_S
 
+_TARGET = 0.002  # u95 over the reading that ends a run: finer than usual, as simulated time is free
+_COAST_MARGIN = 1.02  # a rig without a tach waits this much longer than the coast takes
+_SLOW_ROLL = 0.08  # of the first natural speed: unbalance then causes under 1 % of its full motion
+
 
 class SimulatedRig(Simulation):
     """One of the four machines. ``settings`` are the keys of a rig file's simulator table.
@@ -37,10 +41,10 @@ class SimulatedRig(Simulation):
             rpm=chosen.rpm,
             settle_seconds=chosen.settle_seconds,
             measure_seconds=chosen.measure_seconds,
-            target=0.002,
+            target=_TARGET,
             spin_up_seconds=chosen.spin_up_seconds,
-            coast_seconds=1.02 * chosen.coast_seconds,
-            slow_roll_rpm=0.08 * min(chosen.natural_rpm) if slow_roll else None,
+            coast_seconds=_COAST_MARGIN * chosen.coast_seconds,
+            slow_roll_rpm=_SLOW_ROLL * min(chosen.natural_rpm) if slow_roll else None,
         )
         planes = tuple(z / 1000 for z in chosen.planes)
         grade = 6.3 if kind == "cradle" else 2.5
@@ -49,6 +53,7 @@ class SimulatedRig(Simulation):
         )
         self._cradle = kind == "cradle"
 
+        # Each plane hides 0.6 to 1.4 times the nominal unbalance, at any angle.
         size, angle = np.random.default_rng(rotor_seed).random((2, len(chosen.planes)))
         self._hidden = 1e-6 * chosen.unbalance * (0.6 + 0.8 * size) * np.exp(2j * np.pi * angle)
         self._fitted = np.zeros_like(self._hidden)
@@ -68,8 +73,7 @@ class SimulatedRig(Simulation):
         header = Header(chosen.rate, tuple(channels), tach)
         super().__init__(header, Motor(chosen, np.random.default_rng(motor_seed)), chosen.rpm)
         if chosen.defects:  # an ideal rig has no converter
-            top = 2 ** (chosen.bits - 1)
-            self.ranges = ((-top, top - 1),) * len(channels)
+            self.ranges = (self._sensors.raw_range,) * len(channels)
 
     def fit(self, weights: Sequence[complex]) -> None:
         """Replace all weights: one vector per plane, in kg, its angle against rotation."""

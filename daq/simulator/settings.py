@@ -2,21 +2,23 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
+
+from daq.device import Settings
 
 Kind = Literal["soft", "hard", "cradle", "flexible"]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=10)]
 
+_LEAST_SAMPLES = 20  # a turn: the force is taken as linear from one sample to the next
 
-class SimulatorSettings(BaseModel):
+
+class SimulatorSettings(Settings):
     """The defaults describe the soft-bearing rig; ``PRESETS`` says how the others differ.
 
     The sizes of noise, harmonics, hum and offset are shares of the reading that ``unbalance`` in
     one plane gives, so that a weak rotor is as hard to read as it would be on a real machine.
     """
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     seed: int = Field(0, ge=0)
     rate: float = Field(5120, ge=100, le=204_800)
@@ -49,8 +51,9 @@ class SimulatorSettings(BaseModel):
 
     @model_validator(mode="after")
     def _fast_enough(self) -> Self:
-        if self.rate < 20 * self.rpm / 60:
-            raise ValueError(f"a rate of {self.rate:g} Hz is under 20 samples a turn at this rpm")
+        if self.rate < _LEAST_SAMPLES * self.rpm / 60:
+            least = f"{_LEAST_SAMPLES} samples a turn"
+            raise ValueError(f"a rate of {self.rate:g} Hz is under {least} at this rpm")
         if len(set(self.planes)) < len(self.planes):
             raise ValueError("two planes stand at the same place")
         return self

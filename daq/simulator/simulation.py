@@ -11,7 +11,8 @@ from daq.machine import Machine
 from daq.simulator.motor import Motor
 from processing.signals import Block, Header
 
-_FAST_BLOCK, _PACED_BLOCK = 0.2, 0.025  # seconds
+_FAST_BLOCK, _PACED_BLOCK = 0.2, 0.025  # seconds: long for speed, short for a smooth display
+_SPEED_LIMIT = 1.2  # times the rated speed: leaves room for the wander and the trim
 
 
 class Simulation(Device):
@@ -20,7 +21,7 @@ class Simulation(Device):
     def __init__(self, header: Header, drive: Motor, rpm: float) -> None:
         self.header, self.drive = header, drive
         self.real_time = False
-        self.controller = Controller(self, drive, Limits(max_rpm=1.2 * rpm))
+        self.controller = Controller(self, drive, Limits(max_rpm=_SPEED_LIMIT * rpm))
         self._index = 0
         self._pace: Callable[[], float] = lambda: math.inf
         self._due = -math.inf
@@ -33,8 +34,9 @@ class Simulation(Device):
         speed = self._pace()
         block = self.advance(round(min(_PACED_BLOCK * speed, _FAST_BLOCK) * self.header.rate))
         now, seconds = time.monotonic(), (block.end - block.start) / self.header.rate
-        # Time in which nobody read is not made up for.
-        self._due = (self._due if self._due > now - _FAST_BLOCK else now) + seconds / speed
+        if self._due <= now - _FAST_BLOCK:  # time in which nobody read is not made up for
+            self._due = now
+        self._due += seconds / speed
         if math.isinf(speed):
             self._due = -math.inf
         elif self._due > now:

@@ -14,9 +14,11 @@ from daq.simulator.simulation import Simulation
 from processing.signals import Block, Channel, Floats, Header, Tach
 from processing.units import RAD_PER_S
 
-_MARK_HERTZ = 500
+_MARK_HERTZ, _MAINS_HERTZ = 500, 50
 _RANGE = 8.0  # volts
 _DRAG = 0.05  # of the peak torque
+_SLIP_SPEED = 0.02  # m/s over which the load reverses, so that the force has no step
+_SHORTEST_ROD = 0.6  # of the stroke: near 0.5 the accelerations grow without bound
 
 
 class YokeSettings(Settings):
@@ -35,9 +37,8 @@ class YokeSettings(Settings):
 
     @model_validator(mode="after")
     def _turns(self) -> Self:
-        if (self.rod and self.rod < 0.6 * self.stroke + abs(self.offset)) or (
-            self.offset and not self.rod
-        ):
+        too_short = self.rod and self.rod < _SHORTEST_ROD * self.stroke + abs(self.offset)
+        if too_short or (self.offset and not self.rod):
             raise ValueError("the rod is too short for this stroke and offset")
         return self
 
@@ -64,6 +65,7 @@ class SimulatedYoke(Simulation):
         force = settings.load + settings.slider_mass * radius * speed**2
         sizes = np.array([radius, radius * speed, radius * speed**2, force, force * radius, speed])
         self._sizes, self._torque = sizes[:, None], force * radius
+        # The first three pickups have an unknown gain and zero; the others peak at 2.5 V.
         self._gains = np.vstack(
             (fixed.uniform(1, 3, (3, 1)) / self._sizes[:3], 2.5 / self._sizes[3:])
         )
@@ -88,14 +90,17 @@ class SimulatedYoke(Simulation):
         super().__init__(header, Motor(shared, motor), settings.rpm)
 
     def advance(self, count: int) -> Block:
-        settings, (angle, speed, gain) = self._settings, self.drive.advance(count)
+        settings = self._settings
+        angle, speed, angular_acceleration = self.drive.advance(count)
         place, slope, bend = self._slider(angle + self._marker)
-        velocity, acceleration = slope * speed, bend * speed**2 + slope * gain
-        force = settings.slider_mass * acceleration + settings.load * np.tanh(velocity / 0.02)
+        velocity, acceleration = slope * speed, bend * speed**2 + slope * angular_acceleration
+        force = settings.slider_mass * acceleration + settings.load * np.tanh(
+            velocity / _SLIP_SPEED
+        )
         torque = force * slope + _DRAG * self._torque * np.tanh(speed)
         clock = (self._index + np.arange(count)) / settings.rate
         defects = settings.noise * self._noise.standard_normal((count, 6)).T
-        defects += settings.hum * np.cos(2 * np.pi * 50 * clock)
+        defects += settings.hum * np.cos(2 * np.pi * _MAINS_HERTZ * clock)
         true = np.array([place, velocity, acceleration, force, torque, speed])
         volts = (true + self._sizes * defects) * self._gains + self._zeros
         mark = np.sin(2 * np.pi * _MARK_HERTZ * clock)

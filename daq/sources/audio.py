@@ -1,19 +1,20 @@
 """A sound interface, through PortAudio. Such inputs are AC-coupled and uncalibrated."""
 
 import queue
-from contextlib import suppress
 from types import ModuleType
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
-from daq.device import Device, Driver, Input, Settings, import_extra
+from daq.device import READ_WAIT, Device, Driver, Input, Settings, import_extra
 from processing.errors import RigError
 from processing.signals import Block, Channel, Header
 
 _FULL_SCALE = {"int16": 2.0**15, "int32": 2.0**31, "float32": 1.0}
-_BLOCKS_A_SECOND = 20
+_BLOCKS_A_SECOND = 20  # so that a block comes within every READ_WAIT
+_QUEUE_SECONDS = 10  # of samples, to ride out a reader that stalls
+_PUT_WAIT = 0.2  # seconds for room in that queue, before a block counts as lost
 
 
 class AudioSettings(Settings):
@@ -40,7 +41,9 @@ class SoundInterface(Device):
         self._name, self._stream = address, None
         try:
             exact = [each["index"] for each in library.query_devices() if each["name"] == address]
-            chosen = int(address) if address.isdecimal() else next(iter(exact), address or None)
+            chosen = exact[0] if exact else address or None  # a part of a name, or the default
+            if address.isdecimal():
+                chosen = int(address)
             found = library.query_devices(chosen, "input")
             numbers = [int(each.name) for each in inputs if each.name.isdecimal()]
             count = settings.channels or max([min(found["max_input_channels"], 2), *numbers])
@@ -59,7 +62,7 @@ class SoundInterface(Device):
         self.ranges = ((-1 / scale, 1 / scale),) * count
 
     def start(self) -> None:
-        self._waiting: queue.Queue[Block] = queue.Queue(10 * _BLOCKS_A_SECOND)
+        self._waiting: queue.Queue[Block] = queue.Queue(_QUEUE_SECONDS * _BLOCKS_A_SECOND)
         self._index = self._lost = 0
         self._ended = False
         try:
@@ -75,13 +78,12 @@ class SoundInterface(Device):
 
     def read(self) -> list[Block]:
         try:
-            return [self._waiting.get(timeout=0.06)]
+            return [self._waiting.get(timeout=READ_WAIT)]
         except queue.Empty:
             # PortAudio raises nothing when an interface goes away; the stream only ends.
             if self._ended:
-                raise RigError(
-                    f"the sound interface {self._name} is gone", "Plug it in again"
-                ) from None
+                cause = f"the sound interface {self._name} is gone"
+                raise RigError(cause, "Plug it in again") from None
             return []
 
     def stop(self) -> None:
@@ -90,14 +92,14 @@ class SoundInterface(Device):
             stream.close(ignore_errors=True)
 
     def _on_samples(self, frames: Any, count: int, _: Any, status: Any) -> None:
-        # An overflow does not say how much went missing; a block is the likeliest amount.
-        self._lost += count * status.input_overflow
+        if status.input_overflow:
+            self._lost += count  # it does not say how much is missing; a block is the likeliest
         block = Block(np.array(frames.T, order="C"), self._index + self._lost, self._lost)
-        with suppress(queue.Full):
-            self._waiting.put(block, timeout=0.2 * bool(self._stream))
+        try:
+            self._waiting.put(block, timeout=_PUT_WAIT if self._stream else 0)
             self._index, self._lost = block.end, 0
-            return
-        self._lost += count
+        except queue.Full:
+            self._lost += count
 
     def _on_finished(self) -> None:
         self._ended = True

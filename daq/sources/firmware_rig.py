@@ -12,8 +12,8 @@ from daq.sources.port import Port
 from processing.errors import RigError
 from processing.signals import Block, Channel, Header, Tach, kept_blocks
 
-_WRAP = 1 << 32
-_GATHER = 0.04  # seconds of frames to a block
+_WRAP = 1 << 32  # the index of a scan has 32 bits
+_GATHER = 0.04  # seconds of frames to a block: fewer cost time, more delay a trip
 _LONGEST_GAP = 60.0  # seconds; a longer jump of the index is no gap
 
 
@@ -31,11 +31,11 @@ class Assembler:
         greeting, end = self._greeting, self._end
         scans, indices = [], []
         for message in messages:
-            if (
-                isinstance(message, protocol.Scans)
-                and message.samples.shape[1] == greeting.channels
-            ):
-                self._origin = message.index if self._origin is None else self._origin
+            if isinstance(message, protocol.Scans):
+                if message.samples.shape[1] != greeting.channels:
+                    continue
+                if self._origin is None:
+                    self._origin = message.index
                 gap = self._ahead(message.index)
                 if not 0 <= gap < _LONGEST_GAP * greeting.clock / greeting.scan_ticks:
                     raise RigError("the rig has restarted", "Check its power supply")

@@ -10,13 +10,15 @@ from types import ModuleType
 import numpy as np
 from pydantic import Field
 
-from daq.device import Device, Driver, Input, Settings, import_extra
+from daq.device import READ_WAIT, Device, Driver, Input, Settings, import_extra
 from processing.errors import InputError, RigError
 from processing.signals import Block, Channel, Header, kept_blocks
 
 _SKIPPED = -9999.0  # stands in for each sample of a scan that the device lost
-_BUFFER_FULL = 1301
+_BUFFER_FULL = 1301  # LJM's error code
 _WIDEST_RANGE = 10.0  # volts
+_BLOCKS_A_SECOND = 10  # more cost time, and fewer delay a trip
+_READ_END, _THREAD_END = 0.3, 2  # seconds for a read to end by itself, and once its stream is gone
 
 
 class LabJackSettings(Settings):
@@ -35,7 +37,7 @@ def _import() -> ModuleType:
 def _translating_errors(library: ModuleType) -> Iterator[ModuleType]:
     try:
         yield library
-    except AttributeError:
+    except AttributeError:  # the package then calls its functions on None
         raise RigError(
             "LabJack's LJM library is not installed", "Install it from LabJack"
         ) from None
@@ -101,7 +103,7 @@ class LabJack(Device):
 
     def read(self) -> list[Block]:
         try:
-            data = self._waiting.get(timeout=0.06)
+            data = self._waiting.get(timeout=READ_WAIT)
         except queue.Empty:
             return []
         if isinstance(data, RigError):
@@ -116,9 +118,9 @@ class LabJack(Device):
     def stop(self) -> None:
         thread, self._thread = self._thread, None
         if thread:
-            thread.join(timeout=0.3)
+            thread.join(timeout=_READ_END)
             self._end_stream()
-            thread.join(timeout=2)
+            thread.join(timeout=_THREAD_END)
 
     def close(self) -> None:
         self.stop()
@@ -135,7 +137,7 @@ class LabJack(Device):
             waiting.put(error)
 
     def _begin_stream(self) -> float:
-        scans, addresses = max(round(self._rate / 10), 1), self._addresses
+        scans, addresses = max(round(self._rate / _BLOCKS_A_SECOND), 1), self._addresses
         return float(
             self._library.eStreamStart(self._handle, scans, len(addresses), addresses, self._rate)
         )

@@ -11,9 +11,10 @@ from daq.device import Device, Driver, Input, Settings, import_extra
 from processing.errors import InputError, RigError
 from processing.signals import Block, Channel, Header
 
-_TIMED_OUT = -200284
-_OVERRUNS = (-200279, -200361)
-_BUFFER_SECONDS = 10
+_TIMED_OUT, _OVERRUNS = -200284, (-200279, -200361)  # NI-DAQmx's error codes
+_BUFFER_SECONDS = 10  # of samples, to ride out a reader that stalls
+_BLOCKS_A_SECOND = 10  # more cost time, and fewer delay a trip
+_READ_WAIT = 0.13  # seconds: a little longer than a block takes
 
 
 class NiSettings(Settings):
@@ -30,9 +31,8 @@ def _library() -> Iterator[ModuleType]:
     except library.errors.DaqError as error:
         if error.error_code in _OVERRUNS:
             raise RigError("the NI device overran its buffer", "Lower the sample rate") from None
-        cause = (
-            f"NI-DAQmx reports error {error.error_code} ({str(error).splitlines()[0].rstrip('.')})"
-        )
+        summary = str(error).splitlines()[0].rstrip(".")
+        cause = f"NI-DAQmx reports error {error.error_code} ({summary})"
         raise RigError(cause, "Check the device's cable, name, inputs and settings") from None
     except library.errors.Error:
         raise RigError(
@@ -102,10 +102,11 @@ class NiDevice(Device):
             self._task.start()
 
     def read(self) -> list[Block]:
-        samples = np.empty((len(self.header.channels), max(round(self.header.rate / 10), 1)))
+        wanted = max(round(self.header.rate / _BLOCKS_A_SECOND), 1)
+        samples = np.empty((len(self.header.channels), wanted))
         with _library() as library:
             try:
-                count = self._reader.read_many_sample(samples, samples.shape[1], timeout=0.13)
+                count = self._reader.read_many_sample(samples, wanted, timeout=_READ_WAIT)
             except library.errors.DaqReadError as error:
                 if error.error_code != _TIMED_OUT:
                     raise

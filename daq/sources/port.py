@@ -8,6 +8,7 @@ import serial
 
 from processing.errors import RigError
 
+_READ_WAIT, _WRITE_WAIT = 0.02, 0.05  # seconds: short, since the controller waits in both
 _MOST_LATE_WRITES = 10  # in a row; by then the port is blocked, and the host not merely busy
 
 
@@ -17,7 +18,9 @@ class Port:
         self._writing = threading.Lock()
         self._late_writes = 0
         try:
-            self._port = serial.Serial(name, baud, timeout=0.02, write_timeout=0.05, exclusive=True)
+            self._port = serial.Serial(
+                name, baud, timeout=_READ_WAIT, write_timeout=_WRITE_WAIT, exclusive=True
+            )
         except Exception as error:  # see _guarded
             text = str(error).casefold()
             remedy = "See rotorlab devices for the ports that there are"

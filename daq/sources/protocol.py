@@ -17,7 +17,8 @@ _GREETING, _SAMPLES, _TACH, _HELLO, _DRIVE = 0x01, 0x02, 0x03, 0x81, 0x82
 _GREETING_FIELDS = struct.Struct("<BBBHIIHH")
 _SAMPLES_FIELDS = struct.Struct("<IBB")
 _TACH_FIELDS = struct.Struct("<II")
-_LONGEST = 1024  # bytes in a frame
+_SHORTEST = 4  # bytes in a message: its kind, at least one of body, and two of CRC
+_LONGEST = 1024  # bytes in a frame; bounds the memory that noise without a zero can take
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,8 @@ class Decoder:
     def feed(self, data: bytes) -> list[Message]:
         *frames, rest = (self._rest + data).split(b"\0")
         self._rest = rest[: _LONGEST + 1]
-        return [
-            message for each in frames if 3 < len(each) <= _LONGEST and (message := _parse(each))
-        ]
+        messages = (_parse(each) for each in frames if _SHORTEST <= len(each) <= _LONGEST)
+        return [message for message in messages if message]
 
 
 def _parse(encoded: bytes) -> Message | None:
@@ -87,9 +87,10 @@ def _parse(encoded: bytes) -> Message | None:
         payload = cobs.decode(encoded)
     except cobs.DecodeError:
         return None
-    if len(payload) < 4 or crc_hqx(payload[:-2], 0xFFFF) != int.from_bytes(payload[-2:], "little"):
+    content, crc = payload[:-2], int.from_bytes(payload[-2:], "little")
+    if len(payload) < _SHORTEST or crc_hqx(content, 0xFFFF) != crc:
         return None
-    kind, body = payload[0], payload[1:-2]
+    kind, body = content[0], content[1:]
     if kind == _GREETING:
         if body[0] != VERSION or len(body) < _GREETING_FIELDS.size:
             return Greeting(body[0])

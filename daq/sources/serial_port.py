@@ -16,8 +16,13 @@ from processing.errors import RigError
 
 _BAUDS = (115_200, protocol.BAUD, 230_400, 250_000, 1_000_000, 2_000_000, 57_600, 9600)
 _BOOT = 2.5  # seconds: opening the port resets an Arduino
-_LEARN = 1.0  # seconds of lines to learn from
-_LEAST_LINES = 20
+_LEARN = 1.0  # seconds of lines to learn from: more give a better rate, and delay the start
+_LEAST_LINES, _ENOUGH_LINES = 20, 4000  # to tell the columns apart; and to end the learning early
+_BACKLOG_PARTS = 10  # the first tenth of the reads may hold old lines, and is left out of the rate
+_ALL_AT_ONCE = 1e9  # lines a second, if no time passed between them
+_WRONG_BAUD_BYTES, _WRONG_BAUD_SECONDS = 1000, 0.15  # without a line or a frame: try the next baud
+_BUSY_BYTES = 2000  # in one read: the port's buffer may overflow, so there is no pause
+_PAUSE = 0.005  # seconds between other reads, to spare the processor
 
 
 class SerialSettings(Settings):
@@ -38,23 +43,23 @@ def _find() -> list[tuple[str, str]]:
 
 
 def _open(address: str, settings: SerialSettings, _: tuple[Input, ...]) -> Device:
-    bauds = [settings.baud] if settings.baud else list(_BAUDS)
-    port = Port(
-        address, settings.baud or (protocol.BAUD if settings.protocol == "rotorlab" else bauds[0])
-    )
+    bauds = [protocol.BAUD] if settings.protocol == "rotorlab" else list(_BAUDS)
+    if settings.baud:
+        bauds = [settings.baud]
+    port = Port(address, bauds[0])
     try:
-        return _listen(port, settings, [] if settings.protocol == "rotorlab" else bauds[1:])
+        return _listen(port, settings, bauds[1:])
     except BaseException:
         port.close()
         raise
 
 
 def _listen(port: Port, settings: SerialSettings, other_bauds: list[int]) -> Device:
-    """Nothing is sent to an unknown rig: any byte might be its order to start a motor."""
+    """Nothing is sent to an unknown rig: any byte might be its command to start a motor."""
     decoder, splitter = protocol.Decoder(), LineSplitter(settings.decimal_comma)
-    count = len(settings.columns) if settings.columns else None
+    columns = len(settings.columns) if settings.columns else None
     lines: list[Line] = []
-    arrivals: list[tuple[float, int]] = []
+    arrivals: list[tuple[float, int]] = []  # the time of a read, and the lines so far
     opened = baud_set_at = time.monotonic()
     received, start_sent = b"", not settings.start
     while (now := time.monotonic()) - baud_set_at < settings.wait_seconds:
@@ -62,25 +67,30 @@ def _listen(port: Port, settings: SerialSettings, other_bauds: list[int]) -> Dev
             port.write(settings.start.encode())
             start_sent = True
         data = port.read()
-        received = (received + data)[-2000:]
-        for message in decoder.feed(data) if settings.protocol != "text" else ():
-            if isinstance(message, protocol.Greeting):
-                return FirmwareRig(port, message)
-            port.write(protocol.hello())
-        if settings.protocol != "rotorlab" and (fresh := splitter.feed(data)):
-            lines += [line for line in fresh if line.text.replace("\t", " ").isprintable()]
-        line_count = usual_shape(lines, settings.sample_tag, count)[1] if data else 0
-        if line_count:
+        received = (received + data)[-2 * _WRONG_BAUD_BYTES :]
+        if settings.protocol != "text":
+            for message in decoder.feed(data):
+                if isinstance(message, protocol.Greeting):
+                    return FirmwareRig(port, message)
+                port.write(protocol.hello())
+        if settings.protocol != "rotorlab":
+            lines += [x for x in splitter.feed(data) if x.text.replace("\t", " ").isprintable()]
+        if data and (line_count := usual_shape(lines, settings.sample_tag, columns)[1]):
             arrivals.append((now, line_count))
+        unreadable = not arrivals and len(received) > _WRONG_BAUD_BYTES
         if arrivals and arrivals[-1][1] >= _LEAST_LINES:
-            (first, early), (last, line_count) = arrivals[len(arrivals) // 10], arrivals[-1]
-            if now - first >= _LEARN or line_count >= 4000:
-                per_second = (line_count - early) / (last - first) if last > first else 1e9
-                return _text_rig(port, splitter, settings, lines, per_second)
-        elif other_bauds and len(received) > 1000 and not arrivals and now - baud_set_at > 0.15:
+            (first, early), (last, total) = arrivals[len(arrivals) // _BACKLOG_PARTS], arrivals[-1]
+            if now - first >= _LEARN or total >= _ENOUGH_LINES:
+                per_second = (total - early) / (last - first) if last > first else _ALL_AT_ONCE
+                shape, _ = usual_shape(lines, settings.sample_tag, columns)
+                names = settings.columns or guess_columns(lines, shape, settings.rate or per_second)
+                layout = TextLayout(shape, names, settings.tach_tag, settings.rate)
+                return TextRig(port, splitter, layout, lines, per_second)
+        elif other_bauds and unreadable and now - baud_set_at > _WRONG_BAUD_SECONDS:
             port.set_baud(other_bauds.pop(0))
             received, baud_set_at = b"", now
-        time.sleep(0.005 * (len(data) < 2000))
+        if len(data) < _BUSY_BYTES:
+            time.sleep(_PAUSE)
     if not received:
         remedy = "Check that the rig is running; if it waits for a letter, give start in a rig file"
         raise RigError(f"nothing came from {port.name} in {settings.wait_seconds:g} s", remedy)
@@ -88,19 +98,6 @@ def _listen(port: Port, settings: SerialSettings, other_bauds: list[int]) -> Dev
         f"no samples could be made of what {port.name} sends, like {received[-40:]!r}",
         "Give its baud and columns in a rig file",
     )
-
-
-def _text_rig(
-    port: Port,
-    splitter: LineSplitter,
-    settings: SerialSettings,
-    lines: list[Line],
-    per_second: float,
-) -> TextRig:
-    shape, _ = usual_shape(lines, settings.sample_tag, len(settings.columns or ()) or None)
-    columns = settings.columns or guess_columns(lines, shape, settings.rate or per_second)
-    layout = TextLayout(shape, columns, settings.tach_tag, settings.rate)
-    return TextRig(port, splitter, layout, lines, per_second)
 
 
 DRIVER = Driver(_open, _find, SerialSettings)

@@ -10,8 +10,9 @@ from processing.errors import InputError
 from processing.signals import Block, Samples
 
 SUSTAINED = 1.0  # seconds; passing through a resonance may clip for less
-_WINDOW = 0.25  # seconds
+_WINDOW = 0.25  # seconds: holds a whole turn from 240 rpm up
 _NEAR_END = 0.005  # of the range, or of the signal's span
+_SWING = 0.25  # of the range: an unused input may lie still at one end of it
 _AT_RANGE_END = 0.1  # share of the samples: a sine that is 1 % too large
 _FLAT = 0.4  # share of the samples at a signal's own extremes; harmonics can flatten it to 0.3
 _LEAST_STEPS = 100  # of the converter; a smaller signal rests on its extremes without clipping
@@ -64,8 +65,7 @@ class ClippingCheck:
     def _is_clipped(self, index: int, signal: Samples) -> bool:
         low, high = float(signal.min()), float(signal.max())
         ends = self._ranges.get(index)
-        # An unused input may lie still at one end of its range.
-        swings = ends is not None and high - low > (ends[1] - ends[0]) / 4
+        swings = ends is not None and high - low > (ends[1] - ends[0]) * _SWING
         if ends and swings and _share_near(signal, *ends) > _AT_RANGE_END:
             return True
         if index not in self.limited or low == high or _share_near(signal, low, high) < _FLAT:

@@ -1,4 +1,4 @@
-"""The vibration as a witness of the speed.
+"""The check of the tach's speed against the orders of the vibration.
 
 A rotor shakes once a turn. If the tach gives a pulse only on every second turn, the vibration has
 a line at twice the tach's rate, and nothing at once or three times that rate. A well-balanced
@@ -15,12 +15,14 @@ from daq.control.checks.pulse_timing import PulseTiming
 from daq.control.checks.vibration import OVER_REST, STRONG_LINE, RecentVibration, spectrum_of
 from processing.signals import Complexes, Floats
 
-_TURNS = 16  # in one segment
-_POINTS = 32  # a turn
+_TURNS = 16  # in one segment: leaves enough bins between two orders to measure the noise
+_POINTS = 32  # a turn: eight to a cycle of the fourth order
 _ORDERS = np.arange(1, 5)
+_CURVE_DEGREE = 4  # follows a run-up, but not the jitter of single marks
 _LEAST_SAMPLES = 10  # a turn, to show the fourth order
 _SEGMENTS = 8  # that are averaged, to bring a weak line out of the noise
 _LINE = 6.0  # times the noise beside it; noise alone hardly ever reaches that
+_HIDDEN = 2  # times the noise: the largest line that it could have cancelled
 _LEAKAGE = 0.003  # of the strongest line: what it can put on other orders
 _ABSENT = 0.02  # of the strongest line; a real rotor's 1x is hardly ever balanced that far
 
@@ -55,7 +57,7 @@ class OneXCheck:
         return bool(self._segments)
 
     def update(self, recent: RecentVibration, timing: PulseTiming) -> None:
-        """Look again, if the tach has given enough even turns since the last segment."""
+        """Analyse a new segment, if the tach has given enough even turns since the last."""
         if not recent.knows_rest or timing.even < _TURNS:
             return
         marks = np.array([timing.times[index] for index in range(-_TURNS - 1, 0)])
@@ -71,7 +73,7 @@ class OneXCheck:
         samples = recent.since(marks[0])
         times = recent.ends - np.arange(samples.shape[1], -1, -1) / recent.rate
         # A smooth curve through the marks: straight lines would themselves add orders.
-        curve = np.polynomial.Polynomial.fit(np.arange(_TURNS + 1), marks, 4)
+        curve = np.polynomial.Polynomial.fit(np.arange(_TURNS + 1), marks, _CURVE_DEGREE)
         edges = curve(np.arange(_TURNS * _POINTS + 1) / _POINTS)
         areas = np.pad(np.cumsum(samples, axis=1), ((0, 0), (1, 0))) / recent.rate
         by_angle = np.diff([np.interp(edges, times, area) for area in areas]) / np.diff(edges)
@@ -108,14 +110,14 @@ class OneXCheck:
 
 def _result_of(size: Floats, noise: Floats, at_rest: Floats) -> tuple[OneXResult, int]:
     leakage = _LEAKAGE * size.max(axis=1, keepdims=True)
-    seen = size > np.maximum(np.maximum(_LINE * noise, OVER_REST * at_rest), leakage)
-    orders = _ORDERS[seen.any(axis=0)]
+    visible = size > np.maximum(np.maximum(_LINE * noise, OVER_REST * at_rest), leakage)
+    orders = _ORDERS[visible.any(axis=0)]
     if not len(orders):
         return OneXResult.SILENT, 1
     multiple = int(np.gcd.reduce(orders))
     if multiple == 1:
         return OneXResult.AGREES, 1
     others = _ORDERS % multiple != 0
-    could_hide = (size + 2 * noise)[:, others].max(axis=1)
-    clear = seen[:, multiple - 1] & (could_hide < _ABSENT * size[:, multiple - 1])
+    could_hide = (size + _HIDDEN * noise)[:, others].max(axis=1)
+    clear = visible[:, multiple - 1] & (could_hide < _ABSENT * size[:, multiple - 1])
     return OneXResult.CONTRADICTS if clear.any() else OneXResult.DOUBTS, multiple

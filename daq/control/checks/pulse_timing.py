@@ -5,17 +5,18 @@ from enum import Enum, auto
 from statistics import fmean, median_high
 
 _TURN_TO_TURN = 0.12  # by how much a turn may differ from the last, away from standstill
-_EVEN_TURNS = 6  # alike in a row make a beat; random pulses hardly ever do that
+_EVEN_TURNS = 6  # alike in a row make an even run; random pulses hardly ever do that
 _MOST_SKIPPED = 4  # turns from one pulse to the next; a longer silence is a lost tach
 _SUDDEN = 1.6  # no rotor gains this factor in speed within a turn
 _RISE = 1.1  # more than a motor's wander or the mains' drift
-_MEAN_SECONDS = 1.0
+_MEAN_SECONDS, _MEAN_TURNS = 1.0, 3  # at least: smooths the timing, and gives a median a majority
 _LATEST_TURNS = 9  # more than a jump or an overspeed needs, so that those are named first
 _SHARPLY = 1.06  # the last turn over the one before: under steady friction, eight turns are left
+_NOT_SHORTER = 0.99  # the same for the turn before it, less some error of timing
 _RUNNING_OUT = (1.02, 1.85)  # the same for the two turns before it; a missed pulse gives 1 or 2
-_NEARLY = 1.15  # the last five turns over the five before: some ten turns are left
-_KEPT = 512  # pulses
-_RECENT_TURNS = 30
+_NEARLY, _GROUP = 1.15, 5  # the last five turns over the five before: some ten turns are left
+_KEPT = 512  # pulses: a whole second of them, up to 30000 rpm
+_RECENT_TURNS = 30  # enough that one faulty pulse does not make the tach irregular
 
 
 class Jump(Enum):
@@ -35,7 +36,7 @@ class PulseTiming:
         self.jumps: list[Jump] = []
         self.has_risen = False
         self.even = 0  # intervals in a row, each like the one before
-        self.rpm: float | None = None  # the mean of the last second; None until there is a beat
+        self.rpm: float | None = None  # the mean of the last second; None before the first even run
         self._resolution = resolution
         self._intervals: deque[float] = deque(maxlen=_KEPT)
         self._turns: deque[float] = deque(maxlen=_KEPT)  # the same, with missed pulses made good
@@ -62,13 +63,14 @@ class PulseTiming:
         if len(self._turns) < 3:
             return False
         first, second, last = (self._turns[index] for index in (-3, -2, -1))
-        return last > _SHARPLY * second and second > 0.99 * first
+        return last > _SHARPLY * second and second > _NOT_SHORTER * first
 
     @property
     def nearly_stopped(self) -> bool:
         """Whether the rotor is about to stop, even if a pulse of its last turns was missed."""
-        turns = list(self._turns)[-10:]
-        grown = len(turns) == 10 and median_high(turns[5:]) > _NEARLY * median_high(turns[:5])
+        turns = list(self._turns)[-2 * _GROUP :]
+        older, newer = turns[:_GROUP], turns[_GROUP:]
+        grown = len(newer) == _GROUP and median_high(newer) > _NEARLY * median_high(older)
         return self._slowing_sharply or grown
 
     @property
@@ -146,7 +148,7 @@ class PulseTiming:
         """Intervals that a false pulse has cut lie far from the median, and are left out."""
         recent, total = list[float](), 0.0
         for interval in reversed(self._turns):
-            if total >= _MEAN_SECONDS and len(recent) >= 3:
+            if total >= _MEAN_SECONDS and len(recent) >= _MEAN_TURNS:
                 break
             recent.append(interval)
             total += interval

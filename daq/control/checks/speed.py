@@ -11,11 +11,13 @@ _OUTRUNS = 1.3  # times the drive's output: more than a trim would mend
 _OVER_SET_POINT = 1.15  # times the highest command, for the drive's own output
 _OUTPUT_SECONDS = 1.0  # for which the drive's output must be wrong
 _LEVELLED = 0.01  # the gain in speed, under which a rotor has stopped rising
+_LEVELLING_PARTS = 36  # of Limits.patience: a rotor that needs all of it gains nearly 3 % in one
+_LEAST_LEVELLING = 3.0  # seconds: several times the span over which the speed is averaged
 _SAG = 0.7  # of the highest speed so far; a trim takes less off
 _DRIFT, _DRIFT_SECONDS = 0.04, 10.0  # in a measurement; settling allowed only 1.5 %
 _COASTING = 0.018  # the fall that is allowed there, if only the tach can show that a drive stopped
 _FAR_UNDER = 0.85  # of the command: more than a motor's slip
-_FAULTY_PULSES = 0.1  # share of the recent turns
+_FAULTY_PULSES = 0.1  # share of the recent turns: more than a chance miss or two
 _PULSES_TO_RISE, _SECONDS_TO_RISE = 24, 3.0  # within which a tach that follows has shown it
 
 _CHECK_TACH = "Check the tach's mark, distance and cable"
@@ -28,8 +30,7 @@ class SpeedCheck:
     def __init__(self, monitor: Monitor, limits: Limits, vouched: bool) -> None:
         self.one_x = OneXCheck()
         self._monitor, self._vouched = monitor, vouched
-        # A rotor that needs all its patience gains nearly 3 % in this time.
-        self._levelling_seconds = max(limits.patience / 36, 3.0)
+        self._levelling_seconds = max(limits.patience / _LEVELLING_PARTS, _LEAST_LEVELLING)
         self._rising, self._measured = History(), History()
         self._fastest = self._highest_command = 0.0
         self._output_right_at = 0.0
@@ -125,7 +126,7 @@ class SpeedCheck:
             return None
         far_under = now.state is State.MEASURE and rpm < _FAR_UNDER * now.command
         if far_under and self._vibration_says(OneXResult.DOUBTS) and self.one_x.multiple > 1:
-            return self._too_few_pulses()  # two witnesses against the tach
+            return self._too_few_pulses()  # both the drive and the vibration contradict the tach
         return self._changed(now, rpm) or self._levelled_off(now, rpm)
 
     def _changed(self, now: Snapshot, rpm: float) -> Fault | None:

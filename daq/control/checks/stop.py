@@ -1,6 +1,6 @@
 """Whether a motor that should be off really is: the rotor must lose speed.
 
-The tach is the witness, and the drive's own report. Where the tach fails, the vibration stands in.
+The tach shows that, and so does the drive's report. If the tach fails, the vibration is used.
 """
 
 import math
@@ -15,11 +15,12 @@ _GRACE = 1.5  # seconds for the stop to arrive, and for the mean speed to show i
 _SPAN = 2.0  # seconds within which the speed must fall,
 _LEAST_FALL = 0.002  # by this share: a coast of a quarter of an hour does
 _SPANS_A_COAST = 200  # for a rig whose coast is longer
+_LEAST_TURNS = 3  # in the grace and the span: the mean speed of a slow rotor covers as many
 _SURE_FALL = 0.05  # more than a motor that still runs can wander
 _SURE_SECONDS = 10.0  # of falling without a pause, for a rotor that coasts for very long
 _OVERDUE = 2.5  # turns without a pulse, after which the tach says nothing of the speed
 _LINE_SPANS = 2.5  # the vibration gives the speed less exactly, so it is given longer
-_LINE_EVERY = 0.25  # seconds
+_LINE_EVERY = 0.25  # seconds between spectra, which are too costly to take for every block
 _DYING = 0.7  # of its largest amplitude: a line under this is a frame that rings out
 
 
@@ -109,7 +110,7 @@ class StopCheck:
             self._rotor.restart()
         if timing.is_regular and monitor.silence < _OVERDUE * period:
             self.rotor_rpm = rpm
-            grace, span = max(_GRACE, 3 * period), max(self.span, 3 * period)
+            grace, span = max(_GRACE, _LEAST_TURNS * period), max(self.span, _LEAST_TURNS * period)
             self._rotor.add(now, rpm, grace, span, _LEAST_FALL + timing.rpm_resolution)
 
     def _follow_line(self, now: float, monitor: Monitor | None) -> None:

@@ -6,12 +6,13 @@ import numpy as np
 
 from processing.signals import Block, Complexes, Floats, Header, Samples
 
-_KEPT_SECONDS = 4.0
+_KEPT_SECONDS = 4.0  # holds the 16 turns of the 1x check from 240 rpm up
 OVER_REST = 3.0  # a line counts if it is this many times what was there at rest, such as hum
 STRONG_LINE = 20.0  # times the noise, for a line that may lie anywhere
-_REST_SECONDS = 0.6
+_REST_SECONDS = 0.6  # as long as the controller waits before a start
 _LINE_SECONDS, _LINE_TURNS = 1.0, 12  # over which a line's speed is found
 _AROUND = 0.25  # of the expected speed: where that line may lie
+_NOISE_BAND = 4  # times its frequency: wide enough that lines do not move the median
 
 
 class RecentVibration:
@@ -78,7 +79,7 @@ class RecentVibration:
         bins = np.arange(round((1 - _AROUND) * expected), round((1 + _AROUND) * expected) + 1)
         if bins[-1] + 2 > sizes.shape[1]:
             return None
-        noise = np.median(sizes[:, : 4 * bins[-1]], axis=1, keepdims=True)
+        noise = np.median(sizes[:, : _NOISE_BAND * bins[-1]], axis=1, keepdims=True)
         least = np.maximum(STRONG_LINE * noise, OVER_REST * self.at_rest(bins * per_bin))
         clear = np.where(sizes[:, bins] > least, sizes[:, bins], 0)
         row, column = np.unravel_index(clear.argmax(), clear.shape)
@@ -86,9 +87,8 @@ class RecentVibration:
         if not clear.any() or peak < max(below, above):
             return None
         shift = 2 * (above - below) / (below + 2 * peak + above)  # exact for a Hann window
-        return float(60 * (bins[column] + shift) * per_bin), float(
-            np.hypot(peak, max(below, above))
-        )
+        line_rpm = 60 * (bins[column] + shift) * per_bin
+        return float(line_rpm), float(np.hypot(peak, max(below, above)))
 
 
 def spectrum_of(rows: Floats) -> Complexes:
