@@ -55,6 +55,15 @@ def solve(job: BaseJob) -> Solution:
     A job that still lacks trial runs gives no corrections but the ``trials`` to make, if it says
     enough about its rotor to choose safe ones.
 
+    Args:
+        job: A ``Job`` of runs, or the job of a method that needs no runs.
+
+    Returns:
+        The corrections in kg, their uncertainty, the verdict and any warnings.
+
+    Raises:
+        InputError: The job is incomplete, or its data contradict each other.
+
     >>> from balancing import Plane, Run, Weight
     >>> from processing import Reading, angle_of, polar
     >>> initial = Run((Reading(polar(3.4, 116)),))
@@ -77,6 +86,7 @@ def solve(job: BaseJob) -> Solution:
 
 
 def _first_trials(job: Job) -> Solution | None:
+    """Safe trial weights for the planes that have had none; None if there are none to give."""
     tried = {weight.plane for run in balancing_runs(job).values() for weight in run.weights}
     trials = [safe_trial(job, plane) for plane in job.planes if plane.name not in tried]
     if job.influence or not trials or None in trials:

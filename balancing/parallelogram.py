@@ -23,7 +23,9 @@ class Diagonal:
 
 @dataclass(frozen=True)
 class Parallelogram:
-    """Vectors are vibration, in ``unit``, at the angles on the rotor of what causes them.
+    """The construction for one plane.
+
+    Vectors are vibration, in ``unit``, at the angles on the rotor of what causes them.
 
     ``unbalances`` has the bare rotor's vector, and its mirror image while that is not ruled out.
     Each trial's diagonal is that vector plus the trial's effect.
@@ -37,7 +39,7 @@ class Parallelogram:
 
 
 def parallelograms(job: Job) -> tuple[Parallelogram, ...]:
-    """One for each plane that is solved on its own from amplitudes, and has runs enough."""
+    """The construction for each plane that is solved alone from amplitudes, if it has the runs."""
     runs = balancing_runs(job).values()
     if any(reading.phased for run in runs for reading in run.readings):
         return ()

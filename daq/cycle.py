@@ -7,6 +7,8 @@ from typing import Literal
 
 
 class State(StrEnum):
+    """The states of the controller."""
+
     IDLE = "idle"
     SPIN_UP = "spin up"
     SETTLE = "settle"
@@ -25,9 +27,14 @@ SLOWING = (State.COAST, State.BRAKE)
 class Cycle:
     """One use of the rig.
 
-    A ``"steady"`` cycle measures at ``rpm`` for at most ``seconds``, a ``"rundown"`` measures
-    the coast from there, and ``"listen"`` records without touching the drive. A manual drive may
-    leave ``rpm`` open. Without a tach, spin-up and coast go by the clock.
+    Attributes:
+        kind: ``"steady"`` measures at ``rpm``, ``"rundown"`` measures the coast from there, and
+            ``"listen"`` records without touching the drive.
+        rpm: The set-point. With a manual drive it may be None.
+        seconds: The longest measurement.
+        settle_seconds: For which the speed must be steady before the measurement.
+        spin_up_seconds: The time to reach the speed. Without a tach, the spin-up lasts so long.
+        coast_seconds: The time to come to rest. Without a tach, the coast lasts so long.
     """
 
     kind: Literal["steady", "rundown", "listen"] = "steady"
@@ -40,7 +47,14 @@ class Cycle:
 
 @dataclass(frozen=True)
 class Status:
-    """``seconds`` is the time spent in this state; ``vibration`` is 0-peak, per channel."""
+    """What the rig is doing, for a display.
+
+    Attributes:
+        state: The controller's state.
+        seconds: The time spent in this state.
+        rpm: The speed; None without a tach.
+        vibration: The 0-peak amplitude of each channel, in the channel's unit.
+    """
 
     state: State
     seconds: float

@@ -15,11 +15,17 @@ READ_WAIT = 0.06  # seconds that a read may wait: the controller must judge and 
 
 
 class Device:
-    """A source of live samples. It streams between ``start`` and ``stop``, as often as asked.
+    """A source of live samples.
 
-    A fault that ends the stream is a ``RigError``. A device with a guard switch keeps
-    ``guard_open`` up to date. Only a simulation, which can wait, is not ``real_time``.
-    ``ranges`` may give each channel's lowest and highest raw sample, or None where unknown.
+    It streams between ``start`` and ``stop``, as often as asked. A fault that ends the stream is
+    a ``RigError``.
+
+    Attributes:
+        header: The sample rate in Hz, the channels and the tach.
+        guard_open: A device with a guard switch keeps this up to date.
+        real_time: False only for a simulation, which can wait for its reader.
+        ranges: Each channel's lowest and highest raw sample, or None where that is unknown. It
+            may be empty.
     """
 
     header: Header
@@ -31,26 +37,41 @@ class Device:
         """Begin to stream, with fresh samples."""
 
     def read(self) -> list[Block]:
-        """What has come in, perhaps nothing. It must return within about a tenth of a second."""
+        """The samples that have come in. This must return within about a tenth of a second.
+
+        Returns:
+            The blocks since the last read, oldest first; perhaps none.
+
+        Raises:
+            RigError: The stream has ended with a fault.
+        """
         raise NotImplementedError
 
     def stop(self) -> None:
         """Stop streaming. This must be safe at any time, and after any fault."""
 
     def close(self) -> None:
-        """Let go of the hardware."""
+        """Stop streaming, and release the hardware."""
         self.stop()
 
 
 class Settings(BaseModel):
-    """The keys of a source's own table in a rig file."""
+    """The base class for a source's own table in a rig file.
+
+    Each field of a subclass is a key. Other keys, infinities and NaN are refused.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 @dataclass(frozen=True)
 class Input:
-    """An input that a rig file asks for, by the device's own name for it."""
+    """An input that a rig file asks for.
+
+    Attributes:
+        name: The device's own name for it, like ``"ai0"``.
+        iepe: True if the device must supply current to an IEPE sensor.
+    """
 
     name: str
     iepe: bool = False
@@ -60,8 +81,11 @@ class Input:
 class Driver:
     """A kind of source, which a rig names as ``scheme:address``.
 
-    ``open`` takes the address, the settings and the inputs asked for; a device with fixed inputs
-    may ignore the last. ``find`` lists (address, description) of what is plugged in.
+    Attributes:
+        open: Takes the address, the settings and the inputs asked for, and returns the device.
+            A device with fixed inputs may ignore the last.
+        find: Lists (address, description) of each device that is plugged in.
+        settings: The class of the source's own table in a rig file.
     """
 
     open: Callable[[str, Any, tuple[Input, ...]], Device]
@@ -70,5 +94,5 @@ class Driver:
 
 
 def import_extra(module: str, extra: str, native: str = "") -> ModuleType:
-    """What a source lacks is a fault of the rig."""
+    """Import an optional package. If it is missing, raise a ``RigError`` with the remedy."""
     return extras.import_extra(module, extra, native, RigError)

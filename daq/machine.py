@@ -10,10 +10,17 @@ Procedure = Literal["steady", "rundown", "cradle"]
 
 @dataclass(frozen=True, kw_only=True)
 class Machine:
-    """Readings are taken at a steady speed, from a run-down, or as a cradle's run-down peak.
+    """How runs are made on a rig.
 
-    A steady run lasts until u95 is ``target`` of the reading, or for ``measure_seconds``.
-    ``slow_roll_rpm`` is set where the sensors see runout.
+    Attributes:
+        procedure: Readings come from a steady speed, a run-down, or a cradle's run-down peak.
+        rpm: The balancing speed.
+        settle_seconds: For which the speed must be steady before a measurement.
+        measure_seconds: The longest steady measurement.
+        target: It ends sooner once u95 is this share of the reading.
+        spin_up_seconds: The time to reach the speed.
+        coast_seconds: The time to come to rest.
+        slow_roll_rpm: The speed at which to measure runout; None if the sensors see none.
     """
 
     procedure: Procedure = "steady"
@@ -26,6 +33,7 @@ class Machine:
     slow_roll_rpm: float | None = None
 
     def cycle(self, rpm: float | None) -> Cycle:
+        """The cycle for one run at this speed."""
         return Cycle(
             "steady" if self.procedure == "steady" else "rundown",
             rpm,

@@ -14,9 +14,15 @@ from processing.units import RAD_PER_S
 @checked
 @dataclass(frozen=True)
 class BearingForcesJob(BaseJob):
-    """``forces`` are those on the rotor's two bearings, in N, at the rotor's ``rpm``.
+    """A job that is solved from the rotating forces on two bearings.
 
-    ``reading_error`` is the u95 of each, as a share of it.
+    Attributes:
+        planes: The correction planes.
+        forces: On each bearing at the rotor's rpm, as ``polar(N, degrees)`` against rotation.
+        conventions: The units and angle senses in which results are shown.
+        rotor: It must have its rpm and its bearings.
+        tolerance: What the rotor is judged against; None for no verdict.
+        reading_error: The u95 of each force, as a share of it.
     """
 
     method: ClassVar[str] = "bearing-forces"
@@ -27,7 +33,7 @@ class BearingForcesJob(BaseJob):
 
 
 def solve_bearing_forces(job: BearingForcesJob) -> Findings:
-    """A force F is an unbalance F / omega^2 at its bearing."""
+    """The corrections. A force F is an unbalance F / omega^2 at its bearing."""
     rotor = job.rotor
     if not rotor.rpm or not len(job.forces) == len(rotor.bearings) == 2:
         raise InputError(

@@ -13,7 +13,13 @@ from processing.errors import InputError
 @checked
 @dataclass(frozen=True)
 class PointMass:
-    """A mass as ``polar(kg, degrees)``, at ``radius`` and at ``z`` along the axis, in m."""
+    """A known mass on the rotor.
+
+    Attributes:
+        vector: ``polar(kg, degrees)``, with the angle against rotation.
+        radius: In m.
+        z: The place along the axis, in m. It is needed with two planes or with bearings.
+    """
 
     vector: complex
     _: KW_ONLY
@@ -24,7 +30,16 @@ class PointMass:
 @checked
 @dataclass(frozen=True)
 class KnownMassesJob(BaseJob):
-    """``input_error`` is the u95 of each mass times its radius, as a share of it."""
+    """A job that is solved from masses of known size and place.
+
+    Attributes:
+        planes: One correction plane for static balance, or two for dynamic balance.
+        masses: The masses that unbalance the rotor.
+        conventions: The units and angle senses in which results are shown.
+        rotor: Its mass, speed and bearings, as far as they are known.
+        tolerance: What the rotor is judged against; None for no verdict.
+        input_error: The u95 of each mass times its radius, as a share of it.
+    """
 
     method: ClassVar[str] = "known-masses"
 
@@ -34,6 +49,7 @@ class KnownMassesJob(BaseJob):
 
 
 def solve_known_masses(job: KnownMassesJob) -> Findings:
+    """The corrections that cancel the sum of the masses, and in two planes their moment too."""
     if not job.masses:
         raise InputError("the job has no masses", "Give a [[mass]] table for each")
     loads = []

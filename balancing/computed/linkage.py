@@ -36,11 +36,18 @@ Point = tuple[float, float, float]
 @checked
 @dataclass(frozen=True, kw_only=True)
 class Shaft:
-    """A balance shaft through the point ``through``, carrying one or two of the job's planes.
+    """A balance shaft of a linkage.
 
-    It turns ``order`` times per crank turn, right-handed about ``axis``; a negative order turns
-    the other way. A plane's ``z`` is its coordinate along that axis. At crank angle 0 the shaft's
-    zero mark points along the next axis: +x for a shaft along z, +y along x, +z along y.
+    At crank angle 0 its zero mark points along the next axis: +x for a shaft along z, +y along x,
+    and +z along y.
+
+    Attributes:
+        planes: The names of its one or two planes. A plane's ``z`` is its coordinate along
+            ``axis``.
+        axis: The direction of the shaft.
+        through: A point on the shaft, as (x, y, z) in m.
+        order: Its turns per crank turn, right-handed about ``axis``. A negative order turns the
+            other way.
     """
 
     planes: tuple[str, ...]
@@ -59,10 +66,20 @@ class Shaft:
 @checked
 @dataclass(frozen=True, kw_only=True)
 class LinkageJob(BaseJob):
-    """The linkage is a ``slider_crank``, or a table of ``loads`` at the rotor's ``rpm``.
+    """A job that balances the shaking of a linkage with weights on balance shafts.
 
-    A row of the table is the crank angle in degrees, then Fx, Fy, Fz in N and Mx, My, Mz in N m
-    about the origin, all acting on the frame. Moments are judged about ``moment_point``.
+    Attributes:
+        planes: The correction planes of all shafts.
+        conventions: The units and angle senses in which results are shown.
+        rotor: Its ``rpm`` is the crank's speed.
+        tolerance: It must be None.
+        shafts: The balance shafts.
+        slider_crank: The linkage, if it is a slider-crank.
+        loads: Else a table of the loads on the frame at the crank's speed. A row is the crank
+            angle in degrees, then Fx, Fy, Fz in N, and Mx, My, Mz in N m about the origin.
+        reference_length: In m. Moments are divided by it, to weigh them against forces.
+        moment_point: The point about which moments are judged, as (x, y, z) in m.
+        input_error: The u95 of each load, as a share of it.
     """
 
     method: ClassVar[str] = "linkage"
@@ -76,6 +93,7 @@ class LinkageJob(BaseJob):
 
 
 def solve_linkage(job: LinkageJob) -> Findings:
+    """The weights that leave the least shaking, found for one order at a time."""
     speed = _checked_speed(job)
     before = _harmonics(job, speed)
     after = before.copy()
@@ -141,6 +159,7 @@ def _sizes(harmonics: Complexes, order: int = 0) -> Floats:
 
 
 def _checked_speed(job: LinkageJob) -> float:
+    """The crank's speed in rad/s. An incomplete job is refused."""
     require_positive("the reference length", job.reference_length)
     if not job.rotor.rpm:
         raise InputError("the linkage has no speed", "Give the crank's rpm")

@@ -13,11 +13,20 @@ from processing.errors import InputError
 @checked
 @dataclass(frozen=True, kw_only=True)
 class MassPropertiesJob(BaseJob):
-    """The body spins about z; the job's rotor has its mass and the z of its centre.
+    """A job that is solved from the mass properties of a body.
 
-    With x at 0 degrees and y at 90, ``eccentricity`` is x + iy of the mass centre, and
-    ``products`` is the integral of (x + iy) z dm, all three measured from the mass centre.
-    ``acceleration`` is in rad/s^2, and ``input_error`` is the u95 of both, as a share.
+    The body spins about z. The x axis is at 0 degrees, and the y axis at 90.
+
+    Attributes:
+        planes: The correction planes.
+        conventions: The units and angle senses in which results are shown.
+        rotor: It must have its mass, and the z of its mass centre.
+        tolerance: What the rotor is judged against; None for no verdict.
+        eccentricity: x + iy of the mass centre, in m.
+        products: The integral of (x + iy) z dm, in kg m^2, with x, y and z measured from the
+            mass centre.
+        acceleration: Of the rotation, in rad/s^2; positive while the rotor speeds up.
+        input_error: The u95 of the eccentricity and of the products, as a share of each.
     """
 
     method: ClassVar[str] = "mass-properties"
@@ -29,7 +38,7 @@ class MassPropertiesJob(BaseJob):
 
 
 def solve_mass_properties(job: MassPropertiesJob) -> Findings:
-    """An offset centre is a static unbalance there; the products of inertia are a pure couple."""
+    """The corrections. An offset centre is a static unbalance, and the products are a couple."""
     rotor = job.rotor
     if rotor.mass is None or rotor.centre is None:
         raise InputError("the rotor's mass or centre is missing", "Give both under [rotor]")

@@ -15,11 +15,18 @@ _SHORTEST_ROD = 1.1  # times the crank: near 1 the accelerations grow without bo
 @checked
 @dataclass(frozen=True, kw_only=True)
 class SliderCrank:
-    """The crank turns about +z at the origin, from +x, along which the slider moves.
+    """The dimensions and masses of a slider-crank.
 
-    ``rod_centre`` is the distance of the rod's mass centre from the crank pin, by default half
-    its length, and ``rod_inertia`` is about that centre. ``crank_mass`` is the crank's own
-    unbalance, as a mass at the pin. Everything is in kg and m.
+    The crank turns about +z at the origin. Its angle counts from +x, along which the slider moves.
+
+    Attributes:
+        crank: The crank's radius, in m.
+        rod: The connecting rod's length, in m; at least 1.1 times the crank.
+        slider_mass: In kg.
+        rod_mass: In kg.
+        rod_centre: From the crank pin to the rod's mass centre, in m; None for half its length.
+        rod_inertia: About that centre, in kg m^2.
+        crank_mass: The crank's own unbalance, as a mass at the pin, in kg.
     """
 
     crank: float

@@ -19,17 +19,27 @@ _NUDGE = 0.01  # radians: lets a model that lies on the mirror line leave it
 
 
 def amplitudes_of(models: Complexes, weights: Complexes) -> Floats:
-    """The amplitude that each model predicts for each run."""
+    """(..., run) The amplitudes that models (..., 1 + plane) predict for weights (run, plane)."""
     return np.abs(models[..., :1] + models[..., 1:] @ weights.T)
 
 
 def refine(
     models: Complexes, weights: Complexes, amplitudes: Floats, deviation: Floats
 ) -> tuple[Complexes, Floats]:
-    """Move each model down to its nearest minimum (Levenberg-Marquardt); give its chi-square.
+    """Move each model down to its nearest minimum (Levenberg-Marquardt).
 
-    ``amplitudes`` may differ from model to model. SciPy's fitters take one problem at a time,
-    which is too slow for the thousand that an uncertainty needs.
+    SciPy's fitters take one problem at a time, which is too slow for the thousand that an
+    uncertainty needs.
+
+    Args:
+        models: (model, 1 + plane) The starting points.
+        weights: (run, plane) What was on the rotor.
+        amplitudes: (run,) What was read; or (model, run), if that differs from model to
+            model.
+        deviation: (run,) The standard deviation of each amplitude.
+
+    Returns:
+        The refined models, and the chi-square of each.
     """
     design = np.column_stack((np.ones(len(weights)), weights))
     count = design.shape[1]
@@ -61,7 +71,7 @@ def refine(
 
 
 def minima(weights: Complexes, amplitudes: Floats, deviation: Floats) -> tuple[Complexes, Floats]:
-    """Local minima from many starts, best first. Weights and amplitudes are of order 1."""
+    """Local minima from many starts, best first, and their chi-square. Inputs are scaled to 1."""
     planes = weights.shape[1]
     random = np.random.default_rng(0)
     shape = (_STARTS * planes**2, planes + 1)

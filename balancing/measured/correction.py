@@ -1,4 +1,7 @@
-"""From fitted coefficients to the best weights, with the readings' errors carried through."""
+"""From fitted coefficients to the best weights, with the readings' errors carried through.
+
+Array axes are those of ``influence.py``: reading (i), datum (k), parameter (p); and plane (j).
+"""
 
 from dataclasses import dataclass
 
@@ -18,10 +21,14 @@ _DRAW_BUDGET = 20_000  # draws times coefficients, so that a large job takes few
 
 @dataclass(frozen=True)
 class Predictor:
-    """Predicts the readings under any weights, as a linear map of the fit's data.
+    """The readings under any weights, as a linear map of the fit's data.
 
-    ``rows`` are the runs, all with the same weights, from which it steps. Without any, it is the
-    fitted model alone. ``keys`` are on the rotor in every prediction.
+    Attributes:
+        fit: The fitted model.
+        base_rows: Runs, all with the same weights, from which the prediction starts. If this is
+            empty, it is the fitted model alone.
+        keys: (plane,) Masses that are on the rotor in every prediction, in kg.
+        runout_variance: (reading,) Of the runout that was taken off all runs alike.
     """
 
     fit: InfluenceFit
@@ -30,6 +37,7 @@ class Predictor:
     runout_variance: Floats
 
     def gain(self, weights: Complexes) -> Complexes:
+        """(reading, datum) The factor on each datum in the prediction for ``weights``, in kg."""
         fit = self.fit
         design_row = np.zeros(fit.design.shape[1], dtype=complex)  # (1, weights, no tooling)
         design_row[0] = 1
@@ -44,13 +52,14 @@ class Predictor:
         return gain
 
     def readings(self, weights: Complexes) -> Complexes:
+        """(reading,) The prediction for ``weights`` (plane,), in kg."""
         readings: Complexes = np.sum(self.gain(weights) * self.fit.data, axis=1)
         measured = self.fit.data[:, self.fit.design[:, 0] != 0]  # without known coefficients
         readings[np.abs(readings) < FINE_ROUNDING * np.abs(measured).max()] = 0
         return readings
 
     def u95(self, weights: Complexes) -> Floats:
-        """Of those readings, with exactly these weights fitted."""
+        """(reading,) The u95 of that prediction, if exactly these weights are fitted."""
         fit = self.fit
         shares = np.abs(self.gain(weights)) ** 2 * fit.variance
         variance = shares.sum(axis=1) + self.runout_variance
@@ -59,7 +68,14 @@ class Predictor:
 
 @dataclass(frozen=True)
 class Goal:
-    """What to minimise: residuals times ``factors``, with weights only in the ``used`` planes."""
+    """What the correction is to minimise, and within which limits.
+
+    Attributes:
+        objective: The sum of the squared residuals, or the largest residual.
+        factors: (reading,) Each residual is multiplied by its factor first.
+        limits: (plane,) The largest mass, in kg; infinite where there is no limit.
+        used: (plane,) False for a plane that gets no weight.
+    """
 
     objective: Objective
     factors: Floats
@@ -67,6 +83,7 @@ class Goal:
     used: Flags
 
     def weights(self, influence: Complexes, readings: Complexes) -> tuple[Complexes, bool]:
+        """The best weights (plane,) in kg, and whether plain least squares gave them."""
         weights = np.zeros(len(self.used), dtype=complex)
         weights[self.used], is_least_squares = best_weights(
             influence[:, self.used] * self.factors[:, None],
@@ -78,7 +95,7 @@ class Goal:
 
 
 def correct(predictor: Predictor, goal: Goal) -> Estimate:
-    """The total weights that best meet the goal."""
+    """The total weights that best meet the goal, in kg, with their uncertainty."""
     bare = np.zeros(len(goal.used), dtype=complex)
     influence, readings = predictor.fit.influence, predictor.readings(bare)
     total, is_least_squares = goal.weights(influence, readings)
@@ -89,10 +106,17 @@ def correct(predictor: Predictor, goal: Goal) -> Estimate:
 
 
 def _propagate_errors(predictor: Predictor, goal: Goal, total: Complexes) -> Estimate:
-    """Differentiate the normal equations.
+    """The uncertainty of least-squares weights, to first order.
 
-    An error in datum k of reading i moves the weights by ``direct * error + crossed *
-    conj(error)``. The second part vanishes with the residuals.
+    With the influence matrix A, the factors F on a diagonal, and ``P = pinv(F A)``, the weights
+    are ``w = -P F initial``, and leave the residuals ``r = initial + A w``. Differentiating the
+    normal equations ``A^H F^2 r = 0`` gives::
+
+        -dw = P F (d initial + dA w) + P P^H dA^H F^2 r
+
+    So an error in one datum moves the weights by ``direct * error + crossed * conj(error)``, but
+    for the sign. The second part vanishes with the residuals. Together the two stretch the circle
+    of errors into an ellipse.
     """
     fit, factors = predictor.fit, goal.factors
     inverse = np.zeros((len(total), len(factors)), dtype=complex)  # P: (plane, reading)
@@ -118,7 +142,7 @@ def _propagate_errors(predictor: Predictor, goal: Goal, total: Complexes) -> Est
 
 
 def _resample_errors(predictor: Predictor, goal: Goal, total: Complexes) -> Estimate:
-    """Solve again for noisy copies of the data: a peak or a limit has no derivative."""
+    """The uncertainty from solving noisy copies of the data: a peak or limit has no derivative."""
     fit = predictor.fit
     random = np.random.default_rng(0)  # a fixed seed: the same job always gives the same u95
     count = int(np.clip(_DRAW_BUDGET // fit.influence.size, _LEAST_DRAWS, _MOST_DRAWS))

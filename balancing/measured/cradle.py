@@ -29,6 +29,7 @@ def cradle_job(job: Job, plane: str) -> Job:
 
 
 def solve_cradle(job: Job) -> Findings:
+    """Solve each plane from the runs in which it was free, and join the answers."""
     runs = balancing_runs(job)
     for number, run in runs.items():
         if run.cradle_plane is None or any(reading.phased for reading in run.readings):

@@ -1,4 +1,4 @@
-"""Reasons to doubt a balancing job, each with what to do about it."""
+"""The warnings of a balancing job, each with what to do about it."""
 
 import math
 from dataclasses import replace
@@ -71,8 +71,20 @@ def judge_trials(
 ) -> tuple[list[Caution], list[Weight]]:
     """Refuse a trial that did nothing, and name a heavier one for each that did too little.
 
-    ``effects`` is the change of each reading (rows) under each plane's trial weight (columns),
-    ``u95`` its uncertainty, and ``sizes`` the masses of those trials.
+    Args:
+        job: For its planes and its unit of mass.
+        observations: The runs.
+        initial: (reading,) The amplitudes of the bare rotor.
+        effects: (reading, plane) By how much each plane's trial weight changed each
+            reading.
+        u95: (reading, plane) Of those effects.
+        sizes: (plane,) The masses of the trials, in kg.
+
+    Returns:
+        A warning and a heavier trial weight for each plane whose trial was too weak.
+
+    Raises:
+        InputError: A trial changed no reading.
     """
     warnings, heavier = [], []
     kilograms = job.conventions.kilograms
@@ -109,7 +121,7 @@ def judge_trials(
 
 
 def large_u95_warnings(job: Job, observations: Observations, total: Estimate) -> list[Caution]:
-    """For a correction that is mostly uncertainty, though no single trial was too weak."""
+    """Warn of a correction that is mostly uncertainty, though no single trial was too weak."""
     trial_mass = observations.trial_sizes().max()
     scale = max(np.abs(total.vectors).max(), _LEAST_SCALE * trial_mass)
     if not total.u95.max() > _LARGE_U95 * scale > 0:
@@ -125,7 +137,7 @@ def large_u95_warnings(job: Job, observations: Observations, total: Estimate) ->
 
 
 def dependence_warning(job: Job, shares: Floats) -> Caution:
-    """``shares`` is how much of its effect is each plane's own."""
+    """The warning on planes that act alike. ``shares`` (plane,) is each one's independence."""
 
     def names(chosen: Flags) -> str:
         return ", ".join(plane.name for plane, flag in zip(job.planes, chosen, strict=True) if flag)
@@ -152,10 +164,11 @@ def misfit_of(errors: Complexes | Floats, initial: Complexes | Floats) -> float 
 
 
 def variance_with_floor(job: Job, observations: Observations) -> Floats:
-    """Variances no smaller than a typed reading's, nor than those of a third of the largest.
+    """(run, reading) The variances, raised to at least those of typed readings.
 
-    Runs always differ a little more than the scatter within one run suggests. That widens u95,
-    but only a disagreement beyond these variances points to a fault.
+    A small reading counts as a third of its sensor's largest. Runs always differ a little more
+    than the scatter within one run suggests. That widens u95, but only a disagreement beyond
+    these variances points to a fault.
     """
     size = np.abs(observations.readings)
     floored = np.maximum(size, size.max(axis=0) / _SIZE_FLOOR)
@@ -164,7 +177,7 @@ def variance_with_floor(job: Job, observations: Observations) -> Floats:
 
 
 def consistency_warnings(job: Job, observations: Observations, fit: InfluenceFit) -> list[Caution]:
-    """Say so when no one linear machine could have given all these readings."""
+    """Warn if no one linear machine could have given all these readings, and name a cause."""
     if not fit.spare_dof:
         return []
     floored = replace(observations, variance=variance_with_floor(job, observations))

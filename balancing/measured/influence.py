@@ -1,4 +1,12 @@
-"""Influence coefficients: ``reading = initial + influence @ weights``, fitted to all runs."""
+"""Influence coefficients: ``reading = initial + influence @ weights``, fitted to all runs.
+
+Each reading is a linear regression of its own, ``data = design @ parameters``. Array axes are:
+
+- reading (i): a sensor at a speed.
+- datum (k): each run, and then each plane's coefficient if those are known beforehand.
+- parameter (p): the initial reading, each plane's coefficient, and then the tooling's part if
+  the rotor was indexed.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -24,9 +32,16 @@ _FOR_ADVICE = "For a safe trial mass, give rpm, the rotor's mass and each plane'
 class InfluenceFit:
     """The fitted model, kept as a linear map of the data so that errors can be carried through.
 
-    ``data`` has a row per reading and a column per run, then one per coefficient known
-    beforehand. ``gain[i]`` turns row i into that reading's initial value, its coefficients
-    and, if the rotor was indexed, the tooling's part.
+    Attributes:
+        planes: The number of correction planes.
+        design: (datum, parameter) A run's row is 1, its weights in kg, and the tooling's
+            direction if the rotor was indexed. A known coefficient's row picks out that
+            coefficient.
+        data: (reading, datum) In each sensor's unit; per kg for a known coefficient.
+        variance: (reading, datum) The mean of ``|error|^2``. The errors are independent.
+        dof: (reading, datum) The degrees of freedom of each variance.
+        gain: (reading, parameter, datum) ``parameters[i] = gain[i] @ data[i]``.
+        shared_dof: Set once one measured factor scales every variance: its degrees of freedom.
     """
 
     planes: int
@@ -39,15 +54,18 @@ class InfluenceFit:
 
     @cached_property
     def parameters(self) -> Complexes:
+        """(reading, parameter) The least-squares solution."""
         parameters: Complexes = np.einsum("ipk,ik->ip", self.gain, self.data)
         return parameters
 
     @property
     def initial(self) -> Complexes:
+        """(reading,) What the bare rotor reads."""
         return self.parameters[:, 0]
 
     @property
     def influence(self) -> Complexes:
+        """(reading, plane) The coefficients, in each sensor's unit per kg."""
         return self.parameters[:, 1 : 1 + self.planes]
 
     @property
@@ -57,31 +75,35 @@ class InfluenceFit:
 
     @property
     def influence_gain(self) -> Complexes:
+        """(reading, plane, datum) The part of ``gain`` that gives the coefficients."""
         return self.gain[:, 1 : 1 + self.planes]
 
     @property
     def parameter_variance(self) -> Floats:
+        """(reading, parameter) The variance of each parameter."""
         variance: Floats = np.einsum("ipk,ik->ip", np.abs(self.gain) ** 2, self.variance)
         return variance
 
     @property
     def errors(self) -> Complexes:
-        """The data less the model."""
+        """(reading, datum) The data less the model."""
         return self.data - self.parameters @ self.design.T
 
     @property
     def spare_dof(self) -> int:
+        """The data less the parameters, counting two for each complex number."""
         data, parameters = self.design.shape
         return int(2 * len(self.data) * (data - parameters))
 
     @property
     def chi_square(self) -> float:
+        """The weighted sum of squared errors. An error's two parts each have half its variance."""
         return float(2 * np.sum(np.abs(self.errors) ** 2 / self.variance))
 
     def dof_of(self, shares: Floats) -> float:
-        """The degrees of freedom of a variance to which each datum gives a share.
+        """The degrees of freedom of a sum of variances (Welch and Satterthwaite).
 
-        This is the rule of Welch and Satterthwaite.
+        ``shares`` (reading, datum) is what each datum adds to that sum.
         """
         if self.shared_dof:
             return self.shared_dof
@@ -90,9 +112,12 @@ class InfluenceFit:
 
 
 def fit_influence(job: Job, observations: Observations) -> InfluenceFit:
-    """Weighted least squares, one reading at a time.
+    """Fit the model by weighted least squares, one reading at a time.
 
-    Coefficients known beforehand enter as further observations, so later runs refine them.
+    Coefficients known beforehand enter as further data, so later runs refine them.
+
+    Raises:
+        InputError: The runs are too few, or the known coefficients do not match them.
     """
     planes = len(job.planes)
     design = np.column_stack(
@@ -130,7 +155,7 @@ def fit_influence(job: Job, observations: Observations) -> InfluenceFit:
 
 
 def determines_influence(weights: Complexes) -> bool:
-    """Whether runs with these weights tell the effect of every plane apart."""
+    """Whether runs with these weights (run, plane) tell the effect of every plane apart."""
     changes = weights[1:] - weights[:1]
     size = np.abs(changes).max(axis=0, initial=0)
     all_change = bool(np.all(size > ROUNDING * np.abs(weights).max(initial=0)))
@@ -170,7 +195,7 @@ def require_trials(job: Job, observations: Observations) -> None:
 
 
 def with_observed_scatter(job: Job, observations: Observations, fit: InfluenceFit) -> InfluenceFit:
-    """Let the runs' agreement with each other correct the variances.
+    """The fit, with its variances corrected by how well the runs agree with each other.
 
     Repeat runs replace an instrument error that was merely assumed. Beyond that, variances only
     ever grow: when the runs miss the model by more than chance allows.

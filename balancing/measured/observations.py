@@ -20,9 +20,18 @@ _LEAST_U95 = 1e-7  # of the sensor's largest: a noiseless recording must not get
 
 @dataclass(frozen=True)
 class Observations:
-    """A row per run. ``assumed`` marks variances that come from the stated instrument error.
+    """The runs of a job as arrays, with a row per run and a column per reading or plane.
 
-    ``tooling`` is the direction of the tooling's zero, seen from the rotor.
+    Attributes:
+        numbers: (run,) Each run's number in the job, from 1.
+        weights: (run, plane) The sum of the weights in each plane, in kg at the plane's radius.
+        tooling: (run,) The direction of the tooling's zero, seen from the rotor, as a unit
+            vector.
+        readings: (run, reading) In each sensor's unit. They are real if they have no phase.
+        variance: (run, reading) The mean of each reading's squared error, ``|error|^2``.
+        dof: (run, reading) The degrees of freedom of that variance; infinite if it was assumed.
+        assumed: (run, reading) True where the variance comes from the job's ``reading_error``.
+        labels: (reading,) One reading of each column, for its name, its unit and ``phased``.
     """
 
     numbers: tuple[int, ...]
@@ -89,7 +98,16 @@ def observe(job: Job, runs: dict[int, Run]) -> Observations:
 def as_arrays(
     rows: Sequence[Sequence[Reading]], reading_error: float | None
 ) -> tuple[Complexes, Floats, Floats]:
-    """The vectors, their variances and their degrees of freedom. A column is one sensor."""
+    """Readings as arrays.
+
+    Args:
+        rows: The readings, with a column per sensor.
+        reading_error: The u95 of those that have none, as a share; None for the default.
+
+    Returns:
+        The vectors, their variances and the degrees of freedom of those, all shaped like
+        ``rows``.
+    """
     vectors = np.array([[reading.vector for reading in row] for row in rows], dtype=complex)
     size = np.abs(vectors)
     largest = np.maximum(size.max(axis=0), _DEAD_SENSOR * size.max() or ROUNDING)
@@ -108,7 +126,7 @@ def as_arrays(
 
 
 def reading_factors(job: Job, count: int) -> Floats:
-    """What each residual is multiplied by."""
+    """(reading,) The factor by which each residual is multiplied in the objective."""
     factors = np.array(job.reading_weights or [1.0] * count, dtype=float)
     if len(factors) != count or not (np.all(factors >= 0) and 0 < factors.sum() < np.inf):
         raise InputError(
@@ -129,6 +147,7 @@ def chi_square_limit(dof: float, deviations: float) -> float:
 
 
 def _common_labels(runs: dict[int, Run]) -> tuple[Reading, ...]:
+    """A reading of each sensor that has its name and unit. Runs that do not match are refused."""
     first = next(iter(runs))
     labels = list(runs[first].readings)
     if not labels:

@@ -106,7 +106,7 @@ def _as_readings(
 
 
 def _runout(job: Job, observations: Observations) -> tuple[Complexes, Floats]:
-    """The runout in each run, and its variance. Indexing turns the surface that has it."""
+    """The runout (run, reading) and its variance (reading,). Indexing turns its surface too."""
     count = len(observations.labels)
     slow_rolls = [run for run in job.runs if run.purpose == "slow-roll" and not run.excluded]
     if not job.runout and not slow_rolls:

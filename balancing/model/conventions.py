@@ -1,4 +1,4 @@
-"""The door between a user's units and angle senses and ours: SI, lag, against rotation."""
+"""Conversion between a user's units and angle senses and ours: SI, lag, against rotation."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -22,6 +22,13 @@ class Conventions:
     Inside, phase is lag and weight angles count against rotation. Then moving a weight by
     +30 degrees moves its effect by +30 degrees, and effects are plain complex products.
 
+    Attributes:
+        phase: Whether the instrument shows phase as lag or as lead.
+        weight_angles: The direction in which the angles on the rotor rise.
+        mass_unit: The unit of masses.
+        length_unit: The unit of radii and of places along the axis.
+        amplitude: How the instrument states an amplitude.
+
     >>> theirs = Conventions(weight_angles="with-rotation")
     >>> weight = theirs.weight(2, 30)
     >>> Conventions().angle_of(weight), theirs.angle_of(weight), round(theirs.mass_of(weight), 9)
@@ -36,42 +43,72 @@ class Conventions:
 
     @property
     def kilograms(self) -> float:
-        """The user's unit of mass."""
+        """The user's unit of mass, in kg."""
         return KILOGRAMS[self.mass_unit]
 
     @property
     def metres(self) -> float:
-        """The user's unit of length."""
+        """The user's unit of length, in m."""
         return METRES[self.length_unit]
 
     def reading(self, amplitude: float, phase: float) -> complex:
-        """The vector of a reading that the user gave."""
+        """A reading that the user gave, as a vector of 0-peak amplitude and lag.
+
+        Args:
+            amplitude: In the sensor's unit, as the user measures it.
+            phase: In degrees, in the user's sense.
+        """
         return polar(
             amplitude / _PER_PEAK[self.amplitude], phase if self.phase == "lag" else -phase
         )
 
     def amplitude_of(self, vector: complex) -> float:
-        """A reading's amplitude as the user measures it."""
+        """A reading's amplitude as the user measures it, in the sensor's unit.
+
+        Args:
+            vector: A reading, as 0-peak amplitude and lag.
+        """
         return abs(vector) * _PER_PEAK[self.amplitude]
 
     def phase_of(self, vector: complex) -> float:
-        """A reading's phase as the user counts it."""
+        """A reading's phase in the user's sense, in degrees from 0 to 360.
+
+        Args:
+            vector: A reading, as 0-peak amplitude and lag.
+        """
         return angle_of(vector if self.phase == "lag" else vector.conjugate())
 
     def angle(self, angle: float) -> float:
-        """An angle on the rotor that the user gave, counted against rotation."""
+        """An angle on the rotor that the user gave, in degrees against rotation.
+
+        Args:
+            angle: In degrees, in the user's sense.
+        """
         return angle if self.weight_angles == "against-rotation" else -angle
 
     def weight(self, mass: float, angle: float) -> complex:
-        """The vector, in kg, of a weight that the user gave."""
+        """A weight that the user gave, as a vector in kg with its angle against rotation.
+
+        Args:
+            mass: In the user's unit.
+            angle: In degrees, in the user's sense.
+        """
         return polar(mass * self.kilograms, self.angle(angle))
 
     def mass_of(self, vector: complex) -> float:
-        """A weight's mass in the user's unit."""
+        """A weight's mass in the user's unit.
+
+        Args:
+            vector: A weight in kg, with its angle against rotation.
+        """
         return abs(vector) / self.kilograms
 
     def angle_of(self, vector: complex) -> float:
-        """An angle on the rotor as the user counts it."""
+        """A weight's angle in the user's sense, in degrees from 0 to 360.
+
+        Args:
+            vector: A weight in kg, with its angle against rotation.
+        """
         return angle_of(vector if self.weight_angles == "against-rotation" else vector.conjugate())
 
 

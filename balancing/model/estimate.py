@@ -13,10 +13,15 @@ from processing.signals import Complexes, Floats
 
 @dataclass(frozen=True)
 class Estimate:
-    """A vector per plane, with their covariance.
+    """A vector per plane, with their joint uncertainty.
 
     The errors of two planes come from the same readings, so a sum over planes needs the whole
-    matrix. Without ``phased`` only the vectors' sizes are known.
+    covariance.
+
+    Attributes:
+        vectors: (plane,) Masses in kg, or unbalances in kg m.
+        covariance95: (plane, plane) Their covariance, scaled to have u95^2 on its diagonal.
+        phased: False if only the vectors' sizes are known.
     """
 
     vectors: Complexes
@@ -25,12 +30,14 @@ class Estimate:
 
     @classmethod
     def scaled_to(cls, vectors: Complexes, covariance: Complexes, u95: Floats) -> Self:
+        """An estimate with the correlations of ``covariance``, and with this ``u95``."""
         deviation = np.sqrt(np.abs(np.diag(covariance)))
         factor = u95 / np.where(deviation > 0, deviation, 1)
         return cls(vectors, covariance * np.outer(factor, factor))
 
     @classmethod
     def independent(cls, vectors: Complexes, u95: Floats, phased: bool = True) -> Self:
+        """An estimate whose planes have errors that are not correlated."""
         return cls(vectors.astype(complex), np.diag(u95**2).astype(complex), phased)
 
     @property
@@ -38,6 +45,7 @@ class Estimate:
         return np.sqrt(np.abs(np.diag(self.covariance95)))
 
     def shifted(self, by: Complexes) -> Self:
+        """The estimate plus exact vectors. A sum that cancels to rounding becomes 0."""
         vectors = self.vectors + by
         return replace(self, vectors=np.where(np.abs(vectors) > ROUNDING * np.abs(by), vectors, 0))
 
@@ -53,6 +61,7 @@ class Estimate:
         return self.independent((high + low) / 2, (high - low) / 2, phased=False)
 
     def as_corrections(self, planes: tuple[Plane, ...]) -> tuple[Correction, ...]:
+        """Each plane's mass and u95, under the plane's name."""
         return tuple(
             Correction(plane.name, complex(vector), float(u95), plane.radius)
             for plane, vector, u95 in zip(planes, self.vectors, self.u95, strict=True)
@@ -63,9 +72,16 @@ class Estimate:
 class Findings:
     """A method's solution, with the estimates that the verdict and the displays are made from.
 
-    ``remaining`` is the unbalance, as masses in the planes, that the rotor had in ``run``.
-    A method that knows it at the bearings, or at what stands in for them, gives that in kg m.
-    ``unexplained`` is the least mass that would cause the vibration that no weights can cancel.
+    Attributes:
+        solution: What the method has filled in.
+        total: The correction for the bare rotor, in kg.
+        remaining: The correction that the rotor still needed in ``run``, in kg. None without a
+            check run.
+        run: The number of that run, from 1.
+        at_bearings: The unbalance in kg m at the bearings, or at the planes that stand in for
+            them, if the method knows it.
+        unexplained: The least mass, in kg, that would cause the vibration that no weights can
+            cancel.
     """
 
     solution: Solution
@@ -77,7 +93,7 @@ class Findings:
 
 
 def static_and_couple(planes: tuple[Plane, ...], total: Estimate) -> StaticCouple | None:
-    """The corrections of two planes, seen the other way."""
+    """The corrections of two planes as a static part and a couple; None for other jobs."""
     if len(planes) != 2 or (planes[0].radius is None) != (planes[1].radius is None):
         return None
     radii = np.array([plane.radius or 1.0 for plane in planes])

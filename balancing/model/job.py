@@ -28,10 +28,13 @@ SAME_SPEED = 0.01  # the share by which speeds may differ and count as one
 @checked
 @dataclass(frozen=True)
 class Weight:
-    """A mass at an angle in a plane, as one complex number: ``polar(kg, degrees)``.
+    """A mass at an angle in a correction plane.
 
-    ``radius`` (m) is given only where it is not the plane's. A ``hole`` is material taken away on
-    the side opposite its vector.
+    Attributes:
+        plane: The plane's name.
+        vector: ``polar(kg, degrees)``, with the angle against rotation.
+        radius: In m. It is given only where it is not the plane's.
+        hole: True for material that was taken away, on the side opposite the vector.
     """
 
     plane: str
@@ -44,14 +47,23 @@ class Weight:
 @checked
 @dataclass(frozen=True)
 class Run:
-    """One spin. ``weights`` lists everything added since the bare rotor.
+    """One spin of the rotor: the weights that were on it, and what was read.
 
-    On a cradle machine ``cradle_plane`` is the plane that shakes the frame; the other lies in the
-    hinge. ``index`` is how far the rotor's zero stands from its tooling's, in degrees. The
-    readings of a ``"slow-roll"`` run are the job's runout; other purposes only tell the procedure
-    where it stands. A ``sweep`` has readings at all the job's speeds, which it passed at
-    ``sweep_rates`` in rpm/s, and may have shown the ``runout`` at its slow end.
-    ``trip`` is the fault of the rig that ended the run, if one did.
+    Attributes:
+        readings: The 1x vibration at each sensor.
+        weights: Everything that was added since the bare rotor.
+        rpm: The speed, if it is known.
+        purpose: What the run was made for. The readings of a ``"slow-roll"`` run are the job's
+            runout, and a ``"proving"`` run does not count for the correction. The other
+            purposes only tell the procedure where it stands.
+        cradle_plane: On a cradle, the plane that shakes the frame. The other lies in the hinge.
+        index: How far the rotor's zero stands from its tooling's, in degrees.
+        sweep: The direction of a run-up or run-down. It has readings at all the job's speeds.
+        sweep_rates: How fast the sweep passed each of those speeds, in rpm/s.
+        runout: What a sweep showed at its slow end, for each sensor.
+        excluded: True if the run is kept, but does not count.
+        trip: The fault of the rig that ended the run; empty if there was none.
+        warnings: Those of the measurement.
     """
 
     readings: tuple[Reading, ...]
@@ -78,7 +90,14 @@ class Run:
 
 @dataclass(frozen=True)
 class BaseJob:
-    """What the jobs of all methods have."""
+    """What the jobs of all methods have.
+
+    Attributes:
+        planes: The correction planes.
+        conventions: The units and angle senses in which results are shown.
+        rotor: Its mass, speed and bearings, as far as they are known.
+        tolerance: What the rotor is judged against; None for no verdict.
+    """
 
     method: ClassVar[str]
 
@@ -94,6 +113,14 @@ class BaseJob:
             raise InputError(f'two planes are named "{twice[0]}"', "Give each its own name")
 
     def plane(self, name: str) -> Plane:
+        """The correction plane that has this name.
+
+        Args:
+            name: The plane's name.
+
+        Raises:
+            InputError: The job has no such plane.
+        """
         for plane in self.planes:
             if plane.name == name:
                 return plane
@@ -105,15 +132,30 @@ class BaseJob:
 @checked
 @dataclass(frozen=True)
 class Job(BaseJob):
-    """A job of trial runs.
+    """A balancing job that is solved from runs with trial weights.
 
-    ``influence`` holds coefficients known beforehand, per kg, with a row per reading; they were
-    measured at ``influence_rpm``, under ``influence_warnings``, from the tach's ``influence_edge``,
-    and perhaps on a simulator. ``reading_error`` is the u95 of readings that have none of their
-    own, as a share of them. ``reading_weights`` multiply the residuals before ``objective`` is
-    minimised. With ``speeds``, runs that have the same weights at each of them count as one.
-    ``keys`` are masses that the rotor carries in service but not in these runs. ``tach_on`` says
-    which part has the mark, where runs differ in their ``index``.
+    Attributes:
+        planes: The correction planes.
+        runs: In the sequence in which they were made. They are numbered from 1.
+        conventions: The units and angle senses in which results are shown.
+        rotor: Its mass, speed and bearings, as far as they are known.
+        tolerance: What the rotor is judged against; None for no verdict.
+        objective: Whether to minimise the sum of the squared residuals, or the largest
+            residual.
+        influence: Coefficients known beforehand, in the sensor's unit per kg. There is a row
+            per reading and a column per plane.
+        influence_rpm: The speed at which they were measured.
+        influence_warnings: The warnings of the job that gave them.
+        influence_edge: The tach edge from which their phases count.
+        influence_simulated: True if they come from a simulator.
+        runout: What each sensor reads without vibration. It is taken off the readings.
+        reading_error: The u95 of readings that have none of their own, as a share of their
+            amplitude. With None it is 0.05, or the scatter of repeat runs.
+        reading_weights: A factor for each reading's residual in the objective. Empty means 1.
+        speeds: In rpm, to balance at several. Runs that have the same weights at each of them
+            count as one.
+        keys: Masses that the rotor carries in service, but not in these runs.
+        tach_on: The part that has the tach mark, where runs differ in their ``index``.
     """
 
     method: ClassVar[str] = "trial-runs"
@@ -149,7 +191,7 @@ class Job(BaseJob):
 
 
 def on_rotor(job: Job) -> tuple[Weight, ...]:
-    """The job's last run tells what is on the rotor, even if that run was excluded."""
+    """The weights on the rotor now: those of the last run, even if that run was excluded."""
     return job.runs[-1].weights if job.runs else ()
 
 

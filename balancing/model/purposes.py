@@ -6,7 +6,7 @@ from balancing.model.job import Job, Run, balancing_runs
 
 
 def with_purposes(job: Job) -> Job:
-    """The runs of a job file name no purpose: tell each one's from its weights."""
+    """The job, with a purpose for each run that has none. It follows from the weights."""
     runs, tried = list(job.runs), {plane.name: set[complex]() for plane in job.planes}
     for number, run in balancing_runs(job).items():
         purpose = run.purpose

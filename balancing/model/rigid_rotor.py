@@ -95,6 +95,7 @@ def balance_rigid(
 
 
 def _spread_along_axis(loads: list[Load]) -> bool:
+    """Whether the loads may have a couple: they lie at more than one z, or one is a pure couple."""
     z = [(each.moment / each.unbalance).real for each in loads if each.unbalance]
     places = {round(place, _PLACE_DIGITS) for place in z}
     return len(places) > 1 or any(each.moment and not each.unbalance for each in loads)
@@ -129,7 +130,7 @@ def _at_supports(loads: list[Load], supports: tuple[float, ...], error: float) -
 def _bearing_loads(
     job: BaseJob, loads: list[Load], weights: list[Load], error: float, acceleration: float
 ) -> tuple[BearingLoad, ...]:
-    """Without bearings of its own, the job's two planes stand in for them."""
+    """The rotating force on each bearing. Without bearings, the two planes stand in for them."""
     rotor = job.rotor
     bearings = rotor.bearings or tuple(plane.z or 0.0 for plane in job.planes)
     if len(bearings) < 2 or not (rotor.rpm or acceleration):

@@ -32,10 +32,15 @@ def require_apart(what: str, places: tuple[float, ...]) -> None:
 @checked
 @dataclass(frozen=True, kw_only=True)
 class Rotor:
-    """What is being balanced, at ``rpm``. ``mass`` is in kg.
+    """The part that is being balanced.
 
-    ``centre`` and ``bearings`` are places along the axis, in m. ``rotation`` is as the operator
-    sees it. It turns pictures round, and changes no number.
+    Attributes:
+        name: For reports.
+        mass: In kg.
+        rpm: The balancing speed.
+        centre: The place of the mass centre along the axis, in m.
+        bearings: The places of the two bearings along the axis, in m; or empty.
+        rotation: As the operator sees it. It turns pictures round, and changes no number.
     """
 
     name: str = ""
@@ -57,7 +62,12 @@ class Rotor:
 @checked
 @dataclass(frozen=True)
 class Stock:
-    """Ready-made weights of one mass, in kg: ``count`` of them, or as many as are needed."""
+    """Ready-made weights of one size.
+
+    Attributes:
+        mass: Of one weight, in kg.
+        count: How many there are; None for as many as are needed.
+    """
 
     mass: float
     count: int | None = None
@@ -73,9 +83,14 @@ class Stock:
 @checked
 @dataclass(frozen=True)
 class Drill:
-    """A bit, in m, and the density of what it cuts, in kg/m^3.
+    """A drill bit, and the material that it cuts.
 
-    A radial hole starts at the plane's radius.
+    Attributes:
+        diameter: In m.
+        density: Of the material, in kg/m^3.
+        point_angle: In degrees, from 30 to 180. With 180 the hole has a flat bottom.
+        direction: Of the holes. A radial hole starts at the plane's radius.
+        max_depth: Of a hole, to its tip, in m; None for no limit.
     """
 
     diameter: float
@@ -94,12 +109,20 @@ class Drill:
 @checked
 @dataclass(frozen=True)
 class Plane:
-    """A place along the rotor where weights go, at ``radius``, ``z`` along the axis; in m and kg.
+    """A correction plane: a place along the rotor where weights go.
 
-    With ``mass``, the weight is fixed and the answer is its radius. ``positions`` are the angles
-    of blades or holes 1, 2, ... in degrees against rotation. ``most_weights`` limits how many
-    pieces of ``stock`` are used, and ``per_position`` how many share a position. ``remove`` asks
-    for material to be taken away instead.
+    Attributes:
+        name: By which weights and results refer to it.
+        radius: At which the weights sit, in m.
+        z: The place along the axis, in m.
+        mass: In kg, if the weight is fixed. The answer is then its radius.
+        max_mass: The most that the plane may carry, in kg.
+        positions: The angles of blades or holes 1, 2, ..., in degrees against rotation.
+        stock: The ready-made weights from which the correction is to be made.
+        most_weights: The largest number of stock weights in the plane.
+        per_position: The largest number of stock weights in one position.
+        remove: True to take material away, instead of adding it.
+        drill: The drill that takes it away.
     """
 
     name: str
@@ -142,7 +165,13 @@ class Plane:
 @checked
 @dataclass(frozen=True, kw_only=True)
 class Tolerance:
-    """An ISO 21940-11 ``grade`` in mm/s, or API's limit. ``rpm`` is the highest in service."""
+    """The limit on the residual unbalance.
+
+    Attributes:
+        standard: ``"iso"`` for ISO 21940-11, which needs a grade; or ``"api"``, which has none.
+        grade: The balance quality grade G, in mm/s.
+        rpm: The highest speed in service; None for the job's highest speed.
+    """
 
     standard: Literal["iso", "api"] = "iso"
     grade: float | None = None
@@ -168,7 +197,7 @@ def mass_limits(planes: tuple[Plane, ...]) -> Floats:
 
 
 def known_radius(plane: Plane, purpose: str) -> float:
-    """The radius, which is needed for this purpose."""
+    """The plane's radius in m. If it has none, the error says that ``purpose`` needs it."""
     if plane.radius is None:
         raise InputError(f"plane {plane.name} has no radius", f"Give one: it is needed {purpose}")
     return plane.radius

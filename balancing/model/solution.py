@@ -12,10 +12,16 @@ _SMALL_U95 = 0.2  # of the largest correction: a wider u95 could hide a trim tha
 
 @dataclass(frozen=True)
 class Correction:
-    """A mass to add at ``radius``, and the radius of its 95 % circle.
+    """The mass to add in one plane.
 
-    In a plane that removes material, take away as much on the opposite side. ``limited`` says
-    that the plane's ``max_mass`` held it back.
+    In a plane that removes material, take away as much on the opposite side.
+
+    Attributes:
+        plane: The plane's name.
+        vector: The mass in kg, at its angle against rotation.
+        u95: The radius of the circle that holds the true vector 95 % of the time, in kg.
+        radius: At which the mass goes, in m; None if the plane has none.
+        limited: True if the plane's ``max_mass`` held it back.
     """
 
     plane: str
@@ -27,10 +33,14 @@ class Correction:
 
 @dataclass(frozen=True)
 class Piece:
-    """One weight or hole of those that make up a correction, as a mass added.
+    """One of the weights or holes that make up a correction.
 
-    ``position`` is its blade or hole, from 1. ``depth`` is to the drill's tip; it is infinite if
-    no hole that the drill may make removes so much.
+    Attributes:
+        plane: The plane's name.
+        vector: The mass added, in kg, at its angle against rotation. A hole lies opposite.
+        position: Its blade or hole, from 1; None if the plane has no positions.
+        depth: To the drill's tip, in m; None without a drill. It is infinite if no hole that
+            the drill may make removes so much.
     """
 
     plane: str
@@ -55,7 +65,14 @@ class StaticCouple:
 
 @dataclass(frozen=True)
 class Allowance:
-    """The unbalance permitted at one place and the unbalance found there, in kg m."""
+    """The permitted and the measured unbalance at one place.
+
+    Attributes:
+        place: A bearing, a plane or the whole rotor, in words for display.
+        limit: The permitted unbalance, in kg m.
+        residual: The measured unbalance, in kg m; None before a check run.
+        u95: Of the residual, in kg m.
+    """
 
     place: str
     limit: float
@@ -65,10 +82,17 @@ class Allowance:
 
 @dataclass(frozen=True)
 class Verdict:
-    """How the rotor stood in ``run`` against its tolerance, which is for ``rpm``.
+    """How the rotor stands against its tolerance.
 
-    ``grade`` is the ISO grade that it reached, in mm/s, and ``grade_u95`` the doubt on that.
-    ``notes`` say what was assumed, or why nothing can be told.
+    Attributes:
+        outcome: ``"pass"`` or ``"fail"`` if the uncertainty leaves no other answer, else
+            ``"cannot-tell"``. Before a check run it is ``"unchecked"``.
+        rpm: The speed for which the limits hold.
+        allowances: The limit and the residual at each place.
+        run: The number of the run that was judged, from 1.
+        grade: The ISO grade that the rotor reached, in mm/s.
+        grade_u95: Of that grade, in mm/s.
+        notes: What was assumed, or why nothing can be told.
     """
 
     outcome: Literal["pass", "fail", "cannot-tell", "unchecked"]
@@ -82,7 +106,15 @@ class Verdict:
 
 @dataclass(frozen=True)
 class BearingLoad:
-    """The rotating force on a bearing before and after correction, and the rotor's weight on it."""
+    """The forces on one bearing.
+
+    Attributes:
+        z: Its place along the axis, in m.
+        before: The rotating force before the correction, in N.
+        u95: Of that force, in N.
+        after: The rotating force after the correction, in N.
+        weight: Its share of the rotor's weight, in N, if that is known.
+    """
 
     z: float
     before: complex
@@ -93,7 +125,13 @@ class BearingLoad:
 
 @dataclass(frozen=True)
 class PolygonSide:
-    """One side of the force polygon (kg m) and of the moment polygon (kg m^2, about plane 1)."""
+    """One side of the force polygon and of the moment polygon.
+
+    Attributes:
+        label: What causes it, in words for display.
+        unbalance: In kg m.
+        moment: About the first plane, in kg m^2.
+    """
 
     label: str
     unbalance: complex
@@ -102,7 +140,15 @@ class PolygonSide:
 
 @dataclass(frozen=True)
 class Shaking:
-    """The largest shaking force and moment of one order over a turn; order 0 is all together."""
+    """The largest shaking force and moment of one order, over a turn.
+
+    Attributes:
+        order: The multiple of the speed; 0 for all orders together.
+        force_before: Without the correction, in N.
+        force_after: With it, in N.
+        moment_before: Without the correction, in N m.
+        moment_after: With it, in N m.
+    """
 
     order: int
     force_before: float
@@ -115,13 +161,25 @@ class Shaking:
 class Solution:
     """The answer to a job. Fields that its method does not fill are empty.
 
-    ``corrections`` is the total for the bare rotor, and ``add`` is what to fit with the last
-    run's weights left on; ``pieces`` and ``add_pieces`` are the same as the workshop makes them.
-    ``alternatives`` are other totals that the data allow as well. ``residuals`` are the readings
-    predicted afterwards, ``influence`` the coefficients per kg with a row per reading, and
-    ``tooling`` the readings that indexing traced to the tooling. ``trials`` are the trial weights
-    to run next: for planes that have had none, or too light a one. ``misfit`` is the RMS by which
-    the runs miss the model, over the RMS initial reading, where there are runs to spare.
+    Attributes:
+        corrections: The total for the bare rotor, in each plane.
+        add: What to fit with the last run's weights left on.
+        pieces: ``corrections`` as single weights or holes.
+        add_pieces: ``add`` as single weights or holes.
+        alternatives: Other totals that the data allow as well.
+        residuals: The readings that are predicted after the correction.
+        influence: The coefficients, in the sensor's unit per kg. There is a row per reading and
+            a column per plane.
+        tooling: The part of each reading that indexing traced to the tooling.
+        trials: The trial weights to run next, for planes that have had none or too light a one.
+        misfit: The RMS by which the runs miss the model, over the RMS initial reading. None if
+            there are no runs to spare.
+        static_couple: Two planes' corrections as a static part and a couple.
+        verdict: The result against the tolerance, if the job has one.
+        bearing_loads: The forces on the bearings, before and after.
+        polygon: The sides of the force and moment polygons.
+        shaking: A linkage's shaking force and moment, by order.
+        warnings: Reasons not to trust the result, each with what to do.
     """
 
     corrections: tuple[Correction, ...] = ()
@@ -143,7 +201,7 @@ class Solution:
 
 
 def missed_by(correction: Correction, pieces: tuple[Piece, ...]) -> complex:
-    """What is still lacking once those of the pieces that are in this plane are fitted."""
+    """The part of a correction, in kg, that the pieces in its plane do not make up."""
     return correction.vector - sum(
         piece.vector for piece in pieces if piece.plane == correction.plane
     )

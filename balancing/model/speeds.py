@@ -47,7 +47,7 @@ def runs_by_speed(job: Job) -> dict[int, Run]:
 
 
 def speed_warnings(job: Job) -> list[Caution]:
-    """The coefficients hold at one speed only."""
+    """Warn of runs at different speeds, since the coefficients hold at one speed only."""
     groups: dict[int, list[tuple[float, str]]] = {}
     if job.influence_rpm and not job.speeds:
         groups[0] = [(job.influence_rpm, "the job that gave the coefficients")]
@@ -71,7 +71,7 @@ def speed_warnings(job: Job) -> list[Caution]:
 
 
 def _rate_warnings(job: Job) -> list[Caution]:
-    """Near a resonance a sweep's reading depends on how fast the sweep is."""
+    """Warn of sweeps at different rates, since near a resonance the reading depends on that."""
     sweeps = {n: run.sweep_rates for n, run in balancing_runs(job).items() if run.sweep_rates}
     for speed, column in zip(job.speeds, zip(*sweeps.values(), strict=True), strict=False):
         rates = sorted(zip(column, sweeps, strict=True))

@@ -13,7 +13,10 @@ from processing.vectors import Reading
 
 @dataclass(frozen=True)
 class Change:
-    """Reading ``index`` of two runs. On a cradle, ``plane`` is the one that was free."""
+    """One reading before and after balancing.
+
+    ``index`` counts the readings from 0. On a cradle, ``plane`` is the one that was free.
+    """
 
     index: int
     plane: str | None
@@ -54,7 +57,7 @@ def standing_verdict(job: BaseJob, solution: Solution) -> Verdict | None:
 
 
 def changes_of(job: Job) -> list[Change]:
-    """From the first bare run to the last check run; on a cradle, for each plane."""
+    """Each reading in the first bare run and in the last check run; on a cradle, for each plane."""
     if (number := check_run(job)) is None:
         return []
     bare, checks = dict[str | None, Run](), dict[str | None, Run]()

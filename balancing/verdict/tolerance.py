@@ -27,7 +27,12 @@ _NO_PASS_WITH: dict[WarningCode, str] = {
 
 
 def iso_limit(grade: float, mass: float, rpm: float) -> float:
-    """ISO 21940-11: the permissible unbalance of a whole rotor in kg m. The grade is in mm/s.
+    """ISO 21940-11: the permissible unbalance of a whole rotor, ``U = G m / omega``, in kg m.
+
+    Args:
+        grade: G, in mm/s.
+        mass: Of the rotor, in kg.
+        rpm: The highest speed in service.
 
     >>> round(1e6 * iso_limit(6.3, 150, 1500))  # g mm
     6016
@@ -36,7 +41,11 @@ def iso_limit(grade: float, mass: float, rpm: float) -> float:
 
 
 def api_limit(journal_load: float, rpm: float) -> float:
-    """API: the permissible unbalance in kg m at a journal that carries so many kg.
+    """API: the permissible unbalance at one journal, in kg m.
+
+    Args:
+        journal_load: The mass that the journal carries, in kg.
+        rpm: The highest speed in service.
 
     >>> round(1e6 * api_limit(500, 6350))  # g mm
     500
@@ -58,7 +67,17 @@ def iso_shares(weight_shares: Floats) -> Floats:
 
 
 def judge(job: BaseJob, findings: Findings | None) -> Verdict | None:
-    """Pass or fail only where the whole 95 % circle lies on one side of the limit."""
+    """The verdict on a rotor; None if the job has no tolerance.
+
+    It is a pass or a fail only where the whole 95 % circle lies on one side of the limit.
+
+    Args:
+        job: It gives the tolerance, and the mass and dimensions of the rotor.
+        findings: What the method found; None gives the limits alone.
+
+    Raises:
+        InputError: The mass, the speed or a dimension is missing.
+    """
     if (tolerance := job.tolerance) is None:
         return None
     mass, rpm = job.rotor.mass, tolerance.rpm or top_rpm(job)
@@ -106,7 +125,12 @@ def judge(job: BaseJob, findings: Findings | None) -> Verdict | None:
 
 
 def _bearing_planes(job: BaseJob) -> tuple[list[str], Floats, Floats, list[str]]:
-    """Where the tolerance applies: names, shares of the weight, levers from the planes, notes."""
+    """The places at which the tolerance applies: the bearings, or what stands in for them.
+
+    Returns:
+        Their names; their shares of the rotor's weight (place,); their shares of an
+        unbalance in each plane (place, plane); and notes on what was assumed.
+    """
     rotor, names = job.rotor, [plane.name for plane in job.planes]
     z = [plane.z for plane in job.planes if plane.z is not None]
     if rotor.bearings and len(z) == len(names):

@@ -55,7 +55,10 @@ def _with_plane_limits(plane: Plane, correction: Correction) -> Correction:
 
 
 def pieces_for(plane: Plane, weight: complex, fitted: tuple[Weight, ...]) -> list[Piece]:
-    """All pieces together, with those fitted already, weigh no more than the plane's limit."""
+    """The weights or holes that make up ``weight``, in kg; none if the plane takes any weight.
+
+    Together with those ``fitted`` already, they weigh no more than the plane's limit.
+    """
     if not weight:
         return []
     own = [each for each in fitted if each.plane == plane.name and each.vector]

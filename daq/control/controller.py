@@ -83,7 +83,7 @@ class Controller:
         return AfterStop.RUNS_ON if self.alarm else self._interlock.after_stop
 
     def permit_start(self) -> None:
-        """The operator's word. It is good for one start."""
+        """Record the operator's consent. It is good for one start."""
         self._interlock.permit()
 
     def enough(self) -> None:
@@ -132,7 +132,7 @@ class Controller:
         self.drive.require_reachable(rpm or 0)
 
     def run(self, cycle: Cycle) -> Events:
-        """Each status as it comes, with the block if that belongs to the measurement."""
+        """Run a cycle. The events are each status, with its block if that is measured."""
         permitted = self._interlock.take_permit()
         if self.trip:
             raise RigError(f"the rig is still tripped ({self.trip.code})", "Reset it first")
@@ -186,7 +186,7 @@ class Controller:
             self.device.close()
 
     def _begin(self, cycle: Cycle) -> None:
-        """Nothing that was seen before a stream counts in it."""
+        """Reset the checks for a new stream. Nothing from before it counts in it."""
         monitor, limits = self._monitor, self.limits
         monitor.restart(keeps_samples=cycle.kind != "listen")
         self._cycle, self._since = cycle, 0.0
@@ -344,7 +344,7 @@ class Controller:
         return blocks
 
     def _read(self, measuring: bool) -> Events:
-        """Every block is judged, and any stop commanded, before anybody else sees one."""
+        """Fetch samples. Each block is judged, and any stop sent, before anybody else sees it."""
         if self._interlock.start_blocked and self._cycle is not _WATCH:
             raise Halted
         try:

@@ -32,9 +32,10 @@ _log = logging.getLogger("rotorlab.controller")
 
 
 class Governor:
-    """For one cycle. ``command`` is in the drive's rpm, and ``trim`` is that over the set-point.
+    """The speed command for one cycle.
 
-    While ``gentle``, the tach has not yet been seen to follow the motor.
+    ``command`` is in the drive's rpm, and ``trim`` is that over the set-point. While ``gentle``,
+    the tach has not yet been seen to follow the motor.
     """
 
     def __init__(

@@ -21,7 +21,9 @@ _log = logging.getLogger("rotorlab.controller")
 
 
 class Interlock:
-    """``driving`` holds from a start to its stop, and ``verifying`` until that stop is judged.
+    """The gate through which the drive is started and stopped.
+
+    ``driving`` holds from a start to its stop, and ``verifying`` until that stop is judged.
 
     ``permit``, ``halt``, ``release`` and ``abandon`` may be called from any thread.
     """
@@ -92,7 +94,7 @@ class Interlock:
             self._drive.run(rpm, coast=cycle.kind == "rundown")
 
     def _require_rest(self) -> None:
-        """Only a start from rest shows whether the tach follows the motor."""
+        """Refuse a turning rotor: only a start from rest shows that the tach follows it."""
         self.verify_if_moving()
         if self.turning:
             raise RigError(
@@ -117,7 +119,7 @@ class Interlock:
             self._begin_verifying(self._command)
 
     def verify_if_moving(self) -> None:
-        """For a stop that follows no start of ours."""
+        """Begin to verify a stop that follows no start of ours, if anything moves."""
         if self.turning or self._drive_is_on:
             self._begin_verifying(0)
 
@@ -142,7 +144,10 @@ class Interlock:
         _log.info("after the stop: %s", self.after_stop.name.lower().replace("_", " "))
 
     def runs_on(self, now: float, samples_come: bool = True) -> Fault | None:
-        """Called with every read. If a motor that should be off is not, try all that is left."""
+        """The fault if a motor that should be off is not. The stop is then sent again.
+
+        This is called with every read.
+        """
         if self.driving or self._drive.manual:
             return None
         check = self._check

@@ -24,7 +24,10 @@ _STILL_PERIODS = 3  # the same for a slow rotor, whose last turns grow long
 
 
 class Monitor:
-    """Times are in seconds of samples since ``restart``. Without a tach, ``rpm`` stays None."""
+    """The present speed, vibration and sample loss of a stream.
+
+    Times are in seconds of samples since ``restart``. Without a tach, ``rpm`` stays None.
+    """
 
     def __init__(self, header: Header) -> None:
         self._header, self.rate = header, header.rate
@@ -62,7 +65,7 @@ class Monitor:
 
     @property
     def rpm(self) -> float | None:
-        """A rotor that is overdue cannot be faster than its silence allows."""
+        """The speed. If a pulse is overdue, it is the highest that the silence allows."""
         if not self.has_tach:
             return None
         overdue = self.silence > _OVERDUE * self.period

@@ -76,7 +76,7 @@ def in_background(controller: Controller, events: Events) -> Events:
 
 
 class Spin:
-    """Yields the blocks of one cycle's measurement, counted from 0, and feeds them to ``meter``.
+    """One cycle as a source. Its measured blocks count from 0, and are fed to ``meter`` too.
 
     A steady measurement ends early once every u95 is within ``target`` of its amplitude, or of
     its ``references`` entry if that is larger. However the reading ends, the drive is left off.

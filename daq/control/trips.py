@@ -55,7 +55,7 @@ class Trips:
         return None
 
     def _clipped(self, spinning: bool) -> Fault | None:
-        """A recording of somebody else's run is ended only where clipping hides a limit."""
+        """A fault for clipping. While only listening, that counts only where it hides a limit."""
         for index, seconds in self._clipping.seconds.items():
             if seconds >= SUSTAINED and (spinning or index in self._clipping.limited):
                 name = self._device.header.channels[index].name

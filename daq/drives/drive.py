@@ -50,7 +50,7 @@ class Drive:
         """Change the speed of a motor that runs. After a stop this does nothing."""
 
     def stop(self) -> None:
-        """This must be safe at any time, and after any fault."""
+        """Stop the motor. This must be safe at any time, and after any fault."""
 
     def fall_silent(self, seconds: float) -> None:
         """Send the stop once more and then nothing, so that the drive's own time-out fires."""
@@ -67,6 +67,6 @@ class Drive:
 
 
 class ManualDrive(Drive):
-    """The operator works the motor, as the controller's status asks."""
+    """A motor that the operator works by hand, as the controller's status asks."""
 
     manual = True

@@ -15,7 +15,10 @@ _STALE = 0.5  # seconds after which the last status says nothing of the motor
 
 
 class FirmwareDrive(Drive):
-    """The output goes off by itself unless the controller keeps polling."""
+    """A motor on the firmware's output, which reaches ``full_rpm`` at full output.
+
+    The output goes off by itself unless the controller keeps polling.
+    """
 
     def __init__(self, rig: FirmwareRig, full_rpm: float) -> None:
         self._rig, self._full_rpm = rig, full_rpm

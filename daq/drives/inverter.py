@@ -33,6 +33,8 @@ Result = TypeVar("Result")
 
 
 class _Phase(Enum):
+    """The stages of the dialogue, as this module's docstring shows them."""
+
     STOPPING = auto()
     OFF = auto()
     STARTING = auto()
@@ -150,7 +152,7 @@ class Inverter(Drive):
             return True
 
     def send_last_stop(self) -> None:
-        """Before the link is closed. A silence that has begun is kept."""
+        """Send STOP before the link is closed. A silence that has begun is kept."""
         if time.monotonic() >= self._silent_until:
             with self._line, suppress(RigError):
                 self._with_retries(lambda: self._write_command("STOP", self._profile.stop))
@@ -258,7 +260,7 @@ class Inverter(Drive):
             self._follow(running)
 
     def _follow(self, running: bool | None) -> None:
-        """Hold the drive's word against what it was told. None means that it cannot say."""
+        """Compare the drive's status with what it was told. None means that it cannot say."""
         phase, told_to_run = self._phase, self._run_sent_at is not None
         if running and (phase is _Phase.OFF or (phase is _Phase.STARTING and not told_to_run)):
             remedy = "Keep clear. Find out who or what started it: its keypad, or its terminals"
@@ -307,7 +309,7 @@ class Inverter(Drive):
 
     @staticmethod
     def _with_retries(request: Callable[[], Result]) -> Result:
-        """For a request that does no harm if it arrives twice."""
+        """Repeat a request that gets no answer. It must do no harm if it arrives twice."""
         for _ in range(_TRIES - 1):
             with suppress(NoAnswer):
                 return request()

@@ -15,7 +15,7 @@ _log = logging.getLogger("rotorlab.drive")
 
 
 class ModbusDrive(Inverter):
-    """A thread of its own does the talking, since a dead link keeps every request waiting."""
+    """An inverter that is served by its own thread, since a dead link makes requests wait."""
 
     def __init__(self, settings: ModbusSettings) -> None:
         profile = profile_of(settings)

@@ -26,6 +26,8 @@ class Refused(RigError):
 
 
 class ModbusLink:
+    """The serial line to one Modbus device. Requests raise ``NoAnswer`` or ``Refused``."""
+
     def __init__(self, settings: ModbusSettings, parity: str, stop_bits: int) -> None:
         self._port, self._device_id = settings.port, settings.device_id
         self._framing = f"device {settings.device_id}, {settings.baud} baud, 8{parity}{stop_bits}"

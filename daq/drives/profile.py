@@ -25,6 +25,8 @@ class Expected(Settings):
 
 
 class StopMethod(Settings):
+    """The register that chooses how the drive stops, and its values for ramp and coast."""
+
     register_: Word = Field(alias="register")
     ramp: Word
     coast: Word
@@ -66,6 +68,8 @@ class _KnownProfile(Profile):
 
 
 class ModbusSettings(Settings):
+    """The keys of an inverter in a rig file, which docs/rigs.md describes."""
+
     port: str
     rpm_per_hz: float = Field(gt=0)
     profile: str | None = None

@@ -17,7 +17,9 @@ _PROBES = np.array([0.2, 0.8])  # of the span: where both bending modes of a sha
 
 @dataclass(frozen=True)
 class Frame:
-    """``q'' + 2 damping natural q' + natural^2 q = at_planes @ force``, for each mode.
+    """The modes of a machine, each of unit mass.
+
+    ``q'' + 2 damping natural q' + natural^2 q = at_planes @ force``, for each mode.
 
     A sensor reads ``at_sensors @ q``, or the same of ``q'``, in ``unit``.
     """

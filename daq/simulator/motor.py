@@ -14,7 +14,10 @@ _WANDER_HERTZ = (0.1, 0.8)  # slow beside a turn, but seen within one measuremen
 
 
 class Motor(Drive):
-    """Speed is a closed form of the time since the last command, whatever the block size."""
+    """A simulated motor.
+
+    Its speed is a closed form of the time since the last command, whatever the block size.
+    """
 
     def __init__(self, settings: SimulatorSettings, random: np.random.Generator) -> None:
         rated = settings.rpm * RAD_PER_S

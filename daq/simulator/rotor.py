@@ -14,10 +14,15 @@ from processing.signals import ArraySource, Complexes, Source
 
 
 class SimulatedRotor:
-    """A rotor with a hidden unbalance, on its machine.
+    """A rotor with a hidden unbalance, on its simulated machine.
 
-    ``settings`` are the keys of a rig file's simulator table, in that table's units. So
-    ``radius=100`` puts the weights at 100 mm.
+    Args:
+        kind: A soft-bearing or hard-bearing machine, a cradle, or a flexible shaft.
+        **settings: The keys of a rig file's simulator table, in that table's units. So
+            ``radius=100`` puts the weights at 100 mm.
+
+    Raises:
+        InputError: A setting is unknown or out of range.
 
     >>> rotor = SimulatedRotor("hard", seed=3, measure_seconds=1)
     >>> [channel.name for channel in rotor.run().header.channels]
@@ -36,14 +41,27 @@ class SimulatedRotor:
 
     @checked
     def fit(self, weights: Sequence[complex]) -> None:
-        """Replace all weights: one vector per plane, in kg, its angle against rotation."""
+        """Replace all weights on the rotor.
+
+        Args:
+            weights: One vector per plane, in kg, with its angle against rotation.
+
+        Raises:
+            InputError: There is not one weight for each plane.
+        """
         self._rig.fit(weights)
 
     @checked
     def run(self, rpm: float | None = None, *, cradle_plane: str | None = None) -> Source:
-        """The samples of one run, steady or a run-down as the machine has it.
+        """Make one run: a steady one or a run-down, as the machine has it.
 
-        On a cradle, ``cradle_plane`` ("1" or "2") is the one that is not in the hinge from now on.
+        Args:
+            rpm: The speed; None for the machine's own.
+            cradle_plane: On a cradle, the plane ("1" or "2") that is not in the hinge from now
+                on.
+
+        Returns:
+            The samples of the measurement.
         """
         rig = self._rig
         if cradle_plane not in (None, "1", "2"):
@@ -55,5 +73,9 @@ class SimulatedRotor:
         return ArraySource(spin.header, np.hstack([block.samples for block in spin.blocks()]))
 
     def true_unbalance(self) -> Complexes:
-        """Each plane's, with its weights, in kg m: for scoring a result, never for making one."""
+        """The hidden unbalance plus the weights. Use it to score a result, never to make one.
+
+        Returns:
+            One vector per plane, in kg m, with its angle against rotation.
+        """
         return self._rig.true_unbalance()

@@ -16,7 +16,10 @@ _HEADROOM = 24  # the converter's range over a typical reading: a resonance must
 
 
 class Sensors:
-    """Adds runout and the defects to the motion. ``typical`` is a usual 1x amplitude."""
+    """Simulated sensors, which add runout and the defects to the motion.
+
+    ``typical`` is a usual 1x amplitude, in the unit of the ``count`` sensors.
+    """
 
     def __init__(
         self, settings: SimulatorSettings, count: int, typical: float, seed: np.random.SeedSequence
@@ -32,6 +35,7 @@ class Sensors:
         self.raw_range = (-(2 ** (settings.bits - 1)), 2 ** (settings.bits - 1) - 1)
 
     def read(self, motion: Floats, angle: Floats, speed: Floats, time: Floats) -> Floats:
+        """The signals (sensor, sample), at shaft angles in rad, speeds in rad/s and times in s."""
         settings = self._settings
         runout, second, third, hum = self._phases
         # The harmonics come from the rotor, so they die away with its speed.

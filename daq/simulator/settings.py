@@ -14,7 +14,9 @@ _LEAST_SAMPLES = 20  # a turn: the force is taken as linear from one sample to t
 
 
 class SimulatorSettings(Settings):
-    """The defaults describe the soft-bearing rig; ``PRESETS`` says how the others differ.
+    """The keys of a rig file's simulator table.
+
+    The defaults describe the soft-bearing rig; ``PRESETS`` says how the others differ.
 
     The sizes of noise, harmonics, hum and offset are shares of the reading that ``unbalance`` in
     one plane gives, so that a weak rotor is as hard to read as it would be on a real machine.

@@ -16,6 +16,8 @@ _SPEED_LIMIT = 1.2  # times the rated speed: leaves room for the wander and the 
 
 
 class Simulation(Device):
+    """The base class of the simulated rigs. A subclass gives ``machine`` and ``advance``."""
+
     machine: Machine
 
     def __init__(self, header: Header, drive: Motor, rpm: float) -> None:

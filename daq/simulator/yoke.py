@@ -22,7 +22,10 @@ _SHORTEST_ROD = 0.6  # of the stroke: near 0.5 the accelerations grow without bo
 
 
 class YokeSettings(Settings):
-    """In mm, kg, N, Hz and rpm. A ``rod`` makes it a slider-crank. ``load`` opposes the motion."""
+    """The keys of the yoke's simulator table, in mm, kg, N, Hz and rpm.
+
+    A ``rod`` makes it a slider-crank. ``load`` opposes the motion.
+    """
 
     seed: int = Field(0, ge=0)
     rate: float = Field(10240, ge=2000, le=204_800)
@@ -44,7 +47,7 @@ class YokeSettings(Settings):
 
 
 class SimulatedYoke(Simulation):
-    """The seed chooses each pickup's gain and zero, and where the marker sits."""
+    """A simulated yoke. The seed chooses each pickup's gain and zero, and the marker's angle."""
 
     def __init__(self, settings: YokeSettings) -> None:
         fixed, motor, self._noise = map(

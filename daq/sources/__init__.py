@@ -11,11 +11,12 @@ _GROUP = "rotorlab.sources"
 
 
 def schemes() -> list[str]:
-    """Our own, then those that other packages add."""
+    """The names of all kinds of source: our own, then those that other packages add."""
     return list(dict.fromkeys([*_BUILT_IN, *sorted(entry_points(group=_GROUP).names)]))
 
 
 def driver_of(scheme: str) -> Driver:
+    """The driver for one of the ``schemes``. It is imported only now."""
     if scheme in _BUILT_IN:
         found = importlib.import_module(f"{__name__}.{_BUILT_IN[scheme]}").DRIVER
     else:

@@ -18,6 +18,8 @@ _PUT_WAIT = 0.2  # seconds for room in that queue, before a block counts as lost
 
 
 class AudioSettings(Settings):
+    """The keys of a sound interface. ``rate`` is in Hz; None takes the interface's own."""
+
     rate: float | None = Field(None, gt=0)
     channels: int | None = Field(None, ge=1, le=128)
     format: Literal["int16", "int32", "float32"] = "float32"
@@ -36,6 +38,8 @@ def _find() -> list[tuple[str, str]]:
 
 
 class SoundInterface(Device):
+    """A sound input. PortAudio hands over its blocks in a thread of its own."""
+
     def __init__(self, address: str, settings: AudioSettings, inputs: tuple[Input, ...]) -> None:
         self._library = library = _library()
         self._name, self._stream = address, None

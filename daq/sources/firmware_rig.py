@@ -18,7 +18,7 @@ _LONGEST_GAP = 60.0  # seconds; a longer jump of the index is no gap
 
 
 class Assembler:
-    """Messages in, blocks out. The scans' own indices say exactly what is missing."""
+    """Joins the firmware's messages into blocks. The scans' indices say what is missing."""
 
     def __init__(self, greeting: protocol.Greeting) -> None:
         self.status = 0
@@ -56,10 +56,13 @@ class Assembler:
         return blocks
 
     def _ahead(self, index: int) -> int:
+        """By how many scans this index is past the next one due, allowing for its wrap."""
         return (index - (self._origin or 0) - self._end + _WRAP // 2) % _WRAP - _WRAP // 2
 
 
 class FirmwareRig(Device):
+    """A board with rotorlab's firmware, whose ``greeting`` has come from ``port``."""
+
     def __init__(self, port: Port, greeting: protocol.Greeting) -> None:
         if greeting.version != protocol.VERSION:
             raise RigError(

@@ -22,7 +22,10 @@ _READ_END, _THREAD_END = 0.3, 2  # seconds for a read to end by itself, and once
 
 
 class LabJackSettings(Settings):
-    """``registers`` are written before the stream starts, like ``AIN_ALL_RANGE = 10``."""
+    """The keys of a LabJack. ``rate`` is in Hz.
+
+    ``registers`` are written before the stream starts, like ``AIN_ALL_RANGE = 10``.
+    """
 
     rate: float = Field(5000, gt=0)
     registers: dict[str, float] = Field(default_factory=dict)
@@ -65,7 +68,7 @@ def _range_of(name: str, registers: dict[str, float]) -> tuple[float, float] | N
 
 
 class LabJack(Device):
-    """A read from LJM cannot be cut short, so a thread of its own waits for it."""
+    """A LabJack. A read from LJM cannot be cut short, so a thread of its own waits for it."""
 
     def __init__(self, address: str, settings: LabJackSettings, inputs: tuple[Input, ...]) -> None:
         names = [each.name.upper() for each in inputs]

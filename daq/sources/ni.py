@@ -18,6 +18,8 @@ _READ_WAIT = 0.13  # seconds: a little longer than a block takes
 
 
 class NiSettings(Settings):
+    """The keys of an NI device: the rate in Hz, the input range, and the IEPE current."""
+
     rate: float = Field(25_600, gt=0)
     volts: float = Field(5, gt=0)
     iepe_milliamps: float = Field(2, gt=0, le=20)
@@ -46,7 +48,7 @@ def _find() -> list[tuple[str, str]]:
 
 
 class NiDevice(Device):
-    """Samples are in volts, with or without IEPE; the rig file's sensitivity does the rest."""
+    """An NI device. Samples are in volts, with or without IEPE; the rig file scales them."""
 
     def __init__(self, address: str, settings: NiSettings, inputs: tuple[Input, ...]) -> None:
         if not inputs:

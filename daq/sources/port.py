@@ -13,6 +13,8 @@ _MOST_LATE_WRITES = 10  # in a row; by then the port is blocked, and the host no
 
 
 class Port:
+    """An open serial port, which no other program can use meanwhile. Any thread may write."""
+
     def __init__(self, name: str, baud: int) -> None:
         self.name = name
         self._writing = threading.Lock()
@@ -31,12 +33,12 @@ class Port:
             raise RigError(f"the port {name} cannot be opened", remedy) from error
 
     def read(self) -> bytes:
-        """All that is waiting; by lines it would be a hundred times slower."""
+        """All bytes that are waiting. Reading by lines would be a hundred times slower."""
         with self._guarded():
             return self._port.read(max(1, self._port.in_waiting))
 
     def write(self, data: bytes) -> None:
-        """A time-out is no unplug: a busy host can raise one after every byte has gone."""
+        """Send bytes. One time-out is no fault: a busy host can raise it after all have gone."""
         with self._writing:
             with self._guarded():
                 try:

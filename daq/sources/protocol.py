@@ -23,7 +23,10 @@ _LONGEST = 1024  # bytes in a frame; bounds the memory that noise without a zero
 
 @dataclass(frozen=True)
 class Greeting:
-    """Channel k is sampled ``first_ticks + k * skew_ticks`` after each scan begins."""
+    """The board's description of itself. Ticks are those of its ``clock``, which is in Hz.
+
+    Channel k is sampled ``first_ticks + k * skew_ticks`` after each scan begins.
+    """
 
     version: int
     channels: int = 0
@@ -37,7 +40,7 @@ class Greeting:
 
 @dataclass(frozen=True)
 class Scans:
-    """``samples`` has a row per scan."""
+    """A message of samples, with a row per scan. ``index`` is that of the first scan."""
 
     index: int
     status: int
@@ -46,7 +49,7 @@ class Scans:
 
 @dataclass(frozen=True)
 class TachEvent:
-    """An edge came so many ticks after a scan began."""
+    """A tach edge, which came ``ticks`` after scan ``index`` began."""
 
     index: int
     ticks: int
@@ -56,21 +59,22 @@ Message = Greeting | Scans | TachEvent
 
 
 def frame(payload: bytes) -> bytes:
-    """A zero on both sides, so that noise before a frame cannot spoil it."""
+    """A message as it is sent. A zero on both sides keeps noise from spoiling it."""
     return b"\0" + bytes(cobs.encode(payload + struct.pack("<H", crc_hqx(payload, 0xFFFF)))) + b"\0"
 
 
 def hello() -> bytes:
+    """The frame that asks a board for its greeting."""
     return frame(bytes([_HELLO]))
 
 
 def set_point(share: float) -> bytes:
-    """The motor's output from 0 to 1. Each of these is also a heartbeat."""
+    """The frame that sets the motor's output, from 0 to 1. It is also a heartbeat."""
     return frame(struct.pack("<BH", _DRIVE, round(0xFFFF * share)))
 
 
 class Decoder:
-    """Bytes in, whole messages out. A damaged frame is dropped, and the next is found."""
+    """Splits bytes into messages. A damaged frame is dropped, and the next is found."""
 
     def __init__(self) -> None:
         self._rest = b""

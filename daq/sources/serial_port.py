@@ -26,6 +26,8 @@ _PAUSE = 0.005  # seconds between other reads, to spare the processor
 
 
 class SerialSettings(Settings):
+    """The keys of a serial rig, which docs/rigs.md describes."""
+
     protocol: Literal["auto", "rotorlab", "text"] = "auto"
     baud: int | None = Field(None, gt=0)
     columns: list[str] | None = Field(None, min_length=1, max_length=64)
@@ -55,7 +57,10 @@ def _open(address: str, settings: SerialSettings, _: tuple[Input, ...]) -> Devic
 
 
 def _listen(port: Port, settings: SerialSettings, other_bauds: list[int]) -> Device:
-    """Nothing is sent to an unknown rig: any byte might be its command to start a motor."""
+    """Find out what the rig sends.
+
+    Nothing is sent to an unknown rig: any byte might be its command to start a motor.
+    """
     decoder, splitter = protocol.Decoder(), LineSplitter(settings.decimal_comma)
     columns = len(settings.columns) if settings.columns else None
     lines: list[Line] = []

@@ -1,1 +1,1 @@
-"""The evidence against which the controller holds the tach, the drive and the inputs."""
+"""The checks that the controller makes of the tach, the drive and the inputs."""

@@ -33,7 +33,9 @@ def require_limits_in_range(device: Device, limits: Limits) -> None:
 
 
 class ClippingCheck:
-    """``seconds`` holds, for each sensor that is checked, how long it has been clipping.
+    """The check for inputs that clip.
+
+    ``seconds`` holds, for each sensor that is checked, how long it has been clipping.
 
     An input whose range is known is checked against that. A sensor with a vibration limit is also
     checked for flat tops, since it may saturate before its input does.

@@ -4,6 +4,8 @@ from collections import deque
 
 
 class History:
+    """The values of a quantity over the last seconds, each with its time."""
+
     def __init__(self) -> None:
         self._values: deque[tuple[float, float]] = deque()
 

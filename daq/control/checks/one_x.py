@@ -28,6 +28,8 @@ _ABSENT = 0.02  # of the strongest line; a real rotor's 1x is hardly ever balanc
 
 
 class OneXResult(Enum):
+    """What the vibration says of the tach's speed."""
+
     SILENT = auto()  # too little vibration to say
     AGREES = auto()
     DOUBTS = auto()  # a line above the tach's rate, and none seen at that rate
@@ -36,7 +38,10 @@ class OneXResult(Enum):
 
 @dataclass(frozen=True)
 class _Segment:
-    """A row per sensor, and a column per order. A ``stray`` line lies at any higher rate."""
+    """The orders of a few turns, with a row per sensor and a column per order.
+
+    ``stray`` says that there is a strong line at any rate above 1x.
+    """
 
     vectors: Complexes
     noise: Floats
@@ -45,7 +50,10 @@ class _Segment:
 
 
 class OneXCheck:
-    """``multiple`` is the whole factor by which the tach seems to read low, or 1."""
+    """The check for a 1x line at the tach's rate.
+
+    ``multiple`` is the whole factor by which the tach seems to read low, or 1.
+    """
 
     def __init__(self) -> None:
         self.result, self.multiple = OneXResult.SILENT, 1

@@ -1,4 +1,4 @@
-"""The tach's raw pulses, held against what a rotor can physically do."""
+"""The timing of the tach's raw pulses, compared with what a rotor can physically do."""
 
 from collections import deque
 from enum import Enum, auto
@@ -20,12 +20,16 @@ _RECENT_TURNS = 30  # enough that one faulty pulse does not make the tach irregu
 
 
 class Jump(Enum):
+    """The direction of a change in the pulse rate that is too sudden for a rotor."""
+
     DOWN = auto()
     UP = auto()
 
 
 class PulseTiming:
-    """Times are in seconds. ``resolution`` is how exactly a pulse is timed: one sample.
+    """The intervals between the latest tach pulses.
+
+    Times are in seconds. ``resolution`` is how exactly a pulse is timed: one sample.
 
     ``jumps`` lists each time that the pulse rate changed faster than a rotor can.
     ``has_risen`` says that the tach has shown a rotor gaining speed, which interference cannot.

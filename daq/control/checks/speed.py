@@ -1,4 +1,4 @@
-"""The tach's speed, held against the set-point, the drive's output and the vibration."""
+"""The tach's speed, compared with the set-point, the drive's output and the vibration."""
 
 from daq.control.checks.history import History
 from daq.control.checks.one_x import OneXCheck, OneXResult
@@ -25,7 +25,10 @@ _CHECK_BOTH = "Check that the tach gives one pulse a turn, and check rpm_per_hz 
 
 
 class SpeedCheck:
-    """For one cycle. ``vouched`` says that an earlier run's 1x has shown this tach to be right."""
+    """The checks of the speed in one cycle.
+
+    ``vouched`` says that an earlier run's 1x has shown this tach to be right.
+    """
 
     def __init__(self, monitor: Monitor, limits: Limits, vouched: bool) -> None:
         self.one_x = OneXCheck()
@@ -74,7 +77,7 @@ class SpeedCheck:
         return Fault("speed", cause, f"The tach seems to miss pulses. {_CHECK_TACH}")
 
     def jumped_down(self) -> Fault | None:
-        """This spoils any recording: the vibration at the tach's rate is then nothing."""
+        """A fault if the pulse rate has halved. That spoils any recording, whose 1x is then 0."""
         if Jump.DOWN not in self._monitor.timing.jumps:
             return None
         cause = "the tach's speed fell to half or less within a turn, which no rotor can do"

@@ -16,7 +16,10 @@ _NOISE_BAND = 4  # times its frequency: wide enough that lines do not move the m
 
 
 class RecentVibration:
-    """Times are those of the monitor. Arrays have a row per sensor."""
+    """The latest samples, and their spectrum at rest.
+
+    Times are those of the monitor. Arrays have a row per sensor.
+    """
 
     def __init__(self, header: Header) -> None:
         self.rate, self._sensors = header.rate, list(header.sensors)
@@ -92,7 +95,7 @@ class RecentVibration:
 
 
 def spectrum_of(rows: Floats) -> Complexes:
-    """Each row's, scaled so that a sine shows its amplitude."""
+    """The spectrum of each row under a Hann window, scaled so that a sine shows its amplitude."""
     window = np.hanning(rows.shape[1] + 2)[1:-1]
     spectrum: Complexes = np.fft.rfft(rows * window) * 2 / window.sum()
     return spectrum
