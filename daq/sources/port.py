@@ -1,5 +1,6 @@
 """A serial port whose every fault is one kind of error."""
 
+import errno
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +11,19 @@ from processing.errors import RigError
 
 _READ_WAIT, _WRITE_WAIT = 0.02, 0.05  # seconds: short, since the controller waits in both
 _MOST_LATE_WRITES = 10  # in a row; by then the port is blocked, and the host not merely busy
+
+
+def _remedy_for(error: Exception) -> str:
+    """What to do about a port that cannot be opened."""
+    code = getattr(error, "errno", None)
+    # On Windows pyserial keeps no errno, only the repr of the system's error. The name of its
+    # class is the same in every language, and there it means that the port is in use.
+    busy_on_windows = code is None and f"{PermissionError.__name__}(" in str(error)
+    if code in (errno.EWOULDBLOCK, errno.EBUSY) or busy_on_windows:
+        return "Close the other program that has it open"
+    if code == errno.EACCES:
+        return "On Linux, join the group dialout"
+    return "See rotorlab devices for the ports that there are"
 
 
 class Port:
@@ -24,13 +38,7 @@ class Port:
                 name, baud, timeout=_READ_WAIT, write_timeout=_WRITE_WAIT, exclusive=True
             )
         except Exception as error:  # see _guarded
-            text = str(error).casefold()
-            remedy = "See rotorlab devices for the ports that there are"
-            if "lock" in text or "busy" in text or "access is denied" in text:
-                remedy = "Close the other program that has it open"
-            elif "permission" in text:
-                remedy = "On Linux, join the group dialout"
-            raise RigError(f"the port {name} cannot be opened", remedy) from error
+            raise RigError(f"the port {name} cannot be opened", _remedy_for(error)) from error
 
     def read(self) -> bytes:
         """All bytes that are waiting. Reading by lines would be a hundred times slower."""
