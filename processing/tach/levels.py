@@ -12,7 +12,7 @@ BOUNCE_MEMORY = 12  # edges
 _CACHED = 1 << 17  # samples
 _BOUNCE = 0.025  # of the longest recent pause
 _COARSE_BOUNCE = 0.08  # where that is only a few samples
-_HYSTERESIS = 0.15  # of the swing, on each side of the threshold
+HYSTERESIS = 0.15  # of the swing, each side: more ignores more noise, but misses weak pulses
 
 
 @dataclass(frozen=True)
@@ -38,45 +38,55 @@ class Levels:
     @property
     def arm(self) -> float:
         """The signal must go under this before the next edge counts."""
-        return self.threshold - _HYSTERESIS * self.swing
+        return self.threshold - HYSTERESIS * self.swing
 
     @property
     def fire(self) -> float:
         """An edge counts once the signal is over this."""
-        return self.threshold + _HYSTERESIS * self.swing
+        return self.threshold + HYSTERESIS * self.swing
 
 
-def transitions(signal: Samples, levels: Levels) -> tuple[Floats, Floats]:
-    """Where the signal rises through the whole hysteresis band, and where it falls through it.
+def find_edges(signal: Samples, level: float, band: float) -> tuple[Floats, Floats]:
+    """Where a signal passes through the whole hysteresis band, ``level`` +- ``band``.
 
-    Rises are fractional indices of the threshold crossing. A noisy edge crosses several times;
-    midway between the first and the last crossing is neither early nor late on average.
+    Returns:
+        The rises and the falls, as sample indices. A noisy rise crosses ``level`` several times,
+        so the rises have two rows: the first and the last crossing, each interpolated between
+        samples. Their mean is neither early nor late on average. A fall is only the first sample
+        under the band.
     """
-    entered = _zone_starts(signal, levels)
-    zone = (signal[entered] > levels.fire).view(np.int8) - (signal[entered] < levels.arm)
+    entered = _zone_starts(signal, level - band, level + band)
+    zone = _zones(signal[entered], level - band, level + band)
     left = np.append(entered[1:], len(signal)) - 1
     entered, left, change = entered[zone != 0], left[zone != 0], np.diff(zone[zone != 0])
     rising = np.flatnonzero(change > 0)
     before, after = left[rising], entered[rising + 1]
 
-    first, last = before.copy(), after - 1
-    while (early := signal[first + 1] <= levels.threshold).any():
-        first += early
-    while (late := signal[last] > levels.threshold).any():
-        last -= late
-    under = np.stack((first, last))
+    # Only the samples within the rises are searched. A NaN counts as a crossing, so each has one.
+    lengths = after - before
+    within = np.arange(lengths.sum()) + np.repeat(after - lengths.cumsum(), lengths)
+    crossed = within[~((signal[within] > level) | (signal[within + 1] <= level))]
+    under = crossed[np.array((crossed.searchsorted(before), crossed.searchsorted(after) - 1))]
     low, high = signal[under].astype(float), signal[under + 1].astype(float)
-    rises = (under + (levels.threshold - low) / (high - low)).mean(axis=0)
-    return rises, entered[1:][change < 0].astype(float)
+    return under + (level - low) / (high - low), entered[1:][change < 0].astype(float)
 
 
-def _zone_starts(signal: Samples, levels: Levels) -> Samples:
+def transitions(signal: Samples, levels: Levels) -> tuple[Floats, Floats]:
+    """The rises and the falls of a tach signal, as fractional sample indices."""
+    rises, falls = find_edges(signal, levels.threshold, HYSTERESIS * levels.swing)
+    return rises.mean(axis=0), falls
+
+
+def _zones(signal: Samples, low: float, high: float) -> Samples:
+    """For each sample: -1 under the band, 0 in it, and 1 over it."""
+    return (signal > high).view(np.int8) - (signal < low).view(np.int8)
+
+
+def _zone_starts(signal: Samples, low: float, high: float) -> Samples:
     """Where the signal enters the band, or the zone over or under it; and its first sample."""
     starts = [np.zeros(1, dtype=int)]
     for first in range(0, len(signal) - 1, _CACHED):
-        part = signal[first : first + _CACHED + 1]
-        zone = (part > levels.fire).view(np.int8)
-        zone -= (part < levels.arm).view(np.int8)
+        zone = _zones(signal[first : first + _CACHED + 1], low, high)
         starts.append((zone[1:] != zone[:-1]).nonzero()[0] + (first + 1))
     return np.concatenate(starts)
 

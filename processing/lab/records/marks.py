@@ -6,29 +6,22 @@ from scipy.interpolate import make_lsq_spline
 from processing.errors import InputError
 from processing.lab.records.traces import Trace
 from processing.signals import Edge, Floats
+from processing.tach.levels import HYSTERESIS, find_edges
 
 _MARKS_A_KNOT = 40
 
 
 def crossings(at: Floats, values: Floats, level: float, band: float) -> Floats:
     """Where values rise through a level, on their way from ``band`` under it to as far above."""
-    outside = np.flatnonzero(np.abs(values - level) > band)
-    high = values[outside] > level
-    rises = np.flatnonzero(~high[:-1] & high[1:])
-    through = np.flatnonzero((values[:-1] <= level) & (values[1:] > level))
-    share = (level - values[through]) / (values[through + 1] - values[through])
-    places = at[through] + share * (at[through + 1] - at[through])
-    # Noise may cross more than once: midway between its first and last time is unbiased.
-    first = np.searchsorted(through, outside[rises])
-    last = np.searchsorted(through, outside[rises + 1]) - 1
-    return np.asarray((places[first] + places[last]) / 2)
+    rises = find_edges(values, level, band)[0]
+    return np.asarray(np.interp(rises, np.arange(len(at)), at).mean(axis=0))
 
 
 def edges(trace: Trace, edge: Edge = "rising") -> Floats:
     values = trace.values if edge == "rising" else -trace.values
     ordered, spare = np.sort(values), len(values) // 20_000  # a rare spike is no level
     low, high = ordered[spare], ordered[-1 - spare]
-    return crossings(trace.at, values, (low + high) / 2, 0.15 * (high - low))
+    return crossings(trace.at, values, (low + high) / 2, HYSTERESIS * (high - low))
 
 
 def numbered(places: Floats) -> Floats:
