@@ -21,3 +21,4 @@ PER_TURN |= {"rad": 2 * math.pi, "radians": 2 * math.pi, "rev": 1.0}
 
 RAD_PER_S = math.pi / 30  # of one rpm
 GRAVITY = 9.80665  # m/s^2
+MAINS_HZ = (50.0, 60.0)

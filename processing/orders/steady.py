@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.errors import Caution
-from processing.orders.hum import without_hum
+from processing.orders.hum import vectors_without_hum
 from processing.orders.outliers import evenly_timed, knocked, strays
 from processing.orders.scatter import elongation_of, radius95, variance_of_mean
 from processing.orders.turns import Turns
@@ -58,7 +58,7 @@ def average_turns(turns: Turns, tally: PulseTally, channels: list[Channel]) -> M
     count = max(1, min(good.orders.shape[1], int(np.diff(good.marks).min() / 2.5)))
 
     orders, spoiled = list[list[Reading]](), ~regular
-    for index, vectors in enumerate(without_hum(good).T):
+    for index, vectors in enumerate(vectors_without_hum(good).T):
         knocks = knocked(good.rest[:, index], vectors)
         outside = np.zeros_like(knocks)
         outside[~knocks] = strays(vectors[~knocks])

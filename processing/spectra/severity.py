@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from processing.motion import convert, is_motion
+from processing.orders.hum import MAINS_DRIFT, mains_lines
 from processing.spectra.spectrum import Spectrum
-from processing.tach.levels import MAINS_HZ
 from processing.vectors import Reading
 
 MachineClass = Literal["medium-rigid", "medium-flexible", "large-rigid", "large-flexible"]
@@ -76,7 +76,7 @@ def _other_cause(spectrum: Spectrum, speed: float) -> str:
     order, causes = round(hertz / speed), []
     if order > 1 and abs(hertz - order * speed) < near:
         causes.append("misalignment or looseness" if order < 4 else "blades, teeth or looseness")
-    if any(abs(hertz - n * mains) < max(near, 0.3) for mains in MAINS_HZ for n in (1, 2, 3)):
+    if any(abs(hertz - line) < max(near, MAINS_DRIFT) for line in mains_lines()):
         causes.append("mains hum or a motor's field")
     suspects = ", or ".join(causes) or "a bearing, a belt, a resonance or a machine nearby"
     return (

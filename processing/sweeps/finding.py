@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from processing.errors import InputError
-from processing.orders.hum import without_hum
+from processing.orders.hum import vectors_without_hum
 from processing.orders.outliers import evenly_timed, knocked
 from processing.orders.scatter import radius95, variance_of_mean
 from processing.orders.turns import Turns
@@ -67,7 +67,7 @@ def track_of(turns: Turns) -> Track:
     pauses = np.flatnonzero(np.diff(time) > 10 * 60 / turns.rpm[1:]) + 1
     for rows in np.split(np.arange(len(time)), pauses):
         rpm[rows] = smoothed(time[rows], turns.rpm[rows], 4) if len(rows) > 3 else turns.rpm[rows]
-    vectors = without_hum(turns)
+    vectors = vectors_without_hum(turns)
     # A resonance can swell and die within a window or two, which also shows beside 1x.
     nearby = sliding_window_view(np.pad(np.abs(vectors), ((2, 2), (0, 0)), "edge"), 5, axis=0)
     rest = np.maximum(

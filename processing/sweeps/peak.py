@@ -7,11 +7,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from processing.errors import Caution, InputError
+from processing.orders.hum import samples_without_hum
 from processing.orders.scatter import NORMAL_95
 from processing.orders.steady import Measurement, weak_signal
 from processing.signals import Block, Channel, Complexes, Floats, Header
 from processing.sweeps.finding import Direction
-from processing.tach.levels import MAINS_HZ
 from processing.vectors import Reading
 
 _MOST_POINTS = 1 << 19
@@ -153,26 +153,8 @@ def _sustained(envelope: Complexes, cycles_per_point: float) -> Floats:
     return level
 
 
-def _without_hum(signal: Floats, rate: float) -> Floats:
-    """Take out each mains line that is there all along, following its drifting phase."""
-    size = round(rate / 2)  # whole cycles of either mains
-    count = len(signal) // size
-    index = np.arange(len(signal))
-    for line in (order * mains for mains in MAINS_HZ for order in (1, 2, 3)):
-        if count < 4 or line > 0.45 * rate:
-            continue
-        speed = 2 * np.pi * line / rate
-        parts = signal[: count * size].reshape(count, size) @ np.exp(-1j * speed * index[:size])
-        parts *= 2 / size * np.exp(-1j * speed * size * np.arange(count))
-        low, usual = np.percentile(np.abs(parts), [20, 50])
-        if low > 0.75 * usual:
-            phase = np.interp(index, size * (np.arange(count) + 0.5), np.unwrap(np.angle(parts)))
-            signal = signal - usual * np.cos(speed * index + phase)
-    return signal
-
-
 def _highest_peak(signal: Floats, rate: float) -> _Peak:
-    bands = _Bands(_without_hum(signal - signal.mean(), rate), rate)
+    bands = _Bands(samples_without_hum(signal - signal.mean(), rate), rate)
     lowest, highest = _LEAST_CYCLES / bands.duration, min(rate / 3.1, 1000.0)
     centres = np.geomspace(lowest, highest, 2 + int(abs(math.log(highest / lowest, 1.3))))
     found = []

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from processing.signals import Floats, Samples
+from processing.units import MAINS_HZ
 
-MAINS_HZ = (50.0, 60.0)
 BOUNCE_MEMORY = 12  # edges
 _CACHED = 1 << 17  # samples
 _BOUNCE = 0.025  # of the longest recent pause

@@ -71,3 +71,9 @@ def test_other_events_are_not_passed_off_as_the_resonance():
     motor = 4 * (np.abs(time - 3) < 2) * np.sin(2 * np.pi * 100 * time)
     for spoiled in (signal + ringing, signal + motor, np.tile(signal, 2)):
         assert codes(measure(source(spoiled))) == {"unstable"}
+
+
+def test_hum_whose_frequency_drifts_leaves_the_peak():
+    time, signal = rundown()
+    signal += 8 * np.cos(2 * np.pi * 50.03 * time + np.sin(2 * np.pi * time / 20))
+    assert measure(source(signal)).readings[0].amplitude == pytest.approx(2.5, rel=2e-3)
