@@ -8,31 +8,40 @@ from processing.arguments import checked
 from processing.channel_choice import find_channel, with_tach
 from processing.errors import InputError
 from processing.signals import Relabelled, Source
-
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "\N{GREEK SMALL LETTER MU}s": 1e-6, "ns": 1e-9}
+from processing.units import factor_of
 
 
 def parse_seconds(text: str) -> float:
-    """A short time with its unit.
+    """The seconds in a short time that is written with its unit.
 
     >>> parse_seconds("250 us"), parse_seconds("-1,5ms")
     (0.00025, -0.0015)
     """
     match = re.fullmatch(r"([+-]?\d*[.,]?\d+(?:e[+-]?\d)?) ?(\D+)", text.strip().casefold())
-    if not match or match[2] not in _SECONDS:
+    if not match or (factor := factor_of(match[2], "time")) is None:
         raise InputError(f'"{text}" is not a time with its unit', "Write it like 250us or 1.5ms")
-    return float(match[1].replace(",", ".")) * _SECONDS[match[2]]
+    return float(match[1].replace(",", ".")) * factor
 
 
 @checked
 def with_delays(
     source: Source, *, skew: float = 0.0, delay: float | Mapping[str, float] = 0.0
 ) -> Source:
-    """The source with its channels' timing corrected, in seconds.
+    """The source with its channels' timing corrected.
 
-    Each channel was sampled ``skew`` later than the one before it. ``delay`` is how late the
-    sensors answer: one figure for all but the tach, or one per channel by name or number.
-    Whatever timing the source had is replaced, unless both are left out.
+    Whatever timing the source had is replaced, unless both corrections are left out.
+
+    Args:
+        source: The recording or rig.
+        skew: Seconds by which each channel was sampled later than the one before it.
+        delay: Seconds by which the sensors answer late. One number is for all channels but the
+            tach. A mapping gives one for each channel, by name or by number from 1.
+
+    Returns:
+        The same samples, under a header that holds the delays.
+
+    Raises:
+        InputError: A name matches no single channel, or one delay is given and no tach is found.
     """
     if delay and not isinstance(delay, Mapping):
         source = with_tach(source)  # were the tach delayed too, nothing would change

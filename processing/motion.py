@@ -1,62 +1,51 @@
 """Displacement, velocity and acceleration: their units, and turning one into another."""
 
-import math
 from dataclasses import replace
+from typing import Literal
 
 from processing.errors import InputError, suggest
-from processing.units import GRAVITY
+from processing.units import RAD_PER_S, Kind, factor_of, plain_unit
 from processing.vectors import Reading
 
-# Each unit: how often displacement is differentiated to give it, and its size in SI.
-_UNITS = {
-    "m": (0, 1.0),
-    "mm": (0, 1e-3),
-    "um": (0, 1e-6),
-    "in": (0, 0.0254),
-    "mil": (0, 25.4e-6),
-    "m/s": (1, 1.0),
-    "mm/s": (1, 1e-3),
-    "um/s": (1, 1e-6),
-    "in/s": (1, 0.0254),
-    "m/s^2": (2, 1.0),
-    "mm/s^2": (2, 1e-3),
-    "in/s^2": (2, 0.0254),
-    "g": (2, GRAVITY),
-    "mg": (2, 1e-3 * GRAVITY),
-}
-_SPELLINGS = {
-    "\N{GREEK SMALL LETTER MU}": "u",
-    "s²": "s^2",
-    "s2": "s^2",
-    "mils": "mil",
-    "ips": "in/s",
-}
+# The units that sensors are calibrated in. A channel in any other is taken as it stands.
+_MOTION_UNITS = ["m", "mm", "um", "in", "mil", "m/s", "mm/s", "um/s", "in/s"]
+_MOTION_UNITS += ["m/s^2", "mm/s^2", "in/s^2", "g", "mg"]
+_FORCE_UNITS = ("N", "kN", "lbf")
+_DERIVATIVES: tuple[Kind, ...] = ("length", "velocity", "acceleration")
 
 
 def _known(unit: str) -> tuple[int, float] | None:
-    plain = unit.casefold().replace(" ", "")
-    for spelling, usual in _SPELLINGS.items():
-        plain = plain.replace(spelling, usual)
-    return _UNITS.get(plain)
+    """How often displacement is differentiated to give a unit of motion, and its size in SI."""
+    if plain_unit(unit) in map(plain_unit, _MOTION_UNITS):
+        for times, kind in enumerate(_DERIVATIVES):
+            if size := factor_of(unit, kind):
+                return times, size
+    return None
 
 
 def is_motion(unit: str) -> bool:
+    """Whether this is a sensor's unit of displacement, velocity or acceleration."""
     return _known(unit) is not None
 
 
 def derivatives(unit: str) -> int:
     """How often displacement is differentiated to give this unit; 0 for any that is no motion."""
-    return (_known(unit) or (0, 0))[0]
+    known = _known(unit)
+    return known[0] if known else 0
 
 
-def quantity_of(unit: str) -> str | None:
+def quantity_of(unit: str) -> Literal["displacement", "velocity", "acceleration", "force"] | None:
+    """What a sensor with this unit measures, if the unit tells."""
     if is_motion(unit):
         return ("displacement", "velocity", "acceleration")[derivatives(unit)]
-    return "force" if unit.casefold() in ("n", "kn", "lbf") else None
+    return "force" if plain_unit(unit) in map(plain_unit, _FORCE_UNITS) else None
 
 
 def senses_runout(unit: str) -> bool:
-    """Only a displacement probe sees a shaft that hardly turns. Volts may be a probe's."""
+    """Whether a sensor may see a shaft that hardly turns.
+
+    Only a displacement probe does. Volts may be a probe's.
+    """
     return quantity_of(unit) in (None, "displacement")
 
 
@@ -64,7 +53,7 @@ def conversion(unit: str, target: str) -> tuple[int, float]:
     """How often to differentiate, and the factor between the units."""
     wanted, given = _known(target), _known(unit)
     if wanted is None:
-        raise InputError(f'"{target}" is no unit of motion', suggest(target, _UNITS))
+        raise InputError(f'"{target}" is no unit of motion', suggest(target, _MOTION_UNITS))
     if given is None:
         raise InputError(
             f"a channel in {unit or 'no stated unit'} cannot be converted to {target}",
@@ -83,6 +72,7 @@ def convert(reading: Reading, rpm: float, unit: str) -> Reading:
     (31.22, 90.0)
     """
     times, factor = conversion(reading.unit, unit)
-    gain = factor * (-1j * rpm * math.pi / 30) ** times
+    gain = factor * (-1j * rpm * RAD_PER_S) ** times
     vector = reading.vector * (gain if reading.phased else abs(gain))
-    return replace(reading, vector=vector, u95=reading.u95 and reading.u95 * abs(gain), unit=unit)
+    u95 = None if reading.u95 is None else reading.u95 * abs(gain)
+    return replace(reading, vector=vector, u95=u95, unit=unit)

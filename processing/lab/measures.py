@@ -1,84 +1,18 @@
-"""The units of the lab, technical ones included, and readings as people write them down."""
+"""Readings as people write them down in the lab: a number, its uncertainty and its unit."""
 
 import math
 import re
-from typing import Literal
 
 from processing.errors import InputError
 from processing.lab.quantity import Quantity
-from processing.motion import conversion, quantity_of
-from processing.units import GRAVITY, KILOGRAMS, METRES, PER_TURN, RAD_PER_S, SECONDS
+from processing.units import UNITS
+from processing.units import Kind as Kind
+from processing.units import factor_of as factor_of
 from processing.vectors import parse_polar
 
-Kind = Literal[
-    "length",
-    "velocity",
-    "acceleration",
-    "mass",
-    "force",
-    "torque",
-    "inertia",
-    "stiffness",
-    "modulus",
-    "time",
-    "angle",
-    "speed",
-    "ratio",
-    "viscosity",
-    "temperature",
-]
-
-_FORCES = {"N": 1.0, "kN": 1e3, "kgf": GRAVITY, "gf": 1e-3 * GRAVITY, "lbf": 4.4482216152605}
-_LENGTHS: dict[str, float] = dict([*METRES.items(), ("ft", 0.3048), ("thou", 2.54e-5)])
-_MASSES: dict[str, float] = dict([*KILOGRAMS.items(), ("t", 1e3)])
-_TORQUES = {f"{f} {r}": a * b for r, b in _LENGTHS.items() for f, a in _FORCES.items()}
-_TORQUES = {"N m": 1.0} | _TORQUES
-
-# Factors to SI. A balance shows mass or weight alike, so either may stand for the other.
-_UNITS: dict[Kind, dict[str, float]] = {
-    "length": _LENGTHS,
-    "velocity": {f"{name}/s": size for name, size in _LENGTHS.items()},
-    "acceleration": {f"{name}/s^2": size for name, size in _LENGTHS.items()},
-    "mass": {"kg": 1.0} | _MASSES | {name: size / GRAVITY for name, size in _FORCES.items()},
-    "force": _FORCES,
-    "torque": _TORQUES,
-    "inertia": {"kg m^2": 1.0}
-    | {f"{m} {r}^2": a * b**2 for m, a in _MASSES.items() for r, b in _LENGTHS.items()}
-    | {f"{name} s^2": size for name, size in _TORQUES.items()},
-    "stiffness": {f"{name}/rad": size for name, size in _TORQUES.items()} | _TORQUES,
-    "modulus": {"GPa": 1e9, "MPa": 1e6, "Pa": 1.0, "N/mm^2": 1e6}
-    | {"kgf/cm^2": 1e4 * GRAVITY, "kgf/mm^2": 1e6 * GRAVITY},
-    "time": dict([*SECONDS.items(), ("min", 60.0)]),
-    "angle": {name: 2 * math.pi / size for name, size in PER_TURN.items()},
-    "speed": {"rpm": RAD_PER_S, "rad/s": 1.0, "1/min": RAD_PER_S, "rev/s": 2 * math.pi}
-    | dict.fromkeys(("deg/s", "°/s"), math.pi / 180),
-    "ratio": {"%": 0.01},
-    "viscosity": {"cSt": 1e-6, "mm^2/s": 1e-6, "m^2/s": 1.0},
-    "temperature": {"degC": 1.0, "°C": 1.0, "C": 1.0},
-}
-_MOTIONS: dict[Kind, tuple[str, str]] = {
-    "length": ("displacement", "m"),
-    "velocity": ("velocity", "m/s"),
-    "acceleration": ("acceleration", "m/s^2"),
-}
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:[eE][-+]?\d+)?"
 _READING = re.compile(rf"({_NUMBER})(?:\s*(?:±|\+/?-)\s*({_NUMBER}))?\s*(\D.*|1/min)?", re.DOTALL)
-_LEAST_DIGITS = 3
-
-
-def _plain(unit: str) -> str:
-    return re.sub(r"[\s^*·._-]", "", unit.replace("²", "2")).casefold()
-
-
-def factor_of(unit: str, kind: Kind) -> float | None:
-    """What turns a number in this unit into SI, if the unit is of this kind.
-
-    >>> factor_of("kgf·m s2", "inertia"), factor_of("V", "length")
-    (9.80665, None)
-    """
-    if kind in _MOTIONS and quantity_of(unit) == _MOTIONS[kind][0]:
-        return conversion(unit, _MOTIONS[kind][1])[1]
-    return next((size for name, size in _UNITS[kind].items() if _plain(name) == _plain(unit)), None)
+_LEAST_DIGITS = 3  # whoever writes "2 kg" means 2.00 kg, and not anything from 1.5 to 2.5
 
 
 def _number(text: str) -> float:
@@ -89,8 +23,11 @@ def _half_last_digit(text: str) -> float:
     digits, _, exponent = text.casefold().replace(",", ".").partition("e")
     last = int(exponent or 0) - len(digits.partition(".")[2])
     size = abs(_number(text))
-    first = math.floor(math.log10(size)) if size else math.inf if last < 0 else -math.inf
-    return 0.5 * 10.0 ** min(last, first + 1 - _LEAST_DIGITS)
+    if size:
+        last = min(last, math.floor(math.log10(size)) + 1 - _LEAST_DIGITS)
+    elif last >= 0:
+        return 0.0  # a bare 0 is exact
+    return 0.5 * 10.0**last
 
 
 def parse_reading(
@@ -107,7 +44,7 @@ def parse_reading(
     if kind == "ratio" and (part := re.fullmatch(r"\s*1\s*[/:]\s*([1-9]\d*)\s*", text)):
         return Quantity(1 / int(part[1]))
     match = _READING.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
-    examples = [*_UNITS[kind]][:4] if kind else []
+    examples = [*UNITS[kind]][:4] if kind else []
     if not match or (match[3] and (kind is None or match[3][0] in ",.")):
         like = " ".join(["12.5 +- 0.1", *examples[:1]])
         raise InputError(
@@ -120,8 +57,8 @@ def parse_reading(
             f'"{unit}" is no unit of {kind}' if unit else f"{text} has no unit",
             f'Write it like "{match[1]} {examples[0]}"; units include {", ".join(examples)}',
         )
-    doubt = abs(_number(match[2])) if match[2] else max(_half_last_digit(match[1]), least / factor)
-    return Quantity(factor * _number(match[1]), factor * doubt)
+    u95 = abs(_number(match[2])) if match[2] else max(_half_last_digit(match[1]), least / factor)
+    return Quantity(factor * _number(match[1]), factor * u95)
 
 
 def parse_readings(
