@@ -1,6 +1,10 @@
 """The arguments of the public interface, held to their annotations.
 
 A misspelt choice would otherwise pass for the other choice, and turn an angle round in silence.
+
+pydantic does not do this for us. Its ``validate_call`` takes the text "2" for a number and refuses
+a list for an array, and the adapters that mend this are as long as this module and no faster per
+call. Loading it also makes a script take about 1.5 times as long to get to its first ``Header``.
 """
 
 import functools
@@ -17,6 +21,7 @@ from processing.errors import InputError, suggest
 Target = TypeVar("Target", bound=Callable[..., Any])
 _Convert = Callable[[Any], Any]
 
+_LONGEST_SHOWN = 40  # characters of a value; a longer one would bury the message
 _PLAIN: dict[Any, tuple[Any, str]] = {
     float: (numbers.Real, "a plain number"),
     int: (numbers.Integral, "a whole number"),
@@ -27,6 +32,8 @@ _PLAIN: dict[Any, tuple[Any, str]] = {
 
 
 class _MismatchError(Exception):
+    """A value does not fit its annotation. ``wanted`` says in words what would."""
+
     def __init__(self, value: object, wanted: str, remedy: str = "") -> None:
         self.value, self.wanted, self.remedy = value, wanted, remedy or f"Give {wanted}"
 
@@ -58,7 +65,8 @@ def checked(target: Target) -> Target:
             return converters()[name](value) if name in converters() else value
         except _MismatchError as error:
             shown = repr(error.value)
-            shown = shown if len(shown) < 40 else f"this {type(error.value).__name__}"
+            if len(shown) >= _LONGEST_SHOWN:
+                shown = f"this {type(error.value).__name__}"
             cause = f"{target.__name__} cannot take {shown} for {name}"
             raise InputError(cause, error.remedy) from None
 
@@ -68,22 +76,21 @@ def checked(target: Target) -> Target:
         rest = {name: convert(name, value) for name, value in named.items()}
         return function(*known, *values[len(known) :], **rest)
 
-    if is_class:
-        cast(Any, target).__init__ = guarded
-    return target if is_class else cast(Target, guarded)
+    if not is_class:
+        return cast(Target, guarded)
+    cast(Any, target).__init__ = guarded
+    return target
 
 
 def _converter(hint: Any, alone: bool = True) -> _Convert:
-    """Only a type that stands ``alone`` makes a value into its own kind."""
+    """The check for one annotation. Only a type that stands ``alone`` converts a value."""
     origin, parts = get_origin(hint) or hint, get_args(hint)
     if origin is Literal:
         return functools.partial(_choice, parts)
     if origin in (Union, types.UnionType):
         others = [each for each in parts if each is not types.NoneType]
         inner = [_converter(each, alone=len(others) == 1) for each in others]
-        return lambda value: (
-            None if value is None and len(others) < len(parts) else _any(inner, value)
-        )
+        return functools.partial(_any, inner, types.NoneType in parts)
     if origin in (tuple, Sequence):
         fixed = origin is tuple and ... not in parts
         return functools.partial(_items, [_converter(p) for p in parts if p is not ...], fixed)
@@ -103,7 +110,9 @@ def _choice(choices: tuple[Any, ...], value: Any) -> Any:
     return value
 
 
-def _any(converters: list[_Convert], value: Any) -> Any:
+def _any(converters: list[_Convert], optional: bool, value: Any) -> Any:
+    if optional and value is None:
+        return None
     errors = []
     for each in converters:
         try:
