@@ -106,9 +106,9 @@ class Meter:
             rates.append(rate)
             readings += [
                 Reading(
-                    vector, u95=doubt, name=f"{channel.name} at {speed:g} rpm", unit=channel.unit
+                    vector, u95=radius, name=f"{channel.name} at {speed:g} rpm", unit=channel.unit
                 )
-                for channel, vector, doubt in zip(
+                for channel, vector, radius in zip(
                     self._channels,
                     vectors.tolist(),
                     u95.tolist(),
@@ -152,7 +152,7 @@ class Meter:
 
     def _rundown_without_tach(self, tracker: PeakTracker) -> Rundown:
         peaks = tracker.peaks()
-        clearest = max(peaks, key=lambda peak: peak.clarity)
+        clearest = max(peaks, key=lambda peak: peak.signal_to_noise)
         curves = tuple(
             Curve(
                 peak.reading.name,
@@ -160,7 +160,7 @@ class Meter:
                 np.empty(0),
                 np.empty(0, dtype=complex),
                 peak.reading.u95 or 0.0,
-                (Resonance(peak.rpm, peak.reading),) * (peak.clarity > 1 or peak.doubtful),
+                (Resonance(peak.rpm, peak.reading),) * (peak.signal_to_noise > 1 or peak.suspect),
             )
             for peak in peaks
         )

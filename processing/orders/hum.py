@@ -80,12 +80,14 @@ def vectors_without_hum(turns: Turns) -> Complexes:
         for rows in np.array_split(near, count):
             if len(rows) >= _LEAST_ROWS:
                 time = clock[rows] - clock[rows[0]]
-                cleaned[rows] -= _line_in(time, speed[rows], cleaned[rows], turns.rest[rows], line)
+                cleaned[rows] -= _line_in(
+                    time, speed[rows], cleaned[rows], turns.beside_1x[rows], line
+                )
     return cleaned
 
 
 def _line_in(
-    time: Floats, speed: Floats, vectors: Complexes, beside: Floats, line: float
+    time: Floats, speed: Floats, vectors: Complexes, beside_1x: Floats, line: float
 ) -> Complexes:
     """The part of the vectors that a tone near ``line`` Hz explains; zero where that is little."""
     sweeping = np.ptp(speed) > _SWEEPING * speed[0]
@@ -108,7 +110,7 @@ def _line_in(
         sizes = np.where(size > least_size, apart.conj() @ fast / np.maximum(size, 1e-300), 0)
         # Nor can there be more hum than there is signal beside 1x, unless it is itself near 1x.
         implied = np.abs(sizes) ** 2 * np.mean(1 - _NEAR_1X * gain**2)
-        sizes = np.where(implied < _MOST_POWER * beside.mean(axis=0), sizes, 0)
+        sizes = np.where(implied < _MOST_POWER * beside_1x.mean(axis=0), sizes, 0)
         explained = np.abs(sizes) ** 2 * size / power
         best = int(explained.sum(axis=1).argmax())
         return float(frequencies[best]), np.outer(waves[best], sizes[best]), explained[best]

@@ -29,18 +29,18 @@ def evenly_timed(turns: Turns) -> Flags:
     return regular if regular.sum() >= 2 else np.ones_like(regular)
 
 
-def knocked(rest: Floats, vectors: Complexes, width: int = 41) -> Flags:
+def knocked(beside_1x: Floats, vectors: Complexes, width: int = 41) -> Flags:
     """True where there is far more beside 1x than in the rows around, and enough to matter."""
-    if len(rest) < 8:
-        return np.zeros(len(rest), dtype=bool)
-    usual = running_median(rest, width) if len(rest) > 3 * width else np.median(rest)
+    if len(beside_1x) < 8:
+        return np.zeros(len(beside_1x), dtype=bool)
+    usual = running_median(beside_1x, width) if len(beside_1x) > 3 * width else np.median(beside_1x)
     flags: Flags = (
-        rest > 4 * usual + 0.02 * np.minimum(np.abs(vectors), np.median(np.abs(vectors))) ** 2
+        beside_1x > 4 * usual + 0.02 * np.minimum(np.abs(vectors), np.median(np.abs(vectors))) ** 2
     )
     return flags
 
 
-def strays(vectors: Complexes) -> Flags:
+def far_outside(vectors: Complexes) -> Flags:
     """True for vectors far outside the cloud that the others form."""
     outside = np.zeros(len(vectors), dtype=bool)
     for _ in range(3 if len(vectors) >= 8 else 0):

@@ -7,7 +7,7 @@ import numpy as np
 
 from processing.errors import Caution
 from processing.orders.hum import vectors_without_hum
-from processing.orders.outliers import evenly_timed, knocked, strays
+from processing.orders.outliers import evenly_timed, far_outside, knocked
 from processing.orders.scatter import elongation_of, radius95, variance_of_mean
 from processing.orders.turns import Turns
 from processing.signals import Channel, Complexes, Flags, Floats
@@ -59,9 +59,9 @@ def average_turns(turns: Turns, tally: PulseTally, channels: list[Channel]) -> M
 
     orders, spoiled = list[list[Reading]](), ~regular
     for index, vectors in enumerate(vectors_without_hum(good).T):
-        knocks = knocked(good.rest[:, index], vectors)
+        knocks = knocked(good.beside_1x[:, index], vectors)
         outside = np.zeros_like(knocks)
-        outside[~knocks] = strays(vectors[~knocks])
+        outside[~knocks] = far_outside(vectors[~knocks])
         kept = ~knocks & ~outside
         spoiled[regular] |= ~kept
         series = [vectors, *good.orders[:, 1:count, index].T]

@@ -23,13 +23,13 @@ class Turns:
 
     ``marks`` holds the sample indices (before, mark, after), and ``times`` the same in seconds.
     Over those two turns, ``orders`` holds the calibrated vectors as (row, order, channel), and
-    ``rest`` the variance of each channel that is not 1x.
+    ``beside_1x`` the variance of each channel that is not 1x.
     """
 
     marks: Floats
     times: Floats
     orders: Complexes
-    rest: Floats
+    beside_1x: Floats
 
     @property
     def vectors(self) -> Complexes:
@@ -44,7 +44,9 @@ class Turns:
         return rpm
 
     def __getitem__(self, rows: slice | Samples) -> Self:
-        return type(self)(self.marks[rows], self.times[rows], self.orders[rows], self.rest[rows])
+        return type(self)(
+            self.marks[rows], self.times[rows], self.orders[rows], self.beside_1x[rows]
+        )
 
 
 class History:
@@ -153,9 +155,9 @@ class TurnTracker:
                 vectors[:, :1], variance = demodulate(signals, start, marks, step, 1)
         else:
             vectors, variance = demodulate_along(signals, scale, start, marks, self._orders)
-        rest = np.maximum(variance - np.abs(vectors[:, 0]) ** 2 / 2, 0) * self._scales**2
+        beside_1x = np.maximum(variance - np.abs(vectors[:, 0]) ** 2 / 2, 0) * self._scales**2
         vectors *= self._scales
         if self._delays.any():
             speeds = 4 * np.pi / (times[:, 2:] - times[:, :1]) * np.arange(1, self._orders + 1)
             vectors *= np.exp(-1j * speeds[:, :, None] * self._delays)
-        return Turns(marks, times, vectors, rest)
+        return Turns(marks, times, vectors, beside_1x)

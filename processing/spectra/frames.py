@@ -27,7 +27,7 @@ class FrameCutter:
             self._next = next(self._spans, None)
         self._history.forget(self._next[1][0] if self._next else block.end)
 
-    def rest(self) -> Samples | None:
+    def leftover(self) -> Samples | None:
         """The samples in hand that no frame has used up."""
         blocks = self._history.blocks
         return self._history.take(blocks[0].start, blocks[-1].end)[0] if blocks else None

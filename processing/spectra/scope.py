@@ -148,7 +148,7 @@ class Scope:
         """The vectors of the last half second or so; None if the rotor has not been turning."""
         if (recent := self._recent()) is None:
             return None
-        tally = PulseTally(seen=len(recent.marks), turns=len(recent.marks))
+        tally = PulseTally(pulses=len(recent.marks), turns=len(recent.marks))
         with suppress(InputError):
             return average_turns(recent, tally, list(self._channels))
         return None

@@ -109,13 +109,13 @@ class SpectrumTracker:
             return Spectrum(
                 self._rate / self._size, np.sqrt(self._power / self._count), self._channels
             )
-        rest = self._cutter.rest()
-        if rest is None or rest.shape[1] < 16:
+        leftover = self._cutter.leftover()
+        if leftover is None or leftover.shape[1] < 16:
             raise InputError(
                 "there are too few samples in a row for a spectrum", "Record for longer"
             )
-        amplitudes = amplitudes_of(rest[self._indices], self._channels)
-        return Spectrum(self._rate / rest.shape[1], amplitudes, self._channels)
+        amplitudes = amplitudes_of(leftover[self._indices], self._channels)
+        return Spectrum(self._rate / leftover.shape[1], amplitudes, self._channels)
 
 
 @dataclass(frozen=True)

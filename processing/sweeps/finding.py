@@ -70,11 +70,13 @@ def track_of(turns: Turns) -> Track:
     vectors = vectors_without_hum(turns)
     # A resonance can swell and die within a window or two, which also shows beside 1x.
     nearby = sliding_window_view(np.pad(np.abs(vectors), ((2, 2), (0, 0)), "edge"), 5, axis=0)
-    rest = np.maximum(
-        turns.rest - 0.15 * nearby.max(axis=2) ** 2,
-        np.minimum(turns.rest, np.median(turns.rest, axis=0)),
+    beside_1x = np.maximum(
+        turns.beside_1x - 0.15 * nearby.max(axis=2) ** 2,
+        np.minimum(turns.beside_1x, np.median(turns.beside_1x, axis=0)),
     )
-    kept = ~np.any([knocked(*pair, 11) for pair in zip(rest.T, vectors.T, strict=True)], axis=0)
+    kept = ~np.any(
+        [knocked(*pair, 11) for pair in zip(beside_1x.T, vectors.T, strict=True)], axis=0
+    )
     return Track(time[kept], rpm[kept], vectors[kept])
 
 

@@ -44,7 +44,7 @@ class ModalFit:
     model: Complexes
 
 
-class _Problem:
+class _Fitter:
     """Poles are rows of (log natural speed, log damping)."""
 
     def __init__(self, sweep: Track) -> None:
@@ -84,7 +84,7 @@ class _Problem:
         self.smooth = np.linalg.qr(
             np.polynomial.chebyshev.chebvander(scaled, min(4, count // 12 + 1))
         )[0]
-        self.rest = self._rough(self.data)
+        self.rough_data = self._rough(self.data)
         self.low, self.high = np.log(RAD_PER_S * np.array([0.7 * rpm.min(), 1.5 * rpm.max()]))
         self._known: dict[tuple[float, float], Complexes] = {}
 
@@ -115,13 +115,13 @@ class _Problem:
     def gains(self, poles: Floats) -> tuple[Complexes, Complexes]:
         """The best gains of all columns, and the errors that they leave."""
         if not len(poles):
-            return np.empty((0, self.data.shape[1]), dtype=complex), self.rest
+            return np.empty((0, self.data.shape[1]), dtype=complex), self.rough_data
         design = self._rough(np.hstack([self.columns(pole) for pole in poles]))
         size = np.linalg.norm(design, axis=0)[:, None] + 1e-300
         unit = design / size.T
         normal = unit.conj().T @ unit + 1e-10 * np.eye(len(size))
-        gains = np.linalg.solve(normal, unit.conj().T @ self.rest) / size
-        return gains, self.rest - design @ gains
+        gains = np.linalg.solve(normal, unit.conj().T @ self.rough_data) / size
+        return gains, self.rough_data - design @ gains
 
     def cost(self, poles: Floats) -> float:
         return float(np.sum(np.abs(self.gains(poles)[1]) ** 2))
@@ -176,49 +176,49 @@ def _needed_gain(poles: Floats) -> float:
     No real resonance has quite the model's shape, and a second mode on top of the first would
     always mend some of that. So the closer two modes lie, the more they have to show.
     """
-    ordered = poles[np.argsort(poles[:, 0])]
-    damping = np.exp(ordered[:, 1])
-    apart = np.diff(ordered[:, 0]) / np.maximum(damping[1:] + damping[:-1], 0.02)
+    by_speed = poles[np.argsort(poles[:, 0])]
+    damping = np.exp(by_speed[:, 1])
+    apart = np.diff(by_speed[:, 0]) / np.maximum(damping[1:] + damping[:-1], 0.02)
     closest = float(apart.min(initial=np.inf))
     return math.inf if closest < 0.7 else 10.0 if closest < 2.5 else 1.15
 
 
 def fit_modes(sweep: Track) -> ModalFit:
     """The modes that a sweep shows, those just outside its range included."""
-    problem = _Problem(sweep)
+    fitter = _Fitter(sweep)
     poles, jacobian = np.empty((0, 2)), np.empty((0, 0))
-    cost, hurdle = problem.cost(poles), 1.15
-    while len(poles) < min(_MOST_MODES, len(problem.data) // 8):
-        for candidate in problem.candidates(poles):
-            found, derivatives = problem.refined(np.vstack((poles, candidate)))
-            left = problem.cost(found)
+    cost, hurdle = fitter.cost(poles), 1.15
+    while len(poles) < min(_MOST_MODES, len(fitter.data) // 8):
+        for candidate in fitter.candidates(poles):
+            found, derivatives = fitter.refined(np.vstack((poles, candidate)))
+            left = fitter.cost(found)
             # A close pair that is there already has proved itself.
             needed = 1.15 if _needed_gain(found) == hurdle else _needed_gain(found)
             # In a sweep of few turns, what looked like noise was mostly the resonance itself.
-            noise = max(left / problem.data.size, len(problem.data) > 60)
+            noise = max(left / fitter.data.size, len(fitter.data) > 60)
             if cost > needed * left and cost - left > _EVIDENCE * noise:
                 poles, jacobian, cost, hurdle = found, derivatives, left, _needed_gain(found)
                 break
         else:
             break
 
-    gains, errors = problem.gains(poles)
-    doubts = _doubts(jacobian, errors).reshape(-1, 2)
+    gains, errors = fitter.gains(poles)
+    u95 = _u95_of_poles(jacobian, errors).reshape(-1, 2)
     modes = [
         Mode(
             natural / RAD_PER_S,
-            natural / RAD_PER_S * doubts[index, 0],
+            natural / RAD_PER_S * u95[index, 0],
             damping,
-            damping * doubts[index, 1],
-            np.outer(problem.columns(poles[index])[:, 0], gains[2 * index] * problem.noise),
+            damping * u95[index, 1],
+            np.outer(fitter.columns(poles[index])[:, 0], gains[2 * index] * fitter.noise),
         )
         for index, (natural, damping) in enumerate(np.exp(poles).tolist())
     ]
     modes.sort(key=lambda mode: mode.natural_rpm)
-    return ModalFit(problem.track, tuple(modes), problem.track.vectors - errors * problem.noise)
+    return ModalFit(fitter.track, tuple(modes), fitter.track.vectors - errors * fitter.noise)
 
 
-def _doubts(jacobian: Floats, errors: Complexes) -> Floats:
+def _u95_of_poles(jacobian: Floats, errors: Complexes) -> Floats:
     """The u95 of each parameter, from the errors where that parameter has its say.
 
     A model's misfit runs on from row to row, so neighbouring rows' pulls are summed before they

@@ -21,16 +21,16 @@ _FLAT, _CUT = 0.25, 0.5  # half-widths of a band, over its centre frequency
 
 @dataclass(frozen=True)
 class Peak:
-    """One channel's highest peak. ``doubtful`` marks one that may not be the resonance."""
+    """One channel's highest peak. ``suspect`` marks one that may not be the resonance."""
 
     reading: Reading
     rpm: float
     direction: Direction
-    doubtful: bool
+    suspect: bool
     warnings: list[Caution]
 
     @property
-    def clarity(self) -> float:
+    def signal_to_noise(self) -> float:
         return self.reading.amplitude / (self.reading.u95 or math.inf)
 
 
@@ -43,16 +43,16 @@ class PeakTracker:
         self._step = 1
         self._outline = np.empty((len(channels), _MOST_POINTS))
         self._length = 0
-        self._rest: Floats = np.empty((len(channels), 0))
+        self._leftover: Floats = np.empty((len(channels), 0))
 
     def feed(self, block: Block) -> None:
         samples = block.samples[list(self._channels)]
-        self._rest = np.concatenate((self._rest, samples), axis=1)
-        while count := min(self._rest.shape[1] // self._step, _MOST_POINTS - self._length):
-            groups = self._rest[:, : count * self._step].reshape(-1, count, self._step)
+        self._leftover = np.concatenate((self._leftover, samples), axis=1)
+        while count := min(self._leftover.shape[1] // self._step, _MOST_POINTS - self._length):
+            groups = self._leftover[:, : count * self._step].reshape(-1, count, self._step)
             self._outline[:, self._length : self._length + count] = groups.mean(axis=2)
             self._length += count
-            self._rest = self._rest[:, count * self._step :]
+            self._leftover = self._leftover[:, count * self._step :]
             if self._length == _MOST_POINTS:
                 self._length //= 2
                 self._outline[:, : self._length] = (
@@ -76,7 +76,7 @@ class PeakTracker:
         """The peaks as readings. The speed is that of the clearest one."""
         peaks = self.peaks()
         warnings = tuple(warning for peak in peaks for warning in peak.warnings)
-        rpm = max(peaks, key=lambda peak: peak.clarity).rpm
+        rpm = max(peaks, key=lambda peak: peak.signal_to_noise).rpm
         return Measurement(rpm, 0, tuple(peak.reading for peak in peaks), warnings)
 
     def _read(self, signal: Floats, channel: Channel) -> Peak:
@@ -86,7 +86,7 @@ class PeakTracker:
         amplitude = peak.amplitude / float(droop)
         # In noise alone the highest of many values is some three deviations high.
         clear = amplitude > 8 * peak.noise
-        u95 = NORMAL_95 * peak.noise if clear and peak.passed and not peak.oddity else amplitude
+        u95 = NORMAL_95 * peak.noise if clear and peak.passed and not peak.anomaly else amplitude
         reading = Reading(amplitude, u95=u95, phased=False, name=channel.name, unit=channel.unit)
         warnings = weak_signal(reading)
         if clear and not peak.passed:
@@ -96,14 +96,14 @@ class PeakTracker:
                 "above the resonance until it is still; a steady run needs a tach."
             )
             warnings = [Caution("weak-signal", message)]
-        elif clear and peak.oddity:
+        elif clear and peak.anomaly:
             message = (
-                f"{channel.name}: {peak.oddity}, so it may not be the resonance. Record one "
+                f"{channel.name}: {peak.anomaly}, so it may not be the resonance. Record one "
                 "run-down alone, from when the drive is off."
             )
             warnings = [Caution("unstable", message)]
-        doubtful = clear and peak.passed and bool(peak.oddity)
-        return Peak(reading, 60 * peak.frequency, peak.direction, doubtful, warnings)
+        suspect = clear and peak.passed and bool(peak.anomaly)
+        return Peak(reading, 60 * peak.frequency, peak.direction, suspect, warnings)
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ class _Peak:
     direction: Direction
     noise: float  # standard deviation of the amplitude
     passed: bool  # the vibration is clearly lower before and after
-    oddity: str  # why it does not look like a passage through resonance
+    anomaly: str  # why it does not look like a passage through resonance
 
 
 class _Bands:
@@ -189,11 +189,11 @@ def _highest_peak(signal: Floats, rate: float) -> _Peak:
         "up" if earlier < frequency else "down",
         _noise(size, centre * interval),
         passed,
-        _oddity(size, level, top, centre * interval),
+        _anomaly(size, level, top, centre * interval),
     )
 
 
-def _oddity(size: Floats, level: Floats, top: int, cycles_per_point: float) -> str:
+def _anomaly(size: Floats, level: Floats, top: int, cycles_per_point: float) -> str:
     high = np.union1d(np.flatnonzero((size > 0.9 * size[top]) & (level > 0.6 * size)), [top])
     if size[high[0] : high[-1] + 1].min() < 0.5 * size[top]:
         return "there are several peaks of about this height"

@@ -99,8 +99,8 @@ def analyse_sweeps(track: Track, channels: list[Channel], slow_roll_rpm: float |
     )
     swept = np.concatenate([fit.track.rpm for fit in fits])
     unfitted = [speed for fit in fits for speed in _unfitted_peaks(fit, modes)]
-    hazards = [mode.natural_rpm for mode in modes] + unfitted
-    clear = _clear_ranges(hazards, float(swept.min()), float(swept.max()))
+    critical_speeds = [mode.natural_rpm for mode in modes] + unfitted
+    clear = _clear_ranges(critical_speeds, float(swept.min()), float(swept.max()))
     warnings = [warning for fit in fits for warning in _misfit_warnings(fit, channels)]
     warnings += [warning for fit in fits for warning in _gap_warnings(fit)]
     if unfitted:
@@ -115,7 +115,7 @@ def analyse_sweeps(track: Track, channels: list[Channel], slow_roll_rpm: float |
 def _shows(fit: ModalFit, mode: Mode, channel: int) -> bool:
     """Whether a mode is a resonance of this channel, and not just a bend in its background."""
     size = np.abs(mode.response[:, channel])
-    seen = np.abs(
+    measured = np.abs(
         fit.track.vectors[:, channel] - fit.track.vectors[fit.track.rpm.argmin(), channel]
     )
     near = np.abs(np.log(fit.track.rpm / mode.natural_rpm)) < 0.25
@@ -128,7 +128,7 @@ def _shows(fit: ModalFit, mode: Mode, channel: int) -> bool:
         max(mode.damping_u95, 0.0012) < mode.damping < 0.3  # a tone rings for ever
         and mode.natural_u95 < 0.05 * mode.natural_rpm
         # A jolt as the sweep begins looks like a small mode there.
-        and top > (0.3 if at_start else 0.02) * seen.max()
+        and top > (0.3 if at_start else 0.02) * measured.max()
         and top > 3 * errors.mean() / max(math.sqrt(near.sum()) / 6, 1)
         # A steady tone is there before the sweep meets it, which a mode's ringing is not.
         and top > 3 * systematic
@@ -182,15 +182,17 @@ def _resonance(
     size = np.abs(model)
     highest = first + int(size[first : last + 1].argmax())
     peaked = first < highest < last
-    seen = smoothed(track.time, vectors.real, half) + 1j * smoothed(track.time, vectors.imag, half)
+    measured = smoothed(track.time, vectors.real, half) + 1j * smoothed(
+        track.time, vectors.imag, half
+    )
     if peaked:
         near = slice(max(highest - 2 * half, first), min(highest + 2 * half, last) + 1)
-        top = near.start + int(np.abs(seen[near]).argmax())
+        top = near.start + int(np.abs(measured[near]).argmax())
     u95 = radius95((noise.u95 or 0) ** 2 * min(3 / (2 * half + 1), 1))
     return Resonance(
         float(track.rpm[top]),
-        replace(noise, vector=complex(seen[top]), u95=u95),
-        _amplification(track.rpm, np.abs(seen), top) if peaked else None,
+        replace(noise, vector=complex(measured[top]), u95=u95),
+        _amplification(track.rpm, np.abs(measured), top) if peaked else None,
         mode.natural_rpm,
         float(mode.natural_u95),
         mode.damping,
@@ -249,9 +251,11 @@ def _gap_warnings(fit: ModalFit) -> list[Caution]:
     ][:1]
 
 
-def _clear_ranges(hazards: list[float], low: float, high: float) -> tuple[tuple[float, float], ...]:
+def _clear_ranges(
+    critical_speeds: list[float], low: float, high: float
+) -> tuple[tuple[float, float], ...]:
     ranges = []
-    for speed in sorted(hazards):
+    for speed in sorted(critical_speeds):
         if low < (edge := min(speed * (1 - _CLEAR), high)):
             ranges.append((low, edge))
         low = max(low, speed * (1 + _CLEAR))

@@ -102,16 +102,16 @@ class EdgeDetector:
     def _review(self, pieces: list[Samples], levels: Levels) -> Levels | None:
         """New levels, if the signal in a frame has left the old ones and still shows pulses."""
 
-        def strays(low: float, high: float, share: float) -> bool:
+        def has_moved(low: float, high: float, share: float) -> bool:
             return max(abs(low - levels.bottom), abs(high - levels.top)) > share * levels.swing
 
         frame = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
         # The end of the frame is usually enough to show that all is well.
         for part in (frame[-len(frame) // 16 :], frame):
-            if not strays(part.min(), part.max(), 0.25):
+            if not has_moved(part.min(), part.max(), 0.25):
                 return None
         fresh = learn_levels(frame, self._rate)
-        return fresh if fresh and strays(fresh.bottom, fresh.top, 0.2) else None
+        return fresh if fresh and has_moved(fresh.bottom, fresh.top, 0.2) else None
 
     def _scan(self, piece: Samples, levels: Levels) -> Floats:
         # Only an edge that is under way needs the last piece's samples; this spares a copy.

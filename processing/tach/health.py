@@ -13,19 +13,19 @@ _ADVICE = "Check the tach's aim, and that the rotor has one mark and no other sh
 
 def require_usable(marks: Floats, tally: PulseTally) -> None:
     """Refuse a tach from which no angle can be trusted."""
-    if tally.seen == 0:
+    if tally.pulses == 0:
         raise InputError(
             "the tach shows no train of three or more evenly spaced pulses",
             "Check that the rotor was turning, that the tach is powered and sees just one mark, "
             "and that the right channel is taken as the tach (--tach)",
         )
     if (
-        (tally.seen > 8 and tally.turns + tally.extra < 0.4 * tally.seen)
+        (tally.pulses > 8 and tally.turns + tally.extra < 0.4 * tally.pulses)
         or tally.missing > 0.35 * tally.turns
         or tally.turns_with_extra > 0.85 * tally.turns
     ):
         raise InputError(
-            f"the tach's {tally.seen} pulses are too irregular to tell which marks the turn",
+            f"the tach's {tally.pulses} pulses are too irregular to tell which marks the turn",
             _ADVICE,
         )
     if len(marks) < _LEAST_TURNS - 1:
@@ -55,10 +55,10 @@ def tach_warnings(marks: Floats, tally: PulseTally, regular: Flags) -> list[Caut
         warnings.append(Caution("tach-repaired", message))
     periods = np.diff(marks, axis=1)
     skew = (periods[:, 1] - periods[:, 0]) / periods[:, 0]
-    limp = float(np.median(np.abs(np.diff(skew)) / 2 - 1 / periods[1:, 0]))
-    if limp > 0.03:
+    jitter = float(np.median(np.abs(np.diff(skew)) / 2 - 1 / periods[1:, 0]))
+    if jitter > 0.03:
         message = (
-            f"Each turn differs from the last by about {limp:.0%} in length, as if the tach saw "
+            f"Each turn differs from the last by about {jitter:.0%} in length, as if the tach saw "
             f"more than one mark or jittered badly. {_ADVICE}."
         )
         warnings.append(Caution("unstable", message))

@@ -20,7 +20,7 @@ _STARTS = 4
 class PulseTally:
     """What had to be done to the pulses."""
 
-    seen: int = 0
+    pulses: int = 0
     turns: int = 0
     extra: int = 0
     turns_with_extra: int = 0
@@ -31,7 +31,7 @@ class PulseTally:
 
 
 @dataclass
-class _Trail:
+class _Chain:
     """The marks that follow from one pulse and one period."""
 
     marks: list[float]
@@ -64,7 +64,7 @@ class PulseTracker:
 
     def feed(self, pulses: Floats, now: float) -> Floats:
         """Take pulses, knowing that there are no others before sample ``now``."""
-        self.tally.seen += len(pulses)
+        self.tally.pulses += len(pulses)
         rows = [np.empty((0, 3))]
         latest = (self._pending or self._marks or [math.inf])[-1]
         if len(pulses):
@@ -88,17 +88,17 @@ class PulseTracker:
     def _advance(self, final: bool) -> list[Floats]:
         rows = []
         while self._marks or self._lock(final):
-            trail = _follow(self._marks, self._period, self._pending, final, self._repairs)
-            marks = np.array(trail.marks[self._given :])
+            chain = _follow(self._marks, self._period, self._pending, final, self._repairs)
+            marks = np.array(chain.marks[self._given :])
             rows.append(np.column_stack((marks[:-2], marks[1:-1], marks[2:])))
-            del self._pending[: trail.used]
-            trail.tally.breaks = int(trail.lost and not _stopping(trail, self._pending))
-            self._period, self._repairs = trail.period, trail.repairs
-            self._marks = [] if trail.lost else trail.marks[-3:]
+            del self._pending[: chain.used]
+            chain.tally.breaks = int(chain.lost and not _stopping(chain, self._pending))
+            self._period, self._repairs = chain.period, chain.repairs
+            self._marks = [] if chain.lost else chain.marks[-3:]
             self._given = max(len(self._marks) - 2, 0)
-            for name, count in vars(trail.tally).items():
+            for name, count in vars(chain.tally).items():
                 setattr(self.tally, name, getattr(self.tally, name) + count)
-            if not trail.lost:
+            if not chain.lost:
                 break
         return rows
 
@@ -162,9 +162,9 @@ def _near_standstill(pulses: list[float]) -> bool:
     return len(pulses) > 3 and bool(abs(changes.sum()) == len(changes))
 
 
-def _stopping(trail: _Trail, pending: list[float]) -> bool:
+def _stopping(chain: _Chain, pending: list[float]) -> bool:
     """Whether the beat was lost because each turn takes much longer than the last."""
-    periods = np.diff([*trail.marks[-3:], *pending[:1]])
+    periods = np.diff([*chain.marks[-3:], *pending[:1]])
     return len(periods) == 3 and bool(np.all(periods[1:] > 1.05 * periods[:-1]))
 
 
@@ -175,30 +175,30 @@ def _slack(period: float) -> float:
 
 def _follow(
     marks: list[float], period: float, pulses: list[float], final: bool, repairs: int = 0
-) -> _Trail:
-    trail = _Trail(list(marks), period, repairs)
-    tally, last, count = trail.tally, marks[-1], len(pulses)
+) -> _Chain:
+    chain = _Chain(list(marks), period, repairs)
+    tally, last, count = chain.tally, marks[-1], len(pulses)
     if count > _LOOK_AHEAD:  # take the faultless start in one step, all but its last pulse
         periods = np.diff([last - period, last, *pulses])
         faults = np.abs(np.diff(periods)) > _TOLERANCE * periods[:-1] + 1
         if (plain := int(np.argmax(np.append(faults, True))) - 1) > 0:
-            trail.marks += pulses[:plain]
-            last, period, trail.used = pulses[plain - 1], float(periods[plain]), plain
-            trail.repairs = 0
-    for index, pulse in enumerate(pulses[trail.used :], trail.used):
+            chain.marks += pulses[:plain]
+            last, period, chain.used = pulses[plain - 1], float(periods[plain]), plain
+            chain.repairs = 0
+    for index, pulse in enumerate(pulses[chain.used :], chain.used):
         turns = round((pulse - last) / period)
         miss = pulse - last - turns * period
         slack = _slack(period)
-        extra = index - trail.used
-        if (turns != 1 or not -slack <= miss <= slack) and not extra and len(trail.marks) > 2:
-            if _continues(trail.marks[-2] - trail.marks[-3], period, pulse - last):
+        extra = index - chain.used
+        if (turns != 1 or not -slack <= miss <= slack) and not extra and len(chain.marks) > 2:
+            if _continues(chain.marks[-2] - chain.marks[-3], period, pulse - last):
                 turns, miss = 1, 0.0
-            elif period > 1.1 * (trail.marks[-2] - trail.marks[-3]) + 2 and pulse - last > period:
-                trail.lost = True  # it is all but standing still
+            elif period > 1.1 * (chain.marks[-2] - chain.marks[-3]) + 2 and pulse - last > period:
+                chain.lost = True  # it is all but standing still
                 break
         if turns < 1 or not -slack <= miss <= slack:
             if pulse - last > _MOST_TURNS * period:
-                trail.lost = True
+                chain.lost = True
                 break
             continue
         if miss < 0 or turns > 1:  # the next pulse has a say
@@ -209,24 +209,24 @@ def _follow(
                 continue
             # A rotor that is stopping also gives long periods; only a kept beat shows a miss.
             if turns > 1 and (extra or turns > _MOST_TURNS or not _on_beat(step, period)):
-                trail.lost = True
+                chain.lost = True
                 break
-        trail.repairs = trail.repairs + 1 if turns > 1 or extra else 0
-        if trail.repairs > _MOST_REPAIRS:  # the period itself must be wrong
-            trail.lost = True
+        chain.repairs = chain.repairs + 1 if turns > 1 or extra else 0
+        if chain.repairs > _MOST_REPAIRS:  # the period itself must be wrong
+            chain.lost = True
             break
         period = (pulse - last) / turns
         if turns > 1:
-            trail.marks += [last + period * turn for turn in range(1, turns)]
+            chain.marks += [last + period * turn for turn in range(1, turns)]
             tally.missing += turns - 1
         if extra:
             tally.extra += extra
             tally.turns_with_extra += 1
-        trail.marks.append(pulse)
-        last, trail.used = pulse, index + 1
-    trail.period = period
-    tally.turns = len(trail.marks) - len(marks)
-    return trail
+        chain.marks.append(pulse)
+        last, chain.used = pulse, index + 1
+    chain.period = period
+    tally.turns = len(chain.marks) - len(marks)
+    return chain
 
 
 def _on_beat(step: float, period: float) -> bool:

@@ -19,8 +19,8 @@ def crossings(at: Floats, values: Floats, level: float, band: float) -> Floats:
 
 def edges(trace: Trace, edge: Edge = "rising") -> Floats:
     values = trace.values if edge == "rising" else -trace.values
-    ordered, spare = np.sort(values), len(values) // 20_000  # a rare spike is no level
-    low, high = ordered[spare], ordered[-1 - spare]
+    ranked, spare = np.sort(values), len(values) // 20_000  # a rare spike is no level
+    low, high = ranked[spare], ranked[-1 - spare]
     return crossings(trace.at, values, (low + high) / 2, HYSTERESIS * (high - low))
 
 
