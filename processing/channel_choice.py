@@ -10,14 +10,16 @@ import numpy as np
 from processing.arguments import checked
 from processing.errors import InputError
 from processing.signals import Channel, Edge, Header, Relabelled, Samples, Source, Tach
-from processing.tach.levels import jumps, learn_levels, share_in_transit
+from processing.tach.levels import IN_TRANSIT, jumps, levels_of_whole, share_in_transit
 from processing.units import PER_TURN
 
 TACH_NAME = re.compile(r"(?<![a-z])(tach|key ?phas|once.per.rev)|(?<![a-z])kph?(?![a-z])")
 _LIKELY_NAME = re.compile(r"(?<![a-z])(trig|puls|opto|hall|sync|mark|laser|ref|ir(?![a-z]))")
 _INDEX_NAME = re.compile(r"(?<![a-z])(index|idx|once|zero)(?![a-z])")
 _ANGLE_NAME = re.compile(r"(?<![a-z])(angle|encoder|theta|winkel)")
-_STRETCH = 1 << 19  # samples looked at together
+_STRETCH = 1 << 19  # samples looked at together: many turns, in a few megabytes
+_TWO_LEVELS = 0.9  # of the samples at the two extremes: an angle spends its time between them
+_WHOLE_TURN = (0.97, 1.0001)  # an angle's range, in turns: samples miss the ends, and are rounded
 
 
 class NoTachError(InputError):
@@ -25,6 +27,7 @@ class NoTachError(InputError):
 
 
 def named_like_a_tach(name: str) -> bool:
+    """Whether a channel's name says that it is a tach."""
     return bool(TACH_NAME.search(name.casefold()))
 
 
@@ -33,16 +36,7 @@ def find_channel(header: Header, wanted: str | int) -> int:
     text = str(wanted).strip()
     if isinstance(wanted, str):
         exact = [i for i, channel in enumerate(header.channels) if channel.name == text]
-        loose = [
-            index
-            for index, channel in enumerate(header.channels)
-            if _plain(text)
-            in (
-                _plain(channel.name),
-                _plain(channel.name + channel.unit),
-                _plain(channel.name.removesuffix("_" + channel.unit)),
-            )
-        ]
+        loose = [i for i, channel in enumerate(header.channels) if _plain(text) in _names(channel)]
         for matches in (exact, loose):
             if len(matches) == 1:
                 return matches[0]
@@ -65,11 +59,22 @@ def with_tach(
 ) -> Source:
     """The source with its tach settled.
 
-    ``tach`` is a channel's name, its number from 1, or ``"none"`` for a run-down without a tach.
-    Left out, it is what the source says, or else is found by name or by pulse shape; that reads
-    the source, so it suits files and not live rigs. A channel in degrees or radians, or one with
-    ``counts_per_turn``, is taken as the shaft's angle. ``pulses`` is a channel with many pulses a
-    turn: ``tach`` is then its index, or the same channel if a missing tooth marks the turn.
+    Args:
+        source: The recording or rig.
+        tach: A channel's name, its number from 1, or ``"none"`` for a run-down without a tach.
+            Left out, it is what the source says, or else is found by name or by pulse shape. That
+            reads the source, so it suits files and not live rigs. A channel in degrees or radians
+            is taken as the shaft's angle.
+        edge: The edge that marks the turn. Left out, it is the source's, or else the rising one.
+        pulses: A channel with many pulses a turn. ``tach`` is then its index channel, or the same
+            channel if a missing tooth marks the turn.
+        counts_per_turn: How much ``tach`` changes in a turn. It is then taken as the shaft's angle.
+
+    Returns:
+        The same samples, under a header that names the tach.
+
+    Raises:
+        InputError: No channel, or more than one, could be the tach.
     """
     header = source.header
     chosen = header.tach
@@ -111,9 +116,9 @@ def _encoder(source: Source, index: int, counts_per_turn: float | None) -> Tach:
             continue
         if not per_turn:
             wraps = np.abs(steps) > span / 2
-            if np.mean(np.isin(angle, (angle.min(), angle.max()))) > 0.9:
+            if np.mean(np.isin(angle, (angle.min(), angle.max()))) > _TWO_LEVELS:
                 return Tach(channel=index)  # pulses after all
-            near = [full for full in (360, 2 * np.pi) if 0.97 * full < span < 1.0001 * full]
+            near = [n for n in (360, 2 * np.pi) if _WHOLE_TURN[0] < span / n < _WHOLE_TURN[1]]
             if not (wraps.any() and near):
                 raise InputError(
                     f'"{channel.name}" looks like an angle, but its unit is not clear',
@@ -128,6 +133,12 @@ def _encoder(source: Source, index: int, counts_per_turn: float | None) -> Tach:
 
 def _plain(name: str) -> str:
     return re.sub(r"[\s_()\[\]]", "", name).casefold()
+
+
+def _names(channel: Channel) -> list[str]:
+    """The ways to write a channel's name: as it is, with its unit, and without."""
+    name, unit = channel.name, channel.unit
+    return [_plain(each) for each in (name, name + unit, name.removesuffix("_" + unit))]
 
 
 def _listing(header: Header, indices: range | list[int]) -> str:
@@ -146,10 +157,10 @@ def _guess(source: Source, fine: int | None) -> Tach:
             return Tach(channel=indices[0], pulses=others[0] if len(others) == 1 else None)
         likely = [index for index in pulsed if _LIKELY_NAME.search(names[index])]
         angles = [i for i, channel in enumerate(header.channels) if _holds_an_angle(channel)]
-        candidates = (
-            [i for i in candidates if i in pulsed] or candidates or likely or angles or pulsed
-        )
-        candidates = candidates or ([] if fine is None else [fine])
+        named_and_pulsed = [index for index in candidates if index in pulsed]
+        wheel = [] if fine is None else [fine]
+        best_first = (named_and_pulsed, candidates, likely, angles, pulsed, wheel)
+        candidates = next((group for group in best_first if group), [])
     if len(candidates) == 1:
         return Tach(channel=candidates[0])
     if candidates:
@@ -169,12 +180,11 @@ def _pulse_channels(source: Source) -> list[int]:
     for stretch in _stretches(source):
         square, peaked = list[int](), list[int]()
         for index, signal in enumerate(stretch):
-            levels = learn_levels(signal, source.header.rate) or learn_levels(
-                signal, source.header.rate, 3
-            )
-            if levels and share_in_transit(signal, levels) < 0.15:
+            levels = levels_of_whole(signal, source.header.rate)
+            if levels and share_in_transit(signal, levels) < IN_TRANSIT:
                 # Knocks on an accelerometer also have two lobes, so a plain pulse goes first.
-                (square if levels.foot == levels.bottom else peaked).append(index)
+                group = square if levels.foot == levels.bottom else peaked
+                group.append(index)
             elif levels and jumps(signal, levels):
                 peaked.append(index)
         if square or peaked:

@@ -12,6 +12,7 @@ from processing.vectors import parse_polar
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:[eE][-+]?\d+)?"
 _READING = re.compile(rf"({_NUMBER})(?:\s*(?:±|\+/?-)\s*({_NUMBER}))?\s*(\D.*|1/min)?", re.DOTALL)
+_EXAMPLES = 4  # units in a message; some kinds have dozens
 _LEAST_DIGITS = 3  # whoever writes "2 kg" means 2.00 kg, and not anything from 1.5 to 2.5
 
 
@@ -44,7 +45,7 @@ def parse_reading(
     if kind == "ratio" and (part := re.fullmatch(r"\s*1\s*[/:]\s*([1-9]\d*)\s*", text)):
         return Quantity(1 / int(part[1]))
     match = _READING.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
-    examples = [*UNITS[kind]][:4] if kind else []
+    examples = [*UNITS[kind]][:_EXAMPLES] if kind else []
     if not match or (match[3] and (kind is None or match[3][0] in ",.")):
         like = " ".join(["12.5 +- 0.1", *examples[:1]])
         raise InputError(

@@ -3,12 +3,21 @@
 import numpy as np
 
 from processing.signals import Edge, Floats, Samples
-from processing.tach.levels import BOUNCE_MEMORY, Levels, debounce, learn_levels, transitions
+from processing.tach.levels import (
+    BOUNCE_MEMORY,
+    Levels,
+    debounce,
+    learn_levels,
+    levels_of_whole,
+    transitions,
+)
 
-_LEARN_SECONDS = 0.25
+_LEARN_SECONDS, _LEARN_SAMPLES = 0.25, 64  # a frame, at least; longer would delay the first edge
 _LEARN_FRAMES = 64  # so the slowest tach has five pulses in 16 s
-_REVIEW_SECONDS = 2.0
-_SCAN = 1 << 22  # samples at a time
+_REVIEW_SECONDS, _REVIEW_SAMPLES = 2.0, 512  # at least; shorter would hold too few pulses
+_QUICK_LOOK = 16  # this part of a frame, at its end, is usually enough to show that all is well
+_RANGE_MOVED, _LEVELS_MOVED = 0.25, 0.2  # of the swing; at 0.35 a pulse would miss the band
+_SCAN = 1 << 22  # samples at a time, which bounds the memory
 _NONE: Floats = np.empty(0)
 
 
@@ -24,8 +33,8 @@ class EdgeDetector:
         self.levels: Levels | None = None
         self._rate = rate
         self._falling = edge == "falling"
-        self._learn_size = max(64, round(_LEARN_SECONDS * rate))
-        self._review_size = max(512, round(_REVIEW_SECONDS * rate))
+        self._learn_size = max(_LEARN_SAMPLES, round(_LEARN_SECONDS * rate))
+        self._review_size = max(_REVIEW_SAMPLES, round(_REVIEW_SECONDS * rate))
         self.restart(0)
 
     def restart(self, index: int) -> None:
@@ -41,7 +50,9 @@ class EdgeDetector:
     @property
     def threshold(self) -> float | None:
         """The level that an edge crosses, in the signal's own sign."""
-        return self.levels.threshold * (-1 if self._falling else 1) if self.levels else None
+        if self.levels is None:
+            return None
+        return -self.levels.threshold if self._falling else self.levels.threshold
 
     @property
     def undecided(self) -> int:
@@ -83,7 +94,7 @@ class EdgeDetector:
         if self.levels or not (self._held or self._frame):
             return _NONE
         signal = np.concatenate(self._held + self._frame)
-        self.levels = learn_levels(signal, self._rate) or learn_levels(signal, self._rate, 3)
+        self.levels = levels_of_whole(signal, self._rate)
         return self._scan(signal, self.levels) if self.levels else _NONE
 
     def _learn(self, frame: Samples) -> Floats:
@@ -106,12 +117,11 @@ class EdgeDetector:
             return max(abs(low - levels.bottom), abs(high - levels.top)) > share * levels.swing
 
         frame = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
-        # The end of the frame is usually enough to show that all is well.
-        for part in (frame[-len(frame) // 16 :], frame):
-            if not has_moved(part.min(), part.max(), 0.25):
+        for part in (frame[-len(frame) // _QUICK_LOOK :], frame):
+            if not has_moved(part.min(), part.max(), _RANGE_MOVED):
                 return None
         fresh = learn_levels(frame, self._rate)
-        return fresh if fresh and has_moved(fresh.bottom, fresh.top, 0.2) else None
+        return fresh if fresh and has_moved(fresh.bottom, fresh.top, _LEVELS_MOVED) else None
 
     def _scan(self, piece: Samples, levels: Levels) -> Floats:
         # Only an edge that is under way needs the last piece's samples; this spares a copy.

@@ -4,10 +4,14 @@ import numpy as np
 
 from processing.errors import Caution, InputError
 from processing.signals import Flags, Floats
-from processing.tach.pulses import PulseTally
+from processing.tach.pulses import ON_EVERY_TURN, PulseTally
 
-_LEAST_TURNS = 3
-_LEAST_SAMPLES_PER_TURN = 4
+_LEAST_TURNS = 3  # they give two vectors, the fewest that show any scatter
+_LEAST_SAMPLES_PER_TURN = 4  # the window passes up to 2x, which must not exceed half the rate
+_FEW_PULSES = 8  # so few are too few for a share to mean much
+_LEAST_EXPLAINED = 0.4  # of the pulses; a beat that explains fewer may be chance
+_MOST_MISSING = 0.35  # of the turns; at 0.5 the true speed would be half of that found
+_JITTER = 0.03  # of a turn, some 10 degrees; no rotor's speed goes up and down so fast
 _ADVICE = "Check the tach's aim, and that the rotor has one mark and no other shiny spot"
 
 
@@ -20,9 +24,9 @@ def require_usable(marks: Floats, tally: PulseTally) -> None:
             "and that the right channel is taken as the tach (--tach)",
         )
     if (
-        (tally.pulses > 8 and tally.turns + tally.extra < 0.4 * tally.pulses)
-        or tally.missing > 0.35 * tally.turns
-        or tally.turns_with_extra > 0.85 * tally.turns
+        (tally.pulses > _FEW_PULSES and tally.turns + tally.extra < _LEAST_EXPLAINED * tally.pulses)
+        or tally.missing > _MOST_MISSING * tally.turns
+        or tally.turns_with_extra > ON_EVERY_TURN * tally.turns
     ):
         raise InputError(
             f"the tach's {tally.pulses} pulses are too irregular to tell which marks the turn",
@@ -42,11 +46,13 @@ def require_usable(marks: Floats, tally: PulseTally) -> None:
 
 
 def tach_warnings(marks: Floats, tally: PulseTally, regular: Flags) -> list[Caution]:
+    """The warnings for a tach that needed repair, or that jitters."""
+    irregular_stretches = int(np.sum(np.diff(regular.astype(int), prepend=1) < 0))
     faults = {
         "extra pulses rejected": tally.extra,
         "missing pulses bridged": tally.missing,
         "irregular pulses passed over": tally.skipped,
-        "breaks in the beat": tally.breaks + int(np.sum(np.diff(regular * 1, prepend=1) < 0)),
+        "breaks in the beat": tally.breaks + irregular_stretches,
         "turns with the wrong number of teeth": tally.miscounted,
     }
     warnings = []
@@ -56,7 +62,7 @@ def tach_warnings(marks: Floats, tally: PulseTally, regular: Flags) -> list[Caut
     periods = np.diff(marks, axis=1)
     skew = (periods[:, 1] - periods[:, 0]) / periods[:, 0]
     jitter = float(np.median(np.abs(np.diff(skew)) / 2 - 1 / periods[1:, 0]))
-    if jitter > 0.03:
+    if jitter > _JITTER:
         message = (
             f"Each turn differs from the last by about {jitter:.0%} in length, as if the tach saw "
             f"more than one mark or jittered badly. {_ADVICE}."

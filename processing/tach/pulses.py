@@ -8,12 +8,30 @@ import numpy as np
 
 from processing.signals import Floats
 
-_TOLERANCE = 0.12  # of a period: how much one turn may differ from the last
-_MOST_TURNS = 4  # from one pulse to the next, when some are missing
-_MOST_REPAIRS = 6
-_PLAIN_LOCK = 13  # evenly spaced pulses that leave no doubt
-_LOOK_AHEAD = 24  # pulses over which doubtful periods are compared
-_STARTS = 4
+ON_EVERY_TURN = 0.85  # a false pulse on more of the turns than this cannot be told from the mark
+_TOLERANCE = 0.12  # of a period: more follows a faster run-up, but lets more false pulses in
+_MOST_TURNS = 4  # from one pulse to the next; over more, the shaft's angle is a guess
+_MOST_REPAIRS = 6  # in a row; after more, the period itself must be wrong
+_PLAIN_LOCK = 13  # evenly spaced pulses that need no search; more would delay the first mark
+_LOOK_AHEAD = 24  # pulses over which possible periods are compared
+_STARTS = 4  # pulses tried as the first mark, and as the second: three false ones may come first
+
+# A rotor near standstill changes its period by more than the tolerance, but evenly.
+_ROUNDING = 2  # samples by which two periods of a 0/1 tach may differ without any change
+_LEAST_TREND = 0.03  # of a period; a smaller change is jitter
+_LIKE_ACCELERATION = (0.5, 1.5)  # over that of the turn before; wide, since friction varies
+_ONE_TURN = (0.55, 1.8)  # a period over the last: a false pulse gives 0.5, a missing one 2
+_SLOWING, _NEARLY_STILL = 1.05, 1.1  # a period over the last: beyond jitter; near the tolerance
+_STANDSTILL, _RUN_UP = (
+    1.2,
+    1.4,
+)  # a standstill over the next period, and over the last: no drift
+_RUN_UP_TURNS = 4  # after a standstill; fewer show no trend
+
+# A possible period scores a point for each turn that it follows.
+_LEAST_SCORE = 5  # or half of the pulses, if they are few; less may be chance
+_MISSING_COST = 3  # well over 1, or half the true period would win by the turns that it invents
+_KNOWN_PERIOD_BONUS = 6  # a quarter of the look-ahead: the speed seldom jumps at a break
 
 
 @dataclass
@@ -60,13 +78,15 @@ class PulseTracker:
     @property
     def earliest(self) -> float:
         """The first sample that a later row can reach back to."""
-        return (self._marks or self._pending or [math.inf])[0]
+        held = self._marks + self._pending
+        return held[0] if held else math.inf
 
     def feed(self, pulses: Floats, now: float) -> Floats:
         """Take pulses, knowing that there are no others before sample ``now``."""
         self.tally.pulses += len(pulses)
         rows = [np.empty((0, 3))]
-        latest = (self._pending or self._marks or [math.inf])[-1]
+        held = self._marks + self._pending
+        latest = held[-1] if held else math.inf
         if len(pulses):
             stops = np.flatnonzero(np.diff(pulses, prepend=latest) > self._longest)
             for number, stretch in enumerate(np.split(pulses, stops)):
@@ -103,6 +123,7 @@ class PulseTracker:
         return rows
 
     def _lock(self, final: bool) -> bool:
+        """Look for a first mark and a period among the pending pulses. Three are the fewest."""
         while len(self._pending) >= (3 if final else _PLAIN_LOCK):
             if _smooth(self._pending[:_PLAIN_LOCK]):
                 skip, marks, period = 0, 3, self._pending[2] - self._pending[1]
@@ -112,9 +133,11 @@ class PulseTracker:
                 del self._pending[0]
                 continue
             else:
-                trusted = self._period * (self._repairs <= _MOST_REPAIRS)
-                choice = _best_start(self._pending[:_LOOK_AHEAD], trusted)
-                skip, marks, period = (choice[0], 1, choice[1]) if choice else (_STARTS, 0, trusted)
+                trusted = self._period if self._repairs <= _MOST_REPAIRS else 0.0
+                if choice := _best_start(self._pending[:_LOOK_AHEAD], trusted):
+                    skip, marks, period = choice[0], 1, choice[1]
+                else:
+                    skip, marks, period = _STARTS, 0, trusted
                 if not _near_standstill(self._pending[: skip + 2]):
                     self.tally.skipped += len(self._pending[:skip])
             self._marks, self._period = self._pending[skip : skip + marks], period
@@ -128,14 +151,17 @@ class PulseTracker:
 
 def _continues(before: float, period: float, after: float) -> bool:
     """Whether three periods are those of a rotor whose speed changes sharply and evenly."""
-    if abs(period - before) < 0.03 * period + 2 or (after - period) * (period - before) <= 0:
+    change = period - before
+    if abs(change) < _LEAST_TREND * period + _ROUNDING or (after - period) * change <= 0:
         return False
     # Under constant acceleration the square of the speed changes alike on every turn.
     ratio = ((period / after) ** 2 - 1) / (1 - (period / before) ** 2)
-    return 0.5 < ratio < 1.5 and 0.55 < after / period < 1.8
+    least, most = _LIKE_ACCELERATION
+    return least < ratio < most and _ONE_TURN[0] < after / period < _ONE_TURN[1]
 
 
 def _smooth(pulses: list[float]) -> bool:
+    """Whether each period is like the last, or continues a trend."""
     periods = np.diff(pulses).tolist()
     trends = [_continues(*three) for three in zip(periods, periods[1:], periods[2:], strict=False)]
     # A change is explained by the trend that leads to it; the first, by the one that follows.
@@ -151,9 +177,9 @@ def _from_rest(pulses: list[float]) -> bool:
     """Whether a standstill lies among the first pulses, and a run-up follows it."""
     periods = np.diff(pulses)
     rest = int(periods[:_STARTS].argmax())
-    return len(periods) > 4 + rest and bool(
-        periods[rest] > 1.2 * periods[rest + 1 :].max() > 1.4 * periods[-1]
-    )
+    if len(periods) <= _RUN_UP_TURNS + rest:
+        return False
+    return bool(periods[rest] > _STANDSTILL * periods[rest + 1 :].max() > _RUN_UP * periods[-1])
 
 
 def _near_standstill(pulses: list[float]) -> bool:
@@ -165,7 +191,7 @@ def _near_standstill(pulses: list[float]) -> bool:
 def _stopping(chain: _Chain, pending: list[float]) -> bool:
     """Whether the beat was lost because each turn takes much longer than the last."""
     periods = np.diff([*chain.marks[-3:], *pending[:1]])
-    return len(periods) == 3 and bool(np.all(periods[1:] > 1.05 * periods[:-1]))
+    return len(periods) == 3 and bool(np.all(periods[1:] > _SLOWING * periods[:-1]))
 
 
 def _slack(period: float) -> float:
@@ -176,11 +202,12 @@ def _slack(period: float) -> float:
 def _follow(
     marks: list[float], period: float, pulses: list[float], final: bool, repairs: int = 0
 ) -> _Chain:
+    """Extend the marks by the pulses that keep the beat, until it is lost or they run out."""
     chain = _Chain(list(marks), period, repairs)
     tally, last, count = chain.tally, marks[-1], len(pulses)
     if count > _LOOK_AHEAD:  # take the faultless start in one step, all but its last pulse
         periods = np.diff([last - period, last, *pulses])
-        faults = np.abs(np.diff(periods)) > _TOLERANCE * periods[:-1] + 1
+        faults = np.abs(np.diff(periods)) > _TOLERANCE * periods[:-1] + 1  # as in _slack
         if (plain := int(np.argmax(np.append(faults, True))) - 1) > 0:
             chain.marks += pulses[:plain]
             last, period, chain.used = pulses[plain - 1], float(periods[plain]), plain
@@ -191,9 +218,10 @@ def _follow(
         slack = _slack(period)
         extra = index - chain.used
         if (turns != 1 or not -slack <= miss <= slack) and not extra and len(chain.marks) > 2:
-            if _continues(chain.marks[-2] - chain.marks[-3], period, pulse - last):
+            before = chain.marks[-2] - chain.marks[-3]
+            if _continues(before, period, pulse - last):
                 turns, miss = 1, 0.0
-            elif period > 1.1 * (chain.marks[-2] - chain.marks[-3]) + 2 and pulse - last > period:
+            elif period > _NEARLY_STILL * before + _ROUNDING and pulse - last > period:
                 chain.lost = True  # it is all but standing still
                 break
         if turns < 1 or not -slack <= miss <= slack:
@@ -212,7 +240,7 @@ def _follow(
                 chain.lost = True
                 break
         chain.repairs = chain.repairs + 1 if turns > 1 or extra else 0
-        if chain.repairs > _MOST_REPAIRS:  # the period itself must be wrong
+        if chain.repairs > _MOST_REPAIRS:
             chain.lost = True
             break
         period = (pulse - last) / turns
@@ -235,16 +263,16 @@ def _on_beat(step: float, period: float) -> bool:
 
 def _best_start(pulses: list[float], last_period: float) -> tuple[int, float] | None:
     """The first pulse and the period that explain these pulses with the fewest repairs."""
-    best, most = None, min(5, len(pulses) // 2) - 1
+    best, most = None, min(_LEAST_SCORE, len(pulses) // 2) - 1
     for first in range(min(_STARTS, len(pulses) - 2)):
         for second in pulses[first + 1 : first + 1 + _STARTS]:
             period = second - pulses[first]
             tally = _follow([pulses[first]], period, pulses[first + 1 :], final=True).tally
-            # A false pulse that comes on every turn cannot be told from the mark.
-            if tally.turns < 2 or tally.turns_with_extra > 0.85 * tally.turns:
+            if tally.turns < 2 or tally.turns_with_extra > ON_EVERY_TURN * tally.turns:
                 continue
-            score = tally.turns - 3 * tally.missing - tally.turns_with_extra // 2
-            score += 6 * (abs(period - last_period) < _TOLERANCE * period and tally.turns > 4)
+            score = tally.turns - _MISSING_COST * tally.missing - tally.turns_with_extra // 2
+            if abs(period - last_period) < _TOLERANCE * period and tally.turns >= _LEAST_SCORE:
+                score += _KNOWN_PERIOD_BONUS
             if score > most:
                 best, most = (first, period), score
     return best

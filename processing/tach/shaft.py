@@ -6,53 +6,46 @@ import numpy as np
 
 from processing.signals import Block, Floats, Header, Samples, Tach
 from processing.tach.edges import EdgeDetector
+from processing.units import PER_TURN
 
 _NONE: Floats = np.empty(0)
-_LONG_GAP = 1.6  # of the last pitch: a missing tooth
+_LONG_GAP = 1.6  # of the last pitch: a missing tooth gives 2, and any other about 1
+_LEAST_TEETH = 4  # in two turns; fewer tell no more than the marks do
 
 
 class Shaft(Protocol):
-    """Marks are fractional sample indices, about one a turn."""
+    """A source of marks, which are fractional sample indices, about one a turn."""
 
     def restart(self, index: int) -> None:
         """Go on at this sample, after a gap."""
+        return
 
     def feed(self, block: Block) -> tuple[Floats, float]:
         """The new marks, and the sample before which there will be no others."""
 
     def flush(self) -> Floats:
         """At a gap or the end, the marks still held back."""
+        return _NONE
 
 
-def _detector(header: Header, tach: Tach, channel: int) -> EdgeDetector:
-    upside_down = header.channels[channel].scale < 0
-    return EdgeDetector(
-        header.rate, "falling" if upside_down == (tach.edge == "rising") else "rising"
-    )
-
-
-class TimedEvents:
-    """The device timed the marks itself. It may report one up to a second late."""
+class TimedEvents(Shaft):
+    """Marks that the device timed itself. It may report one up to a second late."""
 
     def __init__(self, header: Header) -> None:
         self._rate = header.rate
 
-    def restart(self, index: int) -> None:
-        pass
-
     def feed(self, block: Block) -> tuple[Floats, float]:
         return _NONE if block.tach_events is None else block.tach_events, block.end - self._rate
 
-    def flush(self) -> Floats:
-        return _NONE
 
-
-class Pulses:
+class Pulses(Shaft):
     """Edges on a sampled channel."""
 
     def __init__(self, header: Header, tach: Tach, channel: int) -> None:
         self._channel = channel
-        self._detector = _detector(header, tach, channel)
+        upside_down = header.channels[channel].scale < 0
+        raw_rises = (tach.edge == "rising") != upside_down
+        self._detector = EdgeDetector(header.rate, "rising" if raw_rises else "falling")
 
     @property
     def threshold(self) -> float | None:
@@ -69,7 +62,7 @@ class Pulses:
         return self._detector.flush()
 
 
-class ToothedWheel:
+class ToothedWheel(Shaft):
     """Many pulses a turn. The mark is on an index channel, or is the tooth after a missing one."""
 
     def __init__(self, header: Header, tach: Tach, channel: int) -> None:
@@ -97,7 +90,7 @@ class ToothedWheel:
     def angle(self, marks: Floats, start: int, count: int) -> Floats | None:
         """The shaft's angle, in teeth, over two turns; None if their teeth do not add up."""
         teeth = self._teeth[slice(*np.searchsorted(self._teeth, (marks[0] - 1e-6, marks[2])))]
-        if len(teeth) < 4:
+        if len(teeth) < _LEAST_TEETH:
             return None
         pitch = np.diff(teeth)
         usual = np.minimum(pitch, np.append(pitch[1], pitch[:-1]))
@@ -121,21 +114,16 @@ class ToothedWheel:
         return marks
 
 
-class Encoder:
+class Encoder(Shaft):
     """A channel that holds the shaft's angle, wrapped or not. The mark is its zero."""
 
     def __init__(self, header: Header, tach: Tach) -> None:
         self.channel = tach.channel
         calibration = header.channels[tach.channel]
-        self._scale, self._offset = (
-            calibration.scale / tach.counts_per_turn,
-            calibration.offset / tach.counts_per_turn,
-        )
-        if abs(tach.counts_per_turn) not in (
-            360,
-            2 * np.pi,
-            1,
-        ):  # a count stands for the middle of its step
+        self._scale = calibration.scale / tach.counts_per_turn
+        self._offset = calibration.offset / tach.counts_per_turn
+        if abs(tach.counts_per_turn) not in PER_TURN.values():
+            # A count stands for the middle of its step.
             self._offset += 0.5 / tach.counts_per_turn
         self._last: Samples = _NONE
 
@@ -150,15 +138,13 @@ class Encoder:
         short, over = 1 - within[before], within[before + 1]
         return block.end - len(raw) + before + short / (short + over), block.end - 1
 
-    def flush(self) -> Floats:
-        return _NONE
-
     def angle(self, raw: Samples) -> Floats:
         """The angle in turns, unwrapped."""
         return np.asarray(np.unwrap(raw.astype(float) * self._scale, period=1))
 
 
 def shaft_of(header: Header, tach: Tach) -> Shaft:
+    """The source of marks for this kind of tach."""
     if tach.kind == "events":
         return TimedEvents(header)
     if tach.kind == "angle":

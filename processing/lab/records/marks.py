@@ -8,7 +8,11 @@ from processing.lab.records.traces import Trace
 from processing.signals import Edge, Floats
 from processing.tach.levels import HYSTERESIS, find_edges
 
-_MARKS_A_KNOT = 40
+_MARKS_A_KNOT = 40  # more average out more jitter, but follow the paper's speed less closely
+_SAMPLES_A_SPIKE = 20_000  # a value that is rarer than one in so many is no level
+_LEAST_MARKS = 6  # fewer cannot show that they are regular
+_REGULAR = 0.9  # of the steps, that must be of one mark; with fewer, the numbering is a guess
+_LEAST_SAMPLES_A_MARK = 2.2  # at 2 and under, marks are lost between samples
 
 
 def crossings(at: Floats, values: Floats, level: float, band: float) -> Floats:
@@ -18,8 +22,9 @@ def crossings(at: Floats, values: Floats, level: float, band: float) -> Floats:
 
 
 def edges(trace: Trace, edge: Edge = "rising") -> Floats:
+    """Where the edges of a trace's pulses pass half height."""
     values = trace.values if edge == "rising" else -trace.values
-    ranked, spare = np.sort(values), len(values) // 20_000  # a rare spike is no level
+    ranked, spare = np.sort(values), len(values) // _SAMPLES_A_SPIKE
     low, high = ranked[spare], ranked[-1 - spare]
     return crossings(trace.at, values, (low + high) / 2, HYSTERESIS * (high - low))
 
@@ -35,8 +40,9 @@ def numbered(places: Floats) -> Floats:
 def seconds_by_mark(mark: Trace, hertz: float, at: Floats) -> tuple[Floats, int]:
     """The time of each place on a record, even if the paper ran unevenly; and the marks' count."""
     places = edges(mark)
-    numbers = numbered(places) if len(places) >= 6 else np.zeros(2)
-    if np.mean(np.diff(numbers) == 1) < 0.9 or np.ptp(places) < 2.2 * mark.step * numbers[-1]:
+    numbers = numbered(places) if len(places) >= _LEAST_MARKS else np.zeros(2)
+    irregular = np.mean(np.diff(numbers) == 1) < _REGULAR
+    if irregular or np.ptp(places) < _LEAST_SAMPLES_A_MARK * mark.step * numbers[-1]:
         raise InputError(
             f"{mark.name} shows no regular time marks",
             "Check that channel, and that each mark has three samples or more",
@@ -49,7 +55,7 @@ def seconds_by_mark(mark: Trace, hertz: float, at: Floats) -> tuple[Floats, int]
 def unwound(trace: Trace, per_turn: float) -> Trace:
     """An angle that may wrap round and count down, in radians that rise."""
     angle = np.unwrap(trace.values * 2 * np.pi / per_turn)
-    return Trace(trace.name, "rad", trace.at, angle * (1 if angle[-1] >= angle[0] else -1))
+    return Trace(trace.name, "rad", trace.at, angle if angle[-1] >= angle[0] else -angle)
 
 
 def whole_turns(angle: Trace, turns: int = 1) -> Floats:
