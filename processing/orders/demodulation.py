@@ -16,8 +16,8 @@ from numpy.lib.stride_tricks import as_strided
 from processing.signals import Complexes, Floats, Samples
 
 _CACHED = 1 << 17  # samples that stay in the processor's cache between two passes
-_POINTS_PER_TURN = 16  # at least, after averaging
-_POINTS_PER_CYCLE = 8  # of the highest order
+_POINTS_PER_TURN = 16  # at least, after averaging; fewer are faster, but let more fold onto 1x
+_POINTS_PER_CYCLE = 8  # of the highest order, which the averaging then weakens by only 5 %
 
 
 def averaging_step(marks: Floats, orders: int) -> Samples:
@@ -36,7 +36,7 @@ def window_gain(offset: Floats) -> Floats:
 def demodulate(
     samples: list[Samples], start: int, marks: Floats, step: int, orders: int
 ) -> tuple[Complexes, Floats]:
-    """For evenly spaced signals that begin at index ``start`` and cover all the marks.
+    """The vectors of evenly spaced signals that begin at index ``start`` and cover all the marks.
 
     With ``step`` above 1 they are first averaged under a triangle, which keeps noise and tones
     from folding onto the orders.
@@ -72,7 +72,7 @@ def demodulate(
 def demodulate_along(
     samples: list[Samples], scale: Floats, start: int, marks: Floats, orders: int
 ) -> tuple[Complexes, Floats]:
-    """For samples placed on a ``scale`` of their own: uneven times, or a measured shaft angle."""
+    """The vectors of samples on a ``scale`` of their own: uneven times, or a measured angle."""
     first, count = _span(np.ceil(marks[:, 0]), np.floor(marks[:, 2]))
     kind = np.dtype(float)
     index = np.minimum((first - start)[:, None] + np.arange(count.max()), len(scale) - 1)

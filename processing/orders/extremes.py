@@ -9,6 +9,12 @@ import numpy as np
 from processing.errors import InputError
 from processing.signals import Block, Header, Samples, Source
 
+_PILE, _PILE_CHANCE = 4, 3  # times the count of the next value, and this many more: beyond a crest
+_CREST_STEPS = 3  # of the converter; a flat top that is less deep may be only rounding
+_HARMLESS = 0.002  # of the amplitude or of the samples; so little clipping hardly changes 1x
+_SAME_VALUE = 1e-9  # of the amplitude: two values this close differ only by rounding
+_CREST_SAMPLES = 2.2  # a turn: a crest may rest on one value for two, and the rest is margin
+
 
 @dataclass
 class _Ceiling:
@@ -18,6 +24,11 @@ class _Ceiling:
     count: int = 0
     next: float = -math.inf
     next_count: int = 0
+
+    @property
+    def piled_up(self) -> bool:
+        """Whether the highest value comes far more often than the next does."""
+        return self.count > _PILE * self.next_count + _PILE_CHANCE
 
     def feed(self, signal: Samples, top: float, sign: int) -> None:
         if top < self.next:
@@ -68,7 +79,7 @@ class Extremes:
         This finds clipping that lasts only a moment, as at the peak of a run-down.
         """
         ends = [end for end in self._ends[index] if end.next_count]
-        return sum(end.count for end in ends if end.count > 4 * end.next_count + 3) / self.samples
+        return sum(end.count for end in ends if end.piled_up) / self.samples
 
     def clipped_share(self, index: int, samples_per_turn: float) -> float:
         """The share of samples on a flat top or bottom, or 0 if a sine's crest explains it.
@@ -82,13 +93,13 @@ class Extremes:
         for end in ends:
             share = end.count / self.samples
             depth = amplitude * (1 - math.cos(math.pi * max(share - 1 / samples_per_turn, 0)))
-            if depth > max(3 * (end.top - end.next), 0.002 * amplitude):
+            if depth > max(_CREST_STEPS * (end.top - end.next), _HARMLESS * amplitude):
                 clipped += share
-            elif end.count > 4 * end.next_count + 3 and end.top - end.next > 1e-9 * amplitude:
+            elif end.piled_up and end.top - end.next > _SAME_VALUE * amplitude:
                 # Noise that reaches the end of the range; a crest could rest there once a turn.
-                clipped += share * (
-                    share > max(0.002, (end.next_count > 1) * 2.2 / samples_per_turn)
-                )
+                crest = _CREST_SAMPLES / samples_per_turn if end.next_count > 1 else 0.0
+                if share > max(_HARMLESS, crest):
+                    clipped += share
         return clipped
 
 

@@ -1,4 +1,4 @@
-"""The turns of a steady run, averaged into one reading per channel, with reasons for doubt."""
+"""The turns of a steady run, averaged into one reading per channel, with their warnings."""
 
 import math
 from dataclasses import dataclass
@@ -15,21 +15,36 @@ from processing.tach.health import require_usable, tach_warnings
 from processing.tach.pulses import PulseTally
 from processing.vectors import Reading
 
-_SPEED_RANGE = 0.06  # highest less lowest, over the mean
+STEADY_RANGE = 0.06  # highest speed less lowest, over the mean; the force then varies by 12 %
+_SPEED_TURNS = 5  # averaged for that, so that a tach's jitter does not count
+_SAME_SPEED = 0.8  # octaves from the median: just short of twice or half the speed
+_MAJORITY = 0.6  # of the turns; with fewer at the median's speed, either speed may be the true one
+_LEAST_SAMPLES_PER_CYCLE = 2.5  # so that an order stays well under half the sample rate
+# A 0/1 tach has 90 % of its marks within 0.05 of midway between samples. A sloped one has 10 %.
+_MOSTLY, _MIDWAY = 0.9, 0.05
+_LEAST_ROWS = 8  # fewer cannot tell wander from noise
+_CHANCE = 5  # standard deviations of a variance, so that noise alone is never taken for wander
 _WANDER = 0.1  # RMS, over the amplitude; it shortens the mean vector by 0.5 %
 _LASTING = 10  # turns in a row: a change, and no knock
 _WEAK = 0.25  # u95 over the amplitude: about 15 degrees
+_MOST_OUTSIDE, _MOST_SPOILED = 0.25, 0.5  # of the turns; more are no outliers, but a second state
 
 
 @dataclass(frozen=True)
 class Measurement:
     """What one run gave: a reading per channel, and the speed at which it was taken.
 
-    ``revolutions`` counts the turns followed, and ``set_aside`` those of them that a knock or a
-    misplaced pulse spoiled. Without a tach both are 0 and ``rpm`` is the frequency at the peak.
-    ``higher_orders`` are the readings at 2x, 3x, ..., each lag in degrees of its own cycle.
-    Readings from a sweep come with its ``sweep_rates``, in rpm/s at each speed, and with
-    the ``runout`` in them if it went slow enough to show any.
+    Attributes:
+        rpm: The mean speed. Without a tach, the frequency at the peak, in cycles a minute. For
+            readings from a sweep, the highest speed that was read.
+        revolutions: The number of turns followed; 0 without a tach.
+        readings: The 1x reading of each channel. From a sweep, all channels at one speed, and
+            then at the next.
+        warnings: What may be wrong with the readings.
+        set_aside: The number of turns that a knock or a misplaced pulse spoiled.
+        higher_orders: The readings at 2x, 3x, ..., each lag in degrees of its own cycle.
+        sweep_rates: For readings from a sweep, its rate at each speed, in rpm/s.
+        runout: The runout that is in a sweep's readings, if it went slowly enough to show any.
     """
 
     rpm: float
@@ -48,14 +63,15 @@ def average_turns(turns: Turns, tally: PulseTally, channels: list[Channel]) -> M
     regular = evenly_timed(turns)
     if tally.breaks and (tally.missing or tally.extra):
         # For a while, false or missing pulses may have passed for twice or half the speed.
-        usual = np.abs(np.log2(turns.rpm / np.median(turns.rpm[regular]))) < 0.8
-        regular &= usual | (usual.mean() < 0.6)
+        usual = np.abs(np.log2(turns.rpm / np.median(turns.rpm[regular]))) < _SAME_SPEED
+        if usual.mean() >= _MAJORITY:
+            regular &= usual
     good = turns[regular]
     rpm = float(120 / np.mean(good.times[:, 2] - good.times[:, 0]))
     warnings = tach_warnings(turns.marks, tally, regular) + _speed_warnings(good.rpm, rpm)
     timing = _timing_variance(good.marks)
-    # An order counts only while it is well under half the sample rate.
-    count = max(1, min(good.orders.shape[1], int(np.diff(good.marks).min() / 2.5)))
+    highest_order = int(np.diff(good.marks).min() / _LEAST_SAMPLES_PER_CYCLE)
+    count = max(1, min(good.orders.shape[1], highest_order))
 
     orders, spoiled = list[list[Reading]](), ~regular
     for index, vectors in enumerate(vectors_without_hum(good).T):
@@ -82,9 +98,9 @@ def _alone(flags: Flags) -> Flags:
 
 
 def _speed_warnings(speeds: Floats, rpm: float) -> list[Caution]:
-    width = min(5, len(speeds))
+    width = min(_SPEED_TURNS, len(speeds))
     smooth = np.convolve(speeds, np.ones(width) / width, mode="valid")
-    if np.ptp(smooth) <= _SPEED_RANGE * rpm:
+    if np.ptp(smooth) <= STEADY_RANGE * rpm:
         return []
     message = (
         f"The speed ran from {smooth.min():.0f} to {smooth.max():.0f} rpm, and the reading mixes "
@@ -96,10 +112,11 @@ def _speed_warnings(speeds: Floats, rpm: float) -> list[Caution]:
 def _timing_variance(marks: Floats) -> float:
     """The variance, in rad^2, of the phase error that no scatter shows.
 
-    A 0/1 tach places its edge only to within a sample. That averages out as the edge slips from
-    sample to sample, but not if the speed is locked to the sample clock.
+    A 0/1 tach places its edge midway between two samples, so the error is uniform over a sample,
+    with a variance of 1/12. That averages out as the edge slips from sample to sample, but not if
+    the speed is locked to the sample clock.
     """
-    if np.mean(np.abs(marks[:, 1] % 1 - 0.5) < 0.05) < 0.9:
+    if np.mean(np.abs(marks[:, 1] % 1 - 0.5) < _MIDWAY) < _MOSTLY:
         return 0.0
     periods = np.diff(marks, axis=1)
     slips = np.count_nonzero(np.abs(periods[:, 1] - periods[:, 0]) > 0.5) / 2
@@ -117,15 +134,14 @@ def _mean(vectors: Complexes, timing: float, channel: Channel) -> Reading:
 def _wander(vectors: Complexes) -> float:
     """The RMS movement of the vector that noise does not explain."""
     errors = vectors - vectors.mean()
-    if len(errors) < 8:
+    if len(errors) < _LEAST_ROWS:
         return 0.0
     total = float(np.mean(np.abs(errors) ** 2))
-    chance = 5 / math.sqrt(len(errors))
+    chance = _CHANCE / math.sqrt(len(errors))
     # Noise is new on every second row, and as large along the vector as across it.
     noise = float(np.mean(np.abs(errors[2:] - errors[:-2]) ** 2)) / 2
-    noise = max(
-        noise, 0.6 * float(np.mean(np.abs(np.diff(errors)) ** 2))
-    )  # or a tone near half speed
+    # A tone near half speed shows only between neighbours, whose difference has 5/3 of the noise.
+    noise = max(noise, float(np.mean(np.abs(np.diff(errors)) ** 2)) * 3 / 5)
     turned = errors * np.exp(-1j * np.angle(vectors.mean()))
     slow = total - noise * (1 + chance)
     across = float(np.var(turned.imag) - np.var(turned.real) * (1 + 2 * chance))
@@ -157,8 +173,8 @@ def _channel_warnings(
         )
         warnings.append(Caution("unstable", message))
     elif (
-        outside.mean() > 0.25
-        or spoiled.mean() > 0.5
+        outside.mean() > _MOST_OUTSIDE
+        or spoiled.mean() > _MOST_SPOILED
         or np.convolve(spoiled, np.ones(_LASTING)).max() == _LASTING
     ):
         message = (

@@ -14,7 +14,8 @@ from processing.tach.shaft import Encoder, ToothedWheel, shaft_of
 
 _LONGEST_TURN = 6.0  # seconds; anything slower is standing still
 _BATCH = 1024  # marks at a time, which keeps the work in the processor's cache
-_BATCH_SAMPLES = 1 << 21
+_BATCH_SAMPLES = 1 << 21  # at a time, which bounds the memory when turns are long
+_MOST_PARTS = 256  # then they are joined: many small arrays waste memory, and joining takes time
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ class TurnTracker:
         for first, last in zip(cuts, [*cuts[1:], len(marks)], strict=True):
             start = max(int(marks[first, 0]) - 1, oldest.start)
             self._found.append(self._batch(marks[first:last], start, *steps[:, first].tolist()))
-        if len(self._found) > 256:
+        if len(self._found) > _MOST_PARTS:
             self.turns()
 
     def _batch(self, marks: Floats, start: int, step: int, finer: int) -> Turns:

@@ -6,11 +6,16 @@ import numpy as np
 
 from processing.signals import Block, Floats, Header
 
+_BINS = 1200  # about one for each pixel of a plot
+
 
 class Envelope:
-    """``low`` and ``high`` are calibrated, as (channel, bin). Bins not yet reached are NaN."""
+    """The outline of a stream of ``length`` samples.
 
-    def __init__(self, header: Header, length: int, bins: int = 1200) -> None:
+    ``low`` and ``high`` are calibrated, as (channel, bin). Bins not yet reached are NaN.
+    """
+
+    def __init__(self, header: Header, length: int, bins: int = _BINS) -> None:
         self.header = header
         self._width = max(math.ceil(length / bins), 1)
         count = math.ceil(length / self._width)

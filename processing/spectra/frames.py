@@ -7,7 +7,10 @@ from processing.signals import Block, Samples
 
 
 class FrameCutter:
-    """``spans`` are (first sample, end) in rising order. One that a gap runs through is skipped."""
+    """Cuts frames out of a stream.
+
+    ``spans`` are (first sample, end), earliest first. One that a gap runs through is skipped.
+    """
 
     def __init__(self, spans: Iterable[tuple[int, int]]) -> None:
         self._spans = enumerate(spans)

@@ -13,13 +13,15 @@ from processing.spectra.scope import ORBIT_ORDERS
 from processing.spectra.spectrum import Spectrum, SpectrumTracker, Waterfall, WaterfallTracker
 from processing.sweeps.rundown import Rundown
 
-_ROWS = 150
+_ROWS = 150  # of the waterfall: more show a sweep more finely, and each costs a transform
+_LEAST_SAMPLES = 64  # for a waterfall: four of the shortest frames
 
 
 @dataclass(frozen=True)
 class Inspection:
-    """What a stretch does not give is None, and ``problem`` says why it gives no measurement.
+    """The results of one stretch of a recording.
 
+    What the stretch does not give is None, and ``problem`` says why it gives no measurement.
     ``measurement`` is taken just as in a live run; ``with_orders`` has the harmonics too.
     """
 
@@ -38,13 +40,17 @@ def inspect(
     on_block: Callable[[Block], None] = lambda _: None,
     read: Callable[[Meter], Measurement] = Meter.steady,
 ) -> Inspection:
-    """``length`` counts lost samples too. ``read`` takes the measurement from the fed meter."""
+    """Analyse a whole source for the views.
+
+    ``length`` counts lost samples too. ``read`` takes the measurement from the fed meter.
+    """
     header = source.header
     indices = sensor_indices(header, None)
     timed = header.tach is not None and header.tach.kind != "none"
-    meter, detailed = Meter(header), Meter(header, orders=ORBIT_ORDERS) if timed else None
-    average = SpectrumTracker(header, indices, 2.0)
-    rows = WaterfallTracker(header, indices, length, _ROWS) if length >= 64 else None
+    meter = Meter(header)
+    detailed = Meter(header, orders=ORBIT_ORDERS) if timed else None
+    average = SpectrumTracker(header, indices)
+    rows = WaterfallTracker(header, indices, length, _ROWS) if length >= _LEAST_SAMPLES else None
     feeds = [each.feed for each in (meter, detailed, average, rows) if each]
     for block in source.blocks():
         for feed in feeds:

@@ -11,6 +11,9 @@ from processing.errors import InputError
 from processing.orders.steady import Measurement
 from processing.signals import Floats
 
+Whirl = Literal["forward", "backward", "line"]
+_POINTS = 120  # of the path: one for each 3 degrees looks smooth
+
 
 @dataclass(frozen=True)
 class Orbit:
@@ -24,7 +27,7 @@ class Orbit:
     minor: float
     u95: float
     tilt: float
-    whirl: Literal["forward", "backward", "line"]
+    whirl: Whirl
     unit: str
     x: Floats
     y: Floats
@@ -43,15 +46,11 @@ def orbit_of(measurement: Measurement, first: int, second: int) -> Orbit:
     minor, u95 = abs(forward) - abs(backward), math.hypot(x.u95 or 0, y.u95 or 0) / math.sqrt(2)
     orders = (measurement.readings, *measurement.higher_orders)
     vectors = np.array([(row[first].vector, row[second].vector) for row in orders])
-    turn = np.outer(np.linspace(0, 2 * np.pi, 120, endpoint=False), np.arange(1, len(orders) + 1))
+    angles = np.linspace(0, 2 * np.pi, _POINTS, endpoint=False)
+    turn = np.outer(angles, np.arange(1, len(orders) + 1))
     path = (np.exp(1j * turn) @ vectors.conj()).real
-    return Orbit(
-        abs(forward) + abs(backward),
-        abs(minor),
-        u95,
-        math.degrees(cmath.phase(forward * backward)) / 2 % 180,
-        "line" if abs(minor) <= u95 else "forward" if minor > 0 else "backward",
-        x.unit,
-        path[:, 0],
-        path[:, 1],
-    )
+    major, tilt = abs(forward) + abs(backward), math.degrees(cmath.phase(forward * backward)) / 2
+    whirl: Whirl = "line"
+    if abs(minor) > u95:
+        whirl = "forward" if minor > 0 else "backward"
+    return Orbit(major, abs(minor), u95, tilt % 180, whirl, x.unit, path[:, 0], path[:, 1])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from processing.errors import Caution
 from processing.meter import Meter, sensor_indices
 from processing.motion import convert
-from processing.orders.steady import Measurement
+from processing.orders.steady import STEADY_RANGE, Measurement
 from processing.signals import Source, cut
 from processing.spectra.envelope import Envelope
 from processing.spectra.scope import MEMORY, Scope, Trace
@@ -18,12 +18,15 @@ from processing.spectra.spectrum import (
     WaterfallTracker,
 )
 
+_LEVEL_SECONDS = 1.0  # a frame: an overall level needs no finer lines than 1 Hz
+_SHOWN_HZ, _SHOWN_ORDERS = 1000.0, 10  # at least: the band of the overall level, and the harmonics
+
 
 def measure_with_levels(source: Source, orders: int) -> tuple[Measurement, list[Severity]]:
     """A steady run's vectors and, with a tach, each channel's overall level. One pass."""
     header = source.header
     meter = Meter(header, orders=orders)
-    spectra = SpectrumTracker(header, sensor_indices(header, None))
+    spectra = SpectrumTracker(header, sensor_indices(header, None), _LEVEL_SECONDS)
     for block in source.blocks():
         meter.feed(block)
         spectra.feed(block)
@@ -55,11 +58,14 @@ class Glimpse:
 
 
 def glimpse(source: Source, seconds: float) -> Glimpse:
-    """The trace is so many ``seconds`` from just before the middle. The source is read twice."""
+    """A first look at a source, which is read twice.
+
+    The trace is so many ``seconds`` from just before the middle.
+    """
     header = source.header
     length = max(block.end for block in source.blocks())
     outline, scope = Envelope(header, length), Scope(header)
-    average = SpectrumTracker(header, header.sensors, 2.0)
+    average = SpectrumTracker(header, header.sensors)
     end = max(length // 2, round(MEMORY * header.rate))
     for block in source.blocks():
         outline.feed(block)
@@ -70,7 +76,7 @@ def glimpse(source: Source, seconds: float) -> Glimpse:
 
 @dataclass(frozen=True)
 class Spectra:
-    """``orders`` and the mean ``rpm`` are None without a tach."""
+    """A recording's spectra. ``orders`` and the mean ``rpm`` are None without a tach."""
 
     spectrum: Spectrum
     waterfall: Waterfall
@@ -83,7 +89,7 @@ def spectra_of(source: Source, highest_hz: float | None = None, unit: str | None
     """All three views. The source is read twice: first for its length and its turns."""
     header = source.header
     indices = sensor_indices(header, None)
-    meter, average, length = Meter(header), SpectrumTracker(header, indices, 2.0), 0
+    meter, average, length = Meter(header), SpectrumTracker(header, indices), 0
     for block in source.blocks():
         meter.feed(block)
         average.feed(block)
@@ -99,12 +105,12 @@ def spectra_of(source: Source, highest_hz: float | None = None, unit: str | None
 
     rpm = None if turns is None else float(turns.rpm.mean())
     top_speed = 0.0 if turns is None else float(turns.rpm.max()) / 60
-    highest = highest_hz or max(1000.0, 10 * top_speed)
+    highest = highest_hz or max(_SHOWN_HZ, _SHOWN_ORDERS * top_speed)
     waterfall, orders = rows.waterfall(turns), by_angle.spectrum() if by_angle else None
     spectrum, falling = spectrum.up_to(highest), waterfall.spectrum.up_to(highest)
     if unit:
         spectrum, falling = spectrum.converted(unit), falling.converted(unit)
         # An order has one frequency only at one speed.
-        steady = turns is not None and top_speed < 1.06 * float(turns.rpm.min()) / 60
+        steady = turns is not None and top_speed < (1 + STEADY_RANGE) * float(turns.rpm.min()) / 60
         orders = orders.converted(unit, rpm / 60) if orders and rpm and steady else orders
     return Spectra(spectrum, replace(waterfall, spectrum=falling), orders, rpm, tuple(warnings))

@@ -11,17 +11,24 @@ from processing.errors import InputError
 from processing.orders.steady import Measurement, average_turns
 from processing.orders.turns import Turns, TurnTracker
 from processing.signals import ArraySource, Block, Channel, Floats, Header, Tach, shifted
-from processing.spectra.spectrum import Spectrum, Waterfall, amplitudes_of, speeds_at
+from processing.spectra.spectrum import LEAST_FRAME, Spectrum, Waterfall, amplitudes_of, speeds_at
 from processing.sweeps.finding import track_of
 from processing.sweeps.rundown import Rundown, analyse_sweeps
 from processing.tach.pulses import PulseTally
 from processing.tach.shaft import Pulses, shaft_of
 
-MEMORY = 4.0  # seconds
-ORBIT_ORDERS = 3
-_MOST_SAMPLES = 1 << 21  # a channel, however high the rate
-_MOST_TURNS = 20_000
-_ROWS, _ROW_SECONDS = 120, 0.5
+MEMORY = 4.0  # seconds: a few turns even of a slow rotor
+ORBIT_ORDERS = 3  # enough for the loops of misalignment or a rub
+_LEAST_SAMPLES, _MOST_SAMPLES = 64, 1 << 21  # a channel: room for a spectrum; 32 MB at any rate
+_SHORTEST_FRAME = 32  # samples, however low the rate
+_MOST_TURNS, _MOST_MARKS = 20_000, 4096  # minutes of a sweep; the memory's pulses up to 1 kHz
+_ROWS, _ROW_SECONDS = 120, 0.5  # the waterfall shows the last minute
+_BEFORE_MARK = 0.05  # of a trace, so that the mark's edge is in view
+_RECENT_SECONDS, _RECENT_TURNS = 0.5, 8  # at least: more are steadier, but lag behind
+_STALE_SECONDS, _STALE_TURNS = 1.5, 4  # without a turn; marks may be 1 s late, and three missing
+_STEADY = 0.1  # range of the recent speed over its mean; loose, since one turn's speed jitters
+_OFF_BEAT = 0.4  # log of a period over the last: a missing or a false pulse gives 0.69 or more
+_LEAST_SWEEP = 20  # turns; fewer are not worth a fit
 
 
 @dataclass(frozen=True)
@@ -40,7 +47,10 @@ class Trace:
 
 
 class Scope:
-    """A stream that begins again at an earlier index is taken to go on after a short gap."""
+    """Remembers the last few seconds of a stream, and gives the live views of them.
+
+    A stream that begins again at an earlier index is taken to go on after a short gap.
+    """
 
     def __init__(self, header: Header) -> None:
         self.header = header
@@ -50,15 +60,13 @@ class Scope:
         tach = header.tach or Tach("none")
         timed = tach.kind != "none"
         self._shaft = shaft_of(header, tach) if timed else None
-        self._tracker = (
-            TurnTracker(header, tach, header.sensors, ORBIT_ORDERS)
-            if timed and header.sensors
-            else None
-        )
-        self._size = min(max(round(MEMORY * header.rate), 64), _MOST_SAMPLES)
+        self._tracker = None
+        if timed and header.sensors:
+            self._tracker = TurnTracker(header, tach, header.sensors, ORBIT_ORDERS)
+        self._size = min(max(round(MEMORY * header.rate), _LEAST_SAMPLES), _MOST_SAMPLES)
         self._samples = np.empty((len(header.channels), 2 * self._size))
         self._filled = self._offset = self._next_row = 0
-        self._marks: deque[float] = deque(maxlen=4096)
+        self._marks: deque[float] = deque(maxlen=_MOST_MARKS)
         self._rows: deque[tuple[float, Floats]] = deque(maxlen=_ROWS)
 
     def feed(self, block: Block) -> None:
@@ -95,7 +103,7 @@ class Scope:
         count = min(max(round(seconds * rate), 2), self._size, self._filled)
         first = max(round(min(self.end, until * rate)) - count, self.end - self._filled)
         marks = np.array(self._marks)
-        starts = marks - count / 20
+        starts = marks - _BEFORE_MARK * count
         usable = starts[(starts <= first) & (starts >= max(self.end - self._filled, first - rate))]
         if triggered and len(usable):
             first = round(usable[-1])
@@ -115,9 +123,9 @@ class Scope:
         return ArraySource(self.header, self._samples[:, first : self._filled].copy())
 
     def spectrum(self) -> Spectrum | None:
-        """Of about the last second."""
+        """The spectrum of about the last second."""
         size = min(self._frame_size(1.0), self._filled)
-        if size < 16:
+        if size < LEAST_FRAME:
             return None
         return Spectrum(self.header.rate / size, self._amplitudes(size), self._channels)
 
@@ -140,9 +148,9 @@ class Scope:
     def steady_rpm(self) -> float | None:
         """The speed of the last half second or so, unless it was changing."""
         recent = self._recent()
-        return (
-            float(rpm.mean()) if recent and np.ptp(rpm := recent.rpm) < 0.1 * rpm.mean() else None
-        )
+        if recent is None or np.ptp(recent.rpm) >= _STEADY * recent.rpm.mean():
+            return None
+        return float(recent.rpm.mean())
 
     def measurement(self) -> Measurement | None:
         """The vectors of the last half second or so; None if the rotor has not been turning."""
@@ -157,18 +165,19 @@ class Scope:
         """How many tach pulses the remembered time holds, and how many were off the beat."""
         marks = np.array(self._marks)
         gaps = np.diff(marks := marks[marks >= self.end - self._size])
-        return len(marks), int(np.sum(np.abs(np.log(gaps[1:] / gaps[:-1])) > 0.4))
+        return len(marks), int(np.sum(np.abs(np.log(gaps[1:] / gaps[:-1])) > _OFF_BEAT))
 
     def _recent(self) -> Turns | None:
         if (turns := self.turns()) is None:
             return None
         rate, (_, mark, after) = self.header.rate, turns.marks[-1]
-        if self.end - after > max(1.5 * rate, 4 * (after - mark)):
+        if self.end - after > max(_STALE_SECONDS * rate, _STALE_TURNS * (after - mark)):
             return None
-        return turns[-max(8, round(0.5 * rate / (after - mark))) :]
+        return turns[-max(_RECENT_TURNS, round(_RECENT_SECONDS * rate / (after - mark))) :]
 
     def _frame_size(self, seconds: float) -> int:
-        return min(1 << max(round(math.log2(seconds * self.header.rate)), 5), self._size)
+        wanted = max(seconds * self.header.rate, _SHORTEST_FRAME)
+        return min(1 << round(math.log2(wanted)), self._size)
 
     def _amplitudes(self, size: int) -> Floats:
         frame = self._samples[self._sensors, self._filled - size : self._filled]
@@ -180,9 +189,8 @@ class Scope:
     def _append(self, samples: Floats) -> None:
         samples = samples[:, max(samples.shape[1] - self._size, 0) :]
         if self._filled + samples.shape[1] > 2 * self._size:
-            self._samples[:, : self._size] = self._samples[
-                :, self._filled - self._size : self._filled
-            ]
+            latest = self._samples[:, self._filled - self._size : self._filled]
+            self._samples[:, : self._size] = latest
             self._filled = self._size
         self._samples[:, self._filled : self._filled + samples.shape[1]] = samples
         self._filled += samples.shape[1]
@@ -191,6 +199,6 @@ class Scope:
 def sweeps_of(turns: Turns, channels: list[Channel]) -> Rundown | None:
     """The sweeps in a scope's turns, if they hold any."""
     with suppress(InputError):
-        if len(turns.marks) > 20:
+        if len(turns.marks) > _LEAST_SWEEP:
             return analyse_sweeps(track_of(turns), channels, None)
     return None

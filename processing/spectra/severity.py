@@ -18,7 +18,13 @@ ZONE_LIMITS: dict[MachineClass, tuple[float, float, float]] = {
     "large-rigid": (2.3, 4.5, 7.1),
     "large-flexible": (3.5, 7.1, 11.0),
 }
-_DOMINANT = 0.5  # of the power
+_BAND = (10.0, 1000.0)  # Hz, over which those zones are measured
+_SLOW_RPM, _SLOW_FROM_HZ = 600, 2.0  # a slower rotor's 1x would lie under that band
+_UNDER_1X = 0.8  # of the speed: the band for 1x's share must hold the whole of its line
+_DOMINANT = 0.5  # of the power; under it, perfect balance leaves over 70 % of the level
+_SAME_LINE = 0.01  # of the speed, which is about what it drifts
+_ONE_TONE = 0.15  # of the power; a smaller peak explains too little to be named
+_FIRST_BLADE_ORDER = 4  # 2x and 3x are typical of misalignment, and few rotors have so few blades
 
 
 @dataclass(frozen=True)
@@ -47,14 +53,15 @@ def zone(velocity_rms: float, machine: MachineClass) -> str:
 
 
 def severity(spectrum: Spectrum, reading: Reading, rpm: float) -> Severity:
-    """``spectrum`` is of the one channel whose 1x is ``reading``."""
-    band = (10.0 if rpm >= 600 else 2.0, min(1000.0, float(spectrum.lines[-1])))
+    """The overall level in the spectrum of one channel, whose 1x is ``reading``."""
+    lowest = _BAND[0] if rpm >= _SLOW_RPM else _SLOW_FROM_HZ
+    band = (lowest, min(_BAND[1], float(spectrum.lines[-1])))
     overall = rms = float(spectrum.rms()[0])
     velocity = None
     if is_motion(reading.unit):
         spectrum, reading = spectrum.converted("mm/s").up_to(band[1]), convert(reading, rpm, "mm/s")
         velocity = float(spectrum.rms(*band)[0])
-        overall = float(spectrum.rms(min(band[0], 0.8 * rpm / 60), band[1])[0])
+        overall = float(spectrum.rms(min(band[0], _UNDER_1X * rpm / 60), band[1])[0])
     share = min(reading.amplitude**2 / 2 / overall**2, 1.0) if overall else 1.0
     hint = ""
     if share < _DOMINANT:
@@ -68,14 +75,16 @@ def severity(spectrum: Spectrum, reading: Reading, rpm: float) -> Severity:
 
 
 def _other_cause(spectrum: Spectrum, speed: float) -> str:
-    near = max(spectrum.spacing / 2, 0.01 * speed)
-    others = [peak for peak in spectrum.peaks(0, 3) if abs(peak[0] - speed) > 2 * near]
-    if not others or others[0][1] ** 2 / 2 < 0.15 * spectrum.rms()[0] ** 2:
+    near = max(spectrum.spacing / 2, _SAME_LINE * speed)
+    peaks = spectrum.peaks(0, count=3)  # 1x may be the highest, and may be split in two
+    others = [peak for peak in peaks if abs(peak[0] - speed) > 2 * near]
+    if not others or others[0][1] ** 2 / 2 < _ONE_TONE * spectrum.rms()[0] ** 2:
         return "The rest is broadband: noise, knocks, flow or a worn bearing."
     hertz = others[0][0]
     order, causes = round(hertz / speed), []
     if order > 1 and abs(hertz - order * speed) < near:
-        causes.append("misalignment or looseness" if order < 4 else "blades, teeth or looseness")
+        low_order = order < _FIRST_BLADE_ORDER
+        causes.append("misalignment or looseness" if low_order else "blades, teeth or looseness")
     if any(abs(hertz - line) < max(near, MAINS_DRIFT) for line in mains_lines()):
         causes.append("mains hum or a motor's field")
     suspects = ", or ".join(causes) or "a bearing, a belt, a resonance or a machine nearby"

@@ -15,12 +15,21 @@ from processing.orders.turns import Turns
 from processing.signals import Block, Channel, Floats, Header, Samples
 from processing.spectra.frames import FrameCutter
 
-_HANN_WIDTH = 1.5  # lines: the window's noise bandwidth
+LEAST_FRAME = 16  # samples; a shorter frame has too few lines to show a peak
+_LEAST_AVERAGED = 64  # samples in a frame, so that a slow logger still gets 32 lines
+_FRAME_SECONDS = 2.0  # resolves half a hertz; longer frames leave fewer to average
+_HANN_WIDTH = 1.5  # lines: the window's noise bandwidth, and so the reach of a tone's skirt
 _LOWEST_INTEGRATED = 2.0  # Hz; under it, integration would only magnify drift
+_OVER_NOISE, _NOISE_LINES = 3, 25  # times the median of so many lines each side: 1 in 500 by chance
+_LEAST_PEAK = 1e-3  # of the highest; a lower one may be the window's leakage
+_TOPS_PER_PEAK = 4  # that are looked at, since some are noise
 _ORDER_TURNS = 16  # in a frame, which resolves a sixteenth of an order
-_HIGHEST_ORDER = 20
-_ORDER_FRAMES = 200
-_WATERFALL_ROWS = 60
+_HIGHEST_ORDER = 20  # covers most blade counts; the work grows with it
+_ORDERS_PER_SAMPLE = 0.4  # of a turn's samples: clear of half the sample rate
+_LOW_PASS = 1.1  # of the highest order, so that its skirt is kept
+_FINE_POINTS, _EVEN_POINTS = 32, 8  # a cycle: for straight lines to interpolate; against folding
+_ORDER_FRAMES = 200  # more would take longer, and hardly smooth the average further
+_WATERFALL_ROWS = 60  # as many as can be told apart in a plot
 
 
 @dataclass(frozen=True)
@@ -45,7 +54,7 @@ class Spectrum:
         for channel in self.channels:
             times, factor = conversion(channel.unit, unit)
             gain = factor * (2 * np.pi * np.maximum(hertz, 1e-9)) ** times
-            gains.append(gain * (hertz >= _LOWEST_INTEGRATED) if times < 0 else gain)
+            gains.append(np.where(hertz >= _LOWEST_INTEGRATED, gain, 0) if times < 0 else gain)
         channels = tuple(replace(channel, unit=unit) for channel in self.channels)
         return replace(self, amplitudes=self.amplitudes * np.array(gains), channels=channels)
 
@@ -55,7 +64,8 @@ class Spectrum:
 
     def rms(self, low: float = 0.0, high: float = math.inf) -> Floats:
         """Each channel's RMS in a band. A line at its edge counts whole, with its skirt."""
-        band = (self.lines >= low - 1.5 * self.spacing) & (self.lines <= high + 1.5 * self.spacing)
+        skirt = _HANN_WIDTH * self.spacing
+        band = (self.lines >= low - skirt) & (self.lines <= high + skirt)
         rms: Floats = np.sqrt(np.sum(self.amplitudes[:, band] ** 2, axis=1) / 2 / _HANN_WIDTH)
         return rms
 
@@ -64,10 +74,10 @@ class Spectrum:
         size = self.amplitudes[index]
         tops = 2 + np.flatnonzero((size[2:-1] > size[1:-2]) & (size[2:-1] >= size[3:]))
         found = []
-        least = 1e-3 * size[2:].max(initial=0)
-        for top in tops[np.argsort(-size[tops])][: 4 * count]:
-            floor = max(3 * median(size[max(top - 25, 1) : top + 26].tolist()), least)
-            if size[top] > floor:
+        least = _LEAST_PEAK * size[2:].max(initial=0)
+        for top in tops[np.argsort(-size[tops])][: _TOPS_PER_PEAK * count]:
+            noise = median(size[max(top - _NOISE_LINES, 1) : top + _NOISE_LINES + 1].tolist())
+            if size[top] > max(_OVER_NOISE * noise, least):
                 left, middle, right = size[top - 1 : top + 2]
                 offset = 2 * (right - left) / (left + 2 * middle + right)  # exact for a Hann window
                 amplitude = middle * (1 - offset**2) / np.sinc(offset)
@@ -90,12 +100,14 @@ def amplitudes_of(frame: Samples, channels: tuple[Channel, ...]) -> Floats:
 
 
 class SpectrumTracker:
-    """Welch's average of half-overlapping Hann frames of about a second."""
+    """Welch's average of half-overlapping Hann frames of at least so many ``seconds``."""
 
-    def __init__(self, header: Header, indices: tuple[int, ...], seconds: float = 1.0) -> None:
+    def __init__(
+        self, header: Header, indices: tuple[int, ...], seconds: float = _FRAME_SECONDS
+    ) -> None:
         self._rate, self._indices = header.rate, list(indices)
         self._channels = tuple(header.channels[index] for index in indices)
-        self._size = size = 1 << max(math.ceil(math.log2(seconds * header.rate)), 6)
+        self._size = size = 1 << math.ceil(math.log2(max(seconds * header.rate, _LEAST_AVERAGED)))
         self._cutter = FrameCutter((n, n + size) for n in itertools.count(0, size // 2))
         self._power, self._count = np.zeros((len(indices), size // 2 + 1)), 0
 
@@ -106,11 +118,10 @@ class SpectrumTracker:
 
     def spectrum(self) -> Spectrum:
         if self._count:
-            return Spectrum(
-                self._rate / self._size, np.sqrt(self._power / self._count), self._channels
-            )
+            amplitudes = np.sqrt(self._power / self._count)
+            return Spectrum(self._rate / self._size, amplitudes, self._channels)
         leftover = self._cutter.leftover()
-        if leftover is None or leftover.shape[1] < 16:
+        if leftover is None or leftover.shape[1] < LEAST_FRAME:
             raise InputError(
                 "there are too few samples in a row for a spectrum", "Record for longer"
             )
@@ -138,14 +149,15 @@ def speeds_at(places: Floats, turns: Turns | None) -> Floats:
 
 
 class WaterfallTracker:
-    """At most so many ``rows``, spread evenly over a stream of known ``length``."""
+    """Gathers at most so many ``rows`` of a waterfall, evenly over a stream of known ``length``."""
 
     def __init__(
         self, header: Header, indices: tuple[int, ...], length: int, rows: int = _WATERFALL_ROWS
     ) -> None:
         self._rate, self._indices = header.rate, list(indices)
         self._channels = tuple(header.channels[index] for index in indices)
-        self._size = min(1 << round(math.log2(max(min(header.rate / 2, length / 4), 16))), length)
+        wanted = max(min(header.rate / 2, length / 4), LEAST_FRAME)  # short, to follow a sweep
+        self._size = min(1 << round(math.log2(wanted)), length)
         count = min(rows, 2 * length // self._size - 1)
         self._starts = np.linspace(0, length - self._size, count).astype(int)
         self._cutter = FrameCutter((start, start + self._size) for start in self._starts.tolist())
@@ -158,12 +170,10 @@ class WaterfallTracker:
     def waterfall(self, turns: Turns | None) -> Waterfall:
         middles = self._starts[list(self._rows)] + self._size / 2
         rpm = speeds_at(middles, turns)
-        rows = np.array(list(self._rows.values())).reshape(
-            -1, len(self._indices), self._size // 2 + 1
-        )
-        return Waterfall(
-            middles / self._rate, rpm, Spectrum(self._rate / self._size, rows, self._channels)
-        )
+        shape = (-1, len(self._indices), self._size // 2 + 1)
+        rows = np.array(list(self._rows.values())).reshape(shape)
+        spectrum = Spectrum(self._rate / self._size, rows, self._channels)
+        return Waterfall(middles / self._rate, rpm, spectrum)
 
 
 class OrderTracker:
@@ -178,7 +188,8 @@ class OrderTracker:
         frames = [c[n : n + size + 1] for c in chains for n in range(0, len(c) - size, size // 2)]
         self._frames = frames[:: math.ceil(len(frames) / _ORDER_FRAMES)]
         self._cutter = FrameCutter((math.ceil(m[0]), math.floor(m[-1]) + 1) for m in self._frames)
-        self._highest = min(_HIGHEST_ORDER, int(0.4 * min(np.diff(m).min() for m in self._frames)))
+        shortest_turn = min(np.diff(marks).min() for marks in self._frames)
+        self._highest = min(_HIGHEST_ORDER, int(_ORDERS_PER_SAMPLE * shortest_turn))
         self._power, self._count = np.zeros((len(indices), size * self._highest + 1)), 0
 
     def feed(self, block: Block) -> None:
@@ -191,13 +202,14 @@ class OrderTracker:
             signals = frame[self._indices].astype(float)
             lines = np.fft.rfft((signals - signals @ window[:, None] / window.sum()) * window)
             # Without this low-pass, resampling would fold noise onto the orders.
-            kept = min(
-                int(1.1 * self._highest * frame.shape[1] / np.diff(marks).min()), lines.shape[1]
-            )
-            fine = np.fft.irfft(lines[:, :kept], 32 * kept) * (32 * kept / frame.shape[1])
-            even = np.linspace(0, self._turns, 8 * self._turns * self._highest, endpoint=False)
-            places = CubicSpline(np.arange(len(marks)), marks)(even) * (32 * kept / frame.shape[1])
-            resampled = [np.interp(places, np.arange(32 * kept), row) for row in fine]
+            cutoff = int(_LOW_PASS * self._highest * frame.shape[1] / np.diff(marks).min())
+            kept = min(cutoff, lines.shape[1])
+            points = _FINE_POINTS * kept
+            fine = np.fft.irfft(lines[:, :kept], points) * (points / frame.shape[1])
+            count = _EVEN_POINTS * self._turns * self._highest
+            even = np.linspace(0, self._turns, count, endpoint=False)
+            places = CubicSpline(np.arange(len(marks)), marks)(even) * (points / frame.shape[1])
+            resampled = [np.interp(places, np.arange(points), row) for row in fine]
             orders = np.fft.rfft(resampled)[:, : self._power.shape[1]] * 4 / len(even)
             self._power += np.abs(orders) ** 2
             self._count += 1

@@ -11,14 +11,28 @@ from numpy.lib.stride_tricks import sliding_window_view
 from processing.errors import InputError
 from processing.orders.hum import vectors_without_hum
 from processing.orders.outliers import evenly_timed, knocked
-from processing.orders.scatter import radius95, variance_of_mean
+from processing.orders.scatter import OVERLAP, radius95, variance_of_mean
 from processing.orders.turns import Turns
 from processing.signals import Complexes, Floats
 
 Direction = Literal["up", "down"]
 
-_LEAST_RATIO = 1.15  # of a sweep's highest speed to its lowest
-_LEAST_TURNS = 12
+_LEAST_RATIO = 1.15  # of a sweep's highest speed to its lowest: well beyond a steady run's drift
+_LEAST_TURNS = 12  # fewer leave too little to fit a mode and its background
+_LEAST_NOISE = 1e-4  # of the largest vector: the demodulation itself is no more exact
+_PAUSE = 10  # turns without a row: a standstill or a long gap, and not a few spoiled turns
+_SPEED_ROWS = 4  # on each side, to smooth the speed: more take out jitter, but round off corners
+_SWELL = 0.15  # of the amplitude^2, that a fast resonance may add to the variance beside 1x
+_KNOCK_ROWS = 11  # fewer than in a steady run, since a sweep's level changes
+_PLATEAU = 0.02  # of the speed: more than a drive wanders, and little of a sweep
+_LEAST_SLOW_TURNS = 8  # fewer give no usable u95
+_SLOW_RANGE = 1.5  # of the speed^2; over less, runout and response cannot be told apart
+_REAL_U95, _REAL_SHARE = 2, 0.5  # runout must be clear of noise, and most of the slowest vector
+# The turns that are fitted: at least so many, or all within this share of the speed. A wider fit
+# has less noise, but flattens a peak. The rate has no peaks.
+_READING_ROWS, _READING_SPAN = 9, 0.015
+_RATE_ROWS, _RATE_SPAN = 25, 0.1
+_GAP = 5  # turns to the nearest row; further off, the parabola would be a guess
 
 
 @dataclass(frozen=True)
@@ -37,10 +51,14 @@ class Track:
         return "up" if self.rpm[-1] > self.rpm[0] else "down"
 
     def noise(self) -> Floats:
-        """The RMS error of one row in each channel, from the roughness of the series."""
+        """The RMS error of one row in each channel, from the roughness of the series.
+
+        Rows that are two apart share no noise. Their second difference has 6 times the variance,
+        and the median length of a complex normal error is ``sqrt(ln 2)`` times its RMS.
+        """
         z = self.vectors
         roughness = np.abs(z[4:] - 2 * z[2:-2] + z[:-4])
-        floor = 1e-4 * np.abs(z).max(axis=0) + 1e-300
+        floor = _LEAST_NOISE * np.abs(z).max(axis=0) + 1e-300
         typical = np.median(roughness, axis=0) / math.sqrt(6 * math.log(2))
         noise: Floats = np.maximum(typical, floor)
         return noise
@@ -62,21 +80,21 @@ def track_of(turns: Turns) -> Track:
     """The turns less those that are badly timed or knocked, and less mains hum."""
     turns = turns[evenly_timed(turns)]
     time = turns.times[:, 1]
-    rpm = np.empty(len(time))
+    rpm = turns.rpm
     # A standstill or a long gap parts the speeds on its two sides.
-    pauses = np.flatnonzero(np.diff(time) > 10 * 60 / turns.rpm[1:]) + 1
+    pauses = np.flatnonzero(np.diff(time) > _PAUSE * 60 / rpm[1:]) + 1
     for rows in np.split(np.arange(len(time)), pauses):
-        rpm[rows] = smoothed(time[rows], turns.rpm[rows], 4) if len(rows) > 3 else turns.rpm[rows]
+        if len(rows) > 3:  # a parabola passes through any three
+            rpm[rows] = smoothed(time[rows], rpm[rows], _SPEED_ROWS)
     vectors = vectors_without_hum(turns)
     # A resonance can swell and die within a window or two, which also shows beside 1x.
     nearby = sliding_window_view(np.pad(np.abs(vectors), ((2, 2), (0, 0)), "edge"), 5, axis=0)
     beside_1x = np.maximum(
-        turns.beside_1x - 0.15 * nearby.max(axis=2) ** 2,
+        turns.beside_1x - _SWELL * nearby.max(axis=2) ** 2,
         np.minimum(turns.beside_1x, np.median(turns.beside_1x, axis=0)),
     )
-    kept = ~np.any(
-        [knocked(*pair, 11) for pair in zip(beside_1x.T, vectors.T, strict=True)], axis=0
-    )
+    knocks = [knocked(*pair, _KNOCK_ROWS) for pair in zip(beside_1x.T, vectors.T, strict=True)]
+    kept = ~np.any(knocks, axis=0)
     return Track(time[kept], rpm[kept], vectors[kept])
 
 
@@ -85,7 +103,10 @@ def find_sweeps(track: Track) -> list[Track]:
     level, turning, direction = np.log(track.rpm).tolist(), [], 0
     low = high = 0
     for row, value in enumerate(level):
-        low, high = row if value < level[low] else low, row if value > level[high] else high
+        if value < level[low]:
+            low = row
+        if value > level[high]:
+            high = row
         if direction <= 0 and value - level[low] > math.log(_LEAST_RATIO):
             turning.append(low)
             direction, high = 1, row
@@ -108,7 +129,7 @@ def _trimmed(sweep: Track) -> Track:
     def plateau(rpm: Floats) -> int:
         """How many rows at the start are steady, rather than the first 2 % of a sweep."""
         moved = np.abs(np.log(rpm / rpm[0]))
-        near, further = (int(np.argmax(moved > share)) for share in (0.02, 0.04))
+        near, further = (int(np.argmax(moved > share)) for share in (_PLATEAU, 2 * _PLATEAU))
         return max(near - 2 * (further - near), 0)
 
     return sweep[plateau(sweep.rpm) : len(sweep.rpm) - plateau(sweep.rpm[::-1])]
@@ -129,15 +150,15 @@ def slow_roll(track: Track, below: float) -> SlowRoll | None:
     does not grow at all. None if the recording has too few such turns.
     """
     rows = np.flatnonzero(track.rpm < below)
-    if len(rows) < 8:
+    if len(rows) < _LEAST_SLOW_TURNS:
         return None
     squares = (track.rpm[rows] / below) ** 2
-    # Over a narrow range of speed the two cannot be told apart, and the mean must do.
-    design = np.vander(squares, 2 if squares.max() > 1.5 * squares.min() else 1, increasing=True)
+    terms = 2 if squares.max() > _SLOW_RANGE * squares.min() else 1
+    design = np.vander(squares, terms, increasing=True)
     found, u95, errors = _fitted(design, track.vectors[rows])
     slowest = np.abs(track.vectors[rows[squares.argmin()]] - errors[squares.argmin()])
-    real = (np.abs(found) > 2 * u95) & (np.abs(found) > 0.5 * slowest)
-    return SlowRoll(found * real, u95 * real)
+    real = (np.abs(found) > _REAL_U95 * u95) & (np.abs(found) > _REAL_SHARE * slowest)
+    return SlowRoll(np.where(real, found, 0), np.where(real, u95, 0))
 
 
 def _fitted(design: Floats, vectors: Complexes) -> tuple[Complexes, Floats, Complexes]:
@@ -145,12 +166,11 @@ def _fitted(design: Floats, vectors: Complexes) -> tuple[Complexes, Floats, Comp
     inverse = np.linalg.pinv(design)
     errors = vectors - design @ (inverse @ vectors)
     count, spare = len(design), len(design) - design.shape[1]
-    u95 = []
+    u95, dof = [], 2 * spare / OVERLAP
     for series in errors.T:
-        # Overlapping windows share a sixth of their noise with each neighbour.
-        white = float(np.sum(np.abs(series) ** 2)) / spare * 4 / 3
+        white = float(np.sum(np.abs(series) ** 2)) / spare * OVERLAP
         slow = count * variance_of_mean(series)[0]
-        u95.append(radius95(max(white, slow) * float(inverse[0] @ inverse[0]), 1.5 * spare))
+        u95.append(radius95(max(white, slow) * float(inverse[0] @ inverse[0]), dof))
     return inverse[0] @ vectors, np.array(u95), errors
 
 
@@ -164,11 +184,12 @@ def passage(sweep: Track, rpm: float) -> tuple[Complexes, Floats, float]:
     sign = 1 if sweep.direction == "up" else -1
     moment = float(np.interp(sign * rpm, np.maximum.accumulate(sign * sweep.rpm), sweep.time))
     nearest = np.argsort(np.abs(sweep.time - moment))
-    rows = np.sort(nearest[: max(9, int(np.sum(np.abs(sweep.rpm / rpm - 1) < 0.015)))])
+    off_speed = np.abs(sweep.rpm / rpm - 1)
+    rows = np.sort(nearest[: max(_READING_ROWS, int(np.sum(off_speed < _READING_SPAN)))])
     offsets = sweep.time[rows] - moment
-    if np.abs(offsets).min() > 5 * 60 / rpm:
+    if np.abs(offsets).min() > _GAP * 60 / rpm:
         raise InputError(f"the sweep has a gap at {rpm:g} rpm", "Repeat the run")
-    wide = nearest[: max(25, int(np.sum(np.abs(sweep.rpm / rpm - 1) < 0.1)))]
+    wide = nearest[: max(_RATE_ROWS, int(np.sum(off_speed < _RATE_SPAN)))]
     rate = float(np.polyfit(sweep.time[wide] - moment, sweep.rpm[wide], 2)[1])
     design = np.vander(offsets / np.abs(offsets).max(), 3, increasing=True)
     vectors, u95, _ = _fitted(design, sweep.vectors[rows])

@@ -14,9 +14,31 @@ from processing.signals import Block, Channel, Complexes, Floats, Header
 from processing.sweeps.finding import Direction
 from processing.vectors import Reading
 
-_MOST_POINTS = 1 << 19
-_LEAST_CYCLES = 12  # of the resonance, in the whole recording
-_FLAT, _CUT = 0.25, 0.5  # half-widths of a band, over its centre frequency
+_MOST_POINTS = 1 << 19  # a channel: 4 MB, which keeps memory bounded
+_LEAST_CYCLES = 12  # of the resonance, in the whole recording; fewer cannot rise and fall
+_LEAST_POINTS = 32 * _LEAST_CYCLES  # so that the bands span a factor of 10
+_FLAT, _CUT = 0.25, 0.5  # half-widths of a band, over its centre: 2x and 1/2x are shut out
+_PADDED = 1.25  # times the length: zeros keep the signal's end from wrapping round onto its start
+_BAND_STEP = 1.3  # from centre to centre, so that the flat parts overlap
+_LEAST_POINTS_PER_CYCLE = 3.1  # so that the top of a band stays under half the rate
+_HIGHEST_HZ = 1000.0  # 60 000 rpm; a higher tone is no balancing machine's resonance
+_CLEAR = 8  # standard deviations; in noise alone the highest of many values is some three high
+
+# Spans, in cycles of a band's centre. A band's response to a knock lasts one or two.
+_LEVEL_STRIDE = 1.25  # between the seven points that give a sustained level
+_NEAR = 6  # on each side of that level's top, where the envelope's own top may lie
+_RIM = 3  # at each end of the recording, over which the filter itself fades in and out
+_ONSET = 2  # before a peak; a rotor swells its frame over many more
+_NOISE_LAG = 1.5  # after which the noise in a band is new
+_ROUGH_POINTS, _FINE_POINTS = 8, 4  # on each side, for a frequency; fewer follow a sweep better
+
+# Shares of the top. Each trades a false warning on a real run-down against a missed one.
+_SUSTAINED = 0.25  # nearly all of the seven points are over this, unless it is a knock
+_AS_HIGH, _MOST_BANDS = 0.85, 3  # one peak is this high only in the bands that overlap there
+_RISE = 0.4  # from here to the top, the change of frequency tells the sweep's direction
+_PASSED = 0.75  # the level falls under this on both sides of a real peak
+_RIVAL, _LASTING, _VALLEY = 0.9, 0.6, 0.5  # a second peak: so high, so sustained, beyond such a dip
+_SUDDEN = 0.2  # a peak that rises from under this within the onset is no resonance
 
 
 @dataclass(frozen=True)
@@ -31,6 +53,7 @@ class Peak:
 
     @property
     def signal_to_noise(self) -> float:
+        """The amplitude over its u95."""
         return self.reading.amplitude / (self.reading.u95 or math.inf)
 
 
@@ -55,14 +78,13 @@ class PeakTracker:
             self._leftover = self._leftover[:, count * self._step :]
             if self._length == _MOST_POINTS:
                 self._length //= 2
-                self._outline[:, : self._length] = (
-                    self._outline[:, ::2] + self._outline[:, 1::2]
-                ) / 2
+                pairs = self._outline[:, ::2] + self._outline[:, 1::2]
+                self._outline[:, : self._length] = pairs / 2
                 self._step *= 2
 
     def peaks(self) -> list[Peak]:
         """The highest peak of each channel so far."""
-        if self._length < 32 * _LEAST_CYCLES:
+        if self._length < _LEAST_POINTS:
             raise InputError(
                 "the recording is too short to hold a run-down",
                 "Record from above the resonance until the vibration has died away",
@@ -84,8 +106,7 @@ class PeakTracker:
         peak = _highest_peak(signal * channel.scale, rate)
         droop = np.sinc(peak.frequency / rate) / np.sinc(peak.frequency / self._header.rate)
         amplitude = peak.amplitude / float(droop)
-        # In noise alone the highest of many values is some three deviations high.
-        clear = amplitude > 8 * peak.noise
+        clear = amplitude > _CLEAR * peak.noise
         u95 = NORMAL_95 * peak.noise if clear and peak.passed and not peak.anomaly else amplitude
         reading = Reading(amplitude, u95=u95, phased=False, name=channel.name, unit=channel.unit)
         warnings = weak_signal(reading)
@@ -108,6 +129,8 @@ class PeakTracker:
 
 @dataclass(frozen=True)
 class _Peak:
+    """The top of the envelope in the strongest band."""
+
     amplitude: float
     frequency: float  # Hz
     direction: Direction
@@ -123,8 +146,7 @@ class _Bands:
         self.duration = len(signal) / rate
         time = np.linspace(-1, 1, len(signal))
         signal = signal - time * (time @ signal) / (time @ time)
-        # Zeros behind the signal keep its end from wrapping round onto its start.
-        size = 1 << math.ceil(math.log2(1.25 * len(signal)))
+        size = 1 << math.ceil(math.log2(_PADDED * len(signal)))
         self._spectrum = np.fft.rfft(signal, size) * 2 / size
         self._spacing = rate / size
 
@@ -145,44 +167,46 @@ class _Bands:
 
 
 def _sustained(envelope: Complexes, cycles_per_point: float) -> Floats:
-    """The level that lasts for some cycles: a knock is over too soon to count."""
-    stride = math.ceil(1.25 / cycles_per_point)
+    """The level that lasts for some cycles: a knock is over too soon to count.
+
+    It is the median of seven points, or the lowest if more than one is far under the highest.
+    """
+    stride = math.ceil(_LEVEL_STRIDE / cycles_per_point)
     windows = sliding_window_view(np.pad(np.abs(envelope), 3 * stride), 6 * stride + 1)
     ranked = np.sort(windows[:, ::stride], axis=1)
-    level: Floats = np.where(ranked[:, 1] > 0.25 * ranked[:, -1], ranked[:, 3], ranked[:, 0])
-    return level
+    return np.where(ranked[:, 1] > _SUSTAINED * ranked[:, -1], ranked[:, 3], ranked[:, 0])
 
 
 def _highest_peak(signal: Floats, rate: float) -> _Peak:
     bands = _Bands(samples_without_hum(signal - signal.mean(), rate), rate)
-    lowest, highest = _LEAST_CYCLES / bands.duration, min(rate / 3.1, 1000.0)
-    centres = np.geomspace(lowest, highest, 2 + int(abs(math.log(highest / lowest, 1.3))))
+    sampled = rate / _LEAST_POINTS_PER_CYCLE
+    lowest, highest = _LEAST_CYCLES / bands.duration, min(sampled, _HIGHEST_HZ)
+    centres = np.geomspace(lowest, highest, 2 + int(abs(math.log(highest / lowest, _BAND_STEP))))
     found = []
     for centre in centres:
         envelope, interval = bands.envelope(centre)
         level = _sustained(envelope, centre * interval)
         top = int(level.argmax())
-        frequency = bands.frequency(centre, envelope[max(top - 8, 0) : top + 9], interval)
-        reach = round(6 / centre / interval)
-        highest_near = np.abs(envelope[max(top - reach, 0) : top + reach + 1]).max()
+        frequency = bands.frequency(centre, envelope[_around(top, _ROUGH_POINTS)], interval)
+        highest_near = np.abs(envelope[_around(top, round(_NEAR / centre / interval))]).max()
         # The skirts of a knock last long enough, but they lie far under its top.
         found.append((level[top] ** 2 / (highest_near or 1), frequency, top * interval))
     best, centre, moment = max(found)
     # Runout is as large in every band that the sweep passes.
-    flat = sum(score > 0.85 * best for score, _, _ in found) > 3
+    flat = sum(score > _AS_HIGH * best for score, _, _ in found) > _MOST_BANDS
 
-    centre = min(max(centre, lowest), rate / 3.1)
+    centre = min(max(centre, lowest), sampled)
     envelope, interval = bands.envelope(centre)
     size = np.abs(envelope)
-    first = max(int((moment - 6 / centre) / interval), 0)
-    top = first + int(size[first : int((moment + 6 / centre) / interval) + 1].argmax())
-    frequency = bands.frequency(centre, envelope[max(top - 4, 0) : top + 5], interval)
-    rise = np.flatnonzero(size[:top] < 0.4 * size[top])
+    first = max(int((moment - _NEAR / centre) / interval), 0)
+    top = first + int(size[first : int((moment + _NEAR / centre) / interval) + 1].argmax())
+    frequency = bands.frequency(centre, envelope[_around(top, _FINE_POINTS)], interval)
+    rise = np.flatnonzero(size[:top] < _RISE * size[top])
     earlier = bands.frequency(centre, envelope[rise[-1] if len(rise) else 0 : top + 1], interval)
     level = _sustained(envelope, centre * interval)
-    rim = round(3 / centre / interval)  # the filter itself fades in and out over this much
+    rim = round(_RIM / centre / interval)
     sides = level[rim:top], level[top:-rim]
-    passed = not flat and all(len(side) and side.min() < 0.75 * size[top] for side in sides)
+    passed = not flat and all(len(side) and side.min() < _PASSED * size[top] for side in sides)
     return _Peak(
         float(size[top]),
         frequency,
@@ -193,18 +217,26 @@ def _highest_peak(signal: Floats, rate: float) -> _Peak:
     )
 
 
+def _around(index: int, reach: int) -> slice:
+    return slice(max(index - reach, 0), index + reach + 1)
+
+
 def _anomaly(size: Floats, level: Floats, top: int, cycles_per_point: float) -> str:
-    high = np.union1d(np.flatnonzero((size > 0.9 * size[top]) & (level > 0.6 * size)), [top])
-    if size[high[0] : high[-1] + 1].min() < 0.5 * size[top]:
+    """Why a peak does not look like a passage through resonance; empty if it does."""
+    high = np.union1d(np.flatnonzero((size > _RIVAL * size[top]) & (level > _LASTING * size)), top)
+    if size[high[0] : high[-1] + 1].min() < _VALLEY * size[top]:
         return "there are several peaks of about this height"
-    # A rotor swells its frame over many cycles.
-    if size[max(high[0] - round(2 / cycles_per_point), 0)] < 0.2 * size[top]:
+    if size[max(high[0] - round(_ONSET / cycles_per_point), 0)] < _SUDDEN * size[top]:
         return "the peak sets in at once, like a knock or a motor's hum"
     return ""
 
 
 def _noise(size: Floats, cycles_per_point: float) -> float:
-    """The noise on an envelope, from its roughness: the swell of a resonance is smooth."""
-    lag = math.ceil(1.5 / cycles_per_point)
+    """The noise on an envelope, from its roughness: the swell of a resonance is smooth.
+
+    A second difference has 6 times the variance, and the median size of a normal error is 0.6745
+    standard deviations.
+    """
+    lag = math.ceil(_NOISE_LAG / cycles_per_point)
     roughness = size[2 * lag :] - 2 * size[lag:-lag] + size[: -2 * lag]
     return float(np.median(np.abs(roughness))) / (0.6745 * math.sqrt(6))

@@ -13,16 +13,41 @@ from processing.sweeps.finding import Direction, SlowRoll, Track, find_sweeps, s
 from processing.sweeps.modes import ModalFit, Mode, fit_modes
 from processing.vectors import Reading
 
-SLOW = 0.3  # of the first natural speed: the top of slow roll
-_CLEAR = 0.2  # of a natural speed, on each side
+SLOW = 0.3  # of the first natural speed: the top of slow roll, where it amplifies by only 10 %
+_CLEAR = 0.2  # of a natural speed, on each side: there it amplifies by about 3 at most
+_UNDER_TOP, _UNDER_MODE = 0.95, 0.8  # advised speed over a clear range's end; keep off a mode more
+
+# What makes a fitted mode a resonance. Looser limits show weak modes, and false ones too.
+_NEAR, _SAME_PEAK = 0.25, 0.4  # log speed: where a mode is judged; how far a sweep may move a peak
+_DAMPING = (0.0012, 0.3)  # just inside the fit's bounds: a tone rings for ever, a bend has no peak
+_MOST_SPEED_U95 = 0.05  # of the natural speed; with more, the fit has not found its place
+_LEAST_HEIGHT = 0.02  # of the channel's largest response; a lower mode is of no account
+_AT_START, _LEAST_AT_START = 0.025, 0.3  # a jolt as the sweep begins looks like a small mode there
+_OVER_ERRORS = 3  # times the fit's errors, which could otherwise have made the peak
+_MANY_ROWS = 36  # from here on, noise is taken to average out with the root of their number
+_TALL, _TALL_NOISE = 3, 5  # a peak without a mode: times its sides, and more than noise can add
+
+_SMOOTHING = 5  # a peak's width over the rows smoothed on each side; fewer would flatten it
+_HIGHER = 1.1  # of a peak: with more than noise above it, the width is another peak's
+_MISFIT = 0.25  # RMS error over RMS vector; noise and a fair model leave far less
+_GAP, _NEAR_GAP = 6, 0.05  # usual steps, which a knock's few rows do not reach; share of the speed
 
 
 @dataclass(frozen=True)
 class Resonance:
-    """A peak as it was seen, at ``rpm``, and the mode behind it, corrected for the sweep rate.
+    """A peak as it was measured, and the mode behind it.
 
-    ``amplification`` is the peak's speed over its width at 0.707 of its height, as seen. Without
-    a tach only ``rpm`` and ``peak`` are known.
+    Without a tach only ``rpm`` and ``peak`` are known, and the others are None.
+
+    Attributes:
+        rpm: The speed at the peak.
+        peak: The 1x reading there.
+        amplification: The peak's speed over its width at 0.707 of its height. None if the curve
+            shows no such width.
+        natural_rpm: The mode's natural speed, corrected for the sweep rate.
+        natural_rpm_u95: Half of its 95 % interval, in rpm.
+        damping_ratio: The mode's damping, as a share of critical damping.
+        damping_ratio_u95: Half of its 95 % interval.
     """
 
     rpm: float
@@ -36,7 +61,17 @@ class Resonance:
 
 @dataclass(frozen=True)
 class Curve:
-    """One channel over one sweep. ``slow_roll`` has been taken off ``vectors``."""
+    """One channel over one sweep.
+
+    Attributes:
+        name: The channel's name.
+        unit: The channel's unit.
+        rpm: The speed at each point. It is empty without a tach.
+        vectors: The 1x vector at each point, in ``unit``, less ``slow_roll``.
+        u95: The 95 % radius of one point's noise, in ``unit``.
+        resonances: The resonances that this channel shows, slowest first.
+        slow_roll: The runout that was taken off, if any.
+    """
 
     name: str
     unit: str
@@ -49,7 +84,14 @@ class Curve:
 
 @dataclass(frozen=True)
 class Sweep:
-    """``start`` and ``end`` are in seconds."""
+    """One run-up or run-down.
+
+    Attributes:
+        direction: Whether the speed rises or falls.
+        start: When it begins, in seconds.
+        end: When it ends, in seconds.
+        channels: A curve for each channel.
+    """
 
     direction: Direction
     start: float
@@ -59,7 +101,14 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Rundown:
-    """``clear`` lists the ranges of rpm that are clear of every resonance."""
+    """The sweeps in a recording, and the speeds that suit balancing.
+
+    Attributes:
+        sweeps: The run-ups and run-downs, from first to last.
+        clear: The ranges of rpm, as (lowest, highest), that are clear of every resonance.
+        balancing_rpm: The advised speed; None if no range is clear.
+        warnings: What may be wrong with the result.
+    """
 
     sweeps: tuple[Sweep, ...]
     clear: tuple[tuple[float, float], ...] = ()
@@ -69,15 +118,18 @@ class Rundown:
 
 def runout_of(track: Track, channels: list[Channel], below: float) -> SlowRoll:
     """Slow-roll runout; none for sensors of velocity, acceleration or force, which see none."""
-    found = slow_roll(track, below) or SlowRoll(
-        np.zeros(len(channels), complex), np.zeros(len(channels))
-    )
-    probes = np.array([senses_runout(channel.unit) for channel in channels])
-    return SlowRoll(found.vectors * probes, found.u95 * probes)
+    found = slow_roll(track, below)
+    if found is None:
+        return SlowRoll(np.zeros(len(channels), complex), np.zeros(len(channels)))
+    probes = [senses_runout(channel.unit) for channel in channels]
+    return SlowRoll(np.where(probes, found.vectors, 0), np.where(probes, found.u95, 0))
 
 
 def analyse_sweeps(track: Track, channels: list[Channel], slow_roll_rpm: float | None) -> Rundown:
-    """``slow_roll_rpm`` is the top of slow roll: None to choose it, 0 for no compensation."""
+    """The sweeps in a track, with their resonances.
+
+    ``slow_roll_rpm`` is the top of slow roll: None to choose it, 0 for no compensation.
+    """
     fits = [fit_modes(sweep) for sweep in find_sweeps(track)]
     modes = [
         mode
@@ -114,24 +166,22 @@ def analyse_sweeps(track: Track, channels: list[Channel], slow_roll_rpm: float |
 
 def _shows(fit: ModalFit, mode: Mode, channel: int) -> bool:
     """Whether a mode is a resonance of this channel, and not just a bend in its background."""
-    size = np.abs(mode.response[:, channel])
-    measured = np.abs(
-        fit.track.vectors[:, channel] - fit.track.vectors[fit.track.rpm.argmin(), channel]
-    )
-    near = np.abs(np.log(fit.track.rpm / mode.natural_rpm)) < 0.25
+    track, size = fit.track, np.abs(mode.response[:, channel])
+    measured = np.abs(track.vectors[:, channel] - track.vectors[track.rpm.argmin(), channel])
+    near = np.abs(np.log(track.rpm / mode.natural_rpm)) < _NEAR
     if not near.any():
         return False
-    errors, top = np.abs(fit.track.vectors - fit.model)[near, channel], size[near].max()
-    systematic = np.percentile(errors, 95) - 2 * fit.track.noise()[channel]
-    at_start = abs(fit.track.rpm[0] / mode.natural_rpm - 1) < 0.025
+    errors, top = np.abs(track.vectors - fit.model)[near, channel], size[near].max()
+    # Noise alone stays under about twice its RMS, 95 % of the time.
+    systematic = np.percentile(errors, 95) - 2 * track.noise()[channel]
+    at_start = abs(track.rpm[0] / mode.natural_rpm - 1) < _AT_START
     return bool(
-        max(mode.damping_u95, 0.0012) < mode.damping < 0.3  # a tone rings for ever
-        and mode.natural_u95 < 0.05 * mode.natural_rpm
-        # A jolt as the sweep begins looks like a small mode there.
-        and top > (0.3 if at_start else 0.02) * measured.max()
-        and top > 3 * errors.mean() / max(math.sqrt(near.sum()) / 6, 1)
+        max(mode.damping_u95, _DAMPING[0]) < mode.damping < _DAMPING[1]
+        and mode.natural_u95 < _MOST_SPEED_U95 * mode.natural_rpm
+        and top > (_LEAST_AT_START if at_start else _LEAST_HEIGHT) * measured.max()
+        and top > _OVER_ERRORS * errors.mean() / max(math.sqrt(near.sum() / _MANY_ROWS), 1)
         # A steady tone is there before the sweep meets it, which a mode's ringing is not.
-        and top > 3 * systematic
+        and top > _OVER_ERRORS * systematic
     )
 
 
@@ -140,8 +190,10 @@ def _unfitted_peaks(fit: ModalFit, modes: list[Mode]) -> list[float]:
     track, speeds = fit.track, []
     for size, noise in zip(np.abs(track.vectors.T), track.noise(), strict=True):
         top = int(size.argmax())
-        tall = size[top] > 3 * max(size[: top + 1].min(), size[top:].min()) + 5 * noise
-        if tall and all(abs(math.log(track.rpm[top] / m.natural_rpm)) > 0.4 for m in modes):
+        tall = (
+            size[top] > _TALL * max(size[: top + 1].min(), size[top:].min()) + _TALL_NOISE * noise
+        )
+        if tall and all(abs(math.log(track.rpm[top] / m.natural_rpm)) > _SAME_PEAK for m in modes):
             speeds.append(float(track.rpm[top]))
     return speeds
 
@@ -150,10 +202,9 @@ def _curve(fit: ModalFit, index: int, channel: Channel, runout: SlowRoll) -> Cur
     track, offset = fit.track, complex(runout.vectors[index])
     vectors, noise = track.vectors[:, index] - offset, float(track.noise()[index])
     label = Reading(0, name=channel.name, unit=channel.unit)
+    model, noise_reading = fit.model[:, index] - offset, replace(label, u95=noise)
     resonances = [
-        _resonance(
-            track, vectors, fit.model[:, index] - offset, mode, index, replace(label, u95=noise)
-        )
+        _resonance(track, vectors, model, mode, index, noise_reading)
         for mode in fit.modes
         if _shows(fit, mode, index)
     ]
@@ -171,13 +222,14 @@ def _curve(fit: ModalFit, index: int, channel: Channel, runout: SlowRoll) -> Cur
 def _resonance(
     track: Track, vectors: Complexes, model: Complexes, mode: Mode, channel: int, noise: Reading
 ) -> Resonance | None:
-    """None if the sweep did not get through it."""
+    """A mode's peak in one channel; None if the sweep did not get through it."""
     own = np.abs(mode.response[:, channel])
-    top = int(np.argmax(own * (np.abs(np.log(track.rpm / mode.natural_rpm)) < 0.4)))
+    near_mode = np.abs(np.log(track.rpm / mode.natural_rpm)) < _SAME_PEAK
+    top = int(np.argmax(np.where(near_mode, own, 0)))
     if not (track.rpm.min() < mode.natural_rpm < track.rpm.max() and 1 < top < len(own) - 2):
         return None
     first, last = _flanks(own, top)
-    half = max((last - first) // 5, 1)
+    half = max((last - first) // _SMOOTHING, 1)
     # Other modes shift the peak, or leave only a shoulder; then the mode's own top stands for it.
     size = np.abs(model)
     highest = first + int(size[first : last + 1].argmax())
@@ -188,6 +240,7 @@ def _resonance(
     if peaked:
         near = slice(max(highest - 2 * half, first), min(highest + 2 * half, last) + 1)
         top = near.start + int(np.abs(measured[near]).argmax())
+    # A parabola through n rows leaves 9 / 4 of the variance over n; with their overlap, 3.
     u95 = radius95((noise.u95 or 0) ** 2 * min(3 / (2 * half + 1), 1))
     return Resonance(
         float(track.rpm[top]),
@@ -204,14 +257,14 @@ def _flanks(size: Floats, top: int) -> tuple[int, int]:
     """The nearest rows on each side that are under 0.707 of the top, or else the ends."""
     low = size < size[top] / math.sqrt(2)
     before, after = np.flatnonzero(low[:top]), np.flatnonzero(low[top:])
-    return int(before[-1]) if len(before) else 0, top + int(after[0]) if len(after) else len(
-        size
-    ) - 1
+    first = int(before[-1]) if len(before) else 0
+    last = top + int(after[0]) if len(after) else len(size) - 1
+    return first, last
 
 
 def _amplification(rpm: Floats, size: Floats, top: int) -> float | None:
     level, (first, last) = size[top] / math.sqrt(2), _flanks(size, top)
-    if max(size[first], size[last]) > level or size[first:last].max() > 1.1 * size[top]:
+    if max(size[first], size[last]) > level or size[first:last].max() > _HIGHER * size[top]:
         return None
     one = np.interp(level, size[[first, first + 1]], rpm[[first, first + 1]])
     other = np.interp(level, size[[last, last - 1]], rpm[[last, last - 1]])
@@ -224,7 +277,7 @@ def _misfit_warnings(fit: ModalFit, channels: list[Channel]) -> list[Caution]:
         errors = np.abs(track.vectors - fit.model)[:, index] ** 2
         size = np.abs(track.vectors[:, index]) ** 2
         excess = math.sqrt(max(errors.mean() - 2 * noise**2, 0) / (size.mean() or 1))
-        if excess > 0.25:
+        if excess > _MISFIT:
             message = (
                 f"{channel.name}, sweep {track.direction}: linear modes miss the vectors by "
                 f"{excess:.0%}, so trust the peaks more than the natural speeds and damping. "
@@ -237,18 +290,17 @@ def _misfit_warnings(fit: ModalFit, channels: list[Channel]) -> list[Caution]:
 def _gap_warnings(fit: ModalFit) -> list[Caution]:
     track = fit.track
     steps = np.diff(track.time) * track.rpm[1:]
-    return [
-        Caution(
-            "gap",
-            f"Turns are missing where the sweep {track.direction} passes {mode.natural_rpm:.0f} "
-            "rpm, so that resonance may be wrong or may be none. Repeat the run.",
-        )
-        for row in np.flatnonzero(steps > 6 * np.median(steps))
-        for mode in fit.modes
-        if 0.95 * track.rpm[row : row + 2].min()
-        < mode.natural_rpm
-        < 1.05 * track.rpm[row : row + 2].max()
-    ][:1]
+    for row in np.flatnonzero(steps > _GAP * np.median(steps)):
+        low, high = sorted(track.rpm[row : row + 2])
+        for mode in fit.modes:
+            if (1 - _NEAR_GAP) * low < mode.natural_rpm < (1 + _NEAR_GAP) * high:
+                message = (
+                    f"Turns are missing where the sweep {track.direction} passes "
+                    f"{mode.natural_rpm:.0f} rpm, so that resonance may be wrong or may be none. "
+                    "Repeat the run."
+                )
+                return [Caution("gap", message)]
+    return []
 
 
 def _clear_ranges(
@@ -263,11 +315,14 @@ def _clear_ranges(
 
 
 def _advised(clear: tuple[tuple[float, float], ...], top: float) -> float | None:
-    """Signals grow with speed, so the highest clear range is best; in it, keep off both ends."""
+    """A speed for balancing, to three digits.
+
+    Signals grow with speed, so the highest clear range is best. In it, keep off both ends.
+    """
     if not clear:
         return None
     low, high = clear[-1]
-    best = max(math.sqrt(low * high), 0.95 * high if high == top else 0.8 * high)
+    best = max(math.sqrt(low * high), high * (_UNDER_TOP if high == top else _UNDER_MODE))
     return round(best, 2 - int(math.log10(best)))
 
 
