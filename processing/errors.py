@@ -24,10 +24,16 @@ WarningCode = Literal[
     "pointed",
     "pressure-angle",
 ]
+_ALIKE = 0.65  # difflib's ratio: one wrong letter in three still passes
 
 
 class RotorlabError(Exception):
-    """Something the user can put right: what went wrong, and what to do about it."""
+    """An error that the user can put right.
+
+    Attributes:
+        cause: What went wrong.
+        remedy: What to do about it.
+    """
 
     def __init__(self, cause: str, remedy: str) -> None:
         super().__init__(cause, remedy)
@@ -39,16 +45,31 @@ class RotorlabError(Exception):
 
 
 class InputError(RotorlabError):
-    """A file, option or job that cannot be used as it stands."""
+    """A file, option or job that cannot be used as it stands.
+
+    Attributes:
+        cause: What is wrong with it.
+        remedy: What to do about it.
+    """
 
 
 class RigError(RotorlabError):
-    """A fault of the machine or of its connection."""
+    """A fault of the machine or of its connection.
+
+    Attributes:
+        cause: What went wrong.
+        remedy: What to do about it.
+    """
 
 
 @dataclass(frozen=True)
 class Caution:
-    """A reason to doubt a result. Programs test ``code``; ``message`` is for people."""
+    """A warning that comes with a result.
+
+    Attributes:
+        code: The kind of warning, for programs to test.
+        message: The cause and what to do, for people to read.
+    """
 
     code: WarningCode
     message: str
@@ -72,7 +93,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     'Did you mean "radius"?'
     """
     by_folded = {choice.casefold(): choice for choice in choices}
-    nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.65)
+    nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=_ALIKE)
     if nearest:
         return f'Did you mean "{by_folded[nearest[0]]}"?'
     return "Use one of: " + ", ".join(by_folded.values())

@@ -28,7 +28,7 @@ from processing.sweeps.rundown import (
 from processing.tach.health import require_usable, tach_warnings
 from processing.vectors import Reading
 
-MOST_ORDERS = 16
+MOST_ORDERS = 16  # each costs a pass over the samples, and balancing needs only the first
 
 
 class Meter:
@@ -74,7 +74,8 @@ class Meter:
         """The steady vectors of the latest turns, while blocks are still coming."""
         if isinstance(self._tracker, PeakTracker):
             return self._tracker.measurement()
-        turns = self._tracker.turns()[-most_turns if most_turns else 0 :]
+        turns = self._tracker.turns()
+        turns = turns[-most_turns:] if most_turns else turns
         return average_turns(turns, self._tracker.pulses.tally, self._channels)
 
     def rundown(self, slow_roll_rpm: float | None = None) -> Rundown:
@@ -104,30 +105,19 @@ class Meter:
         for speed in speeds:
             vectors, u95, rate = passage(sweep, speed)
             rates.append(rate)
-            readings += [
-                Reading(
-                    vector, u95=radius, name=f"{channel.name} at {speed:g} rpm", unit=channel.unit
-                )
-                for channel, vector, radius in zip(
-                    self._channels,
-                    vectors.tolist(),
-                    u95.tolist(),
-                    strict=True,
-                )
-            ]
+            for channel, vector, radius in zip(self._channels, vectors, u95, strict=True):
+                name, unit = f"{channel.name} at {speed:g} rpm", channel.unit
+                readings.append(Reading(complex(vector), u95=float(radius), name=name, unit=unit))
         warnings += [warning for reading in readings for warning in weak_signal(reading)]
+        pairs = zip(runout.vectors.tolist(), runout.u95.tolist(), strict=True)
+        runouts = tuple(Reading(vector, u95=radius) for vector, radius in pairs)
         return Measurement(
             max(speeds),
             len(sweep.rpm),
             tuple(readings),
             tuple(warnings),
             sweep_rates=tuple(rates),
-            runout=tuple(
-                Reading(vector, u95=u95)
-                for vector, u95 in zip(runout.vectors.tolist(), runout.u95.tolist(), strict=True)
-            )
-            if runout.vectors.any()
-            else (),
+            runout=runouts if runout.vectors.any() else (),
         )
 
     def _turns(self) -> Turns:
@@ -142,9 +132,8 @@ class Meter:
             return None, self._signal_warnings(None)
         turns, tally = self._turns(), self._tracker.pulses.tally
         require_usable(turns.marks, tally)
-        return turns, self._signal_warnings(None) + tach_warnings(
-            turns.marks, tally, evenly_timed(turns)
-        )
+        warnings = tach_warnings(turns.marks, tally, evenly_timed(turns))
+        return turns, self._signal_warnings(None) + warnings
 
     def _track(self) -> tuple[Track, list[Caution]]:
         warnings = self.checked_turns()[1]
@@ -153,18 +142,14 @@ class Meter:
     def _rundown_without_tach(self, tracker: PeakTracker) -> Rundown:
         peaks = tracker.peaks()
         clearest = max(peaks, key=lambda peak: peak.signal_to_noise)
-        curves = tuple(
-            Curve(
-                peak.reading.name,
-                peak.reading.unit,
-                np.empty(0),
-                np.empty(0, dtype=complex),
-                peak.reading.u95 or 0.0,
-                (Resonance(peak.rpm, peak.reading),) * (peak.signal_to_noise > 1 or peak.suspect),
-            )
-            for peak in peaks
-        )
-        sweep = Sweep(clearest.direction, 0.0, self._extremes.samples / self._header.rate, curves)
+        curves, no_rpm, no_vectors = [], np.empty(0), np.empty(0, dtype=complex)
+        for peak in peaks:
+            name, unit, u95 = peak.reading.name, peak.reading.unit, peak.reading.u95 or 0.0
+            found = peak.signal_to_noise > 1 or peak.suspect
+            resonances = (Resonance(peak.rpm, peak.reading),) if found else ()
+            curves.append(Curve(name, unit, no_rpm, no_vectors, u95, resonances))
+        seconds = self._extremes.samples / self._header.rate
+        sweep = Sweep(clearest.direction, 0.0, seconds, tuple(curves))
         warnings = (*self._signal_warnings(None), *(w for peak in peaks for w in peak.warnings))
         return Rundown((sweep,), warnings=warnings)
 
@@ -239,8 +224,17 @@ def measure_rundown(
 ) -> Rundown:
     """The sweeps, up or down, in a whole source, with their resonances.
 
-    ``channels`` are as for ``measure``. Runout is measured under ``slow_roll_rpm`` and taken off;
-    0 leaves it in, and by default the speed is chosen.
+    Args:
+        source: A recording of one or more run-ups or run-downs.
+        channels: Names, or numbers from 1. By default, all but the tach.
+        slow_roll_rpm: Runout is measured under this speed and taken off. 0 leaves it in. By
+            default it is 0.3 of the first natural speed.
+
+    Returns:
+        Each sweep's 1x curves and resonances, and the speeds that are clear of them.
+
+    Raises:
+        InputError: The tach cannot be used, or the recording holds no sweep.
     """
     return metered(source, channels).rundown(slow_roll_rpm)
 
@@ -251,8 +245,16 @@ def measure(
 ) -> Measurement:
     """Measure a whole source as a steady run; without a tach, read the peak of its run-down.
 
-    ``channels`` are names or numbers from 1; by default, all but the tach. ``orders`` above 1
-    adds the readings at 2x, 3x, ...
+    Args:
+        source: A recording, or anything else that yields blocks and ends.
+        channels: Names, or numbers from 1. By default, all but the tach.
+        orders: How many multiples of the speed to measure, from 1 to 16.
+
+    Returns:
+        The speed, and a reading for each channel in that channel's unit.
+
+    Raises:
+        InputError: The tach cannot be used, or the recording is too short.
 
     >>> import numpy as np
     >>> from processing import ArraySource, Channel, Header

@@ -17,7 +17,7 @@ Flags = NDArray[np.bool_]
 Samples = NDArray[Any]
 Edge = Literal["rising", "falling"]
 
-BLOCK_SAMPLES = 1 << 18
+BLOCK_SAMPLES = 1 << 18  # large enough to spread the cost of a call, and only 2 MB a channel
 
 
 @checked
@@ -25,9 +25,15 @@ BLOCK_SAMPLES = 1 << 18
 class Channel:
     """One signal and its calibration: value in ``unit`` = raw sample * scale + offset.
 
-    ``delay`` is how many seconds late an event shows in the samples. A slow sensor makes it
-    positive; a multiplexer that samples this channel late makes it negative. ``kind`` and
-    ``direction`` only describe the sensor.
+    Attributes:
+        name: What the channel is called.
+        unit: The unit of its calibrated values, such as ``"mm/s"``.
+        scale: ``unit`` per raw count.
+        offset: The value of a raw 0, in ``unit``.
+        delay: Seconds by which an event shows late in the samples. A slow sensor makes it
+            positive; a multiplexer that samples this channel late makes it negative.
+        kind: What sort of sensor it is. This is only a description.
+        direction: Which way the sensor points. This is only a description.
     """
 
     name: str
@@ -44,12 +50,15 @@ class Channel:
 class Tach:
     """Where the once-per-revolution mark comes from.
 
-    It is an ``edge`` on the sampled ``channel`` (counted from 0); or the zero of an ``"angle"``
-    that ``channel`` holds, which changes by ``counts_per_turn`` in a turn; or ``"events"`` that the
-    device timed itself; or ``"none"`` on a rig without a tach.
-
-    ``pulses`` is a channel with many pulses a turn, which follow the shaft between the marks. If
-    it is ``channel`` itself, the mark is the first pulse after a missing tooth.
+    Attributes:
+        kind: ``"channel"`` for an edge of a sampled signal, ``"angle"`` for the zero of a sampled
+            angle, ``"events"`` for marks that the device timed itself, or ``"none"``.
+        channel: The index, from 0, of the channel with the edge or the angle.
+        edge: The edge that counts.
+        pulses: The index of a channel with many pulses a turn, which follow the shaft between the
+            marks. If it is ``channel`` itself, the mark is the first pulse after a missing tooth.
+        counts_per_turn: How much an angle changes in a turn, in its channel's unit. It is negative
+            if the angle counts down.
     """
 
     kind: Literal["channel", "angle", "events", "none"] = "channel"
@@ -60,7 +69,7 @@ class Tach:
 
     @property
     def channels(self) -> tuple[int, ...]:
-        """The channels that it takes up."""
+        """The indices of the channels that it takes up."""
         own = (self.channel,) if self.kind in ("channel", "angle") else ()
         return own if self.pulses is None else (*own, self.pulses)
 
@@ -68,7 +77,13 @@ class Tach:
 @checked
 @dataclass(frozen=True)
 class Header:
-    """What holds for all blocks of a source. ``tach`` is None until somebody has chosen it."""
+    """What holds for all blocks of a source.
+
+    Attributes:
+        rate: Samples per second, on each channel.
+        channels: One for each row of the samples.
+        tach: Where the mark comes from; None until somebody has chosen it.
+    """
 
     rate: float
     channels: tuple[Channel, ...]
@@ -89,9 +104,13 @@ class Header:
 class Block:
     """Consecutive raw samples, a row per channel. Nobody changes them once they are yielded.
 
-    ``start`` is the index of the first sample. Lost samples keep their indices, so ``start``
-    jumps by ``lost``, the number missing just before this block. ``tach_events`` are fractional
-    sample indices. ``times`` are seconds per sample, from a source whose clock is uneven.
+    Attributes:
+        samples: Raw values, as (channel, sample).
+        start: The index of the first sample. Lost samples keep their indices, so it jumps by
+            ``lost``.
+        lost: The number of samples that are missing just before this block.
+        tach_events: Marks that the device timed, as fractional sample indices.
+        times: The time of each sample in seconds, from a source whose clock is uneven.
     """
 
     samples: Samples
@@ -133,17 +152,24 @@ class Source(Protocol):
     """Anything that yields blocks: a rig, a file, a stored run."""
 
     @property
-    def header(self) -> Header: ...
+    def header(self) -> Header:
+        """The sample rate, the channels and the tach."""
 
-    def blocks(self) -> Iterator[Block]: ...
+    def blocks(self) -> Iterator[Block]:
+        """The samples, from first to last."""
 
 
 @checked
 @dataclass(frozen=True)
 class ArraySource:
-    """Samples in memory, a row per channel.
+    """A source whose samples are in memory.
 
-    Each of ``gaps`` is (column, count): ``count`` samples were lost just before that column.
+    Attributes:
+        header: The sample rate, the channels and the tach.
+        samples: Raw values, as (channel, sample).
+        gaps: Pairs (column, count): ``count`` samples were lost just before that column.
+        times: The time of each sample in seconds, if the clock is uneven.
+        block_size: The most samples in one block.
     """
 
     header: Header
@@ -160,6 +186,7 @@ class ArraySource:
             )
 
     def blocks(self) -> Iterator[Block]:
+        """The samples, from first to last. No gap runs through a block."""
         for span, start, lost in block_spans(self.samples.shape[1], self.gaps, self.block_size):
             times = None if self.times is None else self.times[span]
             yield Block(self.samples[:, span], start, lost, times=times)

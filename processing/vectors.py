@@ -10,6 +10,7 @@ from typing import cast
 from processing.errors import InputError
 
 SHOWN_DIGITS = 4  # significant digits of a printed mass or amplitude
+_SMALLEST, _LARGEST = 1e-30, 1e30  # beyond any real value, and far from overflow when multiplied
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
 _VECTOR = re.compile(rf"({_NUMBER})(?:\s*[@∠]\s*({_NUMBER})\s*(?:°|º|deg)?)?", re.IGNORECASE)
@@ -23,6 +24,10 @@ class AmbiguousNumberError(InputError):
 def polar(amplitude: float, degrees: float) -> complex:
     """The complex number ``amplitude@degrees``.
 
+    Args:
+        amplitude: The vector's length, in any unit.
+        degrees: Its angle, in degrees.
+
     >>> polar(2, 0)
     (2+0j)
     """
@@ -31,6 +36,9 @@ def polar(amplitude: float, degrees: float) -> complex:
 
 def angle_of(vector: complex) -> float:
     """A vector's angle in degrees, in [0, 360).
+
+    Args:
+        vector: A complex number. The angle of 0 is 0.
 
     >>> angle_of(-1j)
     270.0
@@ -66,7 +74,7 @@ def parse_polar(text: str) -> tuple[float, float | None]:
             f"Write {match[1].replace(',', '.')} or {match[1].replace(',', '')}",
         )
     numbers = [float(part.replace(",", ".")) for part in match.groups() if part is not None]
-    if not all(number == 0 or 1e-30 < abs(number) < 1e30 for number in numbers):
+    if not all(number == 0 or _SMALLEST < abs(number) < _LARGEST for number in numbers):
         raise InputError(f'"{text}" is too large or too small to be real', "Check its exponent")
     return numbers[0], numbers[1] if len(numbers) > 1 else None
 
@@ -75,9 +83,14 @@ def parse_polar(text: str) -> tuple[float, float | None]:
 class Reading:
     """The 1x vibration at one sensor: 0-peak amplitude and lag, as a complex number.
 
-    ``u95`` is the radius of the circle that holds the true vector 95 % of the time, or None
-    where nobody measured it; ``dof`` is the number of degrees of freedom behind that figure.
-    Without phase (``phased=False``) the vector is real and ``u95`` is half an interval.
+    Attributes:
+        vector: ``polar(amplitude, lag)``, in ``unit``. Without phase it is real.
+        u95: The radius, in ``unit``, of the circle that holds the true vector 95 % of the time.
+            Without phase it is half an interval. None where nobody measured it.
+        dof: The degrees of freedom behind ``u95``.
+        phased: False if only the amplitude is known.
+        name: The sensor's name.
+        unit: The sensor's unit, such as ``"mm/s"``.
 
     >>> reading = Reading(polar(3.4, 116))
     >>> round(reading.amplitude, 6), reading.phase
@@ -98,9 +111,10 @@ class Reading:
 
     @property
     def amplitude(self) -> float:
+        """The 0-peak amplitude, in ``unit``."""
         return abs(self.vector)
 
     @property
     def phase(self) -> float | None:
-        """Degrees from the tach edge to the next positive peak."""
+        """Degrees from the tach edge to the next positive peak; None without phase."""
         return angle_of(self.vector) if self.phased else None
