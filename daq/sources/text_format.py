@@ -6,20 +6,39 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from processing import time_columns
 from processing.channel_choice import named_like_a_tach
 from processing.errors import InputError
-from processing.signals import Floats
+from processing.time_columns import SECONDS_IN, ColumnClues
 
 # A number, and a word before it or none. Digits that end a word, as in A0, belong to the word.
 _NUMBER = r"(?<![A-Za-z_]\d)(?<![\d.])[+-]?\d+(?:{mark}\d+)?(?:[eE][+-]?\d+)?"
 _LABEL = re.compile(r"[A-Za-z_]+\d+(?=\s*[:=])")
-SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
-_CLOCK_NAMES = {"millis": "time_ms", "ms": "time_ms", "micros": "time_us", "us": "time_us"}
+_SKIPPED = "-"  # in place of a column's name
+_LABEL_LETTERS = 4  # for each number and for a tag: enough for "tach", too few for a sentence
+_LONGEST_LINE = 1000  # bytes that are kept, so that noise without line ends fills no memory
+_MIN_TICK_SHARE = 0.05  # of the lines; a drifting sensor ticks less often, as does a useless clock
+_LINE_RATE_BAND = (0.7, 1.4)  # wide, because lines arrive in bursts and are timed for a second
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The column that times the lines.
+
+    Attributes:
+        column: Its place among a line's numbers, from 0.
+        seconds: The seconds in its unit.
+        is_interval: Whether it holds the time since the line before, and not a running time.
+    """
+
+    column: int
+    seconds: float
+    is_interval: bool
 
 
 @dataclass(frozen=True)
 class Line:
-    """``shape`` is the line with a # for each number, and without blanks."""
+    """One line from a rig. ``shape`` is its text with a # for each number, and without blanks."""
 
     shape: str
     numbers: list[float]
@@ -30,11 +49,12 @@ class Line:
 
     @property
     def is_prose(self) -> bool:
-        return sum(map(str.isalpha, self.shape)) > 4 + 4 * len(self.numbers) or not self.numbers
+        letters = sum(map(str.isalpha, self.shape))
+        return not self.numbers or letters > _LABEL_LETTERS * (len(self.numbers) + 1)
 
 
 class LineSplitter:
-    """Bytes in, lines out. The first is dropped, since a fragment can look whole."""
+    """Splits bytes into lines. The first is dropped, since a fragment can look whole."""
 
     def __init__(self, decimal_comma: bool) -> None:
         number = _NUMBER.format(mark="," if decimal_comma else r"\.")
@@ -46,11 +66,12 @@ class LineSplitter:
 
     def feed(self, data: bytes) -> list[Line]:
         *texts, rest = re.split(rb"[\r\n]+", self._rest + data)
-        self._rest = rest[-1000:]
+        self._rest = rest[-_LONGEST_LINE:]
         if texts and not self._whole:
             self._whole = True
             # A row of names is the one first line that cannot be a fragment of numbers.
-            texts = texts if not re.search(rb"(?<![A-Za-z_\d])\d", texts[0]) else texts[1:]
+            if re.search(rb"(?<![A-Za-z_\d])\d", texts[0]):
+                del texts[0]
         return [self._parsed(text.decode("utf-8", "replace")) for text in texts if text]
 
     def _parsed(self, text: str) -> Line:
@@ -75,56 +96,77 @@ def usual_shape(lines: list[Line], tag: str, count: int | None) -> tuple[str, in
     return shapes.most_common(1)[0] if shapes else ("", 0)
 
 
-def clock_of(column: str) -> tuple[str, float] | None:
-    """("time" or "interval", seconds per unit) for a column like ``time_ms``."""
-    kind, _, unit = column.partition("_")
-    return (kind, SECONDS[unit]) if kind in ("time", "interval") and unit in SECONDS else None
+def clock_in(columns: list[str]) -> Clock | None:
+    """The first column with a name like ``time_ms`` or ``interval_us``."""
+    for column, name in enumerate(columns):
+        kind, _, unit = name.partition("_")
+        if kind in ("time", "interval") and unit in SECONDS_IN:
+            return Clock(column, SECONDS_IN[unit], kind == "interval")
+    return None
 
 
-def guess_columns(lines: list[Line], shape: str, per_second: float) -> list[str]:
-    """Name the columns from their labels, a heading, or how their numbers behave."""
+def signal_columns(columns: list[str]) -> list[int]:
+    """The places of the columns that are neither skipped nor clocks."""
+    return [n for n, name in enumerate(columns) if name != _SKIPPED and not clock_in([name])]
+
+
+def guess_columns(lines: list[Line], shape: str, line_rate: float) -> list[str]:
+    """Name the columns from their labels, a heading, or how their numbers behave.
+
+    ``line_rate`` is how many lines of this ``shape`` arrive in a second.
+    """
     table = np.array([line.numbers for line in lines if line.shape == shape])
-    count = table.shape[1]
-    names = [re.sub(r"\W", "", part) for part in shape.split("#")[:count]]
-    if not all(names):
-        headings = (
-            re.split(r"\s*[,;\t]\s*|\s+(?![(\[])", line.text.strip("#% "))
-            for line in lines
-            if not line.numbers or line.shape != shape
-        )
-        wordy = [h for h in headings if len(h) == count and all(name[:1].isalpha() for name in h)]
-        marks = set(shape) & set(",;")
-        names = next((h for h in wordy if marks or any(map(named_like_a_tach, h))), [""] * count)
     columns: list[str] = []
-    for name, values in zip(names, table.T, strict=True):
-        steps = np.diff(values)
-        rises = np.mean(steps >= 0) > 0.99 and np.mean(steps > 0) > 0.05 and values[-1] > values[0]
-        if rises and not re.search("angle|enc", name.casefold()) and (name or not columns):
-            known = any(map(clock_of, columns))
-            columns.append("-" if known else _time_column(name, values, per_second))
-        elif match := re.fullmatch(r"(?:dt|interval|delta)\W*_?(us|ms)\W*", name.casefold()):
-            columns.append(f"interval_{match[1]}")
+    for name, values in zip(_given_names(lines, shape, table.shape[1]), table.T, strict=True):
+        column = ColumnClues(name, time_columns.unit_in_name(name), values)
+        if (name or not columns) and _keeps_counting(column):
+            columns.append(_SKIPPED if clock_in(columns) else _clock_name(column, line_rate))
+        elif unit := time_columns.interval_unit(name):
+            columns.append(f"interval_{unit}")
         else:
             columns.append(name)
-    signals = [n for n, name in enumerate(columns) if name != "-" and not clock_of(name)]
+    signals = signal_columns(columns)
     if not signals:
         raise InputError("the lines hold nothing but a clock", "Name their columns in a rig file")
     bits = [n for n in signals if not columns[n] and set(table[:, n]) <= {0, 1}]
     for number, index in enumerate(signals, 1):
-        columns[index] = columns[index] or ("tach" if bits == [index] else f"ch{number}")
+        if not columns[index]:
+            columns[index] = "tach" if bits == [index] else f"ch{number}"
     return columns
 
 
-def _time_column(name: str, stamps: Floats, per_second: float) -> str:
-    """A rising column is a clock if its unit shows; a mere counter is skipped."""
-    words = re.findall(r"[a-z]+", name.casefold().replace("\N{GREEK SMALL LETTER MU}", "u"))
-    if words and words[-1] in (*_CLOCK_NAMES, "s"):
-        return _CLOCK_NAMES.get(words[-1], "time_s")
-    step = float(stamps[-1] - stamps[0]) / (len(stamps) - 1)
-    for unit, seconds in SECONDS.items():
-        if 0.7 < step * seconds * per_second < 1.4:
-            return f"time_{unit}"
-    # The lines came in a burst, so go by the rates that such rigs have.
-    if np.all(np.diff(stamps) == 1) and not re.match("t", name.casefold()):
-        return "-"
-    return "time_s" if step < 0.03 else "time_ms" if step < 30 else "time_us"
+def _given_names(lines: list[Line], shape: str, count: int) -> list[str]:
+    """The labels in the lines, or else the names in a heading, or else empty names."""
+    labels = [re.sub(r"\W", "", part) for part in shape.split("#")[:count]]
+    if all(labels):
+        return labels
+    for line in lines:
+        if not line.numbers or line.shape != shape:
+            names = re.split(r"\s*[,;\t]\s*|\s+(?![(\[])", line.text.strip("#% "))
+            # Between blanks, any few words of prose would pass for a heading.
+            is_heading = "," in shape or ";" in shape or any(map(named_like_a_tach, names))
+            if is_heading and len(names) == count and all(name[:1].isalpha() for name in names):
+                return names
+    return [""] * count
+
+
+def _keeps_counting(column: ColumnClues) -> bool:
+    """Whether a column is a clock or a counter of lines, and not a signal or a shaft angle."""
+    if not column.rises or re.search("angle|enc", column.name.casefold()):
+        return False
+    ticks = np.sum(column.steps > 0)
+    # An angle rises too, but falls back by more than half of what it gained.
+    gains = column.steps.sum() > 0.5 * ticks * time_columns.usual_step(column.values)
+    # Only its name can tell a clock that has just wrapped from an encoder's count.
+    ends_higher = column.values[-1] > column.values[0] or column.named_as_time
+    return bool(gains and ends_higher and ticks > _MIN_TICK_SHARE * len(column.steps))
+
+
+def _clock_name(column: ColumnClues, line_rate: float) -> str:
+    """A name like ``time_ms``, with the column's unit. A mere counter of lines is skipped."""
+    step = float(column.steps.mean())
+    if unit := column.unit or time_columns.unit_for_rate(step, line_rate, _LINE_RATE_BAND):
+        return f"time_{unit}"
+    if np.all(column.steps == 1) and not column.name.casefold().startswith("t"):
+        return _SKIPPED
+    return f"time_{time_columns.likeliest_unit(step)}"  # the lines came in a burst

@@ -8,16 +8,31 @@ import numpy as np
 
 from daq.device import Device
 from daq.sources.port import Port
-from daq.sources.text_format import Line, LineSplitter, clock_of
+from daq.sources.text_format import Line, LineSplitter, clock_in, signal_columns
 from processing.errors import InputError, RigError
 from processing.signals import Block, Channel, Floats, Header, Samples, Tach, kept_blocks
 
 _GATHER = 0.02  # seconds of lines to a block; the system's buffer holds only some 4 kB
+_BUSY_BYTES = 2000  # half of that buffer; after so large a read, a pause could overflow it
+_STALE_SECONDS = 0.5  # what piles up in a longer wait is old, and may have overflowed the buffer
+_GAP_STEPS = 1.5  # halfway between a usual step and one with a sample missing
+_GAP_JITTERS = 3  # margin on the 95th percentile of the jitter, so that jitter makes no gaps
+_GAP_TICKS = 2.1  # a clock that is coarser than the samples may skip one tick without a loss
+_WRAP_ZONE = 0.1  # of a counter's range, at both ends; a step back from elsewhere is a restart
+_MAX_BACK, _MAX_FORWARD = 1.0, 60.0  # s; a larger jump is a restart, not jitter or a gap
+_MAX_TACH_OFFSET = 0.2  # s; a number further from its line's place in the text is no time stamp
 
 
 @dataclass(frozen=True)
 class TextLayout:
-    """``columns`` names each number of a line of this ``shape``; "-" skips one."""
+    """The format of a rig's lines.
+
+    Attributes:
+        shape: The ``Line.shape`` of a line of samples.
+        columns: A name for each number of such a line; "-" skips one.
+        tach_tag: What a line that marks a tach pulse starts with.
+        rate: The sample rate in Hz, for lines without a clock.
+    """
 
     shape: str
     columns: list[str]
@@ -26,127 +41,103 @@ class TextLayout:
 
 
 class TextRig(Device):
-    """``heard`` are the lines that the format was learned from, ``per_second`` of them."""
+    """A device that reads lines of text from a serial port.
 
-    _garbled: int
-    _idle: bool
+    ``first_lines`` are those that the format was learned from. ``line_rate`` is how many lines of
+    samples arrived in a second.
+    """
 
     def __init__(
         self,
         port: Port,
         splitter: LineSplitter,
         layout: TextLayout,
-        heard: list[Line],
-        per_second: float,
+        first_lines: list[Line],
+        line_rate: float,
     ) -> None:
         self._port, self._splitter, self._layout = port, splitter, layout
-        clocks = [(n, clock) for n, name in enumerate(layout.columns) if (clock := clock_of(name))]
-        self._clock = next(iter(clocks), None)
-        self._signals = [
-            n for n, name in enumerate(layout.columns) if name != "-" and not clock_of(name)
-        ]
-        self._heard, self._opened = heard, time.monotonic()
+        self._clock, self._signals = clock_in(layout.columns), signal_columns(layout.columns)
+        self._unread, self._opened = first_lines, time.monotonic()
         self._reset()
-        rate = layout.rate or per_second
+        rate = layout.rate or line_rate
         if self._clock:
-            stamps = self._stamps(
-                np.array([line.numbers for line in heard if line.shape == layout.shape])
-            )
-            steps = np.diff(stamps)
-            self._longest = 1.5 * float(np.median(steps)) + 3 * float(
-                np.percentile(np.abs(steps - np.median(steps)), 95)
-            )
-            self._longest = max(
-                self._longest,
-                2.1 * float(steps[steps > 0].min(initial=np.inf)) * (steps.min() == 0),
-            )
-            usual = steps[steps <= self._longest]
+            table = np.array([line.numbers for line in first_lines if line.shape == layout.shape])
+            steps = np.diff(self._stamps(table))
+            self._longest_step = _longest_step(steps)
+            usual = steps[steps <= self._longest_step]
             if not usual.sum() > 0:
                 raise InputError("the lines' time does not go forward", "Check the columns")
             rate = 1 / float(np.polyfit(np.arange(len(usual)), np.cumsum(usual), 1)[0])
         channels = tuple(Channel(*_name_and_unit(layout.columns[n])) for n in self._signals)
-        self.header = Header(
-            float(f"{rate:.7g}"), channels, Tach("events") if layout.tach_tag else None
-        )
+        tach = Tach("events") if layout.tach_tag else None
+        self.header = Header(float(f"{rate:.7g}"), channels, tach)
 
     def start(self) -> None:
         self._reset()
-        if time.monotonic() - self._opened > 0.5:  # what has piled up since is stale, and cut short
+        if time.monotonic() - self._opened > _STALE_SECONDS:
             self._port.discard_input()
             self._splitter.restart()
-            self._heard = []
+            self._unread = []
         self._opened = -math.inf
 
     def read(self) -> list[Block]:
-        lines, self._heard = self._heard, []
+        lines, self._unread = self._unread, []
         if not lines:
-            time.sleep(_GATHER * self._idle)
+            if self._idle:
+                time.sleep(_GATHER)
             data = self._port.read()
-            self._idle = len(data) < 2000
+            self._idle = len(data) < _BUSY_BYTES
             lines = self._splitter.feed(data)
-        rows, skips = [], []
+        rows, lost = [], []
         for line in lines:
             if line.shape == self._layout.shape and all(map(math.isfinite, line.numbers)):
                 rows.append(line.numbers)
-                skips.append(self._garbled)
+                lost.append(self._garbled)
                 self._garbled = 0
             elif self._layout.tach_tag and line.has_tag(self._layout.tach_tag):
                 self._pulses.append((len(rows), line.numbers[0] if line.numbers else None))
             elif not line.is_prose and line.shape[:1] in (self._layout.shape[0], "#"):
                 self._garbled += 1
-        return self._blocks(np.array(rows), np.array(skips)) if rows else []
+        return self._blocks(np.array(rows), np.array(lost)) if rows else []
 
     def close(self) -> None:
         self._port.close()
 
     def _reset(self) -> None:
-        self._end = 0
-        self._garbled, self._idle = 0, True
-        self._raw: float | None = None
+        self._end: int = 0
+        self._garbled: int = 0
+        self._idle: bool = True
+        self._last_count: float | None = None
         self._time = 0.0
         self._pulses: list[tuple[int, float | None]] = []
 
     def _stamps(self, table: Floats) -> Floats:
-        """Seconds, from the last line's onwards, through any wrap of the counter."""
+        """The rows' times in seconds. They go on from the last call, through any counter wrap."""
         assert self._clock is not None
-        column, (kind, seconds) = self._clock
-        raw = table[:, column]
-        steps = (
-            raw.copy()
-            if kind == "interval"
-            else self._unwrapped(
-                np.diff(raw, prepend=raw[0] if self._raw is None else self._raw), raw
-            )
-        )
-        stamps = np.append(self._time, self._time + np.cumsum(steps) * seconds)
-        self._raw, self._time = float(raw[-1]), float(stamps[-1])
-        return stamps[1:]
+        steps = counts = table[:, self._clock.column]
+        if not self._clock.is_interval:
+            before = counts[0] if self._last_count is None else self._last_count
+            steps = _unwrapped_steps(np.append(before, counts))
+        stamps = self._time + np.cumsum(steps) * self._clock.seconds
+        self._last_count, self._time = float(counts[-1]), float(stamps[-1])
+        return stamps
 
-    @staticmethod
-    def _unwrapped(steps: Floats, raw: Floats) -> Floats:
-        for row in np.flatnonzero(steps < 0):
-            before = raw[row] - steps[row]
-            wraps = [span for span in (2.0**16, 2.0**32) if 0.9 * span < before < span]
-            if wraps and raw[row] < 0.1 * wraps[0]:
-                steps[row] += wraps[0]
-        return steps
-
-    def _blocks(self, table: Floats, skips: Samples) -> list[Block]:
-        rate, stamps = self.header.rate, None
+    def _blocks(self, table: Floats, lost: Samples) -> list[Block]:
+        """The rows as blocks. ``lost`` counts the garbled lines before each; a clock knows more."""
+        stamps = None
         if self._clock:
             before = self._time
             stamps = self._stamps(table)
             steps = np.diff(stamps, prepend=before)
-            if steps.min() < -1 or steps.max() > 60:
+            if steps.min() < -_MAX_BACK or steps.max() > _MAX_FORWARD:
                 raise RigError(
                     "the rig's clock has jumped, as if it had restarted",
                     "Check its supply and cable",
                 )
-            if self._clock[1][0] == "time":
-                skips = np.where(
-                    steps > self._longest, np.maximum(np.round(steps * rate) - 1, 1), 0
-                )
-        indices = (self._end + np.cumsum(1 + skips) - 1).astype(np.int64)
+            if not self._clock.is_interval:
+                missing = np.maximum(np.round(steps * self.header.rate) - 1, 1)
+                lost = np.where(steps > self._longest_step, missing, 0)
+        indices = (self._end + np.cumsum(1 + lost) - 1).astype(np.int64)
         blocks = kept_blocks(table[:, self._signals].T, indices, self._end)
         if self._layout.tach_tag:
             blocks[-1] = replace(blocks[-1], tach_events=self._events(indices, stamps))
@@ -154,22 +145,36 @@ class TextRig(Device):
         return blocks
 
     def _events(self, indices: Samples, stamps: Floats | None) -> Floats:
-        """A tach line's stamp places it among the samples; failing that, its place in the text."""
-        events = []
-        for row, stamp in self._pulses:
+        """The tach pulses as sample indices: by their stamps, or else by their places in the text."""
+        events, clock, rate = [], self._clock, self.header.rate
+        for row, count in self._pulses:
             place = (indices[row - 1] if row else self._end - 1) + 0.5
-            if (
-                stamp is not None
-                and stamps is not None
-                and self._clock
-                and self._clock[1][0] == "time"
-            ):
-                timed = self._time + (stamp - (self._raw or 0)) * self._clock[1][1]
-                timed = float(np.mean(indices + (timed - stamps) * self.header.rate))
-                place = timed if abs(timed - place) < 0.2 * self.header.rate else place
+            if clock and not clock.is_interval and count is not None and stamps is not None:
+                seconds = self._time + (count - (self._last_count or 0)) * clock.seconds
+                stamped = float(np.mean(indices + (seconds - stamps) * rate))
+                if abs(stamped - place) < _MAX_TACH_OFFSET * rate:
+                    place = stamped
             events.append(place)
         self._pulses = []
         return np.array(events, dtype=float)
+
+
+def _longest_step(steps: Floats) -> float:
+    """The longest step between stamps, in seconds, that is not a gap."""
+    usual = float(np.median(steps))
+    longest = _GAP_STEPS * usual + _GAP_JITTERS * float(np.percentile(np.abs(steps - usual), 95))
+    if steps.min() == 0:
+        return max(longest, _GAP_TICKS * float(steps[steps > 0].min(initial=np.inf)))
+    return longest
+
+
+def _unwrapped_steps(counts: Floats) -> Floats:
+    steps = np.diff(counts)
+    for row in np.flatnonzero(steps < 0):
+        for end in (2.0**16, 2.0**32):
+            if (1 - _WRAP_ZONE) * end < counts[row] < end and counts[row + 1] < _WRAP_ZONE * end:
+                steps[row] += end
+    return steps
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:

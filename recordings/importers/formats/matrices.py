@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from processing.errors import InputError
+from processing.time_columns import SECONDS_IN
 from recordings.importers.formats.foreign import Tables
-from recordings.importers.tables.cells import SECONDS_IN, name_and_unit
+from recordings.importers.tables.cells import name_and_unit
 from recordings.importers.tables.table import Column, Stated, Table, table_of
 from recordings.limits import require_few_channels
 

@@ -11,8 +11,9 @@ import numpy as np
 
 from processing.errors import Caution, InputError
 from processing.extras import import_extra
+from processing.time_columns import SECONDS_IN
 from recordings.importers.formats.foreign import Tables, reading
-from recordings.importers.tables.cells import SECONDS_IN, known_unit, name_and_unit
+from recordings.importers.tables.cells import known_unit, name_and_unit
 from recordings.importers.tables.settings import spectrum_error
 from recordings.importers.tables.table import Column, Stated, Table, table_of
 

@@ -8,11 +8,10 @@ from datetime import UTC, datetime
 from typing import Literal
 
 from processing.errors import InputError
-from processing.units import SECONDS
+from processing.time_columns import SECONDS_IN as SECONDS_IN
+from processing.time_columns import TIME_UNIT_WORDS
 
 DecimalMark = Literal[".", ","]
-
-SECONDS_IN: dict[str, float] = dict([*SECONDS.items(), ("ns", 1e-9), ("min", 60.0)])
 
 _BEYOND = ("nan", "inf", "infinity", "\N{INFINITY}", "ovf")
 _MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "null", "none"}
@@ -29,20 +28,15 @@ _CLOCK = re.compile(
     r"(?:(\d{1,3}):)?(\d\d?):(\d\d)(?:[.,](\d+)|(?<=:\d\d:\d\d):(\d{3}))?(?: ?([AaPp])[Mm])?"
 )
 _SIGNS = str.maketrans({"\N{MINUS SIGN}": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
-_SYMBOLS = "s ms us ns g mg V mV N mm um mil deg rad rpm Hz counts mm/s m/s in/s m/s2 m/s^2 uV"
+_SYMBOLS = "g mg V mV N mm um mil deg rad rpm Hz counts mm/s m/s in/s m/s2 m/s^2 uV"
 _UNIT_NAMES = {
     **{unit.casefold(): unit for unit in _SYMBOLS.split()},
-    **dict.fromkeys(("sec", "secs", "second", "seconds"), "s"),
-    **dict.fromkeys(("msec", "millis", "milliseconds"), "ms"),
-    **dict.fromkeys(("\N{GREEK SMALL LETTER MU}s", "usec", "micros", "microseconds"), "us"),
+    **TIME_UNIT_WORDS,
     **dict.fromkeys(("volt", "volts"), "V"),
     **dict.fromkeys(("newton", "newtons"), "N"),
-    "min": "min",
 }
-
-
-def tidy(cell: str) -> str:
-    return cell.translate(_SIGNS).strip()
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")  # of East Asian keyboards
+_LONGEST_NAME = 300  # characters; on longer text, the search for a unit would take too long
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -53,18 +47,24 @@ def split(line: str, separator: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split() if separator == " " else line.split(separator)
-    cells = [tidy(cell) for cell in cells]
+    cells = [cell.translate(_SIGNS).strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
 
 
+def cell_at(cells: list[str], position: int) -> str:
+    """The cell at a position; "" beyond the end of the row."""
+    return cells[position] if position < len(cells) else ""
+
+
 def is_comment(line: str) -> bool:
-    """A spreadsheet's error value begins like one, but stands for a number."""
+    """Whether a line is a comment. A spreadsheet's error value, like #REF!, is not one."""
     return bool(re.match(r" *(#(?!N/A|[A-Z/0]+[!?]|#####(?:[,;\t]))|%|//)", line))
 
 
 def is_missing(cell: str) -> bool:
+    """Whether a cell stands for a number that is not there."""
     return cell.casefold() in _MISSING
 
 
@@ -77,20 +77,21 @@ def is_value(cell: str) -> bool:
 
 def decimal_mark(cells: Iterable[str]) -> DecimalMark | None:
     """The decimal mark, from the cells that can be read in only one way; None if there are none."""
-    seen: dict[DecimalMark, str] = {}
-    doubtful = ""
+    examples: dict[DecimalMark, str] = {}
+    ambiguous = ""
     for cell in cells:
         marks: list[DecimalMark] = [m for m in (".", ",") if number(cell, m) is not None]
         if len(marks) == 1:
-            seen.setdefault(marks[0], cell)
+            examples.setdefault(marks[0], cell)
         elif marks and "," in cell:
-            doubtful = cell
+            ambiguous = cell
     remedy = "Save the table with a point as its decimal mark and no thousands separator"
-    if len(seen) == 2:
-        raise InputError(f"its numbers mix decimal marks: {seen['.']} and {seen[',']}", remedy)
-    if doubtful and not seen:
-        raise InputError(f"the comma in {doubtful} may mark decimals or thousands", remedy)
-    return next(iter(seen), None)
+    if len(examples) == 2:
+        cause = f"its numbers mix decimal marks: {examples['.']} and {examples[',']}"
+        raise InputError(cause, remedy)
+    if ambiguous and not examples:
+        raise InputError(f"the comma in {ambiguous} may mark decimals or thousands", remedy)
+    return next(iter(examples), None)
 
 
 def number(cell: str, mark: DecimalMark) -> float | None:
@@ -112,7 +113,9 @@ def clock_seconds(cell: str) -> float | None:
         return None
     if match := _CLOCK.fullmatch(cell):
         hours, minutes, seconds, decimals, millis, half = match.groups("")
-        hour = int(hours or 0) % 12 + 12 * (half in "Pp") if half else int(hours or 0)
+        hour = int(hours or 0)
+        if half:
+            hour = hour % 12 + (12 if half in "Pp" else 0)
         return 3600 * hour + 60 * int(minutes) + float(f"{seconds}.{decimals or millis}0")
     try:
         moment = datetime.fromisoformat(cell)
@@ -127,11 +130,8 @@ def known_unit(text: str) -> str | None:
 
 
 def unguarded(text: str) -> str:
-    """Without the apostrophes that keep it text in a spreadsheet."""
+    """The text without the apostrophes that stop a spreadsheet from taking it for a formula."""
     return re.sub(r"(^|;)'(?= *[-=+@])", r"\1", text)
-
-
-_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")  # of East Asian keyboards
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
@@ -145,12 +145,12 @@ def name_and_unit(heading: str) -> tuple[str, str]:
         return match[1], match[2]
     if match := re.fullmatch(r"(?:[tT]ime(?:stamp)?|t)([MUN]s)", heading):
         return heading, match[1].casefold()
-    if match := re.fullmatch(r"(.{1,300}?) ?[(\[]([^()\[\]]*)[)\]]", heading):
+    if match := re.fullmatch(rf"(.{{1,{_LONGEST_NAME}}}?) ?[(\[]([^()\[\]]*)[)\]]", heading):
         return match[1], known_unit(match[2]) or match[2].strip()
-    if len(heading) < 300 and (
+    if len(heading) < _LONGEST_NAME and (
         match := re.fullmatch(r".+?[_ ](mm?[_/]s)|.+?(?:[_ /]| in )([^_ /]+)", heading)
     ):
         unit = known_unit((match[1] or match[2]).replace("_", "/"))
-        plain = unit not in ("N", "min") or match[2] == "N"  # x_n and x_min are no such thing
-        return heading, unit if unit and plain else ""
+        if unit and (unit not in ("N", "min") or match[2] == "N"):  # x_n and x_min have no unit
+            return heading, unit
     return heading, ""

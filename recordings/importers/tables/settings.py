@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from processing.errors import InputError
-from recordings.importers.tables.cells import SECONDS_IN, known_unit, number
+from processing.time_columns import SECONDS_IN
+from recordings.importers.tables.cells import known_unit, number
 from recordings.importers.tables.table import Column, Stated
 
 Cells = list[str]

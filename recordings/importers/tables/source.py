@@ -8,17 +8,22 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.signals import Block, Channel, Floats, Header, Samples, kept_blocks
+from processing.time_columns import usual_step, wrap_offsets
 from recordings.importers.tables.clock import read_clock
 from recordings.importers.tables.spool import Spool
 from recordings.importers.tables.table import Column, Table
-from recordings.importers.tables.timing import TimeOptions, Timing, find_timing, usual_step, wraps
+from recordings.importers.tables.timing import TimeOptions, Timing, find_timing
 from recordings.limits import require_few_channels
 
 _OVERRANGE = 9e37  # which scopes write for a sample that is off the screen
+_FIRST_ROWS = 20  # enough to give the step of a jittered clock at the start of a log
+_CUT_RATIO = 1.1  # a stamp that lacks its first digit is more than a tenth too small
+# A segment is late only beyond the rounding of its start (samples) and of the rate (share).
+_START_ROUNDING, _RATE_ROUNDING = 1.5, 1e-3
 
 
 class TableSource:
-    """``length`` is the number of complete rows."""
+    """The signals of a table as a source. ``length`` is the number of complete rows."""
 
     def __init__(self, table: Table, options: TimeOptions) -> None:
         if table.rows < 2:
@@ -52,8 +57,8 @@ class TableSource:
             times, at = self._clock.times(indices, stamps), 0
             expected = self._clock.indices(done - 1, 1)[0] + 1 if done else 0
             for block in kept_blocks(samples, indices, expected):
-                span, at = slice(at, at + block.end - block.start), at + block.end - block.start
-                yield block if times is None else replace(block, times=times[span])
+                begin, at = at, at + block.end - block.start
+                yield block if times is None else replace(block, times=times[begin:at])
 
     def _complete(self) -> Iterator[tuple[Samples, Floats]]:
         for page in self._table.pages:
@@ -88,7 +93,7 @@ class TableSource:
 
 
 def _times(table: Table, timing: Timing) -> Iterator[Floats]:
-    """Page by page, in the time column's own unit, and without any wrapping round."""
+    """The rows' times, page by page, in the time column's own unit, and without any wrapping round."""
     column = timing.column
     if column is None:
         yield from _row_numbers(table, timing.rate or 1.0)
@@ -104,28 +109,28 @@ def _times(table: Table, timing: Timing) -> Iterator[Floats]:
         elif known.any():
             if page == 0 and not column.name and _starts_mid_line(values):
                 known[0] = False
-            own = np.concatenate((last, values[known]))
-            added = wraps(np.diff(own), own[:-1], usual, column.clock)
+            joined = np.concatenate((last, values[known]))
+            added = wrap_offsets(joined, usual, column.clock)
             total = carried + np.append(0, np.cumsum(added))[len(last) :]
             values[known] += total
-            values[~known], carried, last = np.nan, total[-1], own[-1:]
+            values[~known], carried, last = np.nan, total[-1], joined[-1:]
         yield values
 
 
 def _starts_mid_line(stamps: Floats) -> bool:
-    """A log that was opened in the middle of a line lacks the first digits of its first time."""
-    if len(stamps) < 20 or not np.all(np.isfinite(stamps[:20])):
+    """Whether a log was opened in the middle of a line, so that its first time lacks digits."""
+    if len(stamps) < _FIRST_ROWS or not np.all(np.isfinite(stamps[:_FIRST_ROWS])):
         return False
-    step = (stamps[19] - stamps[1]) / 18
-    return bool(0 <= stamps[0] < stamps[1] / 1.1 - 20 * step and step > 0)
+    step = np.diff(stamps[1:_FIRST_ROWS]).mean()
+    return bool(step > 0 and 0 <= stamps[0] < stamps[1] / _CUT_RATIO - _FIRST_ROWS * step)
 
 
 def _row_numbers(table: Table, rate: float) -> Iterator[Floats]:
-    """A segment that begins later than the last one ended leaves numbers out."""
+    """The rows' sample numbers, page by page. A pause between segments leaves numbers out."""
     places, lost = [0], [0.0]
     for (before, began, _), (row, seconds, slack) in pairwise(table.starts):
         late = (seconds - began) * rate - (row - before)
-        if late > 1.5 + slack * rate + 1e-3 * (row - before):
+        if late > _START_ROUNDING + slack * rate + _RATE_ROUNDING * (row - before):
             places.append(row)
             lost.append(lost[-1] + round(late))
     for page in table.pages:
@@ -134,8 +139,11 @@ def _row_numbers(table: Table, rate: float) -> Iterator[Floats]:
 
 
 def channels_of(signals: list[Column]) -> tuple[Channel, ...]:
-    names = [column.name for column in signals]
-    return tuple(
-        Channel(f"{name or 'ch'}{number}" if not name or names.count(name) > 1 else name, c.unit)
-        for number, (name, c) in enumerate(zip(names, signals, strict=True), 1)
-    )
+    """A channel for each column. A name that is missing or repeated gets the channel's number."""
+    names, channels = [column.name for column in signals], []
+    for number, column in enumerate(signals, 1):
+        name = column.name
+        if not name or names.count(name) > 1:
+            name = f"{name or 'ch'}{number}"
+        channels.append(Channel(name, column.unit))
+    return tuple(channels)
