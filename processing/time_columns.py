@@ -33,6 +33,8 @@ _LONGEST_LIKELY_STEP = 0.03  # s; a rig slower than 33 samples a second could ha
 _COUNTER_ENDS = (*(2.0**bits for bits in (8, 15, 16, 24, 31, 32)), 1e6)
 _HOUR = 3600.0  # s
 _MAX_WRAP_STEPS = 50  # allows for a gap at a wrap; a larger value would take a restart for a wrap
+_GAP_STEPS = 1.5  # halfway between a usual step and one with a sample missing
+_GAP_JITTERS = 3  # a margin, so that the worst 5 % of the jitter makes no gaps either
 _MAX_BACK_SHARE = 0.01  # of the steps; a garbled stamp steps back, but a signal does so often
 _MIN_TICK_SHARE = 0.002  # of the steps; a coarse clock may stand still for up to 500 rows
 _FEW_STEPS = 20  # up to this many, the first step is too large a part of the evidence to ignore
@@ -96,6 +98,11 @@ def usual_step(values: Floats) -> float:
     """The median of a column's forward steps; 0 if it has none."""
     steps = np.diff(values[np.isfinite(values)])
     return float(np.median(steps[steps > 0])) if np.any(steps > 0) else 0.0
+
+
+def longest_step(usual: float, jitter: float) -> float:
+    """The longest step that is not a gap. ``jitter`` is what 95 % of the steps stay within."""
+    return _GAP_STEPS * usual + _GAP_JITTERS * jitter
 
 
 def mean_step(steps: Floats) -> float:

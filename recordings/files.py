@@ -13,6 +13,12 @@ from recordings.limits import LARGEST_TYPED
 
 PathLike = str | os.PathLike[str]
 
+ENCODING_BYTES = 1 << 20  # that are searched for letters outside ASCII; more only cost time
+# Western text in UTF-16 has zeros in most of its high bytes, but in hardly more than half of all.
+_MIN_HIGH_ZEROS, _MAX_ZEROS = 0.7, 0.51
+_LETTERS_PER_STRAY = 4  # a code page seldom forms valid UTF-8, so mostly valid text is UTF-8
+_LONGEST_SUMMARY = 120  # characters; HDF5's messages can fill a screen
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -62,7 +68,7 @@ def encoding_of(data: bytes, guess: bool = True) -> str:
             return encoding
     head = data[:4096]
     for encoding, zeros in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if zeros.count(0) > 0.7 * len(zeros) and head.count(0) < 0.51 * len(head):
+        if zeros.count(0) > _MIN_HIGH_ZEROS * len(zeros) and head.count(0) < _MAX_ZEROS * len(head):
             return encoding
     if re.search(rb"[\x00-\x08]", head.rstrip(b"\0")):
         kind = next((name for start, name in _FOREIGN.items() if head.startswith(start)), "")
@@ -75,8 +81,8 @@ def encoding_of(data: bytes, guess: bool = True) -> str:
     with suppress(UnicodeDecodeError):
         codecs.getincrementaldecoder("utf-8")().decode(data)
         return "utf-8"
-    patched = data[: 1 << 20].decode(errors="replace")
-    if len(re.findall(r"[^\0-\x7f]", patched)) > 4 * patched.count("\ufffd"):
+    patched = data[:ENCODING_BYTES].decode(errors="replace")
+    if len(re.findall(r"[^\0-\x7f]", patched)) > _LETTERS_PER_STRAY * patched.count("\ufffd"):
         return "utf-8"  # with a stray byte
     # Western text has its few accents and signs one by one, too little for a detector to go on.
     if not re.search(rb"[\x80-\xff]{3}", data):
@@ -85,9 +91,15 @@ def encoding_of(data: bytes, guess: bool = True) -> str:
         return "ascii"
     from charset_normalizer import from_bytes
 
-    lines = [line for line in data[: 1 << 20].splitlines() if not line.isascii()]
+    lines = [line for line in data[:ENCODING_BYTES].splitlines() if not line.isascii()]
     best = from_bytes(b"\n".join(lines)).best()
     return best.encoding if best else "cp1252"
+
+
+def summary_of(error: BaseException) -> str:
+    """The start of a library's message, to show to the user."""
+    lines = str(error).strip("'\"").splitlines()
+    return lines[0][:_LONGEST_SUMMARY] if lines else type(error).__name__
 
 
 def read_typed(path: Path) -> str:
@@ -121,12 +133,9 @@ def writing(path: Path) -> Iterator[None]:
         quoted = re.search(r"errno = (\d+)", str(error))
         number = int(quoted[1]) if quoted else getattr(error, "errno", None)
         reason = os.strerror(number) if number else str(error).splitlines()[0]
-        full = number in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        remedy = (
-            "Free some space; whatever was recorded is kept"
-            if full
-            else "Choose a place where you may write"
-        )
+        remedy = "Choose a place where you may write"
+        if number in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            remedy = "Free some space; whatever was recorded is kept"
         raise InputError(f"{path} could not be written ({reason})", remedy) from error
 
 

@@ -11,12 +11,11 @@ from daq.sources.port import Port
 from daq.sources.text_format import Line, LineSplitter, clock_in, signal_columns
 from processing.errors import InputError, RigError
 from processing.signals import Block, Channel, Floats, Header, Samples, Tach, kept_blocks
+from processing.time_columns import longest_step
 
 _GATHER = 0.02  # seconds of lines to a block; the system's buffer holds only some 4 kB
 _BUSY_BYTES = 2000  # half of that buffer; after so large a read, a pause could overflow it
 _STALE_SECONDS = 0.5  # what piles up in a longer wait is old, and may have overflowed the buffer
-_GAP_STEPS = 1.5  # halfway between a usual step and one with a sample missing
-_GAP_JITTERS = 3  # margin on the 95th percentile of the jitter, so that jitter makes no gaps
 _GAP_TICKS = 2.1  # a clock that is coarser than the samples may skip one tick without a loss
 _WRAP_ZONE = 0.1  # of a counter's range, at both ends; a step back from elsewhere is a restart
 _MAX_BACK, _MAX_FORWARD = 1.0, 60.0  # s; a larger jump is a restart, not jitter or a gap
@@ -46,6 +45,9 @@ class TextRig(Device):
     ``first_lines`` are those that the format was learned from. ``line_rate`` is how many lines of
     samples arrived in a second.
     """
+
+    _garbled: int  # lines since the last good one
+    _idle: bool  # whether the last read was small enough for a pause
 
     def __init__(
         self,
@@ -104,9 +106,8 @@ class TextRig(Device):
         self._port.close()
 
     def _reset(self) -> None:
-        self._end: int = 0
-        self._garbled: int = 0
-        self._idle: bool = True
+        self._end = 0
+        self._garbled, self._idle = 0, True
         self._last_count: float | None = None
         self._time = 0.0
         self._pulses: list[tuple[int, float | None]] = []
@@ -145,7 +146,7 @@ class TextRig(Device):
         return blocks
 
     def _events(self, indices: Samples, stamps: Floats | None) -> Floats:
-        """The tach pulses as sample indices: by their stamps, or else by their places in the text."""
+        """The tach pulses as sample indices: by their stamps, or else by their lines' places."""
         events, clock, rate = [], self._clock, self.header.rate
         for row, count in self._pulses:
             place = (indices[row - 1] if row else self._end - 1) + 0.5
@@ -162,7 +163,7 @@ class TextRig(Device):
 def _longest_step(steps: Floats) -> float:
     """The longest step between stamps, in seconds, that is not a gap."""
     usual = float(np.median(steps))
-    longest = _GAP_STEPS * usual + _GAP_JITTERS * float(np.percentile(np.abs(steps - usual), 95))
+    longest = longest_step(usual, float(np.percentile(np.abs(steps - usual), 95)))
     if steps.min() == 0:
         return max(longest, _GAP_TICKS * float(steps[steps > 0].min(initial=np.inf)))
     return longest

@@ -11,10 +11,23 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.signals import Floats, Samples
+from processing.time_columns import longest_step
 from recordings.limits import MOST_GAPS
 
-_SMOOTHING = 64  # samples
+_SMOOTHING = 64  # samples; more would take out more jitter, but follow a drift less closely
+_SMOOTHED_TICKS = 8  # of a coarse clock, at the least, so that its rounding averages out
 _MOST_KEPT = 1 << 18  # steps that are looked at together, and points of a smoothed clock
+_ROUNDING = 1e-9  # of the longest step; a smaller step back is the noise of floating point
+_STANDSTILL = 1e-12  # s; the same, for stamps whose usual step is zero
+_STEP_RANGE = (1e-15, 1e9)  # s; no recording lies outside, and inside no sum overflows
+_MAX_LOST = 1e12  # samples; 30 years at 1 kHz
+_MIN_SKIPS = 4  # fewer long steps are too few to show a regular pattern
+_ALIKE = 0.01  # relative difference under which steps count as equal
+_MAX_ROUNDING_ERROR = 0.6  # steps; rounding moves a stamp by half a step at most
+# Stamps with too few digits: under this share tick, and the jumps give so many gaps, which lose
+# this share of the rows. A real dropout seldom does all three.
+_COARSE_TICKS, _COARSE_GAPS, _COARSE_LOST = 0.9, 20, 0.2
+_JITTER_CORRELATION = -0.25  # of neighbouring steps; halfway between pure jitter (-0.5) and none
 
 # Page by page: the numbers of the complete rows, and their times in seconds from the first.
 Stamps = Callable[[], Iterator[tuple[Samples, Floats]]]
@@ -22,10 +35,14 @@ Stamps = Callable[[], Iterator[tuple[Samples, Floats]]]
 
 @dataclass(frozen=True)
 class Clock:
-    """``after_gap`` are the complete rows that follow a gap, and ``lost`` the samples lost by then.
+    """The times of a table's complete rows.
 
-    An ``uneven`` clock keeps its stamps, unless it is smoothed: its ``knots`` are sample indices,
-    and how late it is at each.
+    Attributes:
+        rate: The sample rate in Hz.
+        after_gap: The rows that follow a gap.
+        lost: The samples lost up to each of those rows.
+        uneven: Whether the samples are unevenly spaced, and so keep their own times.
+        knots: For a smoothed clock: sample indices, and how many seconds late it is at each.
     """
 
     rate: float
@@ -73,17 +90,17 @@ def _off_line(points: Stamps, rough: float) -> tuple[float, float]:
 
 
 def read_clock(stamps: Stamps, count: int, line_of: Callable[[int], int]) -> Clock:
-    """``count`` is the number of complete rows."""
+    """The clock that fits the stamps of ``count`` complete rows."""
     share = min(_MOST_KEPT / count, 1)
     sample = np.concatenate(
         [(spans / strides)[: int(share * len(spans)) + 1] for _, spans, strides in _steps(stamps)]
     )
     typical = float(np.median(sample))
     spread = float(np.percentile(np.abs(sample - typical), 95))
-    backward = -2 * spread - 1e-9 * np.abs(sample).max() if typical > 0 else -1e-12
+    backward = -2 * spread - _ROUNDING * np.abs(sample).max() if typical > 0 else -_STANDSTILL
     if typical == 0 and np.any(sample > 0):  # coarse stamps stand still, and then jump
         spread = float(np.median(sample[sample > 0]))
-    longest = 1.5 * typical + 3 * spread
+    longest = longest_step(typical, spread)
 
     seconds = rows_apart = unusual = ticks = 0.0
     for rows, spans, strides in _steps(stamps):
@@ -99,18 +116,16 @@ def read_clock(stamps: Stamps, count: int, line_of: Callable[[int], int]) -> Clo
         seconds, rows_apart = seconds + float(spans[usual].sum()), rows_apart + strides[usual].sum()
         unusual, ticks = unusual + np.sum(~usual), ticks + np.sum(spans > 0)
     step = float(seconds / rows_apart)
-    if not 1e-15 < step < 1e9:
+    if not _STEP_RANGE[0] < step < _STEP_RANGE[1]:
         raise InputError(f"its time steps by {step:.3g} s", "Check the time column, and its unit")
     # Stamps rounded to about one step skip a tick now and then, as regularly as a clock.
-    decimal = typical <= 0 or abs(np.log10(typical) - round(np.log10(typical))) < 0.01
-    if (
-        unusual >= 4
-        and (decimal or spread > 0.01 * typical)
-        and _off_line(stamps, step)[1] <= 0.6 * step
-    ):
+    decimal = typical <= 0 or abs(np.log10(typical) - round(np.log10(typical))) < _ALIKE
+    may_be_rounded = unusual >= _MIN_SKIPS and (decimal or spread > _ALIKE * typical)
+    if may_be_rounded and _off_line(stamps, step)[1] <= _MAX_ROUNDING_ERROR * step:
         longest = np.inf
     clock = Clock(1 / step, *_gaps(stamps, step, longest))
-    if ticks < 0.9 * count and len(clock.lost) > 20 and clock.lost[-1] > count / 5:
+    many_gaps = len(clock.lost) > _COARSE_GAPS and clock.lost[-1] > _COARSE_LOST * count
+    if many_gaps and ticks < _COARSE_TICKS * count:
         raise InputError(
             "its time stands still and then jumps, too unevenly to give a rate",
             "Export it with more digits, or leave it out with --time-column none and --rate",
@@ -128,8 +143,8 @@ def read_clock(stamps: Stamps, count: int, line_of: Callable[[int], int]) -> Clo
     # Noise in the stamps makes a long step follow a short one; uneven sampling does not.
     wobble = sample[sample <= longest] - sample[sample <= longest].mean()
     clock = replace(clock, rate=1 / step, uneven=True)
-    if ticks < count - 1 or wobble[1:] @ wobble[:-1] < -0.25 * (wobble @ wobble):
-        size = max(_SMOOTHING, 8 * count // int(ticks), count // _MOST_KEPT)
+    if ticks < count - 1 or wobble[1:] @ wobble[:-1] < _JITTER_CORRELATION * (wobble @ wobble):
+        size = max(_SMOOTHING, _SMOOTHED_TICKS * count // int(ticks), count // _MOST_KEPT)
         return replace(clock, knots=_knots(points, step, count, size))
     duration = max(seconds.max(initial=0) for _, seconds in stamps())
     return replace(clock, rate=float(clock.indices(count - 1, 1)[0] / duration))
@@ -138,7 +153,7 @@ def read_clock(stamps: Stamps, count: int, line_of: Callable[[int], int]) -> Clo
 def _gaps(stamps: Stamps, step: float, longest: float) -> tuple[Samples, Samples]:
     places, counts, done = list[Samples](), list[Samples](), 1
     for _, spans, strides in _steps(stamps):
-        jumps = np.maximum(np.round(np.minimum(spans / step, 1e15)), strides + 1)
+        jumps = np.maximum(np.round(np.minimum(spans / step, 2 * _MAX_LOST)), strides + 1)
         lost = np.where(spans <= longest * strides, strides, jumps).astype(np.int64) - 1
         places.append(done + np.flatnonzero(lost))
         counts.append(lost[lost != 0])
@@ -149,7 +164,7 @@ def _gaps(stamps: Stamps, step: float, longest: float) -> tuple[Samples, Samples
                 "Export all channels at one rate, without holes",
             )
     lost = np.concatenate(counts)
-    if lost.sum(dtype=float) > 1e12:
+    if lost.sum(dtype=float) > _MAX_LOST:
         raise InputError("its time jumps by years", "Keep one recording to a file")
     return np.concatenate(places), np.cumsum(lost)
 

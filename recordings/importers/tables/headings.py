@@ -2,9 +2,9 @@
 
 import re
 
-from recordings.importers.tables.cells import is_value, known_unit, name_and_unit, split
+from recordings.importers.tables.cells import cell_at, is_value, known_unit, name_and_unit, split
 
-_NEAREST = 4  # lines
+_NEAREST = 4  # lines above the table: names, units, and two of a scope's settings between them
 _SETTING = re.compile(r"(?i)[hv]unit|(horizontal|vertical) units?|waveform data|tracename")
 _NO_UNIT = ("value", "sequence")  # what scopes write in a row of units, for none
 
@@ -18,7 +18,7 @@ def find_headings(
         cells = _cells(line, separator, width)
         if cells and _SETTING.fullmatch(cells[0]):
             continue
-        cells = [cells[i] if i < len(cells) else "" for i in positions]
+        cells = [cell_at(cells, position) for position in positions]
         filled = sum(map(bool, cells)) > len(positions) / 2 or (len(cells) == 2 and cells[1])
         if (filled or (rows == [] and _are_units(cells))) and not _is_setting(cells):
             rows.append(cells)
@@ -29,7 +29,7 @@ def find_headings(
     if len(rows) == 2 and _are_units(rows[0]):
         names = [name_and_unit(cell) for cell in rows[1]]
         return [
-            (name, _unit(cell) or own) for (name, own), cell in zip(names, rows[0], strict=True)
+            (name, _unit(cell) or unit) for (name, unit), cell in zip(names, rows[0], strict=True)
         ]
     if rows and all(_are_units([cell]) or cell.casefold() in _NO_UNIT for cell in rows[0]):
         return [("", _unit(cell)) for cell in rows[0]]
@@ -41,7 +41,7 @@ def _unit(cell: str) -> str:
 
 
 def _is_setting(cells: list[str]) -> bool:
-    """Like ``Rate,2000``. Scopes do name their channels 1, 2, ... though."""
+    """Whether a row is like ``Rate,2000``. Small numbers may be a scope's names of channels."""
     numbers = [cell for cell in cells if is_value(cell) and not re.fullmatch(r"\d\d?", cell)]
     dates = [cell for cell in cells if re.fullmatch(r"\d+([./-])\d+\1\d+", cell)]
     return bool(numbers or dates) or cells[0].endswith(":")

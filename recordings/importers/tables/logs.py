@@ -16,11 +16,15 @@ _LABELLED = re.compile(
     r"(?: ?([^\s,;:=\d][^\s,;:=]{0,5})(?=[\s,;]|$)(?! ?[:=]| \())?"
 )
 _STAMP_NAME = "received"
+_JUDGED_LINES = 100  # enough to show the format; more only cost time
+_USUAL = 0.6  # share of the lines that must have a form; the rest may be messages
+_MIN_LABEL_SHARE = 0.2  # of the lines; a rarer label belongs to a message, not to a channel
+_MIN_LABEL_COUNT = 3  # the same where each label has its own line, and so a small share
 
 
 @dataclass(frozen=True)
 class Log:
-    """How a log's lines are dressed. ``labels`` are the names in them, each with its unit.
+    """The format of a log's lines. ``labels`` are the names in them, each with its unit.
 
     With ``one_a_line``, each label has a line of its own, and they come in this order.
     """
@@ -32,80 +36,74 @@ class Log:
     @property
     def headings(self) -> list[str]:
         named = [f"{name} ({unit})" if unit else name for name, unit in self.labels.items()]
-        return [_STAMP_NAME] * self.stamped + named if named else []
+        return [_STAMP_NAME, *named] if named and self.stamped else named
 
     def plain_lines(self, lines: list[str], held: list[str]) -> list[str]:
         """As many lines, with tabs between the cells. ``held`` carries a row that is unfinished."""
-        plain, order = [], list(self.labels)
-        for line in lines:
-            if (
-                self.one_a_line
-                and (own := _LABELLED.search(_undressed(line)[1]))
-                and own[1] in order
-            ):
-                before = [name for each in held for name, _, _ in _LABELLED.findall(each)]
-                if before and order.index(own[1]) <= order.index(before[-1]):
-                    # The last line of the row before was lost.
-                    line, held[:] = " ".join(f"{name}:nan" for name in order), [line]
-                else:
-                    held.append(_undressed(line)[1] if held else line)
-                    whole = own[1] == order[-1]
-                    line, held[:] = (" ".join(held), []) if whole else ("", held)
-            plain.append(self._plain(line) if len(line) <= LONGEST_LINE else line)
-        return plain
+        if self.one_a_line:
+            lines = [self._gathered(line, held) for line in lines]
+        return [self._plain(line) if len(line) <= LONGEST_LINE else line for line in lines]
+
+    def _gathered(self, line: str, held: list[str]) -> str:
+        """Add a line to the ``held`` ones. Gives the row that it ends, or else an empty line."""
+        names, body = list(self.labels), _stamp_and_body(line)[1]
+        label = _LABELLED.search(body)
+        if not label or label[1] not in names:
+            return line
+        before = [name for each in held for name, _, _ in _LABELLED.findall(each)]
+        if before and names.index(label[1]) <= names.index(before[-1]):
+            held[:] = [line]  # the last line of the row before was lost
+            return " ".join(f"{name}:nan" for name in names)
+        held.append(body if held else line)
+        if label[1] != names[-1]:
+            return ""
+        row = " ".join(held)
+        held.clear()
+        return row
 
     def _plain(self, line: str) -> str:
-        stamp, body = _undressed(line)
+        stamp, body = _stamp_and_body(line)
         if self.labels:
             found = {name: value for name, value, _ in _LABELLED.findall(body)}
             cells = [found.get(name, "") for name in self.labels]
             cells = cells if any(cells) else [body.replace("\t", " ")]
         else:
             cells = re.split(r" *[,;\t] *", body) if re.search("[,;\t]", body) else body.split()
-        has_numbers = any(map(is_value, cells))
-        return "\t".join(
-            [stamp if has_numbers else _STAMP_NAME * bool(body)] * self.stamped + cells
-        )
+        if not self.stamped:
+            return "\t".join(cells)
+        if not any(map(is_value, cells)):  # it may be a heading
+            stamp = _STAMP_NAME if body else ""
+        return "\t".join([stamp, *cells])
 
 
-def _undressed(line: str) -> tuple[str, str]:
-    stamp = _STAMP.match(line)
-    body = line[stamp.end() if stamp else 0 :].strip()
-    wrapped = _WRAPPED.fullmatch(body)
-    return (stamp[1] or stamp[2]) if stamp else "", wrapped[1].strip() if wrapped else body
+def _stamp_and_body(line: str) -> tuple[str, str]:
+    """A line's time stamp or "", and the rest without any brackets round it."""
+    stamp = ""
+    if match := _STAMP.match(line):
+        stamp, line = match[1] or match[2], line[match.end() :]
+    wrapped = _WRAPPED.fullmatch(line.strip())
+    return stamp, (wrapped[1] if wrapped else line).strip()
 
 
 def log_of(lines: list[str]) -> Log | None:
-    """None for the lines of a plain table."""
+    """The format of a log; None for the lines of a plain table."""
     later = [line for line in lines if line.strip()]
-    later = later[len(later) // 2 :][-100:]
-    parts = [_undressed(line) for line in later]
-
-    def usual(count: int) -> bool:
-        return count > 0.6 * len(later)
-
-    labels: dict[str, str] = {}
-    counts = Counter[str]()
+    later = later[len(later) // 2 :][-_JUDGED_LINES:]
+    parts = [_stamp_and_body(line) for line in later]
+    usual = _USUAL * len(later)
     # A label is no mere comment beside a table: nothing else on its line is a number.
-    found = [
-        _LABELLED.findall(body)
-        for _, body in parts
-        if not re.search(r"\d", _LABELLED.sub("", body))
-    ]
-    if usual(sum(map(bool, found))):
-        counts = Counter(name for each in found for name, _, _ in each)
-        labels = {
-            name: unit
-            for each in found
-            for name, _, unit in each
-            if counts[name] > 0.2 * len(later)
-        }
-    one_a_line = (
-        usual(sum(len(each) == 1 for each in found)) and sum(n > 2 for n in counts.values()) > 1
-    )
-    if one_a_line:
-        first = (each for line in lines for each in _LABELLED.findall(_undressed(line)[1]))
-        labels = {name: unit for name, _, unit in first if counts[name] > 2}
-    stamped = usual(sum(bool(stamp) for stamp, _ in parts))
-    wrapped = usual(sum(bool(_WRAPPED.fullmatch(line.strip())) for line in later))
+    bodies = [body for _, body in parts if not re.search(r"\d", _LABELLED.sub("", body))]
+    found = [labelled for body in bodies if (labelled := _LABELLED.findall(body))]
+    counts = Counter(name for each in found for name, _, _ in each)
+    frequent = {name for name, count in counts.items() if count >= _MIN_LABEL_COUNT}
+    one_a_line = sum(len(each) == 1 for each in found) > usual and len(frequent) > 1
+    if one_a_line:  # the first lines show which label begins a row
+        found = [_LABELLED.findall(_stamp_and_body(line)[1]) for line in lines]
+    elif len(found) > usual:
+        frequent = {name for name, n in counts.items() if n > _MIN_LABEL_SHARE * len(later)}
+    else:
+        found = []
+    labels = {name: unit for each in found for name, _, unit in each if name in frequent}
+    stamped = sum(bool(stamp) for stamp, _ in parts) > usual
+    wrapped = sum(bool(_WRAPPED.fullmatch(line.strip())) for line in later) > usual
     return Log(stamped, labels, one_a_line) if labels or stamped or wrapped else None

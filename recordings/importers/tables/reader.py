@@ -5,45 +5,47 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from recordings.importers.tables.cells import split
-from recordings.importers.tables.layout import Layout, find_layout
+from recordings.importers.tables.cells import cell_at, split
+from recordings.importers.tables.layout import MOST_LINES, Layout, find_layout
 from recordings.importers.tables.logs import Log, log_of
 from recordings.importers.tables.rows import RowReader
 from recordings.importers.tables.table import Table
 from recordings.importers.tables.text import pieces_of
 
-_HEAD_LINES = 8000
+_HEAD_LINES = 2 * MOST_LINES  # every other one may be empty
+_LOG_LINES, _LOG_WIDTH = 400, 2000  # lines and characters; the patterns of a log are slow on more
 _ALIKE = 20  # lines that must end alike for a last one that does not to count as cut off
+_ENDING = 4000 * _ALIKE  # bytes that hold those lines, even with 256 channels
 
 
 def read_text_table(path: Path) -> Table:
+    """The table in a text file."""
     return table_in(*pieces_of(path))
 
 
 def table_in(pieces: Iterator[bytes], encoding: str) -> Table:
-    """``pieces`` are whole lines, but for the last."""
+    """The table in a text. Each of its ``pieces`` but the last ends with a whole line."""
     head = b"".join(itertools.islice(pieces, 2))
-    lines = [
-        each.decode(encoding, "replace") for each in head.split(b"\n", _HEAD_LINES)[:_HEAD_LINES]
-    ]
-    if log := log_of([line[:2000] for line in lines[:400]]):
+    raw_lines = head.split(b"\n", _HEAD_LINES)[:_HEAD_LINES]
+    lines = [line.decode(encoding, "replace") for line in raw_lines]
+    if log := log_of([line[:_LOG_WIDTH] for line in lines[:_LOG_LINES]]):
         lines = log.plain_lines(lines, [])
     layout = find_layout(lines, log.headings if log else [])
     if log:
-        pieces, encoding = _undressed(itertools.chain([head], pieces), encoding, log), "utf-8"
+        pieces, encoding = _plain_pieces(itertools.chain([head], pieces), encoding, log), "utf-8"
         head = next(pieces)
     body = itertools.chain([head.split(b"\n", layout.first_line)[-1]], pieces)
     rows = RowReader(layout, lines[: layout.first_line], encoding)
     before = b""
     for piece in body:
-        if not piece.endswith(b"\n") and _is_cut_off(before + piece[-4000 * _ALIKE :], layout):
+        if not piece.endswith(b"\n") and _is_cut_off(before + piece[-_ENDING:], layout):
             piece = piece[: piece.rfind(b"\n") + 1]
         rows.feed(piece)
-        before = piece[-4000 * _ALIKE :]
+        before = piece[-_ENDING:]
     return rows.finish()
 
 
-def _undressed(pieces: Iterator[bytes], encoding: str, log: Log) -> Iterator[bytes]:
+def _plain_pieces(pieces: Iterator[bytes], encoding: str, log: Log) -> Iterator[bytes]:
     held: list[str] = []
     for piece in pieces:
         lines = piece.decode(encoding, "replace").split("\n")
@@ -54,6 +56,6 @@ def _is_cut_off(ending: bytes, layout: Layout) -> bool:
     """Whether the last number has fewer decimals than the fixed format of those before it."""
     shapes, place = [], layout.columns[-1].position
     for line in ending.decode("ascii", "replace").split("\n")[-_ALIKE - 1 :]:
-        cell = "".join(split(line, layout.separator)[place : place + 1])
+        cell = cell_at(split(line, layout.separator), place)
         shapes.append(len(re.sub(r"^[^.,]*", "", cell)))
     return len(shapes) > _ALIKE and len(set(shapes[:-1])) == 1 and shapes[-1] < shapes[0]

@@ -9,7 +9,7 @@ import numpy as np
 from processing.errors import InputError
 from processing.signals import Floats, Samples
 from recordings.importers.tables.cells import (
-    DecimalMark,
+    cell_at,
     decimal_mark,
     is_comment,
     is_value,
@@ -39,22 +39,18 @@ class RowReader:
         self._preamble = {
             line.strip()
             for line, cells in zip(preamble, rows, strict=True)
-            if any(
-                number(cells[n], self._mark or ".") is None
-                for n in self._positions
-                if n < len(cells)
-            )
+            if any(number(cell_at(cells, n), self._mark or ".") is None for n in self._positions)
         }
         self._keys = {cells[0] for cells in rows if cells and cells[0] and not is_value(cells[0])}
         self._segments: dict[str, dict[int, float]] = {key: {} for key in _SEGMENT_KEYS}
         for cells in rows:
             self._note_segment(cells)
         self._problem = self._stray = ""  # after the last row, either is a footer
-        self._hurried = False
+        self._is_large = False
 
     def feed(self, piece: bytes) -> None:
-        self._hurried |= len(piece) > _WORTH_ARROW
-        if not self._hurried or any(column.clock for column in self._layout.columns):
+        self._is_large |= len(piece) > _WORTH_ARROW
+        if not self._is_large or any(column.clock for column in self._layout.columns):
             self._by_cell(piece)
         elif not self._by_arrow(piece):
             middle = piece.find(b"\n", len(piece) // 2) + 1
@@ -87,10 +83,10 @@ class RowReader:
         if self._layout.separator == " ":
             piece = _squeezed(piece)
         with suppress(pyarrow.ArrowException):
-            return self._take(self._parsed(piece, self._mark or "."), piece)
+            return self._take(self._parsed(piece), piece)
         return False
 
-    def _parsed(self, piece: bytes, mark: DecimalMark) -> Any:
+    def _parsed(self, piece: bytes) -> Any:
         import pyarrow
         from pyarrow import csv
 
@@ -110,7 +106,7 @@ class RowReader:
                 column_types=types,
                 include_columns=list(types),
                 null_values=[""],
-                decimal_point=mark,
+                decimal_point=self._mark or ".",
             ),
             memory_pool=pyarrow.system_memory_pool(),
         )
@@ -121,12 +117,8 @@ class RowReader:
         lines = self._line + np.flatnonzero(lengths)
         # An open quote swallows lines; a comment can have numbers in the table's columns.
         commented = self._positions[0] > 0 and any(sign in piece for sign in (b"#", b"%", b"//"))
-        if (
-            len(lines) != parsed.num_rows
-            or not lengths[0]
-            or commented
-            or lengths.max() > LONGEST_LINE
-        ):
+        odd_lines = len(lines) != parsed.num_rows or not lengths[0] or lengths.max() > LONGEST_LINE
+        if odd_lines or commented:
             return False
         columns = parsed.columns[: len(self._positions)]
         values = [_as_floats(column) for column in columns]
@@ -145,14 +137,11 @@ class RowReader:
                 raise long_line()
             if not is_comment(line):
                 cells = split(line.strip(" "), layout.separator)
-                texts = [cells[n] if n < len(cells) else "" for n in self._positions]
-                found += [(line_number, cells, texts)] * (
-                    line.strip() not in self._preamble or self._is_key(cells)
-                )
+                if line.strip() not in self._preamble or self._is_key(cells):
+                    found.append((line_number, cells, [cell_at(cells, n) for n in self._positions]))
         self._line += len(lines) - 1
-        self._mark = self._mark or decimal_mark(
-            t for _, _, texts in found for t in texts if is_value(t)
-        )
+        if self._mark is None:
+            self._mark = decimal_mark(t for _, _, texts in found for t in texts if is_value(t))
         rows, kept = list[list[float]](), list[int]()
         for line_number, cells, texts in found:
             if self._is_key(cells):
@@ -180,9 +169,8 @@ class RowReader:
             else:
                 self._stray = self._stray or fault
         elif len(cells) > layout.width and is_value(cells[-1]):
-            self._problem = (
-                self._problem or f"line {line} has more numbers than the table has columns"
-            )
+            fault = f"line {line} has more numbers than the table has columns"
+            self._problem = self._problem or fault
         elif layout.separator == " " and len(cells) <= self._positions[-1]:
             return [math.nan] * len(row)  # between blanks, nothing tells which cell is missing
         else:
@@ -196,7 +184,7 @@ class RowReader:
 
 
 def _as_floats(column: Any) -> Floats:
-    """Arrow's own conversion would import pandas wherever that is installed."""
+    """An Arrow column as an array. Arrow's own conversion would import pandas, if installed."""
     array = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
     valid, data = array.buffers()
     values = np.frombuffer(data, float, len(array), 8 * array.offset)

@@ -1,13 +1,14 @@
 """What an instrument wrote above or beside its table: the time step, and the channels' units."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from processing.errors import InputError
 from processing.time_columns import SECONDS_IN
 from recordings.importers.tables.cells import known_unit, number
 from recordings.importers.tables.table import Column, Stated
+from recordings.limits import LARGEST_STATED
 
 Cells = list[str]
 
@@ -22,10 +23,13 @@ _UNITS = re.compile(r"(vertical|v|y)units?(label)?")
 _AMOUNT = re.compile(r"(?:\w+: ?)?([+-]?[\d.,]+(?:[eE][+-]?\d+)?) ?([^\d\s]*)(?: .*)?")
 _HERTZ = re.compile(r"([kMG]?)(?i:hz|sa?/s|sps)")
 _PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
+_MOST_VALUES = 300  # cells after a key: a few more than a file may have channels
+_LONGEST_LABEL = 24  # characters; a longer text is a remark, not a name or a unit
+_SAME_STEP = 1.0001  # largest ratio of two channels' steps that rounding explains
 
 
 def _key(cell: str) -> tuple[str, str]:
-    """Its bare letters, and any unit in brackets."""
+    """A cell's letters and digits in lower case, and any unit in brackets."""
     unit = re.search(r"[(\[](.*?)[)\]]", cell)
     return re.sub(r"[(\[].*|[\W_]", "", cell).casefold(), unit[1].strip() if unit else ""
 
@@ -41,7 +45,7 @@ def _entries(rows: Sequence[Cells]) -> list[tuple[str, str, dict[int, str]]]:
             elif key.strip():
                 after = {
                     n: _whole(each, cells[n + 1 :], grouped=False)
-                    for n, each in enumerate(cells[: place + 300])
+                    for n, each in enumerate(cells[: place + _MOST_VALUES])
                     if n > place and each
                 }
                 found.append((*_key(key), after))
@@ -51,13 +55,12 @@ def _entries(rows: Sequence[Cells]) -> list[tuple[str, str, dict[int, str]]]:
 
 
 def _whole(value: str, following: Cells, grouped: bool = True) -> str:
-    """With the thousands, or the unit, that a separator has cut off."""
+    """A value with the thousands, or the unit, that a separator has cut off."""
     if not following or not re.fullmatch(r"[\d.,eE+-]+", value):
         return value
     rest = following[0]
-    if value.isdecimal() and re.fullmatch(
-        r"\d{3}(\.\d+)?" + r" ?\D*" if grouped else r"\d{3} ?\D+", rest
-    ):
+    thousands = r"\d{3}(\.\d+)? ?\D*" if grouped else r"\d{3} ?\D+"
+    if value.isdecimal() and re.fullmatch(thousands, rest):
         return value + rest
     return f"{value} {rest}" if known_unit(rest) in SECONDS_IN or _HERTZ.fullmatch(rest) else value
 
@@ -69,7 +72,7 @@ def _interval(key: str, key_unit: str, text: str) -> float | None:
     if "," in match[1] and len(readings) > 1:  # like 1,000
         return None
     value = number(match[1], ".") or number(match[1], ",")
-    if not value or not 1e-15 < value < 1e15:
+    if not value or not 1 / LARGEST_STATED < value < LARGEST_STATED:
         return None
     if re.fullmatch(r"[1-9]\d?\.\d{3}", match[1]) and unit.casefold() in ("", "hz", "s/s", "sa/s"):
         return None  # the point may mark thousands
@@ -79,22 +82,24 @@ def _interval(key: str, key_unit: str, text: str) -> float | None:
         return 1 / value
     if _INSTRUMENT_STEP.fullmatch(key) and not unit and (value < 1 or key == "deltax"):
         return _unrounded(value) if key == "deltax" else value
-    if (_INSTRUMENT_STEP.fullmatch(key) or _STEP.fullmatch(key)) and (
-        known := known_unit(unit)
-    ) in SECONDS_IN:
-        return value * SECONDS_IN[known or "s"]
+    seconds = SECONDS_IN.get(known_unit(unit) or "")
+    if seconds and (_INSTRUMENT_STEP.fullmatch(key) or _STEP.fullmatch(key)):
+        return value * seconds
     return None
 
 
 def _unrounded(step: float) -> float:
-    """LabVIEW keeps six decimals, too few for the rates of NI's vibration modules."""
+    """The true step of an NI vibration module, which LabVIEW has rounded to six decimals."""
     rates = (top / n for top in (51_200, 102_400) for n in range(1, 32))
     meant = [rate for rate in rates if rate.is_integer() and round(1 / rate, 6) == step]
     return 1 / meant[0] if meant and not round(1 / step, 6).is_integer() else step
 
 
 def read_settings(rows: Sequence[Cells], columns: Sequence[Column]) -> tuple[Stated, list[Column]]:
-    """``rows`` are the cells that are no part of the table; those that are, are left empty."""
+    """What the settings say about the time, and the columns with the names and units they give.
+
+    ``rows`` are the cells around the table. The table's own cells are empty in them.
+    """
     intervals, time_unit = list[float](), ""
     units, names = dict[int, str](), dict[int, str]()
     for key, unit, values in _entries(rows):
@@ -113,16 +118,21 @@ def read_settings(rows: Sequence[Cells], columns: Sequence[Column]) -> tuple[Sta
             names |= values
     if time_unit == "Hz":
         raise spectrum_error()
-    columns = _given(_given(list(columns), "unit", units), "name", names)
+    columns = list(columns)
+    for index, text in _by_column(columns, units):
+        columns[index] = _with_unit(columns[index], known_unit(text) or text)
+    for index, text in _by_column(columns, names):
+        columns[index] = replace(columns[index], name=columns[index].name or text)
     return Stated(next(iter(intervals), None), time_unit), columns
 
 
 def spectrum_error() -> InputError:
+    """The error for a file that goes by frequency."""
     return InputError("it is a spectrum, not a time history", "Export the waveform instead")
 
 
 def _require_one_step(steps: list[float]) -> None:
-    if max(steps) > 1.0001 * min(steps):
+    if max(steps) > _SAME_STEP * min(steps):
         raise InputError("its channels have different rates", "Export those of one rate")
 
 
@@ -132,21 +142,19 @@ def _spread(values: dict[int, str]) -> dict[int, str]:
     return dict(enumerate(text.split(), place)) if text.count(":") > 1 else values
 
 
-def _given(columns: list[Column], field: str, values: dict[int, str]) -> list[Column]:
-    """A value above a column is that column's; one beside a table is for its last column."""
+def _by_column(columns: list[Column], values: dict[int, str]) -> Iterator[tuple[int, str]]:
+    """Each value with its column's index: the column under it, or the last of a table beside it."""
     positions = [column.position for column in columns]
     for place, text in values.items():
         text = text.rpartition(":")[2].strip()
-        block = [p for p in positions if p >= place]
-        end = next((p for p in block if p + 1 not in positions), None)
-        if end is None or len(text) > 24:
-            continue
-        index = positions.index(place if place in positions else end)
-        column = columns[index]
-        if field == "name":
-            columns[index] = replace(column, name=column.name or text)
-        elif not column.unit or not known_unit(column.unit):
-            unit = known_unit(text) or text
-            own = f" ({column.unit})" * bool(column.unit and column.unit != unit)
-            columns[index] = replace(column, name=column.name + own, unit=unit)
-    return columns
+        end = next((p for p in positions if p >= place and p + 1 not in positions), None)
+        if end is not None and len(text) <= _LONGEST_LABEL:
+            yield positions.index(place if place in positions else end), text
+
+
+def _with_unit(column: Column, unit: str) -> Column:
+    if known_unit(column.unit):
+        return column
+    if column.unit and column.unit != unit:  # what the heading had in brackets was no unit
+        return replace(column, name=f"{column.name} ({column.unit})", unit=unit)
+    return replace(column, unit=unit)

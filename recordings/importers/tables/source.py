@@ -93,7 +93,7 @@ class TableSource:
 
 
 def _times(table: Table, timing: Timing) -> Iterator[Floats]:
-    """The rows' times, page by page, in the time column's own unit, and without any wrapping round."""
+    """The rows' times, page by page, in the time column's unit, and without any wrapping round."""
     column = timing.column
     if column is None:
         yield from _row_numbers(table, timing.rate or 1.0)

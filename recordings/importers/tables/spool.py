@@ -11,7 +11,7 @@ import numpy as np
 from processing.errors import InputError
 from processing.signals import Floats
 
-_IN_MEMORY = 1 << 24  # bytes
+_IN_MEMORY = 1 << 24  # bytes; short tables never touch the disk, and long ones take little memory
 
 
 class Spool:

@@ -1,6 +1,6 @@
 """Columns of numbers from a file of any format, before anything is known of their time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +10,19 @@ from processing.signals import Floats, Samples
 from recordings.importers.tables.spool import Spool
 from recordings.limits import require_few_channels
 
-_PAGE_CELLS, _PAGE_ROWS = 1 << 20, 1 << 16
+_PAGE_CELLS, _PAGE_ROWS = 1 << 20, 1 << 16  # a page takes 8 MB at most
 
 
 @dataclass(frozen=True)
 class Column:
-    """``name`` is empty without a heading. ``clock`` marks times of day, read as seconds."""
+    """A column of a table.
+
+    Attributes:
+        position: Its place among the cells of a row, from 0.
+        name: Its heading, or "".
+        unit: The symbol of its unit, or "".
+        clock: Whether it holds times of day, which are read as seconds.
+    """
 
     position: int
     name: str = ""
@@ -36,10 +43,14 @@ class Stated:
 
 
 class Table:
-    """Rows are added in any amounts, and read back in pages. An empty cell is NaN.
+    """Columns of numbers. Rows are added in any amounts, and read back in pages.
 
-    ``stray`` tells of the first line of text that stood between rows. ``starts`` are the rows at
-    which the file began a new segment, with the seconds that it gave and how far they may be out.
+    An empty cell is NaN.
+
+    Attributes:
+        stray: Describes the first line of text that stood between rows, if any.
+        starts: For each segment of the file: its first row, its start in seconds, and the
+            seconds by which that may be wrong.
     """
 
     def __init__(self, columns: Sequence[Column], stated: Stated) -> None:
@@ -83,12 +94,9 @@ class Table:
 
 
 def table_of(columns: Sequence[Column], arrays: Sequence[Samples], stated: Stated) -> Table:
-    """From arrays of one length, or anything that is sliced like them. They are read piecemeal."""
-    table = Table(columns, stated)
-    for span in _spans(len(arrays[0]), table.page_rows):
+    """A table of equally long arrays, or of anything sliced like them. They are read by pages."""
+    table, length = Table(columns, stated), len(arrays[0])
+    for first in range(0, length, table.page_rows):
+        span = slice(first, min(first + table.page_rows, length))
         table.add([np.asarray(each[span]).ravel() for each in arrays])
     return table
-
-
-def _spans(length: int, size: int) -> Iterator[slice]:
-    return (slice(first, min(first + size, length)) for first in range(0, length, size))

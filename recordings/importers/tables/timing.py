@@ -216,8 +216,8 @@ def _date_unit(time: _Candidate) -> float | None:
     first, (low, high) = time.known[0], _SPREADSHEET_DAYS
     if low < first < high and 0 < mean_step(time.steps) < _MAX_STEP_IN_DAYS:
         return 86_400.0
-    low, high = _UNIX_SECONDS
-    return next((unit for unit in (1e-3, 1e-6, 1e-9) if low < first * unit < high), None)
+    start, end = _UNIX_SECONDS
+    return next((unit for unit in (1e-3, 1e-6, 1e-9) if start < first * unit < end), None)
 
 
 def _require_one_time(time: _Candidate, columns: list[_Candidate]) -> None:
