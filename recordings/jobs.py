@@ -19,5 +19,15 @@ def load_sourced(path: Path) -> SourcedJob:
 
 @checked
 def load_job(path: PathLike) -> BaseJob:
-    """The job in a TOML or HDF5 file, its recorded runs measured afresh."""
+    """The job in a TOML or HDF5 file, with its recorded runs measured again.
+
+    Args:
+        path: A job file, a table of runs, or a saved job.
+
+    Returns:
+        The job, ready for ``solve``.
+
+    Raises:
+        InputError: The file, or a recording that it names, cannot be used.
+    """
     return load_sourced(Path(path)).job

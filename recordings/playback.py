@@ -16,14 +16,20 @@ from recordings.replay import Stretch, extent
 from recordings.sourced_job import measure_run
 from recordings.wiring import Wiring
 
-_LOOKS, _LOOK = 6, 1 << 19  # stretches, and samples in each, that are searched for a tach
+# Stretches, and samples in each, that are searched for a tach. More would delay the opening.
+_EXCERPTS, _EXCERPT_SAMPLES = 6, 1 << 19
 
 
 @dataclass(frozen=True)
 class Playable:
-    """``length`` counts lost samples too. ``doubt`` says why no tach could be chosen.
+    """A recording that is open for replay.
 
-    It is one ``run`` of those ``recorded`` in its file, which may be a ``job``.
+    Attributes:
+        length: The number of samples, with the lost ones.
+        doubt: Why no tach could be chosen, or "".
+        job: The job that the file holds, if it is a job file.
+        run: Which run of the file this is, from 1.
+        recorded: All runs of the file that have samples.
     """
 
     path: Path
@@ -39,26 +45,27 @@ class Playable:
 
     def read_whole(self, meter: Meter) -> Measurement:
         """The measurement that was taken live, from a meter that has had all the samples."""
-        return (
-            measure_run(meter, self.job, self.job.runs[self.run - 1])
-            if self.job
-            else meter.steady()
-        )
+        if self.job:
+            return measure_run(meter, self.job, self.job.runs[self.run - 1])
+        return meter.steady()
 
 
 @dataclass(frozen=True)
 class _Excerpts:
+    """Stretches from all over a source."""
+
     header: Header
     source: Source
     length: int
 
     def blocks(self) -> Iterator[Block]:
-        for first in range(0, self.length, max(self.length // _LOOKS, _LOOK)):
-            yield from Stretch(self.source, first, first + _LOOK).blocks()
+        for first in range(0, self.length, max(self.length // _EXCERPTS, _EXCERPT_SAMPLES)):
+            yield from Stretch(self.source, first, first + _EXCERPT_SAMPLES).blocks()
 
 
 def open_playable(path: Path, options: ReadOptions, wiring: Wiring) -> Playable:
-    opened, doubt = open_file(path, options), ""
+    """Open a file for replay. If its tach cannot be found, it is played without one."""
+    opened, tach_problem = open_file(path, options), ""
     with located(str(path)):
         length = extent(opened.source, opened.length)
         if length < 2:
@@ -69,10 +76,10 @@ def open_playable(path: Path, options: ReadOptions, wiring: Wiring) -> Playable:
         except InputError as error:
             if wiring != Wiring(edge=wiring.edge):
                 raise
-            header, doubt = Wiring("none").applied(excerpts).header, error.cause
+            header, tach_problem = Wiring("none").applied(excerpts).header, error.cause
         sensor_indices(header, None)
         source = Relabelled(header, opened.source)
-        playable = Playable(path, options, wiring, source, length, opened.warnings, doubt)
+        playable = Playable(path, options, wiring, source, length, opened.warnings, tach_problem)
         playable = replace(playable, run=opened.run, recorded=tuple(range(1, opened.runs + 1)))
         if is_hdf5(first_bytes(path)) and isinstance((stored := read_stored(path)).job, Job):
             recorded = tuple(n for n, each in enumerate(stored.recordings, 1) if each)

@@ -12,6 +12,9 @@ from processing.errors import Caution, InputError, located
 from recordings.hdf5.stored_jobs import load_stored
 from recordings.sourced_job import edge_of, is_simulated
 
+# Masses (kg) and places (m) this close are those of the same type of rotor, measured again.
+_SAME_SIZE = {"rel_tol": 0.03, "abs_tol": 1e-3}
+
 
 def _solved(path: Path, job: Job) -> tuple[Job, Job, Solution, float | None]:
     """The job with its coefficients' origin noted; the saved job, its solution and its speed."""
@@ -57,7 +60,7 @@ def with_saved_influence(job: Job, path: Path, compensated: bool) -> Job:
     warnings = list(solution.warnings)
     sizes = [(job.rotor.mass, saved.rotor.mass), *((p.z, saved.plane(p.name).z) for p in planes)]
     known = [(new, old) for new, old in sizes if new is not None and old is not None]
-    if not all(math.isclose(new, old, rel_tol=0.03, abs_tol=1e-3) for new, old in known):
+    if not all(math.isclose(new, old, **_SAME_SIZE) for new, old in known):
         message = (
             "The coefficients are those of a rotor with another mass, or its planes in other "
             "places. Make trial runs."

@@ -7,7 +7,7 @@ from balancing.model.solution import Solution
 from processing.errors import InputError
 from processing.meter import Meter, metered
 from processing.orders.steady import Measurement
-from processing.signals import Edge, Header, Source
+from processing.signals import Edge, Header, Source, Tach
 from recordings.toml_file import parse_toml
 
 
@@ -36,9 +36,13 @@ class SavedSolution:
 
 @dataclass(frozen=True)
 class SourcedJob:
-    """``recordings`` has an entry per run: None where the readings were typed.
+    """A job with the raw samples behind its readings.
 
-    ``rig`` is the rig's description in TOML, if the job was made on one.
+    Attributes:
+        job: The job itself.
+        recordings: An entry per run; None where the readings were typed.
+        rig: The rig's description in TOML, if the job was made on one.
+        solutions: Those that were saved with the job.
     """
 
     job: BaseJob
@@ -57,10 +61,12 @@ def is_simulated(rig: str) -> bool:
 
 
 def edge_of(header: Header) -> Edge | None:
+    """The edge that phase counts from; None unless the tach is a sampled pulse."""
     return header.tach.edge if header.tach and header.tach.kind == "channel" else None
 
 
 def require_edge_of_influence(job: Job, header: Header) -> None:
+    """Refuse a tach edge other than the one that the job's coefficients were measured from."""
     edge = edge_of(header)
     if edge and job.influence_edge not in (None, edge):
         raise InputError(
@@ -70,12 +76,11 @@ def require_edge_of_influence(job: Job, header: Header) -> None:
 
 
 def require_one_edge(runs: list[Run], recordings: list[Recording | None]) -> None:
-    """Runs timed from different edges of the pulse have different zeros of phase."""
+    """Refuse runs that are timed from different edges, and so have different zeros of phase."""
     edges = {
-        tach.edge: number
+        edge: number
         for number, (run, recording) in enumerate(zip(runs, recordings, strict=True), 1)
-        if recording and not run.excluded and (tach := recording.source.header.tach)
-        if tach.kind == "channel"
+        if recording and not run.excluded and (edge := edge_of(recording.source.header))
     }
     if len(edges) > 1:
         raise InputError(
@@ -85,28 +90,36 @@ def require_one_edge(runs: list[Run], recordings: list[Recording | None]) -> Non
         )
 
 
+def _phase_zero(header: Header) -> tuple[str, str, Edge | None]:
+    """What sets the zero of phase: the kind of tach, its channel's name, and its edge."""
+    tach = header.tach or Tach("none")
+    name = header.channels[tach.channel].name if tach.kind in ("channel", "angle") else ""
+    return tach.kind, name, edge_of(header)
+
+
+def _tach_text(header: Header) -> str:
+    kind, name, edge = _phase_zero(header)
+    if kind == "none":
+        return "no tach"
+    if kind == "events":
+        return "the device's own tach input"
+    return f'the {edge} edge of "{name}"' if edge else f'"{name}"'
+
+
 def require_same_tach(stored: SourcedJob, header: Header) -> None:
-    """A further run must count its phase from the same zero as those that the job has."""
-
-    def timing(header: Header) -> str:
-        tach = header.tach
-        if tach is None or tach.kind == "none":
-            return "no tach"
-        if tach.kind == "events":
-            return "the device's own tach input"
-        edge = f"the {tach.edge} edge of " if tach.kind == "channel" else ""
-        return f'{edge}"{header.channels[tach.channel].name}"'
-
+    """Refuse a further run whose phase would count from another zero than the job's runs."""
+    zero = _phase_zero(header)
     for number, (run, recording) in enumerate(zip(stored.runs, stored.recordings, strict=False), 1):
-        if recording and not run.excluded and timing(recording.source.header) != timing(header):
+        if recording and not run.excluded and _phase_zero(recording.source.header) != zero:
             raise InputError(
-                f"run {number} is timed by {timing(recording.source.header)}, "
-                f"and this rig by {timing(header)}",
+                f"run {number} is timed by {_tach_text(recording.source.header)}, "
+                f"and this rig by {_tach_text(header)}",
                 "Choose the same with --tach and --edge",
             )
 
 
 def measure_run(meter: Meter, job: Job, run: Run) -> Measurement:
+    """A run's measurement: at the job's speeds for a sweep, else at its steady speed."""
     return meter.at_speeds(job.speeds, run.sweep) if run.sweep else meter.steady()
 
 

@@ -10,6 +10,17 @@ from processing.signals import Edge, Source
 
 @dataclass(frozen=True)
 class Wiring:
+    """Which channels are the tach, and how late the channels are.
+
+    Attributes:
+        tach: The tach's channel, by name or number from 1, or "none". None searches for it.
+        edge: The edge of its pulse that phase counts from.
+        pulses: A channel with many pulses a turn.
+        counts_per_turn: By how much a tach that gives the shaft's angle changes in a turn.
+        skew: Seconds by which each channel was sampled after the one before it.
+        delay: Seconds by which the sensors answer late: one for all, or by channel.
+    """
+
     tach: str | int | None = None
     edge: Edge | None = None
     pulses: str | int | None = None
@@ -18,6 +29,7 @@ class Wiring:
     delay: float | Mapping[str, float] = 0.0
 
     def applied(self, source: Source, tach_optional: bool = False) -> Source:
+        """The source with this tach and these delays."""
         try:
             source = with_tach(
                 source,

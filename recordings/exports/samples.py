@@ -16,8 +16,11 @@ from recordings.exports.spreadsheet import csv_bytes
 from recordings.files import replacing
 from recordings.importers.tables.cells import name_and_unit
 
-_PULSE = 0.2  # of a turn
-_MOST_FILLED = 1 << 28  # samples
+_PULSE = 0.2  # of a turn; wide enough to see, and short enough to show which edge leads
+_MOST_FILLED = 1 << 28  # lost samples; filling them takes 1 GB a channel
+_MAX_RATE_ROUNDING = 0.01  # WAV keeps whole Hz; speeds that are further out would mislead
+_LARGEST_WAV = 0.99 * (1 << 32)  # bytes of samples; its sizes have 32 bits, and count the header
+_SAME_RATE = 1e-7  # a smaller relative difference does not show in the note's eight digits
 _QUANTITIES = {"displacement": 8, "velocity": 11, "acceleration": 12, "force": 13}  # UFF's codes
 
 
@@ -36,7 +39,8 @@ class Calibrated:
     def of(cls, source: Source) -> "Calibrated":
         header, events, length, lost, uneven = source.header, [np.empty(0)], 0, 0, False
         for block in source.blocks():
-            events += [] if block.tach_events is None else [block.tach_events]
+            if block.tach_events is not None:
+                events.append(block.tach_events)
             length, lost = block.end, lost + block.lost
             uneven |= block.times is not None
         if length - lost < 2:
@@ -55,7 +59,7 @@ class Calibrated:
             yield replace(block, samples=values)
 
     def filled(self) -> Iterator[Floats]:
-        """With NaN for lost samples, so that the later ones keep their time."""
+        """The samples, with NaN for lost ones, so that the later ones keep their time."""
         if self.lost > _MOST_FILLED:
             raise InputError("its gaps are too long to fill", "Export it as CSV")
         for block in self.blocks():
@@ -64,22 +68,23 @@ class Calibrated:
             yield block.samples
 
     def notes(self, even: bool) -> list[str]:
-        tach = self.header.tach
-        notes = {
-            "The samples' uneven times are replaced by an even clock.": even and self.uneven,
-            "The device's tach marks are the rising edges of the last channel.": self.marks
-            is not None,
-            "Phase counts from the tach's falling edge: read it with --edge falling.": tach
-            and tach.edge == "falling",
-            "The channels' delays are not in the file: read it with --delay or --skew.": any(
-                c.delay for c in self.header.channels
-            ),
-        }
-        return [note for note, holds in notes.items() if holds]
+        """What the user must know about the file. ``even`` is for a format with an even clock."""
+        notes = []
+        if even and self.uneven:
+            notes.append("The samples' uneven times are replaced by an even clock.")
+        if self.marks is not None:
+            notes.append("The device's tach marks are the rising edges of the last channel.")
+        if self.header.tach and self.header.tach.edge == "falling":
+            notes.append("Phase counts from the tach's falling edge: read it with --edge falling.")
+        if any(channel.delay for channel in self.header.channels):
+            notes.append(
+                "The channels' delays are not in the file: read it with --delay or --skew."
+            )
+        return notes
 
 
 def _pulses(marks: Floats, block: Block) -> Floats:
-    """From 0 to 1 over two samples, so that half height is exactly at each mark."""
+    """A tach signal. It rises from 0 to 1 over two samples, with half height at each mark."""
     index = np.arange(block.start, block.end)
     if len(marks) < 2:
         return np.zeros(len(index))
@@ -87,8 +92,7 @@ def _pulses(marks: Floats, block: Block) -> Floats:
     turns = np.diff(marks)
     width = _PULSE * np.minimum(np.append(turns, turns[-1]), np.append(turns[0], turns))[which]
     since = index - marks[which]
-    pulses: Floats = np.clip(0.5 + since / 2, 0, 1) * (since < np.maximum(width, 2))
-    return pulses
+    return np.where(since < np.maximum(width, 2), np.clip(0.5 + since / 2, 0, 1), 0.0)
 
 
 def _heading(channel: Channel) -> str:
@@ -116,25 +120,25 @@ def _wav(samples: Calibrated, path: Path) -> list[str]:
 
     header = samples.header
     rate, count = round(header.rate), len(header.channels)
-    if not 0.99 < rate / header.rate < 1.01 or rate >= 1 << 31:
+    if abs(rate / header.rate - 1) >= _MAX_RATE_ROUNDING or rate >= 1 << 31:
         raise InputError(f"a WAV file cannot have a rate of {header.rate:g} Hz", "Export it as CSV")
     exact = all(np.array_equal(b.samples.astype(np.float32), b.samples) for b in samples.blocks())
-    kind = "RF64" if (4 if exact else 8) * count * samples.length > 0.99 * (1 << 32) else "WAV"
-    with soundfile.SoundFile(
-        path, "w", rate, count, "FLOAT" if exact else "DOUBLE", format=kind
-    ) as file:
+    subtype, size = ("FLOAT", 4) if exact else ("DOUBLE", 8)
+    kind = "RF64" if size * count * samples.length > _LARGEST_WAV else "WAV"
+    with soundfile.SoundFile(path, "w", rate, count, subtype, format=kind) as file:
         for values in samples.filled():
             file.write(values.T)
     listed = ", ".join(f"{n}: {_heading(each)}" for n, each in enumerate(header.channels, 1))
     notes = [f"WAV keeps no names or units. Its channels are, in floating point, {listed}."]
-    if not math.isclose(rate, header.rate, rel_tol=1e-7):
+    if not math.isclose(rate, header.rate, rel_tol=_SAME_RATE):
         notes.append(f"Its rate is {header.rate:.8g} Hz rounded to {rate}, which speeds will show.")
-    notes += [f"Its {samples.lost} lost samples are NaN."] * bool(samples.lost)
+    if samples.lost:
+        notes.append(f"Its {samples.lost} lost samples are NaN.")
     return notes + samples.notes(even=True)
 
 
 def _ascii(text: str, most: int) -> str:
-    """UFF's fields have fixed widths in bytes."""
+    """Text for a UFF field, which has a fixed width in bytes."""
     text = unicodedata.normalize("NFKD", text.replace("\N{MICRO SIGN}", "u"))
     letters = "".join(each for each in " ".join(text.split()) if not unicodedata.combining(each))
     return letters.encode("ascii", "replace").decode()[:most] or "NONE"
@@ -142,13 +146,14 @@ def _ascii(text: str, most: int) -> str:
 
 def _uff(samples: Calibrated, path: Path) -> list[str]:
     library, header = import_extra("pyuff", "uff"), samples.header
-    bridged = f"{samples.lost} lost samples are bridged by straight lines." * bool(samples.lost)
+    bridged = f"{samples.lost} lost samples are bridged by straight lines." if samples.lost else ""
     path.write_bytes(b"")
     for index, channel in enumerate(header.channels):  # one at a time, to spare memory
         data = np.concatenate([values[index].copy() for values in samples.filled()])
         if len(lost := np.flatnonzero(np.isnan(data))):
             kept = np.flatnonzero(~np.isnan(data))
             data[lost] = np.interp(lost, kept, data[kept])
+        quantity = channel.kind or quantity_of(channel.unit) or ""
         dataset = {
             "type": 58,
             "func_type": 1,
@@ -162,16 +167,15 @@ def _uff(samples: Calibrated, path: Path) -> list[str]:
             "abscissa_spec_data_type": 17,
             "abscissa_axis_lab": "Time",
             "abscissa_axis_units_lab": "s",
-            "ordinate_spec_data_type": _QUANTITIES.get(
-                channel.kind or quantity_of(channel.unit) or "", 0
-            ),
+            "ordinate_spec_data_type": _QUANTITIES.get(quantity, 0),
             "ordinate_axis_units_lab": _ascii(channel.unit, 20),
             "orddenom_spec_data_type": 0,
             "x": np.array([0, 1 / header.rate]),
             "data": data,
         }
         library.UFF(str(path)).write_sets(dataset, "add")
-    return [f"UFF cannot mark a gap: {bridged}"] * bool(bridged) + samples.notes(even=True)
+    notes = samples.notes(even=True)
+    return [f"UFF cannot mark a gap: {bridged}", *notes] if bridged else notes
 
 
 WRITERS: dict[str, Callable[[Calibrated, Path], list[str]]] = {
@@ -183,7 +187,7 @@ WRITERS: dict[str, Callable[[Calibrated, Path], list[str]]] = {
 
 
 def write_samples(source: Source, path: Path) -> list[str]:
-    """The format goes by the name's ending. Gives what the user must know of the file."""
+    """Write samples in the format that the name ends with. Gives notes for the user."""
     samples = Calibrated.of(source)
     with replacing(path) as scratch:
         return WRITERS[path.suffix.casefold()](samples, scratch)

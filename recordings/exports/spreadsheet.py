@@ -23,7 +23,7 @@ def guarded(text: str) -> str:
 
 
 def csv_bytes(rows: Iterable[Sequence[Cell]]) -> bytes:
-    """Excel takes a file for UTF-8 only if it begins with a byte-order mark."""
+    """Rows as CSV. Text outside ASCII gets a byte-order mark, which Excel needs for UTF-8."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
         [guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
@@ -32,5 +32,6 @@ def csv_bytes(rows: Iterable[Sequence[Cell]]) -> bytes:
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
+    """Write rows to a CSV file, whole or not at all."""
     with replacing(path) as scratch:
         scratch.write_bytes(csv_bytes(rows))

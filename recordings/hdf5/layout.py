@@ -69,6 +69,7 @@ def revise_run(file: h5py.File, number: int, run: Run) -> None:
 
 
 def append_run(file: h5py.File, run: Run, recording: Recording | None) -> None:
+    """Add a run after the last, with its samples if it has any."""
     group = file["runs"].create_group(str(len(file["runs"]) + 1))
     write_fields(group, run)
     if recording:
@@ -77,11 +78,13 @@ def append_run(file: h5py.File, run: Run, recording: Recording | None) -> None:
         raw["used_channels"] = recording.channels
         writer = None
         for block in recording.source.blocks():
-            writer = writer or SampleWriter(raw, block, checksums=True)
+            if writer is None:
+                writer = SampleWriter(raw, block, checksums=True)
             writer.append(block)
 
 
 def append_solution(file: h5py.File, saved: SavedSolution) -> None:
+    """Add a solution after the last."""
     group = file["solutions"].create_group(str(len(file["solutions"]) + 1))
     write_fields(group, saved, skip=("solution",))
     write_fields(group, saved.solution)

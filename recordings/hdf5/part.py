@@ -15,7 +15,7 @@ from balancing.model.job import Job, Run
 from processing.channel_choice import with_tach
 from processing.errors import Caution, InputError
 from processing.signals import Block, Header, Source
-from recordings.hdf5.samples import SampleWriter, StoredSamples, reading
+from recordings.hdf5.samples import CHUNK, SampleWriter, StoredSamples, reading
 from recordings.hdf5.tree import adapter
 from recordings.sourced_job import Recording
 
@@ -31,6 +31,7 @@ class PartLabel:
 
 
 def part_path(path: Path) -> Path:
+    """The file that holds a job's run in progress."""
     return path.with_name(path.name + ".part")
 
 
@@ -39,9 +40,8 @@ class PartWriter:
 
     def __init__(self, path: Path, label: PartLabel, first: Block) -> None:
         self._path = part_path(path)
-        self._margin = 8192 * (
-            len(first.samples) * first.samples.itemsize + 2
-        )  # two chunks, and more
+        row_bytes = len(first.samples) * first.samples.itemsize + 2  # 2 for HDF5's own records
+        self._margin = 2 * CHUNK * row_bytes
         self._file = h5py.File(part_path(path), "w", libver="latest")
         self._file["label"] = np.frombuffer(adapter(PartLabel).dump_json(label), dtype=np.uint8)
         self._writer = SampleWriter(self._file, first, checksums=False)
@@ -49,10 +49,10 @@ class PartWriter:
 
     def append(self, block: Block) -> None:
         # HDF5 copes badly with a write that fails, so the space is claimed before it gets there.
-        lacking = self._file.id.get_filesize() + 2 * block.samples.nbytes + self._margin
+        needed = self._file.id.get_filesize() + 2 * block.samples.nbytes + self._margin
         with self._path.open("ab") as file:
-            if (lacking := lacking - file.tell()) > 0:
-                file.write(bytes(lacking))
+            if (missing := needed - file.tell()) > 0:
+                file.write(bytes(missing))
         self._writer.append(block)
 
     def close(self) -> None:
@@ -62,7 +62,7 @@ class PartWriter:
 
 
 def part_recording(path: Path, label: PartLabel) -> Recording:
-    """A rig that did not know which channel is its tach can be told by the samples."""
+    """The samples of the run in progress. If the rig named no tach, it is searched for in them."""
     source: Source = StoredSamples(label.header, part_path(path), "/", live=True)
     with suppress(InputError):
         source = with_tach(source)

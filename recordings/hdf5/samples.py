@@ -10,8 +10,9 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.signals import BLOCK_SAMPLES, Block, Header, Samples, block_spans
+from recordings.files import summary_of
 
-_CHUNK = 4096  # samples
+CHUNK = 4096  # samples; a live file rewrites its last chunk with every block, so it is kept small
 
 
 class SampleWriter:
@@ -32,10 +33,10 @@ class SampleWriter:
                 fletcher32=checksums,
             )
 
-        self._samples = growing("samples", first.samples.dtype, _CHUNK, len(first.samples))
+        self._samples = growing("samples", first.samples.dtype, CHUNK, len(first.samples))
         self._gaps = growing("gaps", "<i8", 64, 2)
         self._events = growing("tach_events", "<f8", 256)
-        self._times = None if first.times is None else growing("times", "<f8", _CHUNK)
+        self._times = None if first.times is None else growing("times", "<f8", CHUNK)
         self._origin, self._next = first.start, first.start
 
     def append(self, block: Block) -> None:
@@ -66,9 +67,8 @@ def reading(path: Path, live: bool = False) -> Iterator[h5py.File]:
         with h5py.File(path, "r", swmr=live) as file:
             yield file
     except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
-        detail = str(error).strip("'\"").splitlines()[0][:120]
         raise InputError(
-            f"the HDF5 file is damaged or cut short ({detail})",
+            f"the HDF5 file is damaged or cut short ({summary_of(error)})",
             "Copy it again from where it was recorded, or use a backup",
         ) from error
 

@@ -24,12 +24,12 @@ from recordings.hdf5 import layout
 from recordings.hdf5.part import PartLabel, PartWriter, part_path, part_recording
 from recordings.sourced_job import Recording, SourcedJob, read_run
 
-_MARGIN = 1 << 17  # bytes
+_MARGIN = 1 << 17  # bytes; room for the groups and tables that one addition brings
 
 
 @contextmanager
 def _sole_writer(path: Path) -> Iterator[None]:
-    """The operating system frees this lock when its holder dies, so it never goes stale."""
+    """Lock a job file. The system frees the lock when its holder dies, so it never goes stale."""
     from filelock import FileLock, Timeout  # only writers pay for its import
 
     lock = FileLock(path.with_name(path.name + ".lock"), timeout=0)
@@ -114,14 +114,15 @@ class JobWriter:
             raise InputError(f"{path} is a computed job, which has no runs", "Choose another file")
         self._id, count = layout.identity(path)
         self.job = replace(stored.job, runs=stored.runs[:count])
-        self._keep_unfinished(stored)
+        if len(stored.runs) > count:  # one was cut short
+            self.add_run(stored.runs[-1], stored.recordings[-1])
 
     def record(
         self,
         run: Run,
         source: Source,
         fed: Meter | None = None,
-        is_whole: Callable[[], bool] = bool,
+        is_whole: Callable[[], bool] = lambda: False,
         revise: Callable[[Job, Meter], Job] | None = None,
     ) -> Run:
         """Record and measure a source as this run. Its samples are kept come what may.
@@ -151,6 +152,7 @@ class JobWriter:
         return run
 
     def add_run(self, run: Run, recording: Recording | None = None) -> None:
+        """Append a run that is measured already, with its samples if it has any."""
         job = replace(self.job, runs=(*self.job.runs, run))
         with self._extended() as file:
             layout.append_run(file, run, recording)
@@ -167,12 +169,13 @@ class JobWriter:
         self.job = job
 
     def set_rig(self, description: str) -> None:
-        """The job goes on with this rig."""
+        """Store the description of the rig that the job goes on with."""
         with self._extended() as file:
             del file["rig"]
             file["rig"] = description
 
     def add_solution(self, solution: Solution) -> None:
+        """Append a solution of the runs so far."""
         with self._extended() as file:
             layout.append_solution(file, layout.stamp(solution, len(self.job.runs)))
 
@@ -184,13 +187,14 @@ class JobWriter:
                 stack.enter_context(closing(blocks))
             for block in blocks:
                 with writing(self.path):
-                    part = part or stack.enter_context(closing(PartWriter(self.path, label, block)))
+                    if part is None:
+                        part = stack.enter_context(closing(PartWriter(self.path, label, block)))
                     part.append(block)
         if part is None:
             raise RigError("the source gave no samples", "Check its connection")
 
     def _salvage(self, planned: Run, trip: str, whole: bool) -> None:
-        """A run that a trip cut short does not count.
+        """Store what there is of an interrupted run. One that a trip cut short does not count.
 
         A trip, and weights that were changed for the run, are noted even without samples.
         """
@@ -207,10 +211,6 @@ class JobWriter:
             self.add_run(replace(run, trip=trip), stored.recordings[-1])
         elif trip or planned.weights != on_rotor(self.job) or turned:
             self.add_run(replace(planned, excluded=True, trip=trip))
-
-    def _keep_unfinished(self, stored: SourcedJob) -> None:
-        if len(stored.runs) > len(self.job.runs):
-            self.add_run(stored.runs[-1], stored.recordings[-1])
 
     @contextmanager
     def _extended(self) -> Iterator[h5py.File]:

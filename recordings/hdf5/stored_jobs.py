@@ -11,6 +11,7 @@ from recordings.sourced_job import SourcedJob
 
 
 def is_hdf5(head: bytes) -> bool:
+    """Whether a file's first bytes are those of an HDF5 file."""
     return head.startswith(b"\x89HDF\r\n\x1a\n")
 
 

@@ -49,6 +49,7 @@ def numbered(group: h5py.Group) -> list[Any]:
 
 @cache
 def adapter(kind: Any) -> TypeAdapter[Any]:
+    """Pydantic's converter for a type. It is slow to build, so it is kept."""
     return TypeAdapter(kind)
 
 

@@ -29,11 +29,14 @@ from recordings.replay import Picked
 
 @dataclass(frozen=True)
 class ReadOptions(TimeOptions):
-    """What a file may leave unsaid: its time, which run is meant, and how it is scaled.
+    """What a user adds to a file: its time, which run is meant, and how it is scaled.
 
-    ``sensitivity`` goes by a channel's name or number; under "" it is for all but the tach,
-    whose channels are ``unscaled`` if the user has named them.
-    ``rig`` turns the file's header into a rig's, and gives the file's channel for each of that.
+    Attributes:
+        run: Which of several recordings to read, from 1.
+        sensitivity: By a channel's name or number. The one under "" is for all but the tach.
+        unscaled: The tach's channels, if the user has named them.
+        rig: Turns the file's header into a rig's, and gives the file's channel for each of the
+            rig's.
     """
 
     run: int | None = None
@@ -63,9 +66,8 @@ def _stored_run(path: Path, options: ReadOptions) -> OpenedFile:
         listed = ", ".join(map(str, recorded))
         raise InputError(f"it has no recorded run {number}", f"Choose one of: {listed}")
     warnings = tuple(w for w in stored.runs[number - 1].warnings if w.code == "recovered")
-    return OpenedFile(
-        recorded[number].source, recorded[number].length, warnings, number, len(stored.recordings)
-    )
+    run = recorded[number]
+    return OpenedFile(run.source, run.length, warnings, number, len(stored.recordings))
 
 
 def _audio(path: Path, _: ReadOptions) -> OpenedFile:
@@ -116,7 +118,10 @@ def open_file(path: Path, options: ReadOptions) -> OpenedFile:
 
 
 def _tach_channels(source: Source, options: ReadOptions) -> set[int]:
-    """A sensitivity below zero would turn a tach's edges round, so then it is even searched for."""
+    """The channels that a general sensitivity must not scale.
+
+    A sensitivity below zero would swap a tach's edges, so then an unnamed tach is searched for.
+    """
     header = source.header
     named = [each for each in options.unscaled if str(each).casefold() != "none"]
     taken = {find_channel(header, each) for each in named if each is not None}
@@ -128,6 +133,7 @@ def _tach_channels(source: Source, options: ReadOptions) -> set[int]:
 
 
 def scaled_source(source: Source, options: ReadOptions) -> Source:
+    """A source with the rig's channels and the sensitivities of the options."""
     if options.rig:
         source = Picked(*options.rig(source.header), source)
     header = source.header
@@ -135,9 +141,9 @@ def scaled_source(source: Source, options: ReadOptions) -> Source:
     if general := options.sensitivity.get(""):
         taken = _tach_channels(source, options)
         chosen = {n: general for n in header.sensors if n not in taken}
-    chosen |= {
-        find_channel(header, name): each for name, each in options.sensitivity.items() if name
-    }
+    for name, sensitivity in options.sensitivity.items():
+        if name:
+            chosen[find_channel(header, name)] = sensitivity
     channels = list(header.channels)
     for index, sensitivity in chosen.items():
         with located(channels[index].name):
@@ -157,10 +163,20 @@ def open_recording(
 ) -> Source:
     """The signals in a file of any format that rotorlab reads.
 
-    ``rate`` (Hz) is for a file without time. ``time_unit`` overrules the unit of its time, and
-    ``time_column`` (a name, a number from 1, or ``"none"``) the column that is taken for it.
-    ``run`` (from 1) chooses among several recordings. ``sensitivity`` scales all sensors, like
-    ``"100 mV/g"``, or some by name, like ``{"ch1": "100 mV/g"}``.
+    Args:
+        path: The file. Its content tells the format.
+        rate: The sample rate in Hz, for a file without time.
+        time_unit: The unit of the time column, in place of the one that the file gives.
+        time_column: The column that holds the time: a name, a number from 1, or ``"none"``.
+        run: Which of several recordings in the file to read, from 1.
+        sensitivity: For all sensors, like ``"100 mV/g"``, or for some by name, like
+            ``{"ch1": "100 mV/g"}``.
+
+    Returns:
+        A source of blocks, which can be read more than once.
+
+    Raises:
+        InputError: The file cannot be read, or needs one of the options.
     """
     given = {"": sensitivity} if isinstance(sensitivity, str) else sensitivity or {}
     scaling = {name: parse_sensitivity(text) for name, text in given.items()}

@@ -23,9 +23,12 @@ _RAW = {
     "PCM_32": ("int32", 2.0**31),
     "DOUBLE": ("float64", 1.0),
 }
+_HEADER_BYTES = 4096  # searched for the length of the samples
+_MIN_SAMPLE_BYTES = 1024  # less after a length of zero may be a tag, in a file that is truly empty
 
 
 def is_audio(head: bytes) -> bool:
+    """Whether a file's first bytes are those of WAV, Wave64, FLAC or AIFF."""
     is_aiff = head.startswith(b"FORM") and head[8:11] == b"AIF"
     return head[:4] in (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC") or is_aiff
 
@@ -49,9 +52,9 @@ class AudioFile:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        head = first_bytes(path, 4096)
+        head = first_bytes(path, _HEADER_BYTES)
         found = head.find(b"data\0\0\0\0") if head.startswith(b"RIFF") else -1
-        self._blank_length = found + 4 if 0 < found < len(head) - 1024 else None
+        self._blank_length = found + 4 if 0 < found < len(head) - _MIN_SAMPLE_BYTES else None
         message = "The file's header gives no length, as after a crash; its samples were recovered."
         self.warnings = (Caution("recovered", message),) if self._blank_length else ()
         with self._opened() as file:

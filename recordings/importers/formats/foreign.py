@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from processing.errors import InputError, RotorlabError
+from recordings.files import summary_of
 from recordings.importers.tables.table import Table
 
 # The recordings that a file holds. Only the one that is wanted is read.
@@ -13,14 +14,12 @@ Tables = list[Callable[[], Table]]
 
 @contextmanager
 def reading(kind: str) -> Iterator[None]:
-    """Whatever the reader raises is the file's fault."""
+    """Report whatever another project's reader raises as damage to this ``kind`` of file."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
     except (RotorlabError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in Rust is no Exception
-        detail = (str(error).strip("'\"").splitlines() or [type(error).__name__])[0][:120]
-        raise InputError(
-            f"the {kind} is damaged or cut short ({detail})", "Copy or export it again"
-        ) from error
+        cause = f"the {kind} is damaged or cut short ({summary_of(error)})"
+        raise InputError(cause, "Copy or export it again") from error

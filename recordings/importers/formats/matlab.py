@@ -18,11 +18,13 @@ _NUMERIC = (b"double", b"single", b"logical", b"int", b"uint")
 
 
 def is_matlab(head: bytes) -> bool:
+    """Whether a file's first bytes are those of a MATLAB file."""
     return head.startswith((b"MATLAB ", b"Octave")) and head[126:128] in (b"IM", b"MI")
 
 
 @contextmanager
 def matlab_tables(path: Path) -> Iterator[Tables]:
+    """The recordings in a MATLAB file."""
     with reading("MATLAB file"):
         with path.open("rb") as file:
             is_hdf5 = file.read(128)[124:126] in (b"\0\2", b"\2\0")

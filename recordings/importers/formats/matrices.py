@@ -1,7 +1,6 @@
 """Named arrays, as MATLAB and NumPy save them, sorted into recordings."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,12 +12,14 @@ from processing.time_columns import SECONDS_IN
 from recordings.importers.formats.foreign import Tables
 from recordings.importers.tables.cells import name_and_unit
 from recordings.importers.tables.table import Column, Stated, Table, table_of
-from recordings.limits import require_few_channels
+from recordings.limits import LARGEST_STATED, require_few_channels
 
 _RATE = re.compile(r"(?:fs|f_s|sr|rate|sampl(?:e|ing)_?(?:rate|freq(?:uency)?))(?:_?(k?)hz)?")
 _INTERVAL = re.compile(
     r"(?:dt|ts|tinterval|xinc|sampl(?:e|ing)_?(?:interval|period))(?:_(s|ms|us|ns))?"
 )
+_LONGEST_SETTING = 16  # values; so short an array beside a longer one is a setting, like gains
+_LONGEST_BARE_STEP = 0.1  # a larger step without a unit is hardly in seconds
 
 
 class _Strip:
@@ -56,25 +57,28 @@ def recordings_among(arrays: dict[str, Any]) -> Tables:
         )
     longest = max(max(each.shape) for each in series.values())
     kinds = {name: (max(each.shape), _interval(name, scalars)) for name, each in series.items()}
-    tables: list[Callable[[], Table]] = []
-    for kind in sorted(dict.fromkeys(kinds.values()), key=lambda kind: -kind[0]):
-        alike = {name: each for name, each in series.items() if kinds[name] == kind}
+    tables: Tables = []
+    for length, step in sorted(dict.fromkeys(kinds.values()), key=lambda kind: -kind[0]):
+        alike = {name: each for name, each in series.items() if kinds[name] == (length, step)}
         vectors = {name: each for name, each in alike.items() if _width(each) == 1}
-        if kind[0] == longest or kind[0] > 16:  # a shorter one is a setting
+        if length == longest or length > _LONGEST_SETTING:
             groups = [vectors | {n: a} for n, a in alike.items() if n not in vectors] or [vectors]
-            tables += [partial(_table, group, Stated(kind[1])) for group in groups]
+            tables += [partial(_table, group, Stated(step)) for group in groups]
     return tables
 
 
 def _interval(array: str, scalars: dict[str, float]) -> float | None:
-    """One in the array's own struct goes first. A bare "rate" goes last: it may be the shaft's."""
-    own = array.rpartition(".")[0]
+    """An array's step in seconds, from a scalar with the name of a rate or a step.
+
+    One in the array's own struct goes first. A bare "rate" goes last: it may be the shaft's.
+    """
+    struct = array.rpartition(".")[0]
     parts = [(*name.rpartition(".")[::2], value) for name, value in scalars.items()]
-    for _, key, value in sorted(parts, key=lambda p: (p[0] != own, p[1].casefold() == "rate")):
-        if (rate := _RATE.fullmatch(key.casefold())) and 0 < value < 1e15:
+    for _, key, value in sorted(parts, key=lambda p: (p[0] != struct, p[1].casefold() == "rate")):
+        if (rate := _RATE.fullmatch(key.casefold())) and 0 < value < LARGEST_STATED:
             return 1 / value / (1000 if rate[1] else 1)
         step = _INTERVAL.fullmatch(key.casefold())
-        if step and 0 < value < (1e15 if step[1] else 0.1):  # a larger one is hardly in seconds
+        if step and 0 < value < (LARGEST_STATED if step[1] else _LONGEST_BARE_STEP):
             return value * SECONDS_IN[step[1] or "s"]
     return None
 

@@ -13,6 +13,7 @@ from recordings.importers.formats.matrices import recordings_among
 
 
 def is_numpy(head: bytes) -> bool:
+    """Whether a file's first bytes are those of an .npy file, or of a zip archive of them."""
     first_name = head[30 : 30 + int.from_bytes(head[26:28], "little")]
     in_zip = head.startswith(b"PK\3\4") and first_name.endswith(b".npy")
     return head.startswith(b"\x93NUMPY") or in_zip
@@ -20,6 +21,7 @@ def is_numpy(head: bytes) -> bool:
 
 @contextmanager
 def numpy_tables(path: Path) -> Iterator[Tables]:
+    """The recordings in a NumPy file."""
     with reading("NumPy file"):
         try:
             arrays = _loaded(path)
@@ -35,11 +37,10 @@ def numpy_tables(path: Path) -> Iterator[Tables]:
             for own, array in arrays.items()
             for name in array.dtype.names or [own]
         }
-        for name in [
-            name for name, each in fields.items() if each.dtype.kind in "Mm" and each.size > 1
-        ]:
-            times = fields.pop(name)
-            fields = {f"{name} (s)": (times - times.flat[0]) / np.timedelta64(1, "s")} | fields
+        for name, each in list(fields.items()):
+            if each.dtype.kind in "Mm" and each.size > 1:  # dates or durations
+                del fields[name]
+                fields = {f"{name} (s)": (each - each.flat[0]) / np.timedelta64(1, "s")} | fields
         yield recordings_among(fields)
 
 

@@ -17,17 +17,19 @@ from recordings.importers.tables.cells import known_unit, name_and_unit
 from recordings.importers.tables.settings import spectrum_error
 from recordings.importers.tables.table import Column, Stated, Table, table_of
 
-_CUT_SHORT = Caution(
-    "recovered", "The file ends in the middle of a segment; what is whole was read."
-)
+_CUT_SHORT = "The file ends in the middle of a segment; what is whole was read."
+_LENGTH_TOLERANCE = 0.01  # channels that were logged together may stop a few samples apart
+_LONGEST_STEP = 1e9  # s; a larger one is damage
 
 
 def is_tdms(head: bytes) -> bool:
+    """Whether a file's first bytes are those of a TDMS file or of its index."""
     return head[:4] in (b"TDSm", b"TDSh")
 
 
 @contextmanager
 def tdms_tables(path: Path) -> Iterator[Tables]:
+    """The recordings in a TDMS file."""
     library = import_extra("nptdms", "tdms")
     library.log.log_manager.set_level(logging.CRITICAL)  # it would write to standard error
     with path.open("rb") as file, reading("TDMS file"):
@@ -36,30 +38,35 @@ def tdms_tables(path: Path) -> Iterator[Tables]:
         file.seek(0)
         with library.TdmsFile.open(file) as opened:
             cut = opened.file_status.incomplete_final_segment
-            groups: list[list[Any]] = []
-            for group in opened.groups():
-                first = len(groups)
-                for channel in group.channels():
-                    if len(channel) > 1 and channel.dtype.kind in "biufM":
-                        own = next((g for g in groups[first:] if _together(g[0], channel, cut)), [])
-                        groups += [] if own else [own]
-                        own.append(channel)
-            if not groups:
+            found = [each for group in opened.groups() for each in _recordings(group, cut)]
+            if not found:
                 raise InputError(
                     "it holds no channel of samples", "Check that it was written to its end"
                 )
-            yield [partial(_table, channels, cut) for channels in groups]
+            yield [partial(_table, channels, cut) for channels in found]
+
+
+def _recordings(group: Any, cut: bool) -> list[list[Any]]:
+    """A group's channels of samples, in lists that were recorded together."""
+    found: list[list[Any]] = []
+    for channel in group.channels():
+        if len(channel) > 1 and channel.dtype.kind in "biufM":
+            if match := next((each for each in found if _together(each[0], channel, cut)), None):
+                match.append(channel)
+            else:
+                found.append([channel])
+    return found
 
 
 def _together(one: Any, other: Any, cut: bool) -> bool:
-    own, its = one.properties, other.properties
-    late = float(own.get("wf_start_offset", 0) - its.get("wf_start_offset", 0))
-    if "wf_start_time" in own and "wf_start_time" in its:
-        late += (own["wf_start_time"] - its["wf_start_time"]) / np.timedelta64(1, "s")
+    first, second = one.properties, other.properties
+    late = float(first.get("wf_start_offset", 0) - second.get("wf_start_offset", 0))
+    if "wf_start_time" in first and "wf_start_time" in second:
+        late += (first["wf_start_time"] - second["wf_start_time"]) / np.timedelta64(1, "s")
     return bool(
-        own.get("wf_increment") == its.get("wf_increment")
-        and abs(late) < own.get("wf_increment", np.inf)
-        and (cut or abs(len(one) - len(other)) <= 0.01 * len(one))
+        first.get("wf_increment") == second.get("wf_increment")
+        and abs(late) < first.get("wf_increment", np.inf)
+        and (cut or abs(len(one) - len(other)) <= _LENGTH_TOLERANCE * len(one))
     )
 
 
@@ -85,17 +92,17 @@ def _table(channels: list[Any], cut: bool) -> Table:
     if unit == "Hz":
         raise spectrum_error()
     for position, channel in enumerate(channels):
-        name, own = name_and_unit(channel.name)
-        stated = str(channel.properties.get("unit_string", "")).strip()
-        name = channel.name if stated else name
-        is_clock = channel.dtype.kind == "M"
-        columns.append(Column(position, name, known_unit(stated) or stated or own, is_clock))
+        name, symbol = name_and_unit(channel.name)
+        if stated := str(channel.properties.get("unit_string", "")).strip():
+            name, symbol = channel.name, known_unit(stated) or stated
+        columns.append(Column(position, name, symbol, clock=channel.dtype.kind == "M"))
     step = float(properties.get("wf_increment", 0)) * SECONDS_IN.get(unit or "", 0)
     # LabVIEW writes a step of 1 for data that have no timing at all.
-    timed = 0 < step < 1e9 and step != 1
+    timed = 0 < step < _LONGEST_STEP and step != 1
     only_signals = timed and not any(column.clock for column in columns)
     length = min(map(len, channels))
     arrays: list[Any] = [_Samples(channel, length) for channel in channels]
     table = table_of(columns, arrays, Stated(step if timed else None, only_signals=only_signals))
-    table.warnings = (_CUT_SHORT,) * cut
+    if cut:
+        table.warnings = (Caution("recovered", _CUT_SHORT),)
     return table

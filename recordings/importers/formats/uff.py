@@ -28,48 +28,42 @@ _KINDS = {
     12: "a spectrum",
 }
 _GENERAL, _TIME_RESPONSE, _TIME, _FREQUENCY = 0, 1, 17, 18
+_REAL_TYPES = (2, 4)  # single and double precision
+_CLOCK_KEYS = ("num_pts", "abscissa_spacing", "abscissa_inc", "abscissa_min")
+_ENDING = 200  # bytes; the last line, and any padding after it
 
 Dataset = dict[str, Any]
 
 
 def is_uff(head: bytes) -> bool:
+    """Whether a file's first bytes are those of a UFF dataset."""
     return bool(_START.match(head))
 
 
 def _is_time_history(each: Dataset) -> bool:
-    general = each["func_type"] == _GENERAL and each["abscissa_spec_data_type"] in (0, _TIME)
-    in_hertz = (
-        known_unit(each["abscissa_axis_units_lab"]) == "Hz"
-        or each["abscissa_spec_data_type"] == _FREQUENCY
-    )
-    return (
-        (each["func_type"] == _TIME_RESPONSE or general)
-        and each["ord_data_type"] in (2, 4)
-        and not in_hertz
-    )
+    kind, axis = each["func_type"], each["abscissa_spec_data_type"]
+    if axis == _FREQUENCY or known_unit(each["abscissa_axis_units_lab"]) == "Hz":
+        return False
+    over_time = kind == _TIME_RESPONSE or (kind == _GENERAL and axis in (0, _TIME))
+    return over_time and each["ord_data_type"] in _REAL_TYPES
 
 
 @contextmanager
 def uff_tables(path: Path) -> Iterator[Tables]:
+    """The recordings in a UFF file."""
     library = import_extra("pyuff", "uff")
     with reading("UFF file"):
         file = library.UFF(str(path))
         numbers = [n for n, kind in enumerate(file.get_set_types()) if kind == 58]
         headers = {n: file.read_sets(n, header_only=True) for n in numbers}
         with path.open("rb") as raw:
-            raw.seek(max(path.stat().st_size - 200, 0))
+            raw.seek(max(path.stat().st_size - _ENDING, 0))
             if not raw.read().rstrip(b" \r\n\0\x1a").endswith(b"-1"):
                 raise ValueError("its last dataset has no end")
         groups: dict[object, list[int]] = {}
         for number, each in headers.items():
             if _is_time_history(each):
-                key = (
-                    each["num_pts"],
-                    each["abscissa_spacing"],
-                    each["abscissa_inc"],
-                    each["abscissa_min"],
-                )
-                groups.setdefault(key, []).append(number)
+                groups.setdefault(tuple(each[key] for key in _CLOCK_KEYS), []).append(number)
         if not groups:
             kinds = [
                 _KINDS.get(each["func_type"], "another kind of function")
@@ -100,15 +94,14 @@ def _table(file: Any, numbers: list[int]) -> Table:
     unit = known_unit(_text(first, "abscissa_axis_units_lab") or "s") or ""
     if first["abscissa_spacing"]:
         step = first["abscissa_inc"] * SECONDS_IN.get(unit, 0)
-        return table_of(
-            columns, arrays, Stated(_unrounded(step) if step > 0 else None, only_signals=True)
-        )
+        stated = Stated(_unrounded(step) if step > 0 else None, only_signals=True)
+        return table_of(columns, arrays, stated)
     if not all(np.array_equal(each["x"], first["x"]) for each in sets):
         raise InputError("its channels were sampled at different times", "Export them at one rate")
     return table_of([Column(0, "time", unit), *columns], [first["x"][:count], *arrays], Stated())
 
 
 def _unrounded(step: float) -> float:
-    """The format keeps six digits of the step, which a whole rate is taken to lie behind."""
+    """The step of a whole rate, if one rounds to the six digits that the format keeps."""
     rate = round(1 / step)
     return 1 / rate if rate and f"{1 / rate:.5e}" == f"{step:.5e}" else step

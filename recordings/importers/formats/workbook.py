@@ -12,20 +12,22 @@ from typing import Any
 
 from processing.errors import InputError
 from recordings.importers.formats.foreign import Tables, reading
-from recordings.importers.tables.layout import find_layout
+from recordings.importers.tables.layout import MOST_LINES, find_layout
 from recordings.importers.tables.reader import table_in
 from recordings.limits import MOST_SHEET_CELLS
 
-_PIECE = 20_000  # rows
+_PIECE = 20_000  # rows that are turned into text at a time, to spare memory
 _BYTES_A_CELL = 30  # in a sheet's XML, at the least
 
 
 def is_workbook(head: bytes) -> bool:
+    """Whether a file's first bytes are those of a zip archive (xlsx, ods) or an xls file."""
     return head.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
 
 
 @contextmanager
 def workbook_sheets(path: Path) -> Iterator[list[Any]]:
+    """All sheets of a spreadsheet."""
     from python_calamine import CalamineWorkbook, PasswordError
 
     with reading("spreadsheet"), path.open("rb") as file:
@@ -42,11 +44,12 @@ def workbook_sheets(path: Path) -> Iterator[list[Any]]:
 
 @contextmanager
 def workbook_tables(path: Path) -> Iterator[Tables]:
+    """The recordings in a spreadsheet."""
     with workbook_sheets(path) as sheets:
         usable, problems = [], []
         for sheet in sheets:
             try:
-                find_layout(list(islice(lines_of(sheet), 4000)), [])
+                find_layout(list(islice(lines_of(sheet), MOST_LINES)), [])
                 usable.append(sheet)
             except InputError as error:
                 problems.append(error)
@@ -56,7 +59,7 @@ def workbook_tables(path: Path) -> Iterator[Tables]:
 
 
 def lines_of(sheet: Any) -> Iterator[str]:
-    """Its rows as text, with tabs between the cells."""
+    """A sheet's rows as text, with tabs between the cells."""
     return ("\t".join(map(_text, row)) for row in (sheet.iter_rows() if sheet.end else ()))
 
 
@@ -78,7 +81,7 @@ def _pieces(sheet: Any) -> Iterator[bytes]:
 
 
 def _require_small_workbook(path: Path) -> None:
-    """A sheet is read whole, and into a full rectangle, however few of its cells are filled."""
+    """Refuse a vast sheet. It would be read into a full rectangle, however few cells are filled."""
     with zipfile.ZipFile(path) as archive:
         names = archive.namelist()
         if "content.xml" not in names and not any(name.startswith("xl/") for name in names):
