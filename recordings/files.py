@@ -129,10 +129,12 @@ def writing(path: Path) -> Iterator[None]:
     """Give a failure to write a plain cause."""
     try:
         yield
-    except (OSError, RuntimeError) as error:  # HDF5 raises both, with the number in its text
-        quoted = re.search(r"errno = (\d+)", str(error))
-        number = int(quoted[1]) if quoted else getattr(error, "errno", None)
-        reason = os.strerror(number) if number else str(error).splitlines()[0]
+    except (OSError, RuntimeError) as error:
+        number = getattr(error, "errno", None)
+        # When a flush fails, h5py raises a RuntimeError that has the number only in its text.
+        if number is None and (quoted := re.search(r"errno = (\d+)", str(error))):
+            number = int(quoted[1])
+        reason = os.strerror(number) if number else summary_of(error)
         remedy = "Choose a place where you may write"
         if number in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             remedy = "Free some space; whatever was recorded is kept"

@@ -1,7 +1,7 @@
 """WAV and the other sound files that libsndfile reads, a block at a time. Full scale is 1.0."""
 
 import io
-import re
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
@@ -23,6 +23,7 @@ _RAW = {
     "PCM_32": ("int32", 2.0**31),
     "DOUBLE": ("float64", 1.0),
 }
+_CHUNK_HEADERS = {b"RIFF": "<4sI", b"RIFX": ">4sI"}  # a name and a size, by the file's first bytes
 _HEADER_BYTES = 4096  # searched for the length of the samples
 _MIN_SAMPLE_BYTES = 1024  # less after a length of zero may be a tag, in a file that is truly empty
 
@@ -31,6 +32,19 @@ def is_audio(head: bytes) -> bool:
     """Whether a file's first bytes are those of WAV, Wave64, FLAC or AIFF."""
     is_aiff = head.startswith(b"FORM") and head[8:11] == b"AIF"
     return head[:4] in (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC") or is_aiff
+
+
+def _is_cut_short(path: Path) -> bool:
+    """Whether a WAV file's chunk of samples is said to go on beyond the end of the file."""
+    with path.open("rb") as file:
+        if (layout := _CHUNK_HEADERS.get(file.read(12)[:4])) is None:
+            return False
+        while len(header := file.read(8)) == 8:
+            name, size = struct.unpack(layout, header)
+            if name == b"data":
+                return bool(file.tell() + size > path.stat().st_size)
+            file.seek(size + size % 2, io.SEEK_CUR)
+    return False
 
 
 class _Unfinished(io.FileIO):
@@ -55,17 +69,19 @@ class AudioFile:
         head = first_bytes(path, _HEADER_BYTES)
         found = head.find(b"data\0\0\0\0") if head.startswith(b"RIFF") else -1
         self._blank_length = found + 4 if 0 < found < len(head) - _MIN_SAMPLE_BYTES else None
-        message = "The file's header gives no length, as after a crash; its samples were recovered."
-        self.warnings = (Caution("recovered", message),) if self._blank_length else ()
+        self.warnings: tuple[Caution, ...] = ()
+        if self._blank_length:
+            cause = "The file's header gives no length, as after a crash"
+            self.warnings = (Caution("recovered", f"{cause}; its samples were recovered."),)
+        elif _is_cut_short(path):
+            message = "The file is shorter than its header says; what is there was read."
+            self.warnings = (Caution("recovered", message),)
         with self._opened() as file:
             self._kind, full_scale = _RAW.get(file.subtype, ("float32", 1.0))
             names = [f"ch{number + 1}" for number in range(file.channels)]
             channels = tuple(Channel(name, "FS", 1 / full_scale) for name in names)
             require_few_channels(file.channels)
             self.length = int(file.frames)
-            if re.search(r"^\s*data : \d+ \(should be", file.extra_info, re.MULTILINE):
-                message = "The file is shorter than its header says; what is there was read."
-                self.warnings = self.warnings or (Caution("recovered", message),)
             self.header = Header(float(file.samplerate), channels)
 
     def blocks(self) -> Iterator[Block]:

@@ -41,8 +41,7 @@ def _variables(path: Path) -> dict[str, Any]:
     command = [sys.executable, "-P", "-W", "ignore", matlab_5.__file__, str(path)]
     done = subprocess.run(command, capture_output=True, check=False)
     if done.returncode:
-        complaints = done.stderr.decode(errors="replace").splitlines()
-        raise ValueError(complaints[-1].partition(": ")[2] if complaints else "it cannot be parsed")
+        raise ValueError(done.stderr.decode(errors="replace").strip() or "it cannot be parsed")
     with np.load(io.BytesIO(done.stdout), allow_pickle=False) as archive:
         return {str(name): archive[f"arr_{n}"] for n, name in enumerate(archive["names"])}
 

@@ -24,7 +24,10 @@ def _arrays(struct: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
 if __name__ == "__main__":
     from scipy.io import loadmat
 
-    found = dict(_arrays(loadmat(sys.argv[1], appendmat=False, simplify_cells=True), ""))
+    try:
+        found = dict(_arrays(loadmat(sys.argv[1], appendmat=False, simplify_cells=True), ""))
+    except Exception as error:
+        sys.exit(str(error))
     archive = io.BytesIO()
     np.savez(archive, *found.values(), names=np.array([*found], dtype=str))
     sys.stdout.buffer.write(archive.getbuffer())

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
+from numpy.lib import format as npy
 
 from processing.errors import InputError
 from recordings.importers.formats.foreign import Tables, reading
@@ -23,19 +24,10 @@ def is_numpy(head: bytes) -> bool:
 def numpy_tables(path: Path) -> Iterator[Tables]:
     """The recordings in a NumPy file."""
     with reading("NumPy file"):
-        try:
-            arrays = _loaded(path)
-        except ValueError as error:
-            if "object" not in str(error).casefold():
-                raise
-            raise InputError(
-                "it holds pickled Python objects, which could run code",
-                "Save plain arrays of numbers",
-            ) from None
         fields = {
             name: array[name] if array.dtype.names else array
-            for own, array in arrays.items()
-            for name in array.dtype.names or [own]
+            for key, array in _loaded(path).items()
+            for name in array.dtype.names or [key]
         }
         for name, each in list(fields.items()):
             if each.dtype.kind in "Mm" and each.size > 1:  # dates or durations
@@ -46,7 +38,23 @@ def numpy_tables(path: Path) -> Iterator[Tables]:
 
 def _loaded(path: Path) -> dict[str, Any]:
     with path.open("rb") as file:
-        if file.read(2) == b"PK":
-            file.seek(0)
-            return dict(np.load(file, allow_pickle=False))
-    return {"": np.load(path, mmap_mode="r", allow_pickle=False)}
+        is_archive = file.read(2) == b"PK"
+        file.seek(0)
+        if not is_archive:
+            _refuse_objects(file)
+            return {"": np.load(path, mmap_mode="r", allow_pickle=False)}
+        archive = np.load(file, allow_pickle=False)
+        for name in archive.zip.namelist():
+            with archive.zip.open(name) as member:
+                _refuse_objects(member)
+        return dict(archive)
+
+
+def _refuse_objects(file: IO[bytes]) -> None:
+    """Refuse an .npy file whose header announces Python objects."""
+    major, _ = npy.read_magic(file)
+    _, _, dtype = npy.read_array_header_1_0(file) if major == 1 else npy.read_array_header_2_0(file)
+    if dtype.hasobject:
+        raise InputError(
+            "it holds pickled Python objects, which could run code", "Save plain arrays of numbers"
+        )
