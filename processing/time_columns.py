@@ -66,13 +66,8 @@ class ColumnClues:
 
     @cached_property
     def rises(self) -> bool:
-        """Whether it steps forward at least twice, if it has two steps, and hardly ever back."""
-        count, forward = len(self.steps), np.sum(self.steps > 0)
-        allowed_back = _MAX_BACK_SHARE * count
-        if count > _FEW_STEPS:  # the first line of a log may be cut, and cause one step back
-            allowed_back = max(allowed_back, 1)
-        ticks = forward > _MIN_TICK_SHARE * count and forward >= min(count, 2)
-        return bool(ticks and np.sum(self.steps < 0) <= allowed_back)
+        """Whether it rises. One step back is forgiven, as the first line of a log may be cut."""
+        return steps_rise(self.steps, forgiven=1 if len(self.steps) > _FEW_STEPS else 0)
 
     @property
     def counts_rows(self) -> bool:
@@ -92,6 +87,13 @@ class ColumnClues:
             return bool(np.mean(deviations <= 1) > _MOST)
         unnamed = not self.unit and re.fullmatch(r"(.*_\d+)?", self.name)
         return bool(unnamed and np.mean(deviations < _UNNAMED_INTERVAL_SPREAD) > NEARLY_ALL)
+
+
+def steps_rise(steps: Floats, min_ticks: float = _MIN_TICK_SHARE, forgiven: int = 0) -> bool:
+    """Whether over ``min_ticks`` of the steps (as a share) go forward, and hardly any go back."""
+    count, forward = len(steps), np.sum(steps > 0)
+    ticks = forward > min_ticks * count and forward >= min(count, 2)
+    return bool(ticks and np.sum(steps < 0) <= max(_MAX_BACK_SHARE * count, forgiven))
 
 
 def usual_step(values: Floats) -> float:

@@ -118,7 +118,7 @@ def guess_columns(lines: list[Line], shape: str, line_rate: float) -> list[str]:
     table = np.array([line.numbers for line in lines if line.shape == shape])
     columns: list[str] = []
     for name, values in zip(_given_names(lines, shape, table.shape[1]), table.T, strict=True):
-        column = ColumnClues(name, time_columns.unit_in_name(name), values)
+        column = ColumnClues(name, time_columns.TIME_UNIT_WORDS.get(name.casefold(), ""), values)
         if (name or not columns) and _keeps_counting(column):
             columns.append(_SKIPPED if clock_in(columns) else _clock_name(column, line_rate))
         elif unit := time_columns.interval_unit(name):
@@ -152,21 +152,22 @@ def _given_names(lines: list[Line], shape: str, count: int) -> list[str]:
 
 def _keeps_counting(column: ColumnClues) -> bool:
     """Whether a column is a clock or a counter of lines, and not a signal or a shaft angle."""
-    if not column.rises or re.search("angle|enc", column.name.casefold()):
-        return False
-    ticks = np.sum(column.steps > 0)
-    # An angle rises too, but falls back by more than half of what it gained.
-    gains = column.steps.sum() > 0.5 * ticks * time_columns.usual_step(column.values)
     # Only its name can tell a clock that has just wrapped from an encoder's count.
-    ends_higher = column.values[-1] > column.values[0] or column.named_as_time
-    return bool(gains and ends_higher and ticks > _MIN_TICK_SHARE * len(column.steps))
+    steps = column.steps if column.named_as_time else np.diff(column.values)
+    if not (time_columns.steps_rise(steps, _MIN_TICK_SHARE) and steps.sum() > 0):
+        return False
+    # An angle rises too, but loses more than half of what it has gained when it falls back.
+    gained = np.sum(steps > 0) * time_columns.usual_step(column.values)
+    return column.steps.sum() > gained / 2 and not re.search("angle|enc", column.name.casefold())
 
 
 def _clock_name(column: ColumnClues, line_rate: float) -> str:
     """A name like ``time_ms``, with the column's unit. A mere counter of lines is skipped."""
     step = float(column.steps.mean())
-    if unit := column.unit or time_columns.unit_for_rate(step, line_rate, _LINE_RATE_BAND):
+    if unit := time_columns.unit_in_name(column.name):
         return f"time_{unit}"
+    if fitting := time_columns.unit_for_rate(step, line_rate, _LINE_RATE_BAND):
+        return f"time_{fitting}"
     if np.all(column.steps == 1) and not column.name.casefold().startswith("t"):
         return _SKIPPED
     return f"time_{time_columns.likeliest_unit(step)}"  # the lines came in a burst
