@@ -23,7 +23,8 @@ _RAW = {
     "PCM_32": ("int32", 2.0**31),
     "DOUBLE": ("float64", 1.0),
 }
-_CHUNK_HEADERS = {b"RIFF": "<4sI", b"RIFX": ">4sI"}  # a name and a size, by the file's first bytes
+# By a file's first bytes: the form of a chunk's name and size, and the chunk with the samples.
+_CHUNKS = {b"RIFF": ("<4sI", b"data"), b"RIFX": (">4sI", b"data"), b"FORM": (">4sI", b"SSND")}
 _HEADER_BYTES = 4096  # searched for the length of the samples
 _MIN_SAMPLE_BYTES = 1024  # less after a length of zero may be a tag, in a file that is truly empty
 
@@ -35,13 +36,14 @@ def is_audio(head: bytes) -> bool:
 
 
 def _is_cut_short(path: Path) -> bool:
-    """Whether a WAV file's chunk of samples is said to go on beyond the end of the file."""
+    """Whether the samples of a WAV or AIFF file are said to go on beyond its end."""
     with path.open("rb") as file:
-        if (layout := _CHUNK_HEADERS.get(file.read(12)[:4])) is None:
+        if (kind := file.read(12)[:4]) not in _CHUNKS:
             return False
+        layout, samples = _CHUNKS[kind]
         while len(header := file.read(8)) == 8:
             name, size = struct.unpack(layout, header)
-            if name == b"data":
+            if name == samples:
                 return bool(file.tell() + size > path.stat().st_size)
             file.seek(size + size % 2, io.SEEK_CUR)
     return False

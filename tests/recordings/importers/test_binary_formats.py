@@ -192,6 +192,13 @@ def test_a_wav_that_was_cut_short_says_so(rotorlab):
     assert (outcome.json["samples"], outcome.codes) == (1000, {"recovered"})
 
 
+@pytest.mark.parametrize(("cut", "expected"), [(None, set()), (4000, {"recovered"})])
+def test_an_aiff_file_says_whether_it_was_cut_short(cut, expected, rotorlab):
+    soundfile.write("a.aiff", MATRIX[:, 1:] / 4, RATE)
+    Path("a.aiff").write_bytes(Path("a.aiff").read_bytes()[:cut])
+    assert rotorlab("info", "a.aiff", "--json").codes == expected
+
+
 @pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE"])
 def test_wav_full_scale_is_one(subtype, tmp_path):
     soundfile.write(tmp_path / "a.wav", 0.5 * np.column_stack(SIGNALS), RATE, subtype)
