@@ -19,6 +19,7 @@ _LABEL_LETTERS = 4  # for each number and for a tag: enough for "tach", too few 
 _LONGEST_LINE = 1000  # bytes that are kept, so that noise without line ends fills no memory
 _MIN_TICK_SHARE = 0.05  # of the lines; a drifting sensor ticks less often, as does a useless clock
 _LINE_RATE_BAND = (0.7, 1.4)  # wide, because lines arrive in bursts and are timed for a second
+_MAX_LINE_RATE = 1e6  # per second; no port is so fast, so such lines had piled up in a buffer
 
 
 @dataclass(frozen=True)
@@ -166,7 +167,8 @@ def _clock_name(column: ColumnClues, line_rate: float) -> str:
     step = float(column.steps.mean())
     if unit := time_columns.unit_in_name(column.name):
         return f"time_{unit}"
-    if fitting := time_columns.unit_for_rate(step, line_rate, _LINE_RATE_BAND):
+    fitting = time_columns.unit_for_rate(step, line_rate, _LINE_RATE_BAND)
+    if fitting and line_rate < _MAX_LINE_RATE:
         return f"time_{fitting}"
     if np.all(column.steps == 1) and not column.name.casefold().startswith("t"):
         return _SKIPPED
