@@ -120,7 +120,7 @@ def _wav(samples: Calibrated, path: Path) -> list[str]:
 
     header = samples.header
     rate, count = round(header.rate), len(header.channels)
-    if abs(rate / header.rate - 1) >= _MAX_RATE_ROUNDING or rate >= 1 << 31:
+    if abs(rate / header.rate - 1) >= _MAX_RATE_ROUNDING or rate > np.iinfo(np.int32).max:
         raise InputError(f"a WAV file cannot have a rate of {header.rate:g} Hz", "Export it as CSV")
     exact = all(np.array_equal(b.samples.astype(np.float32), b.samples) for b in samples.blocks())
     subtype, size = ("FLOAT", 4) if exact else ("DOUBLE", 8)

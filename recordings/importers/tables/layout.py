@@ -26,6 +26,7 @@ _SEPARATORS = (";", "\t", ",", "|", " ")
 _FIRST_LINES, MOST_LINES = 400, 4000  # searched first, for speed; and if a preamble fills those
 _MOST_CHARACTERS, _LEAST_LINES = 300_000, 60  # wide lines are slow to search, but some are needed
 _SCORED_ROWS = 200  # enough to tell the separator; more only cost time
+_SEVERAL = 1.5  # cells a row on average: halfway between one column and two
 _BESIDE = 40  # rows, beside which an instrument may have written its settings
 _MIN_FILLED = 0.3  # share of the rows in which a column has numbers; text has a few by chance
 _MIN_DATA = 0.05  # share of the lines that are rows of numbers; prose has a few by chance
@@ -176,7 +177,7 @@ def _score(rows: list[list[str]]) -> tuple[float, bool]:
     rows = rows[len(rows) // 2 :][-_SCORED_ROWS:]
     cells = [cell for row in rows for cell in row]
     numeric = sum(len(cell) for cell in cells if is_value(cell))
-    return round(numeric / (sum(map(len, cells)) or 1), 2), len(cells) > 1.5 * len(rows)
+    return round(numeric / (sum(map(len, cells)) or 1), 2), len(cells) > _SEVERAL * len(rows)
 
 
 def _one_column_of_decimal_commas(rows: list[list[str]]) -> bool:
