@@ -11,7 +11,14 @@ from processing.units import KILOGRAMS
 from processing.vectors import parse_polar
 from recordings.files import first_bytes, read_typed
 from recordings.importers.formats.workbook import is_workbook, lines_of, workbook_sheets
-from recordings.importers.tables.cells import cell_at, is_comment, known_unit, split, unguarded
+from recordings.importers.tables.cells import (
+    WIDE_BRACKETS,
+    cell_at,
+    is_comment,
+    known_unit,
+    split,
+    unguarded,
+)
 from recordings.job_files.values import beside
 from recordings.limits import MOST_READINGS, MOST_RUNS
 
@@ -150,6 +157,7 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
         separator = next(used, ",")
     if len(lines) > _MOST_ROWS:
         raise InputError(f"it has {len(lines)} rows, too many for a table of runs", _LAYOUT)
+    lines = [line.translate(WIDE_BRACKETS) for line in lines]
     rows = ((n, [unguarded(c) for c in split(line, separator)]) for n, line in enumerate(lines, 1))
     return [
         (n, cells) for n, cells in rows if cells and (cells[0] == "#" or not is_comment(cells[0]))

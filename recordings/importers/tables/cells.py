@@ -35,7 +35,7 @@ _UNIT_NAMES = {
     **dict.fromkeys(("volt", "volts"), "V"),
     **dict.fromkeys(("newton", "newtons"), "N"),
 }
-_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")  # of East Asian keyboards
+WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")  # of East Asian keyboards
 _LONGEST_NAME = 300  # characters; on longer text, the search for a unit would take too long
 
 
@@ -140,7 +140,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     >>> name_and_unit("Time (sec)"), name_and_unit("accel1_g"), name_and_unit("left_bearing")
     (('Time', 's'), ('accel1_g', 'g'), ('left_bearing', ''))
     """
-    heading = unguarded(" ".join(heading.lstrip("#% ").split())).translate(_WIDE_BRACKETS)
+    heading = unguarded(" ".join(heading.lstrip("#% ").split())).translate(WIDE_BRACKETS)
     if match := re.fullmatch(r"(CH\d)(m?V)", heading):
         return match[1], match[2]
     if match := re.fullmatch(r"(?:[tT]ime(?:stamp)?|t)([MUN]s)", heading):

@@ -6,6 +6,7 @@ from nptdms import ChannelObject, TdmsWriter
 from scipy.io import savemat
 
 from processing import polar
+from recordings import load_job
 from tests.jobs import found
 
 RATE, COUNT = 2000, 3000
@@ -112,6 +113,12 @@ def test_run_numbers_and_temperatures_are_no_readings(first, tmp_path, rotorlab)
     (tmp_path / "runs.csv").write_text(text)
     corrections = rotorlab("solve", "runs.csv", "--json").json["corrections"]
     assert found(corrections) == pytest.approx([polar(6, 180)])
+
+
+def test_a_mass_unit_in_wide_brackets_is_read(tmp_path):
+    text = "run,weight \uff08oz\uff09,A\n0,,3@0\n1,2@0,4@0\n"
+    (tmp_path / "runs.csv").write_text(text, encoding="utf-8")
+    assert load_job(tmp_path / "runs.csv").conventions.mass_unit == "oz"
 
 
 @pytest.mark.parametrize("heading", ["radius (mm)", "position", "Speed (Hz)"])
