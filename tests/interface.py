@@ -22,7 +22,6 @@ from daq.simulator.settings import SimulatorSettings
 from daq.simulator.yoke import YokeSettings
 from daq.sources import driver_of
 from recordings.job_files import reader
-from recordings.lab import cam, flywheel, gear, impact, inertia, structure, worm
 from recordings.toml_file import parts_of
 from rotorlab.rigs.schema import RigTable
 from tests.bench import ROOT
@@ -30,6 +29,7 @@ from tests.signals import samples_of
 from tests.sweeps import sweep
 from ui.cli import main
 from ui.cli.app import app
+from ui.lab.experiments import EXPERIMENTS
 
 PINNED = Path(__file__).with_name("interface.txt")
 EXAMPLES = ROOT / "examples"
@@ -131,7 +131,6 @@ def _keys(model, place, seen):
 
 def key_lines():
     """The keys of job files, rig files and the lab's sheets."""
-    sheets = (cam, flywheel, gear, impact, structure, worm)
     models = {
         **{f"job {name}": each for name, each in reader._TABLES.items()},
         "rig": RigTable,
@@ -140,8 +139,7 @@ def key_lines():
         **{
             f"rig.{each}": driver_of(each).settings for each in ("serial", "audio", "ni", "labjack")
         },
-        **{f"sheet {name}": each for name, each in inertia._SHEETS.items()},
-        **{f"sheet {each.__name__.rpartition('.')[2]}": each._Sheet for each in sheets},
+        **{f"sheet {n}": model for each in EXPERIMENTS for n, model in each.sheet_models().items()},
     }
     seen = set()
     for place, model in models.items():
@@ -174,8 +172,9 @@ def _requests():
     for path in EXAMPLES.glob("*.toml"):
         yield "solve", path
     yield "lab oscillogram", EXAMPLES / "lab/oscillogram.csv", "--stroke", 100, "--rpm", 350
+    commands = {sheet: each.name for each in EXPERIMENTS for sheet in each.sheet_models()}
     for path in EXAMPLES.glob("lab/*.toml"):
-        yield f"lab {'inertia' if path.stem in inertia._SHEETS else path.stem.split('-')[0]}", path
+        yield f"lab {commands.get(path.stem) or commands[path.stem.split('-')[0]]}", path
 
 
 def json_lines():

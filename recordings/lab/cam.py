@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +15,11 @@ from processing.lab.measures import factor_of, parse_readings
 from processing.lab.quantity import Quantity
 from processing.signals import ArraySource, Channel, Floats, Header, Source
 from recordings.exports.spreadsheet import write_csv
-from recordings.files import require_free
 from recordings.importers.tables.timing import UnknownRateError
 from recordings.job_files.values import ChannelName, Name, Positive, beside
 from recordings.lab.paper import read_columns
-from recordings.lab.sheets import Angle, Angles, Length, RecordedTable, degrees_of, values_of
-from recordings.toml_file import Table, read_toml, validate
+from recordings.lab.sheets import Angle, Angles, Length, RecordedTable, Sheet, degrees_of, values_of
+from recordings.toml_file import Table
 
 _ANGLE_NAME = r"angle|cam|phi|theta|winkel|[φθ]"
 
@@ -131,7 +130,7 @@ class _Trace(RecordedTable):
         return source
 
 
-class _Sheet(Table):
+class CamSheet(Sheet):
     law: Law
     return_law: Law | None = None
     phases: Angles
@@ -143,33 +142,24 @@ class _Sheet(Table):
     rocking: _Rocking | None = None
     trace: _Trace | None = None
 
-
-def read_cam(path: Path) -> TracedCam:
-    with located(str(path)):
-        sheet = validate(_Sheet, read_toml(path))
-        if not (given := sheet.sliding or sheet.rocking) or (sheet.sliding and sheet.rocking):
+    def evaluate(self, folder: Path) -> TracedCam:
+        given = self.sliding or self.rocking
+        if not given or (self.sliding and self.rocking):
             raise InputError("it must have one follower", "Give [sliding] or [rocking]")
         design = cam(
-            given.follower(sheet.roller_radius.value),
-            sheet.law,
-            [degrees_of(each) for each in sheet.phases],
-            sheet.roller_radius.value,
-            return_law=sheet.return_law,
-            rotation=sheet.rotation,
-            rpm=sheet.rpm,
-            step=sheet.step,
+            given.follower(self.roller_radius.value),
+            self.law,
+            [degrees_of(each) for each in self.phases],
+            self.roller_radius.value,
+            return_law=self.return_law,
+            rotation=self.rotation,
+            rpm=self.rpm,
+            step=self.step,
         )
         with located("trace"):
-            trace = sheet.trace.read(path.parent, design) if sheet.trace else None
-    parts = {each.name: getattr(design, each.name) for each in fields(design)}
-    parts["warnings"] += trace.warnings if trace else ()
-    return TracedCam(**parts, trace=trace)
-
-
-def require_csv(path: Path, force: bool) -> None:
-    if path.suffix.casefold() != ".csv":
-        raise InputError(f"{path} is not named like a CSV file", "End the name in .csv")
-    require_free(path, force)
+            trace = self.trace.read(folder, design) if self.trace else None
+        warnings = design.warnings + (trace.warnings if trace else ())
+        return TracedCam(**vars(replace(design, warnings=warnings)), trace=trace)
 
 
 def write_cam(path: Path, design: Cam) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -13,19 +13,22 @@ from processing.lab.measures import factor_of
 from processing.lab.quantity import Quantity
 from processing.signals import Floats
 from processing.units import RAD_PER_S
+from recordings.importers.opening import ReadOptions
 from recordings.job_files.values import ChannelName, Count, Name, Positive, beside
 from recordings.lab.paper import read_columns
 from recordings.lab.sheets import (
     Angles,
     MomentOfInertia,
     RecordedTable,
+    Sheet,
     Times,
     Torques,
     many,
+    measure_file,
     one,
     values_of,
 )
-from recordings.toml_file import Table, read_toml, validate
+from recordings.toml_file import Table
 
 Against = Literal["angle", "time"]
 
@@ -54,16 +57,8 @@ class _Speed(RecordedTable):
     turns: Count = 1
 
     def read(self, folder: Path) -> Fluctuation:
-        return self.measured(
-            folder,
-            lambda source: fluctuation(
-                source,
-                self.channel,
-                tach=self.tach,
-                counts_per_turn=self.counts_per_turn,
-                turns=self.turns,
-            ),
-        )
+        keys = self.model_dump(include={"channel", "tach", "counts_per_turn", "turns"})
+        return self.measured(folder, lambda source: fluctuation(source, **keys))
 
 
 def _doubt(*torques: list[Quantity] | None) -> float:
@@ -132,26 +127,20 @@ class _Characteristic(Table):
     load: Torques
 
 
-class _Sheet(Table):
+class FlywheelSheet(Sheet):
     speed: _Speed | None = None
     torque: _Torque | None = None
     characteristic: _Characteristic | None = None
 
-
-def read_flywheel(path: Path) -> Running:
-    with located(str(path)):
-        sheet = validate(_Sheet, read_toml(path))
-        if not (sheet.speed or sheet.torque or sheet.characteristic):
+    def evaluate(self, folder: Path) -> Running:
+        if not (self.speed or self.torque or self.characteristic):
             raise InputError("it asks nothing", "Give [speed], [torque] or [characteristic]")
-        measured = sheet.speed.read(path.parent) if sheet.speed else None
+        measured = self.speed.read(folder) if self.speed else None
+        measured_rpm = measured.rpm if measured else None
         with located("torque"):
-            sized = (
-                sheet.torque.read(path.parent, measured.rpm if measured else None)
-                if sheet.torque
-                else None
-            )
+            sized = self.torque.read(folder, measured_rpm) if self.torque else None
         warnings = tuple(each for part in (measured, sized) if part for each in part.warnings)
-        if (given := sheet.characteristic) is None:
+        if (given := self.characteristic) is None:
             return Running(measured, sized, warnings=warnings)
         rpm = (np.array(values_of(given.rpm)) / RAD_PER_S).round(9)
         torques = values_of(given.driving), values_of(given.load)
@@ -159,3 +148,9 @@ def read_flywheel(path: Path) -> Running:
             points = operating_points(rpm, *torques, torque_u95=_doubt(given.driving, given.load))
         curves = Characteristic(rpm, *(np.resize(each, len(rpm)) for each in torques))
         return Running(measured, sized, points, curves, warnings)
+
+
+def running_of_file(path: Path, options: ReadOptions, **keywords: Any) -> Running:
+    """The speed fluctuation in a recording. ``keywords`` are those of ``fluctuation``."""
+    found = measure_file(path, options, lambda source: fluctuation(source, **keywords))
+    return Running(found, warnings=found.warnings)

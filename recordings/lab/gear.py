@@ -9,8 +9,8 @@ from processing.lab.gears.cutting import CutGear, cut_gear
 from processing.lab.gears.pair import GearPair, MeasuredGear, gear_pair
 from processing.lab.quantity import Quantity, propagated
 from recordings.job_files.values import Count, Number
-from recordings.lab.sheets import Angle, degrees_of, many, one
-from recordings.toml_file import Table, read_toml, validate
+from recordings.lab.sheets import Angle, Sheet, degrees_of, many, one
+from recordings.toml_file import Table
 
 _CALIPERS, _AXLES = 3e-5, 1e-4  # m; the u95 of a reading that states none, at best
 
@@ -89,16 +89,14 @@ class _Cutting(Table):
             return cut_gear(self.teeth, self.module.value, self.shift, pressure_angle=angle)
 
 
-class _Sheet(Table):
+class GearSheet(Sheet):
     pair: _Pair | None = None
     cutting: _Cutting | None = None
 
-
-def read_gears(path: Path) -> Gears:
-    with located(str(path)):
-        sheet = validate(_Sheet, read_toml(path))
-        if not (sheet.pair or sheet.cutting):
+    def evaluate(self, folder: Path) -> Gears:
+        if not (self.pair or self.cutting):
             raise InputError("it asks nothing", "Give [pair] or [cutting]")
-        pair = sheet.pair.found() if sheet.pair else None
-        cutting = sheet.cutting.found() if sheet.cutting else None
-    return Gears(pair, cutting, tuple(w for part in (pair, cutting) if part for w in part.warnings))
+        pair = self.pair.found() if self.pair else None
+        cutting = self.cutting.found() if self.cutting else None
+        warnings = tuple(each for part in (pair, cutting) if part for each in part.warnings)
+        return Gears(pair, cutting, warnings)

@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from processing.errors import located
 from processing.lab.impacts.impact import Body, Impact, impact
 from processing.lab.quantity import Quantity
-from recordings.lab.sheets import Length, Mass, MomentOfInertia, one
-from recordings.toml_file import Table, read_toml, validate
+from recordings.lab.sheets import Length, Mass, MomentOfInertia, Sheet, one
+from recordings.toml_file import Table
 
 Velocity = Annotated[Quantity, one("velocity")]
 
@@ -24,14 +23,11 @@ class _Body(Table):
         return Body(**{key: value for key, value in self if value is not None})
 
 
-class _Sheet(Table):
+class ImpactSheet(Sheet):
     restitution: Annotated[Quantity, one("ratio")] | None = None
     first: _Body
     second: _Body | None = None
 
-
-def read_impact(path: Path) -> Impact:
-    with located(str(path)):
-        sheet = validate(_Sheet, read_toml(path))
-        second = sheet.second.body() if sheet.second else None
-        return impact(sheet.first.body(), second, sheet.restitution)
+    def evaluate(self, folder: Path) -> Impact:
+        second = self.second.body() if self.second else None
+        return impact(self.first.body(), second, self.restitution)

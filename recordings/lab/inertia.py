@@ -1,10 +1,9 @@
 """The sheet of an inertia experiment."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
-
-from pydantic import ConfigDict
 
 from processing.errors import InputError, located
 from processing.lab.inertia import pendulums
@@ -12,9 +11,20 @@ from processing.lab.inertia.falling_weight import falling_weight
 from processing.lab.inertia.pendulums import ANYWHERE, Inertia
 from processing.lab.inertia.swing import Swing, recorded_swing, timed_swing
 from processing.lab.quantity import Quantity, propagated
+from recordings.importers.opening import ReadOptions
 from recordings.job_files.values import Count, Name
-from recordings.lab.sheets import Angle, Length, Mass, MomentOfInertia, RecordedTable, Times, one
-from recordings.toml_file import Table, read_toml, validate
+from recordings.lab.sheets import (
+    Angle,
+    Length,
+    Mass,
+    MomentOfInertia,
+    RecordedTable,
+    Sheet,
+    Times,
+    measure_file,
+    one,
+)
+from recordings.toml_file import Table
 
 Method = Literal["pendulum", "two-pivots", "torsion", "bifilar", "added-pendulum", "falling-weight"]
 
@@ -30,12 +40,8 @@ class SwingTable(RecordedTable):
             if (self.timings is None) == (self.recording is None):
                 raise InputError("a swing needs timings or a recording", "Give one of the two")
             if self.timings is None:
-                return self.measured(
-                    folder,
-                    lambda source: recorded_swing(
-                        source, self.channel, unit=self.unit, pendulum=pendulum
-                    ),
-                )
+                work = partial(recorded_swing, channel=self.channel, unit=self.unit)
+                return self.measured(folder, partial(work, pendulum=pendulum))
             if self.swings is None:
                 raise InputError(
                     "it does not say how many swings each timing took",
@@ -50,12 +56,9 @@ class SwingTable(RecordedTable):
             )
 
 
-class _Sheet(Table):
+class _Sheet(Sheet):
     method: Method
     gravity: Annotated[Quantity, one("acceleration", "m/s^2")] = ANYWHERE
-
-    def read(self, folder: Path) -> Inertia:
-        raise NotImplementedError
 
 
 class _Weighing(Table):
@@ -69,7 +72,7 @@ class _Pendulum(_Sheet):
     weighing: _Weighing | None = None
     swing: SwingTable
 
-    def read(self, folder: Path) -> Inertia:
+    def evaluate(self, folder: Path) -> Inertia:
         swing = self.swing.read("swing", folder)
         if self.centre and not self.weighing:
             return pendulums.physical_pendulum(self.mass, self.centre, swing, gravity=self.gravity)
@@ -87,7 +90,7 @@ class _TwoPivots(_Sheet):
     about_a: SwingTable
     about_b: SwingTable
 
-    def read(self, folder: Path) -> Inertia:
+    def evaluate(self, folder: Path) -> Inertia:
         swings = self.about_a.read("about_a", folder), self.about_b.read("about_b", folder)
         return pendulums.two_pivots(self.mass, self.distance, *swings, gravity=self.gravity)
 
@@ -109,7 +112,7 @@ class _Torsion(_Sheet):
     loaded: SwingTable
     empty: SwingTable | None = None
 
-    def read(self, folder: Path) -> Inertia:
+    def evaluate(self, folder: Path) -> Inertia:
         given: list[Quantity | tuple[Quantity, Swing]] = [self.stiffness] if self.stiffness else []
         if wire := self.wire:
             given.append(pendulums.wire_stiffness(wire.diameter, wire.length, wire.shear_modulus))
@@ -134,7 +137,7 @@ class _Bifilar(_Sheet):
     loaded: SwingTable
     empty: _Platform | None = None
 
-    def read(self, folder: Path) -> Inertia:
+    def evaluate(self, folder: Path) -> Inertia:
         empty = (self.empty.mass, self.empty.read("empty", folder, False)) if self.empty else None
         loaded = self.loaded.read("loaded", folder, False)
         return pendulums.bifilar(
@@ -148,7 +151,7 @@ class _AddedPendulum(_Sheet):
     own_inertia: MomentOfInertia = Quantity(0.0)
     swing: SwingTable
 
-    def read(self, folder: Path) -> Inertia:
+    def evaluate(self, folder: Path) -> Inertia:
         swing = self.swing.read("swing", folder)
         return pendulums.added_pendulum(
             self.mass, self.arm, swing, self.own_inertia, gravity=self.gravity
@@ -166,7 +169,7 @@ class _FallingWeight(_Sheet):
     height: Length
     fall: list[_Fall]
 
-    def read(self, folder: Path) -> Inertia:
+    def evaluate(self, folder: Path) -> Inertia:
         loaded, empty = (
             [(fall.mass, fall.timings) for fall in self.fall if fall.empty == bare]
             for bare in (False, True)
@@ -174,7 +177,7 @@ class _FallingWeight(_Sheet):
         return falling_weight(self.radius, self.height, loaded, empty, gravity=self.gravity)
 
 
-_SHEETS: dict[Method, type[_Sheet]] = {
+SHEETS: dict[Method, type[_Sheet]] = {
     "pendulum": _Pendulum,
     "two-pivots": _TwoPivots,
     "torsion": _Torsion,
@@ -184,13 +187,8 @@ _SHEETS: dict[Method, type[_Sheet]] = {
 }
 
 
-class _MethodTable(Table):
-    model_config = ConfigDict(extra="ignore")
-
-    method: Method
-
-
-def read_inertia(path: Path) -> Inertia:
-    with located(str(path)):
-        data = read_toml(path)
-        return validate(_SHEETS[validate(_MethodTable, data).method], data).read(path.parent)
+def swing_of_file(
+    path: Path, options: ReadOptions, channel: str | None, channel_unit: str | None
+) -> Swing:
+    """The period and damping of a recorded swing."""
+    return measure_file(path, options, partial(recorded_swing, channel=channel, unit=channel_unit))

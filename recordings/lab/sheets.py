@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, cast, get_args
 
-from pydantic import PlainValidator
+from pydantic import PlainValidator, create_model
 
 from processing.errors import InputError, located
 from processing.lab.measures import Kind, parse_reading, parse_readings
@@ -17,7 +18,7 @@ from recordings.files import first_bytes
 from recordings.importers.opening import ReadOptions, open_file
 from recordings.job_files.values import ChannelName, Count, Name, Positive, beside
 from recordings.limits import LARGEST_TYPED
-from recordings.toml_file import Table
+from recordings.toml_file import Table, read_toml, validate
 
 Result = TypeVar("Result")
 
@@ -65,16 +66,49 @@ def degrees_of(angle: Quantity) -> float:
     return round(math.degrees(angle.value), 9)
 
 
-def is_sheet(path: Path) -> bool:
-    """Whether a file is TOML, and not a recording."""
+class Sheet(Table):
+    """The keys of an experiment's sheet. Each experiment has a subclass, or one for each method."""
+
+    def evaluate(self, folder: Path) -> Any:
+        """The experiment's result. ``folder`` is where the files that the sheet names are."""
+        raise NotImplementedError
+
+
+SheetModels = Mapping[str, type[Sheet]]
+
+
+def read_sheet(path: Path, models: SheetModels) -> Any:
+    """The result of a sheet. If there are several models, its key ``method`` chooses one."""
     with located(str(path)):
-        head = first_bytes(path).replace(b"\0", b"")
-    tables = re.search(
-        rb"(?m)^\[\[?(swing|loaded|about_a|fall|torque|speed|characteristic)\]", head
-    )
-    return path.suffix.casefold() == ".toml" or (
-        bool(tables) and path.stat().st_size < LARGEST_TYPED
-    )
+        data, method = read_toml(path), next(iter(models))
+        if len(models) > 1:
+            methods: Any = Literal[*models]
+            choice: Any = create_model("Choice", method=(methods, ...))
+            method = validate(choice, data).method
+        return validate(models[method], data).evaluate(path.parent)
+
+
+def is_sheet(path: Path, models: SheetModels) -> bool:
+    """Whether a file is a sheet, and not a recording: by its name, or by its tables' headings."""
+    with located(str(path)):
+        head = first_bytes(path).replace(b"\0", b"").decode("latin-1")
+    tables = {
+        key
+        for model in models.values()
+        for key, field in model.model_fields.items()
+        for kind in (field.annotation, *get_args(field.annotation))
+        if isinstance(kind, type) and issubclass(kind, Table)
+    }
+    has_table = not tables.isdisjoint(re.findall(r"(?m)^\[\[?(\w+)\]", head))
+    return path.suffix.casefold() == ".toml" or (has_table and path.stat().st_size < LARGEST_TYPED)
+
+
+def measure_file(path: Path, options: ReadOptions, work: Callable[[Source], Result]) -> Result:
+    """The result of ``work`` on a recording, with the file's own warnings put first."""
+    opened = open_file(path, options)
+    with located(str(path)):
+        result: Any = work(opened.source)
+    return cast(Result, replace(result, warnings=opened.warnings + result.warnings))
 
 
 class RecordedTable(Table):

@@ -9,8 +9,8 @@ from processing.errors import InputError, located
 from processing.lab.quantity import Quantity
 from processing.lab.worms.worm import Gauge, Oil, Worm, calibrate_gauge, worm
 from recordings.job_files.values import Count, Number, Positive
-from recordings.lab.sheets import Length, many, one, values_of
-from recordings.toml_file import Table, read_toml, validate
+from recordings.lab.sheets import Length, Sheet, many, one, values_of
+from recordings.toml_file import Table
 
 Readings = Annotated[list[Quantity], many(None)]
 Temperature = Annotated[Quantity, one("temperature", "degC")]
@@ -39,7 +39,7 @@ class _Oil(Table):
     width: Length
 
 
-class _Sheet(Table):
+class WormSheet(Sheet):
     starts: Count
     teeth: Count
     quotient: Positive
@@ -51,23 +51,20 @@ class _Sheet(Table):
     input: _Gauge
     output: _Gauge
 
-
-def read_worm(path: Path) -> Worm:
-    with located(str(path)):
-        sheet = validate(_Sheet, read_toml(path))
-        drive, load = sheet.input, sheet.output
+    def evaluate(self, folder: Path) -> Worm:
+        drive, load = self.input, self.output
         if len(drive.readings) != len(load.readings):
             raise InputError(
                 f"the input has {len(drive.readings)} readings and the output {len(load.readings)}",
                 "Give both at each load",
             )
         return worm(
-            sheet.starts,
-            sheet.teeth,
-            sheet.quotient,
+            self.starts,
+            self.teeth,
+            self.quotient,
             (drive.calibrated("input"), load.calibrated("output")),
             list(zip(drive.from_rest(), load.from_rest(), strict=True)),
-            friction=(sheet.friction[0], sheet.friction[-1]),
-            rpm=sheet.rpm,
-            oil=Oil(**{key: each.value for key, each in sheet.oil}) if sheet.oil else None,
+            friction=(self.friction[0], self.friction[-1]),
+            rpm=self.rpm,
+            oil=Oil(**{key: each.value for key, each in self.oil}) if self.oil else None,
         )

@@ -10,28 +10,12 @@ import numpy as np
 from processing.lab.quantity import Quantity
 from processing.lab.structures.structure import roman
 from ui.json.measurements import Json, warnings_json
+from ui.lab.experiments import Experiment
 from ui.text.quantities import with_unit
 
-_WORDS = {
-    "rpm": "speed",
-    "highest_rpm": "highest speed",
-    "lowest_rpm": "lowest speed",
-    "delta": "fluctuation",
-    "delta_without_flywheel": "fluctuation without flywheel",
-    "free_period": "small, undamped period",
-    "centre": "centre of mass from pivot",
-    "scatter": "scatter of a reading",
-    "largest_roller": "largest roller radius",
-    "least_shift": "least shift without undercut",
-    "constraints": "common constraints",
-    "pair_counts": "pairs",
-    "pair_class": "class",
-    "group_class": "class",
-    "mechanism_class": "class",
-    "groups": "Assur groups",
-    "steady_point": "steady point, beyond the centre",
-}
-_SHARES = ("misfit", "churning")
+_COMMON_LABELS = {"rpm": "speed"}
+# Results with many fields stand side by side, unless there are too many for a terminal's width.
+_MOST_SIDE_BY_SIDE, _MANY_FIELDS = 3, 6
 
 
 @dataclass(frozen=True)
@@ -70,6 +54,22 @@ def _plain(value: Any) -> Any:
     return lab_json(value) if is_dataclass(value) else value
 
 
+def _is_exact(found: Quantity) -> bool:
+    """Whether its u95, or the whole quantity, is only a rounding error."""
+    return not found.u95 > 1e-12 * abs(found.value) or abs(found.value) + found.u95 < 1e-11
+
+
+def has_u95(value: Any) -> bool:
+    """Whether the text of a result, or of a part of it, shows an uncertainty."""
+    if isinstance(value, Quantity):
+        return not _is_exact(value)
+    if is_dataclass(value):
+        value = dict(_items(value, shown=True))
+    if isinstance(value, dict):
+        value = tuple(value.values())
+    return isinstance(value, tuple) and any(map(has_u95, value))
+
+
 def quantity_text(found: Quantity, sign: str = "+-") -> str:
     """To the second digit of its uncertainty, and to no more than six of its own.
 
@@ -78,7 +78,7 @@ def quantity_text(found: Quantity, sign: str = "+-") -> str:
     """
     if found.unit == "m" and abs(found.value) < 10:
         found = Quantity(1000 * found.value, 1000 * found.u95, "mm")
-    if not found.u95 > 1e-12 * abs(found.value) or abs(found.value) + found.u95 < 1e-11:
+    if _is_exact(found):
         return with_unit(f"{round(found.value, 11) + 0.0:.5g}", found.unit)
     finest = math.floor(math.log10(max(abs(found.value), found.u95))) - 5
     last = max(math.floor(math.log10(found.u95)) - 1, finest)
@@ -89,53 +89,58 @@ def quantity_text(found: Quantity, sign: str = "+-") -> str:
     return with_unit(f"{value} {sign} {doubt}", found.unit)
 
 
-def _label(name: str) -> str:
-    words = _WORDS.get(name, name.replace("_", " "))
+def _label(name: str, experiment: Experiment) -> str:
+    words = {**_COMMON_LABELS, **experiment.labels}.get(name, name.replace("_", " "))
     return words[0].upper() + words[1:]
 
 
-def _text(name: str, value: Any) -> str | None:
+def _text(value: Any, style: str | None) -> str:
+    """A value as the cell of a table. It is empty if the value is missing or fits in no cell."""
     if isinstance(value, Quantity):
         return quantity_text(value)
-    if name == "stable":
+    if style == "verdict":
         return {True: "yes", False: "NO", None: "cannot tell"}[value]
+    if style == "roman" and value:
+        return roman(value)
     if isinstance(value, bool):
         return "YES" if value else "no"
-    if name in ("group_class", "mechanism_class") and value:
-        return roman(value)
     if isinstance(value, tuple) and value and isinstance(value[0], str):
         return ", ".join(value)
     if isinstance(value, float):
-        return f"{100 * value:.2f} %" if name.endswith(_SHARES) else f"{value:.4g}"
-    return str(value) if isinstance(value, str | int) else None
+        return f"{100 * value:.2f} %" if style == "percent" else f"{value:.4g}"
+    return str(value) if isinstance(value, str | int) else ""
 
 
-def _table(title: str, results: list[Any], names: list[str]) -> Section:
-    """Few results stand side by side, and many one under another."""
-    texts = [{n: _text(n, value) for n, value in _items(each, True)} for each in results]
-    shown = [name for name in texts[0] if any(each[name] for each in texts)]
-    if not names and (len(results) > 3 or len(shown) < 6):
-        rows = [[each[name] or "" for name in shown] for each in texts]
-        return Section(title, rows, tuple(map(_label, shown)))
-    rows = [[_label(name), *(each[name] or "" for each in texts)] for name in shown]
-    return (
-        Section(title, rows, ("", *map(_label, names)))
-        if names
-        else Section(title, rows[1:], tuple(rows[0]))
-    )
+def _cells(result: Any, experiment: Experiment) -> dict[str, str]:
+    shown = _items(result, shown=True)
+    return {name: _text(value, experiment.styles.get(name)) for name, value in shown}
 
 
-def sections_of(result: Any, title: str = "") -> list[Section]:
-    shown = dict(_items(result, shown=True))
-    rows = [[_label(name), text] for name, value in shown.items() if (text := _text(name, value))]
-    sections = [Section(title, rows)] * bool(rows)
-    for name, value in shown.items():
-        if name == "warnings" or _text(name, value):
+def _table(
+    title: str, results: dict[str, Any] | tuple[Any, ...], experiment: Experiment
+) -> Section:
+    """Several results of one kind. Those that have names always stand side by side."""
+    parts = results.values() if isinstance(results, dict) else results
+    cells = [_cells(each, experiment) for each in parts]
+    names = [name for name in cells[0] if any(each[name] for each in cells)]
+    rows = [[_label(name, experiment), *(each[name] for each in cells)] for name in names]
+    if isinstance(results, dict):
+        return Section(title, rows, ("", *(_label(name, experiment) for name in results)))
+    if len(results) > _MOST_SIDE_BY_SIDE or len(names) < _MANY_FIELDS:
+        rows = [list(column) for column in zip(*rows, strict=True)]
+    return Section(title, rows[1:], tuple(rows[0]))
+
+
+def sections_of(result: Any, experiment: Experiment, title: str = "") -> list[Section]:
+    """A result as tables: first its single values, and then each of its parts."""
+    cells = _cells(result, experiment)
+    rows = [[_label(name, experiment), text] for name, text in cells.items() if text]
+    sections = [Section(title, rows)] if rows else []
+    for name, value in _items(result, shown=True):
+        if name == "warnings" or cells[name]:
             continue
         if isinstance(value, dict | tuple) and value:
-            named = isinstance(value, dict)
-            parts = list(value.values()) if isinstance(value, dict) else list(value)
-            sections.append(_table(_label(name), parts, list(value) if named else []))
+            sections.append(_table(_label(name, experiment), value, experiment))
         elif is_dataclass(value):
-            sections += sections_of(value, _label(name))
+            sections += sections_of(value, experiment, _label(name, experiment))
     return sections

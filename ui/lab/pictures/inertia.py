@@ -37,11 +37,10 @@ def _swing_charts(name: str, swing: Swing) -> list[Panel]:
     ]
 
 
-def swing_figure(swing: Swing) -> Figure:
-    return Figure([[chart] for chart in _swing_charts("", swing)], [0.7] * 2)
-
-
-def inertia_figure(found: Inertia) -> Figure:
+def inertia_figure(found: Inertia | Swing) -> Figure:
+    """The swings and falls that gave an inertia, or one recorded swing."""
+    if isinstance(found, Swing):
+        return Figure([[chart] for chart in _swing_charts("", found)], [0.7] * 2)
     caption = f"Inertia {text_of(found.inertia)}"
     rows = [
         _swing_charts(f"{name}: ".replace("_", " "), swing) for name, swing in found.swings.items()

@@ -51,9 +51,9 @@ _NUMBERS = (
 
 
 def _analysed(given: Tables, source: Source) -> "Oscillogram":
-    from rotorlab.oscillogram_setup import OscillogramSetup
+    from rotorlab.oscillogram_setup import oscillogram_of_source
 
-    return OscillogramSetup(**given).of_source(source)
+    return oscillogram_of_source(source, **given)
 
 
 class OscillogramView:
