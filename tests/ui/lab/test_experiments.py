@@ -83,3 +83,7 @@ def modules_after(code):
 )
 def test_a_command_imports_only_what_it_uses(arguments, unwanted):
     assert not unwanted & modules_after(f"from ui.cli import main; main({arguments})")
+
+
+def test_the_window_opens_without_the_labs_mathematics(qapp):
+    assert "processing.lab" not in modules_after("import ui.window.signals.views")

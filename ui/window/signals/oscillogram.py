@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QWidget
 
 from processing.errors import Caution, RotorlabError
-from processing.lab.oscillograms.scales import NoStrokeError
 from processing.signals import Header, Source
 from recordings.job_files.schema import Tables
 from rotorlab.threads import run_in_thread
@@ -101,6 +100,8 @@ class OscillogramView:
             none = notice("No force or torque", "Choose their channels under Set up.")
             return replace(loads_figure(found), heights=()) if found.work else none
         if isinstance(problem := self._problem, RotorlabError):
+            from processing.lab.oscillograms.scales import NoStrokeError
+
             remedy = "Choose it under Set up" if "--" in problem.remedy else problem.remedy
             if isinstance(problem, NoStrokeError):
                 remedy = "Give the stroke under Set up"
