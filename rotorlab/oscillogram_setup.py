@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from processing.errors import InputError, located
+from processing.errors import located
 from processing.lab.measures import Kind, parse_reading
 from processing.lab.oscillograms.oscillogram import Oscillogram, oscillogram
-from processing.lab.records.pickups import TIME_MARK, Pickups
+from processing.lab.records.pickups import TIME_MARK, OptionError, Pickups
 from processing.signals import Header, Source
 from recordings.importers.opening import ReadOptions
 from recordings.lab.paper import open_traces
@@ -61,7 +61,7 @@ def _time_mark_by_rate(header: Header, text: str) -> dict[str, float]:
         return {}
     marks = [n for n, name in enumerate(names, 1) if re.search(TIME_MARK, name.casefold())]
     if len(marks) != 1:
-        raise InputError(
+        raise OptionError(
             "no one channel is named like a time mark",
             "Give its channel as --time-mark, and its frequency as --mark-rate",
         )

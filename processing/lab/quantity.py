@@ -11,6 +11,10 @@ from scipy.special import stdtrit
 from processing.errors import InputError
 from processing.signals import Floats
 
+ROUNDING = 1e-9  # far above the rounding errors of doubles, and far under any measurement
+TINY = 1e-300  # added to a divisor that may be zero
+U95_MARGIN = 2  # times its u95: a difference this large is not chance
+
 _NUDGE = 1e-3  # of an input's uncertainty, for its effect on a result
 _PLAIN_UNITS = ("m", "kg", "s", "N", "Pa", "J", "W", "rad", "deg", "rpm")
 
@@ -70,6 +74,11 @@ def propagated(formula: Callable[..., float], unit: str, *inputs: Given) -> Quan
     return Quantity(centre, math.hypot(*effects), unit)
 
 
+def product(unit: str, *factors: Given) -> Quantity:
+    """The product of independent factors."""
+    return propagated(lambda *values: math.prod(values), unit, *factors)
+
+
 def widened(found: Quantity, *more: float) -> Quantity:
     """With further, independent, uncertainties."""
     return Quantity(found.value, math.hypot(found.u95, *more), found.unit)
@@ -82,18 +91,24 @@ def student(freedom: float) -> float:
 
 def mean_of(values: Sequence[float] | Floats, unit: str = "") -> Quantity:
     """The uncertainty is from the scatter, so one value has none."""
-    count = len(values)
-    error = float(np.std(values, ddof=1)) / math.sqrt(count) if count > 1 else 0.0
-    return Quantity(float(np.mean(values)), error and student(count - 1) * error, unit)
+    count, u95 = len(values), 0.0
+    if count > 1:
+        u95 = student(count - 1) * (float(np.std(values, ddof=1)) / math.sqrt(count))
+    return Quantity(float(np.mean(values)), u95, unit)
+
+
+def scatter_about_line(residuals: Floats) -> float:
+    """The u95 of one point, from all the points' distances to their fitted line."""
+    freedom = len(residuals) - 2
+    return student(freedom) * math.sqrt(residuals @ residuals / freedom) if freedom else 0.0
 
 
 def line_through(x: Floats, y: Floats) -> tuple[Quantity, Quantity]:
     """Slope and intercept by least squares. Two points show no scatter."""
-    centred, freedom = x - x.mean(), len(x) - 2
+    centred = x - x.mean()
     slope = float(centred @ y / (centred @ centred))
     intercept = float(y.mean() - slope * x.mean())
-    misses = y - intercept - slope * x
-    scatter = student(freedom) * math.sqrt(misses @ misses / freedom) if freedom else 0.0
+    scatter = scatter_about_line(y - intercept - slope * x)
     of_slope = scatter / math.sqrt(centred @ centred)
     of_intercept = math.hypot(scatter / math.sqrt(len(x)), of_slope * float(x.mean()))
     return Quantity(slope, of_slope), Quantity(intercept, of_intercept)

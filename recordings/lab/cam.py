@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -98,9 +99,9 @@ class _Trace(RecordedTable):
     lift: str | list[str | float] | None = None
 
     def read(self, folder: Path, design: Cam) -> FollowerTrace:
-        def compare(source: Source) -> FollowerTrace:
-            return follower_trace(source, design, self.channel, tach=self.tach, unit=self.unit)
-
+        compare = partial(
+            follower_trace, cam=design, channel=self.channel, tach=self.tach, unit=self.unit
+        )
         if self.angle or self.lift:
             return follower_trace(self._typed(design), design)
         try:
@@ -113,11 +114,13 @@ class _Trace(RecordedTable):
                 return compare(source)
 
     def _typed(self, design: Cam) -> Source:
-        sliding = design.stroke.unit == "m"
+        sliding = isinstance(design.follower, SlidingFollower)
         text = self.lift if isinstance(self.lift, str) else "; ".join(map(str, self.lift or ()))
         with located("lift"):
-            bare = self.unit or (None if sliding else "deg")
-            lift = values_of(parse_readings(text, "length" if sliding else "angle", bare))
+            if sliding:
+                lift = values_of(parse_readings(text, "length", self.unit))
+            else:
+                lift = values_of(parse_readings(text, "angle", self.unit or "deg"))
         angle = values_of(self.angle or [])
         if self.recording or len(lift) != len(angle):
             raise InputError(
@@ -164,9 +167,9 @@ class CamSheet(Sheet):
 
 def write_cam(path: Path, design: Cam) -> None:
     """The columns have the names of the JSON's curves, and are in mm and degrees."""
-    columns = {}
+    columns, rocking = {}, isinstance(design.follower, RockingFollower)
     for name, values in vars(design.curves).items():
-        angular = name.endswith("angle") or (name == "lift" and design.stroke.unit == "deg")
-        heading = f"{name} ({'deg' if angular else 'mm'})"
-        columns[heading] = (values * (1 if angular else 1000)).round(6) + 0.0
+        angular = name.endswith("angle") or (name == "lift" and rocking)
+        unit, factor = ("deg", 1) if angular else ("mm", 1000)
+        columns[f"{name} ({unit})"] = (values * factor).round(6) + 0.0
     write_csv(path, [[*columns], *np.transpose([*columns.values()]).tolist()])

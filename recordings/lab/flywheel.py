@@ -1,5 +1,6 @@
 """The sheet of a machine's uneven running."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -62,7 +63,8 @@ class _Speed(RecordedTable):
 
 
 def _doubt(*torques: list[Quantity] | None) -> float:
-    return float(np.mean([each.u95 for given in torques for each in given or ()] or [0.0]))
+    u95s = [each.u95 for given in torques if given for each in given]
+    return float(np.mean(u95s)) if u95s else 0.0
 
 
 class _Torque(Table):
@@ -78,17 +80,15 @@ class _Torque(Table):
     def read(self, folder: Path, measured: Quantity | None) -> Flywheel:
         if (rpm := self.rpm or measured) is None:
             raise InputError('the key "rpm" is missing', "Add it")
-        if sum(each is not None for each in (self.table, self.angle, self.time)) != 1 or (
-            self.table and (self.driving or self.load)
-        ):
+        ways = sum(each is not None for each in (self.table, self.angle, self.time))
+        if ways != 1 or (self.table and (self.driving or self.load)):
             raise InputError(
                 "the torques must be given once", "Give a table, or list them by angle or time"
             )
         against: Against = "angle" if self.angle else "time"
         along = np.array(values_of(self.angle or self.time or []))
-        driving, load = (
-            np.array(values_of(each)) if each else None for each in (self.driving, self.load)
-        )
+        driving = np.array(values_of(self.driving)) if self.driving else None
+        load = np.array(values_of(self.load)) if self.load else None
         if self.table:
             against, along, driving, load = _tabled(beside(folder, self.table))
         return flywheel(
@@ -108,7 +108,10 @@ def _tabled(path: Path) -> tuple[Against, Floats, Floats | None, Floats | None]:
     (first, along), *others = read_columns(path)
     against: Against = "angle" if factor_of(first.unit, "angle") else "time"
     torques = [
-        ("load" in channel.name.casefold() or "resist" in channel.name.casefold(), values * factor)
+        (
+            "load" if re.search("load|resist", channel.name.casefold()) else "driving",
+            values * factor,
+        )
         for channel, values in others
         if (factor := factor_of(channel.unit, "torque"))
     ]
@@ -118,7 +121,7 @@ def _tabled(path: Path) -> tuple[Against, Floats, Floats | None, Floats | None]:
             f"{path}: its headings do not say what it holds",
             'Head it like "angle (deg)" or "time (s)", then "driving (N m)", "load (N m)" or both',
         )
-    return against, along * factor, by_role.get(False), by_role.get(True)
+    return against, along * factor, by_role.get("driving"), by_role.get("load")
 
 
 class _Characteristic(Table):

@@ -35,7 +35,7 @@ class SwingTable(RecordedTable):
     amplitude: Angle | None = None
     unit: Name | None = None
 
-    def read(self, name: str, folder: Path, pendulum: bool = True) -> Swing:
+    def read(self, name: str, folder: Path, *, pendulum: bool = True) -> Swing:
         with located(name):
             if (self.timings is None) == (self.recording is None):
                 raise InputError("a swing needs timings or a recording", "Give one of the two")
@@ -49,11 +49,8 @@ class SwingTable(RecordedTable):
                 )
             if self.amplitude and not pendulum:
                 raise InputError("only a pendulum is corrected for its amplitude", "Leave it out")
-            return timed_swing(
-                self.timings,
-                self.swings,
-                amplitude=propagated(math.degrees, "deg", self.amplitude or 0.0),
-            )
+            amplitude = propagated(math.degrees, "deg", self.amplitude or 0.0)
+            return timed_swing(self.timings, self.swings, amplitude=amplitude)
 
 
 class _Sheet(Sheet):
@@ -78,10 +75,8 @@ class _Pendulum(_Sheet):
             return pendulums.physical_pendulum(self.mass, self.centre, swing, gravity=self.gravity)
         if self.centre or not self.weighing:
             raise InputError("the centre of mass must be given once", "Give centre, or [weighing]")
-        weighing = self.weighing
-        return pendulums.weighed_pendulum(
-            self.mass, weighing.span, weighing.end, swing, gravity=self.gravity
-        )
+        span, end = self.weighing.span, self.weighing.end
+        return pendulums.weighed_pendulum(self.mass, span, end, swing, gravity=self.gravity)
 
 
 class _TwoPivots(_Sheet):
@@ -117,13 +112,14 @@ class _Torsion(_Sheet):
         if wire := self.wire:
             given.append(pendulums.wire_stiffness(wire.diameter, wire.length, wire.shear_modulus))
         if self.known:
-            given.append((self.known.inertia, self.known.read("known", folder, False)))
+            given.append((self.known.inertia, self.known.read("known", folder, pendulum=False)))
         if len(given) != 1:
             raise InputError(
                 "the stiffness must be given once", "Give stiffness, [wire] or [known]"
             )
-        empty = self.empty.read("empty", folder, False) if self.empty else None
-        return pendulums.torsion_wire(self.loaded.read("loaded", folder, False), empty, given[0])
+        empty = self.empty.read("empty", folder, pendulum=False) if self.empty else None
+        loaded = self.loaded.read("loaded", folder, pendulum=False)
+        return pendulums.torsion_wire(loaded, empty, given[0])
 
 
 class _Platform(SwingTable):
@@ -138,8 +134,10 @@ class _Bifilar(_Sheet):
     empty: _Platform | None = None
 
     def evaluate(self, folder: Path) -> Inertia:
-        empty = (self.empty.mass, self.empty.read("empty", folder, False)) if self.empty else None
-        loaded = self.loaded.read("loaded", folder, False)
+        empty = None
+        if self.empty:
+            empty = self.empty.mass, self.empty.read("empty", folder, pendulum=False)
+        loaded = self.loaded.read("loaded", folder, pendulum=False)
         return pendulums.bifilar(
             self.mass, self.length, self.spacing, loaded, empty, gravity=self.gravity
         )
@@ -170,10 +168,8 @@ class _FallingWeight(_Sheet):
     fall: list[_Fall]
 
     def evaluate(self, folder: Path) -> Inertia:
-        loaded, empty = (
-            [(fall.mass, fall.timings) for fall in self.fall if fall.empty == bare]
-            for bare in (False, True)
-        )
+        loaded = [(fall.mass, fall.timings) for fall in self.fall if not fall.empty]
+        empty = [(fall.mass, fall.timings) for fall in self.fall if fall.empty]
         return falling_weight(self.radius, self.height, loaded, empty, gravity=self.gravity)
 
 

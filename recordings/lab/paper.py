@@ -7,6 +7,7 @@ import numpy as np
 from processing.errors import InputError, located
 from processing.lab.measures import factor_of
 from processing.lab.records.pickups import ROWS
+from processing.lab.records.traces import MOST_SAMPLES
 from processing.signals import ArraySource, Channel, Floats, Header
 from processing.units import SECONDS
 from recordings.files import first_bytes
@@ -19,7 +20,9 @@ from recordings.importers.tables.table import Column, Table
 from recordings.importers.tables.timing import NoTimeError, UnknownRateError
 
 _MOST_CHOSEN = 5000  # rows that a person or a digitiser would pick
-_MOST_ROWS = 1 << 21
+_RISING = 0.9  # of the steps along an axis; the others may repeat a place
+_LONGEST_STEP = 0.015  # of an axis without a unit, to pass for seconds; mm of paper are coarser
+_EVEN = 0.15  # the steps' spread over their mean, under which they are a clock's with jitter
 
 
 def _table(path: Path, run: int | None) -> Table | None:
@@ -33,54 +36,59 @@ def _table(path: Path, run: int | None) -> Table | None:
 
 
 def _values(table: Table, column: Column) -> Floats:
-    pages = table.pages[: _MOST_ROWS // table.page_rows + 1]
+    pages = table.pages[: MOST_SAMPLES // table.page_rows + 1]
     return np.concatenate([table.read(page, column) for page in pages])
 
 
 def _rises(values: Floats) -> bool:
     steps = np.diff(values[np.isfinite(values)])
-    return bool(len(steps) > 1 and np.all(steps >= 0) and np.mean(steps > 0) > 0.9)
+    return bool(len(steps) > 1 and np.all(steps >= 0) and np.mean(steps > 0) > _RISING)
 
 
 def open_traces(path: Path, options: ReadOptions) -> tuple[OpenedFile, str | None]:
     """A recording or a digitised record; and the unit of its axis, unless that is seconds."""
-    opened, refusal = None, None
     try:
         opened = open_file(path, options)
-    except InputError as error:
-        refusal = error
-    inner = getattr(opened and opened.source, "source", opened and opened.source)
-    short = opened and isinstance(inner, TableSource) and opened.length <= _MOST_CHOSEN
-    if (refusal or short) and not options.time_column and (table := _table(path, options.run)):
-        with located(str(path)):
-            if found := _digitised(table, options, opened, refusal):
-                return found
-    if refusal or opened is None:
-        raise refusal or AssertionError
+    except InputError as refusal:
+        if found := _digitised(path, options, None, refusal):
+            return found
+        raise
+    inner = getattr(opened.source, "source", opened.source)
+    short = isinstance(inner, TableSource) and opened.length <= _MOST_CHOSEN
+    if short and (found := _digitised(path, options, opened, None)):
+        return found
     return opened, None
 
 
 def _digitised(
+    path: Path, options: ReadOptions, opened: OpenedFile | None, refusal: InputError | None
+) -> tuple[OpenedFile, str | None] | None:
+    """A table with its points at chosen places, or None if the file is no such table."""
+    if options.time_column or not (table := _table(path, options.run)):
+        return None
+    with located(str(path)):
+        return _along_axis(table, options, opened, refusal)
+
+
+def _along_axis(
     table: Table, options: ReadOptions, opened: OpenedFile | None, refusal: InputError | None
 ) -> tuple[OpenedFile, str | None] | None:
     rising = [column for column in table.columns if _rises(_values(table, column))]
     first = next(iter(rising), table.columns[0])
     others, at = [column for column in table.columns if column != first], _values(table, first)
     steps = np.diff(at[placed := np.isfinite(at)])
-    rises = bool(others and rising)
     lacks_time = isinstance(refusal, UnknownRateError)
     seconds = SECONDS[options.time_unit] if options.time_unit else SECONDS_IN.get(first.unit)
-    if not rises:
+    if not (others and rising):
         if not isinstance(refusal, NoTimeError):
             return None
-        at, placed, others = (
-            np.arange(len(at), dtype=float),
-            np.full(len(at), True),
-            [first, *others],
-        )
+        at, placed = np.arange(len(at), dtype=float), np.full(len(at), True)
+        others = [first, *others]
         paper: str | None = ROWS
-    elif seconds or (opened and not first.unit and not options.rate and np.mean(steps) < 0.015):
-        if opened and np.std(steps) < 0.15 * np.mean(steps):
+    elif seconds or (
+        opened and not (first.unit or options.rate) and np.mean(steps) < _LONGEST_STEP
+    ):
+        if opened and np.std(steps) < _EVEN * np.mean(steps):
             return None
         at, paper = at * (seconds or 1.0), None
     elif (lacks_time and not first.unit) or (factor_of(first.unit, "length") and not options.rate):

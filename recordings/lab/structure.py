@@ -6,7 +6,14 @@ from typing import Annotated
 from pydantic import Field
 
 from processing.errors import InputError
-from processing.lab.structures.structure import Pair, PairKind, Structure, mobility, structure
+from processing.lab.structures.structure import (
+    PLANAR,
+    Pair,
+    PairKind,
+    Structure,
+    mobility,
+    structure,
+)
 from recordings.job_files.values import Count, Listed, Name
 from recordings.lab.sheets import Sheet
 from recordings.toml_file import Table
@@ -62,5 +69,5 @@ class StructureSheet(Sheet):
                 "pair_counts does not go by classes",
                 "Give each of 1 to 5 once, like { 5 = 7, 4 = 1 }",
             )
-        constraints = 3 if self.constraints is None else self.constraints
+        constraints = PLANAR if self.constraints is None else self.constraints
         return mobility(self.moving_links, {int(key): n for key, n in counts.items()}, constraints)

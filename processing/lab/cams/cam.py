@@ -14,11 +14,14 @@ from scipy.spatial import KDTree
 from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.lab.cams.rise_laws import Law, Programme
-from processing.lab.quantity import Quantity, positive
+from processing.lab.quantity import ROUNDING, Quantity, positive
 from processing.signals import Complexes, Floats
 from processing.units import RAD_PER_S
 
 Rotation = Literal["anticlockwise", "clockwise"]
+
+_STEEPEST_SLIDING, _STEEPEST_ROCKING = 30, 45  # deg: the usual limits of the pressure angle
+_FINEST_STEP, _COARSEST_STEP = 0.01, 30  # deg: from 36,000 points down to 12
 
 
 @checked
@@ -109,10 +112,10 @@ class _Pitch:
     pressure_angle: Floats
 
 
-def _travel(follower: Follower) -> tuple[float, str]:
+def _stroke(follower: Follower) -> Quantity:
     if isinstance(follower, SlidingFollower):
         positive(follower.start, "follower's start")
-        return positive(follower.stroke, "stroke").value, "m"
+        return positive(follower.stroke, "stroke", "m")
     positive(follower.distance, "pivot's distance")
     positive(follower.arm, "arm")
     if not 0 < follower.start < follower.start + positive(follower.swing, "swing").value < 180:
@@ -120,7 +123,7 @@ def _travel(follower: Follower) -> tuple[float, str]:
             f"the arm swings from {follower.start:g} to {follower.start + follower.swing:g} deg",
             "Keep it between 0 and 180 deg from the line to the cam's centre",
         )
-    return follower.swing, "deg"
+    return Quantity(follower.swing, unit="deg")
 
 
 def _roller(follower: Follower, share: Floats) -> tuple[Complexes, Complexes, Complexes]:
@@ -156,7 +159,8 @@ def _working(pitch: _Pitch, fine: _Pitch, roller: float) -> tuple[Complexes, boo
 
     centres = KDTree(plane(fine.point))
     wanted, dense = (each.point - roller * each.normal for each in (pitch, fine))
-    lost, gone = (np.less(centres.query(plane(e))[0], roller * (1 - 1e-9)) for e in (wanted, dense))
+    reach = roller * (1 - ROUNDING)
+    lost, gone = (np.less(centres.query(plane(each))[0], reach) for each in (wanted, dense))
     if lost.any():
         left = KDTree(plane(fine.point[~gone])).query(plane(pitch.point[lost]))[1]
         wanted[lost] = dense[~gone][left]
@@ -182,7 +186,7 @@ def cam(
     0.2
     """
     programme = Programme(law, return_law or law, tuple(phases))
-    (stroke, measure), sense = _travel(follower), {"anticlockwise": 1, "clockwise": -1}[rotation]
+    stroke, sense = _stroke(follower), {"anticlockwise": 1, "clockwise": -1}[rotation]
     degrees = programme.fine_angles()
     fine = _pitch(follower, programme, sense, degrees)
     prime, sharpest = float(np.abs(fine.point).min()), 1 / float(fine.curvature.max())
@@ -191,14 +195,14 @@ def cam(
             f"a roller of radius {1000 * roller_radius:.4g} mm leaves no cam",
             f"Give a radius under {1000 * min(prime, sharpest):.4g} mm, or start further out",
         )
-    if not 0.01 <= step <= 30:
+    if not _FINEST_STEP <= step <= _COARSEST_STEP:
         raise InputError(f"the step is {step:g} deg", "Give one from 0.01 to 30")
-    angle = np.append(np.arange(0, 360 - 1e-9, step).round(9), 360.0)
+    angle = np.append(np.arange(0, 360 - ROUNDING, step).round(9), 360.0)
     pitch = _pitch(follower, programme, sense, angle)
     profile, crossed = _working(pitch, fine, roller_radius)
-    extremes = _extremes(programme, fine, Quantity(stroke, unit=measure), rpm)
+    extremes = _extremes(programme, fine, follower, rpm)
     undercut = crossed or roller_radius > sharpest
-    warnings = _steepness(extremes, 30 if measure == "m" else 45)
+    warnings = _steepness(extremes["rise"], follower)
     if undercut:
         message = (
             f"The profile is undercut near {degrees[fine.curvature.argmax()]:.0f} deg, and the "
@@ -211,7 +215,7 @@ def cam(
         rotation=rotation,
         follower=follower,
         phases=programme.phases,
-        stroke=Quantity(stroke, unit=measure),
+        stroke=stroke,
         prime_radius=Quantity(prime, unit="m"),
         base_radius=Quantity(prime - roller_radius, unit="m"),
         roller_radius=Quantity(roller_radius, unit="m"),
@@ -220,7 +224,7 @@ def cam(
         motions=extremes,
         curves=CamCurves(
             angle,
-            stroke * programme.lift(angle)[0],
+            stroke.value * programme.lift(angle)[0],
             pitch.pressure_angle,
             np.degrees(round_from_first),
             np.abs(pitch.point),
@@ -234,16 +238,19 @@ def cam(
 
 
 def _extremes(
-    programme: Programme, fine: _Pitch, stroke: Quantity, rpm: float | None
+    programme: Programme, fine: _Pitch, follower: Follower, rpm: float | None
 ) -> dict[str, CamMotion]:
     degrees, (up, top, down, _) = programme.fine_angles(), programme.phases
     _, slope, bend = programme.lift(degrees)
-    size, unit = (stroke.value, "m") if stroke.unit == "m" else (math.radians(stroke.value), "rad")
+    if isinstance(follower, SlidingFollower):
+        size, unit = follower.stroke, "m"
+    else:
+        size, unit = math.radians(follower.swing), "rad"
     speed, per = (1.0, "rad") if rpm is None else (positive(rpm, "speed").value * RAD_PER_S, "s")
 
     def of(law: Law, start: float, length: float) -> CamMotion:
         own = (degrees > start) & (degrees < start + length)
-        steepest = int((np.abs(fine.pressure_angle) * own).argmax())
+        steepest = int(np.where(own, np.abs(fine.pressure_angle), 0).argmax())
         return CamMotion(
             law,
             Quantity(abs(float(fine.pressure_angle[steepest])), unit="deg"),
@@ -255,12 +262,12 @@ def _extremes(
     return {"rise": of(programme.law, 0, up), "return": of(programme.return_law, up + top, down)}
 
 
-def _steepness(extremes: dict[str, CamMotion], limit: float) -> list[Caution]:
+def _steepness(rise: CamMotion, follower: Follower) -> list[Caution]:
     """Only the rise can jam, since a spring brings the follower back."""
-    rise = extremes["rise"]
+    limit = _STEEPEST_SLIDING if isinstance(follower, SlidingFollower) else _STEEPEST_ROCKING
     remedy = "lengthen the rise" if rise.at_cam_angle.value else "aim it nearer to the cam's centre"
     message = (
         f"The rise's pressure angle reaches {rise.largest_pressure_angle.value:.1f} deg, over the "
         f"usual limit of {limit:g}, so the follower may jam. Start further out, or {remedy}."
     )
-    return [Caution("pressure-angle", message)] * (rise.largest_pressure_angle.value > limit)
+    return [Caution("pressure-angle", message)] if rise.largest_pressure_angle.value > limit else []

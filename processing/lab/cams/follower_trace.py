@@ -7,19 +7,26 @@ import numpy as np
 
 from processing.arguments import checked
 from processing.errors import Caution, InputError
-from processing.lab.cams.cam import Cam
+from processing.lab.cams.cam import Cam, SlidingFollower
 from processing.lab.cams.law_fit import Fit, fitted, rivals, stretch_of
 from processing.lab.cams.rise_laws import Law, Programme
 from processing.lab.measures import Kind, factor_of
-from processing.lab.quantity import Quantity, propagated, student
+from processing.lab.quantity import Quantity, student
+from processing.lab.records.cycles import FEW_CYCLES, rpm_of
 from processing.lab.records.marks import unwound
 from processing.lab.records.pickups import crank_angle, cycles_of, marker_of
-from processing.lab.records.traces import Record, Trace, clipping, is_raw, record_of
+from processing.lab.records.traces import Choice, Record, Trace, clipping, is_raw, record_of
 from processing.signals import Floats, Source
 
 _BINS = 120  # of a turn, over which the noise of a long record is averaged
-_FEWEST, _MOST_FITTED = 12, 20_000  # points
-_FEW = 6  # turns
+_POINTS_A_BIN = 4  # with fewer, the bins show too little scatter, and the points stand as they are
+_FEWEST, _MOST_FITTED = 12, 20_000  # points: one in every 30 deg, and few enough to fit fast
+_WIDEST_GAP = 0.51  # of a flank, so that a single point in its middle just passes
+_MOST_UNEXPLAINED = 0.5  # of the trace's variance; any of the laws explains far more
+_LARGEST_NOISE = 3.5  # standard errors, up to which the largest of a hundred noisy values lies
+_NOISE_POINTS = 100  # fewer readings cannot tell their own noise from the cam's errors
+# Another law must fit better by 4 standard errors, and by an rms share of the stroke that matters.
+_BETTER_ERRORS, _BETTER_SHARE = 4, 0.002
 _ALLOWED = 0.02  # of the stroke, for its own error and for the deviation from the law
 
 
@@ -68,14 +75,14 @@ def _turns(record: Record, index: int) -> bool:
     return bool(np.ptp(unwound(record.trace(index), 2 * math.pi / factor).values) > math.pi)
 
 
-def _channels(
-    record: Record, channel: str | int | None, tach: str | int | None, kind: Kind
-) -> tuple[int, int | None]:
+def _channels(record: Record, channel: Choice, tach: Choice, kind: Kind) -> tuple[int, int | None]:
     """The follower's, and the cam's angle or marker."""
     chosen, marker = record.chosen(channel), marker_of(record, tach)
     if tach is None and (angles := record.in_unit("angle", [chosen])):
-        turning = [each for each in angles if _turns(record, each)]
-        marker = turning[0] if turning else None if marker in angles else marker
+        if turning := [each for each in angles if _turns(record, each)]:
+            marker = turning[0]
+        elif marker in angles:
+            marker = None
     if chosen is not None:
         return chosen, None if marker == chosen else marker
     free = [each for each in range(len(record.values)) if each != marker]
@@ -97,15 +104,14 @@ def _against_angle(
         return degrees, max(round(float(np.ptp(angle.values)) / (2 * math.pi)), 1), None, ()
     edge = record.header.tach.edge if record.header.tach else "rising"
     cycles, _ = cycles_of(record, marker, edge, motion)
-    rpm = propagated(lambda period: 60 / period, "rpm", cycles.period)
-    return 360 * cycles.phases(motion.at), cycles.count, rpm, cycles.warnings
+    return 360 * cycles.phases(motion.at), cycles.count, rpm_of(cycles.period), cycles.warnings
 
 
 def _require_both_flanks(programme: Programme, angle: Floats) -> None:
     up, top, down, _ = programme.phases
     for name, start, length in (("rise", 0, up), ("return", up + top, down)):
         inside = angle[(angle > start) & (angle < start + length)]
-        if np.diff(np.sort([start, *inside, start + length])).max() > 0.51 * length:
+        if np.diff(np.sort([start, *inside, start + length])).max() > _WIDEST_GAP * length:
             raise InputError(
                 f"the trace has no point in half of the {name}", "Read it in finer steps there"
             )
@@ -113,11 +119,12 @@ def _require_both_flanks(programme: Programme, angle: Floats) -> None:
 
 def _mean_turn(angle: Floats, misses: Floats) -> tuple[Floats, Floats, Floats]:
     """Angles, the mean miss at each, and its standard error. Few points stand as they are."""
-    if len(angle) < 4 * _BINS:
-        order = np.argsort(angle)
+    if len(angle) < _POINTS_A_BIN * _BINS:
+        rising = np.argsort(angle)
         # A law's error is smooth and a reading's is not, so second differences show the latter.
-        noise = 1.48 * float(np.median(np.abs(np.diff(misses[order], 2)))) / math.sqrt(6)
-        return angle[order], misses[order], np.full(len(angle), noise)
+        # 1.48 turns the median size of normal noise into its standard deviation.
+        noise = 1.48 * float(np.median(np.abs(np.diff(misses[rising], 2)))) / math.sqrt(6)
+        return angle[rising], misses[rising], np.full(len(angle), noise)
     _, bins, counts = np.unique(angle * _BINS // 360, return_inverse=True, return_counts=True)
     at, means = (np.bincount(bins, each) / counts for each in (angle, misses))
     variance = np.sum((misses - means[bins]) ** 2) / (len(angle) - len(counts))
@@ -128,9 +135,9 @@ def _mean_turn(angle: Floats, misses: Floats) -> tuple[Floats, Floats, Floats]:
 def follower_trace(
     source: Source,
     cam: Cam,
-    channel: str | int | None = None,
+    channel: Choice = None,
     *,
-    tach: str | int | None = None,
+    tach: Choice = None,
     unit: str | None = None,
 ) -> FollowerTrace:
     """The cam's law is fitted to the follower's displacement, with a free level, height and start.
@@ -138,9 +145,8 @@ def follower_trace(
     ``channel`` is in ``unit``, if it names none. ``tach`` is the cam's angle, or a cycle marker.
     """
     programme = Programme(cam.motions["rise"].law, cam.motions["return"].law, cam.phases)
-    stroke = cam.stroke
-    record = record_of(source)
-    kind: Kind = "length" if stroke.unit == "m" else "angle"
+    stroke, record = cam.stroke, record_of(source)
+    kind: Kind = "length" if isinstance(cam.follower, SlidingFollower) else "angle"
     index, marker = _channels(record, channel, tach, kind)
     motion = record.moving(index)
     factor = factor_of(unit or motion.unit, kind)
@@ -155,18 +161,21 @@ def follower_trace(
         raise InputError(f"the trace has {len(known)} points", f"Give {_FEWEST} or more")
 
     fit = fitted(programme, degrees, values)
-    if rpm and marker is None and cycles < _FEW:  # the law tells the speed better than a few waves
+    if rpm and marker is None and cycles < FEW_CYCLES:  # the law then tells the speed better
         for _ in range(2):
             stretch = stretch_of(rivals(fit, degrees, values)[0], degrees, values)
             degrees, rpm = degrees * stretch, replace(rpm, value=rpm.value * stretch)
             fit = fitted(programme, degrees, values)
-    if np.var(fit.misses) > 0.5 * np.var(values):
+    if np.var(fit.misses) > _MOST_UNEXPLAINED * np.var(values):
         raise InputError(
             f"{motion.name} does not move as this cam's follower would",
             "Check that channel and the phases. It must hold the displacement",
         )
-    size = factor * (1 if kind == "length" else 180 / math.pi) if factor else None
-    scale = math.copysign(size or stroke.value / fit.height, fit.height)
+    if factor:
+        size = factor if kind == "length" else math.degrees(factor)
+    else:
+        size = stroke.value / fit.height
+    scale = math.copysign(size, fit.height)
     angle = (degrees - fit.begins) % 360
     _require_both_flanks(programme, angle)
     at, deviation, errors = _mean_turn(angle, scale * fit.misses)
@@ -177,11 +186,10 @@ def follower_trace(
         channel=motion.name,
         cycles=cycles,
         rpm=rpm,
-        stroke=Quantity(height, of_height, stroke.unit) if size else None,
+        stroke=Quantity(height, of_height, stroke.unit) if factor else None,
         rise_begins=Quantity(round(fit.begins, 6) % 360, of_start / height, "deg"),
-        # The largest of a hundred noisy values lies up to 3.5 standard errors out.
         largest_deviation=Quantity(
-            abs(float(deviation[worst])), 3.5 * float(errors[worst]), stroke.unit
+            abs(float(deviation[worst])), _LARGEST_NOISE * float(errors[worst]), stroke.unit
         ),
         at_cam_angle=Quantity(round(float(at[worst]), 1), unit="deg"),
         best_law=best.programme.law,
@@ -224,11 +232,11 @@ def _verdict(found: FollowerTrace, stroke: float, own: Fit, best: Fit) -> list[C
     messages, largest, name = [], found.largest_deviation, found.channel
     noise = best.squares / (len(best.misses) - 3)
     gain = (own.squares - best.squares) / len(own.misses) / own.height**2
-    if own.squares - best.squares > 16 * noise and gain > 0.002**2:
+    if own.squares - best.squares > _BETTER_ERRORS**2 * noise and gain > _BETTER_SHARE**2:
         laws = " and ".join(dict.fromkeys((found.best_law, found.best_return_law)))
         messages.append(f"{name} is nearer to the {laws} law. Check the law and the phases.")
-    # A few readings cannot tell their own noise from the cam's errors, so none is allowed for.
-    if largest.value - largest.u95 * (len(own.misses) >= 100) > _ALLOWED * stroke:
+    noise_u95 = largest.u95 if len(own.misses) >= _NOISE_POINTS else 0.0
+    if largest.value - noise_u95 > _ALLOWED * stroke:
         messages.append(
             f"{name} leaves its law by {largest.value / stroke:.1%} of the stroke, near "
             f"{found.at_cam_angle.value:.0f} deg. Check the phases, the profile, and that the "

@@ -6,7 +6,13 @@ import numpy as np
 from scipy.optimize import least_squares, minimize_scalar
 
 from processing.lab.cams.rise_laws import LAWS, Law, Programme
+from processing.lab.quantity import ROUNDING, TINY
+from processing.lab.records.cycles import PERIOD_RANGE
 from processing.signals import Floats
+
+_SEARCH_POINTS, _SEARCH_STEP = 1000, 3  # points and deg: coarse, to search a whole turn fast
+_FINE_REACH = 4  # deg to each side of the best rough start: a little over one step
+_FAR_BETTER = 0.5  # of the sum of squares; noise alone does not halve it
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,14 +32,14 @@ class Fit:
 def _fit_at(programme: Programme, degrees: Floats, values: Floats, begins: float) -> Fit:
     shape = programme.lift(degrees - begins)[0]
     shape, values = shape - shape.mean(), values - values.mean()
-    height = float(shape @ values / (shape @ shape + 1e-300))
+    height = float(shape @ values / (shape @ shape + TINY))
     return Fit(programme, begins, height, values - height * shape)
 
 
 def _fit_near(programme: Programme, degrees: Floats, values: Floats, rough: float) -> Fit:
     found = minimize_scalar(
         lambda turned: _fit_at(programme, degrees, values, rough + turned).squares,
-        bounds=(-4, 4),
+        bounds=(-_FINE_REACH, _FINE_REACH),
         options={"xatol": 1e-5},
     )
     return _fit_at(programme, degrees, values, rough + float(found.x))
@@ -46,8 +52,9 @@ def _and_other_laws(programme: Programme) -> list[Programme]:
 
 def fitted(programme: Programme, degrees: Floats, values: Floats) -> Fit:
     """A pickup counts as reversed only if that fits far better: a symmetric cam cannot tell."""
-    some = slice(None, None, len(values) // 1000 + 1)
-    tried = [_fit_at(programme, degrees[some], values[some], each) for each in range(0, 360, 3)]
+    some = slice(None, None, len(values) // _SEARCH_POINTS + 1)
+    starts = range(0, 360, _SEARCH_STEP)
+    tried = [_fit_at(programme, degrees[some], values[some], each) for each in starts]
 
     def best(sign: int) -> Fit:
         rough = min(tried, key=lambda fit: (fit.height * sign <= 0, fit.squares))
@@ -59,9 +66,9 @@ def fitted(programme: Programme, degrees: Floats, values: Floats) -> Fit:
             for each in _and_other_laws(programme)
         )
 
-    upright, turned = best(1), best(-1)
-    rounding = 1e-9 * float(np.var(values)) * len(values)
-    return turned if least(turned) < 0.5 * least(upright) - rounding else upright
+    upright, inverted = best(1), best(-1)
+    rounding = ROUNDING * float(np.var(values)) * len(values)
+    return inverted if least(inverted) < _FAR_BETTER * least(upright) - rounding else upright
 
 
 def rivals(own: Fit, degrees: Floats, values: Floats) -> tuple[Fit, dict[Law, tuple[Fit, Fit]]]:
@@ -88,7 +95,7 @@ def stretch_of(fit: Fit, degrees: Floats, values: Floats) -> float:
         def misses(x: Floats) -> Floats:
             return _fit_at(programme, degrees * x[0], values, x[1]).misses / fit.height
 
-        ends = [0.96, -np.inf], [1.04, np.inf]
+        ends = [1 - PERIOD_RANGE, -np.inf], [1 + PERIOD_RANGE, np.inf]
         found = least_squares(misses, [1.0, fit.begins], bounds=ends, x_scale=[1, 360])
         return float(found.cost), float(found.x[0])
 

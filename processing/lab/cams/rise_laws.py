@@ -8,12 +8,16 @@ from typing import Literal
 import numpy as np
 
 from processing.errors import InputError, suggest
+from processing.lab.quantity import ROUNDING
 from processing.signals import Floats
 
 Law = Literal["cycloidal", "harmonic", "parabolic", "cubic", "polynomial-2-3"]
 Derivatives = tuple[Floats, Floats, Floats]
 
 _TAU = 2 * np.pi
+_SHORTEST_FLANK = 1  # deg; a shorter rise or return is a step, which no follower can make
+_SAME_ANGLE = 1e-6  # deg; angles that were typed with many digits differ by less
+_FINE = 1001  # points in each half of a phase, in which its extremes are looked for
 
 # The share of the stroke at the share u of the rise, and its two derivatives. Each law is
 # symmetric about its middle, so the first half is enough.
@@ -57,13 +61,13 @@ class Programme:
         for law in (self.law, self.return_law):
             if law not in LAWS:
                 raise InputError(f'"{law}" is no rise law', suggest(law, LAWS))
-        order = "Give the degrees of the rise, the dwell, the return and the dwell"
+        remedy = "Give the degrees of the rise, the dwell, the return and the dwell"
         if len(self.phases) != 4:
-            raise InputError(f"there are {len(self.phases)} phases, not 4", order)
-        if not (min(self.phases[::2]) >= 1 and min(self.phases[1::2]) >= 0):
-            raise InputError("a rise or return is under 1 deg, or a dwell under 0", order)
-        if abs(sum(self.phases) - 360) > 1e-6:
-            raise InputError(f"the phases add up to {sum(self.phases):.8g} deg, not 360", order)
+            raise InputError(f"there are {len(self.phases)} phases, not 4", remedy)
+        if not (min(self.phases[::2]) >= _SHORTEST_FLANK and min(self.phases[1::2]) >= 0):
+            raise InputError("a rise or return is under 1 deg, or a dwell under 0", remedy)
+        if abs(sum(self.phases) - 360) > _SAME_ANGLE:
+            raise InputError(f"the phases add up to {sum(self.phases):.8g} deg, not 360", remedy)
 
     def lift(self, degrees: Floats) -> Derivatives:
         """The share of the stroke, and its derivatives by the cam's angle in radians."""
@@ -76,10 +80,5 @@ class Programme:
     def fine_angles(self) -> Floats:
         """Degrees that come close to each jump of the acceleration, from both sides."""
         ends = np.cumsum((0.0, *np.repeat(self.phases, 2) / 2))
-        return np.concatenate(
-            [
-                np.linspace(start + 1e-9, end - 1e-9, 1001)
-                for start, end in pairwise(ends)
-                if end - start > 1e-6
-            ]
-        )
+        halves = [(start, end) for start, end in pairwise(ends) if end - start > _SAME_ANGLE]
+        return np.concatenate([np.linspace(a + ROUNDING, b - ROUNDING, _FINE) for a, b in halves])

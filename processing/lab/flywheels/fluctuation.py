@@ -12,8 +12,15 @@ from scipy.integrate import cumulative_trapezoid
 from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.lab.measures import factor_of
-from processing.lab.quantity import Quantity, positive, propagated
-from processing.lab.records.cycles import Cycles, NoCycleError, cycles_between, cycles_in
+from processing.lab.quantity import Quantity, positive, product
+from processing.lab.records.cycles import (
+    SURE_CYCLES,
+    Cycles,
+    NoCycleError,
+    cycles_in,
+    marked_cycles,
+    rpm_of,
+)
 from processing.lab.records.harmonics import (
     POINTS,
     MeanCycle,
@@ -22,11 +29,22 @@ from processing.lab.records.harmonics import (
     estimated,
     mean_cycle,
 )
-from processing.lab.records.marks import edges, unwound, whole_turns
+from processing.lab.records.marks import edges, unwound
 from processing.lab.records.pickups import crank_angle, marker_of
-from processing.lab.records.traces import Record, Trace, record_of
+from processing.lab.records.traces import Choice, Record, Trace, record_of
 from processing.signals import Complexes, Floats, Source
 from processing.units import RAD_PER_S
+
+_TURNS_BACK = -0.05  # of the mean speed; noise may take a shaft that nearly stops a little under 0
+_WEAK = 0.25  # u95 over the fluctuation, beyond which not even its first digit is sure
+_NEGLIGIBLE = 4e-7  # a fluctuation under this is a rounding error of an even speed
+# Pulses spend most of their time this far from their middle, in heights. A sine spends half.
+_LEVEL_BAND, _AT_LEVELS = 0.35, 0.7
+_AGAINST_TREND = 0.25  # of its steps: a count seldom goes back, and a wave does so half of the time
+_OVER_A_TURN = 1.01  # turns; a count that spans more does not wrap round with each turn
+_FASTEST_PULSES = 1.9  # samples from pulse to pulse: just under the 2 of a high and a low one
+_GAP_JUMP = 0.55  # the log of a gap over the last one; a missing pulse gives ln 2 = 0.69
+_GAP_SAMPLES = 4  # in a shorter gap, rounding to samples gives such jumps as well
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +77,9 @@ class Fluctuation:
 @checked
 def fluctuation(
     source: Source,
-    channel: str | int | None = None,
+    channel: Choice = None,
     *,
-    tach: str | int | None = None,
+    tach: Choice = None,
     counts_per_turn: float | None = None,
     turns: int = 1,
 ) -> Fluctuation:
@@ -75,12 +93,12 @@ def fluctuation(
     angle = _counted(trace, counts_per_turn) if counts_per_turn else crank_angle(record, index)
     share: Callable[[Complexes], Floats]
     if angle:
-        cycles = _between(whole_turns(angle, turns), angle, angle.step / 10)
+        cycles = _marked(angle, angle, turns)
         phases = cycles.phases(angle.at)
         ahead = angle.values / turns - angle.values[0] / turns - 2 * np.pi * phases
         known = np.isfinite(phases)
         mean = mean_cycle(angle.name, phases[known], np.unwrap(ahead[known]))
-        rpm: Quantity | None = propagated(lambda period: 60 * turns / period, "rpm", cycles.period)
+        rpm: Quantity | None = rpm_of(cycles.period, turns)
 
         def share(series: Complexes) -> Floats:
             return 1 + drawn(derived(series, 1))
@@ -92,16 +110,16 @@ def fluctuation(
 
     def speed(extreme: Callable[[Floats], float]) -> Quantity | None:
         found = estimated(lambda series: extreme(share(series)), "", mean)
-        return rpm and propagated(lambda a, b: a * b, "rpm", found, rpm)
+        return product("rpm", found, rpm) if rpm else None
 
-    if share(mean.series).min() < -0.05:
+    if share(mean.series).min() < _TURNS_BACK:
         raise InputError(
             f"by {trace.name} the shaft turns back in each cycle",
             "Check that channel, and its zero",
         )
     delta = estimated(lambda series: float(np.ptp(share(series))), "", mean)
     warnings = [*record.warnings, *cycles.warnings]
-    if delta.u95 > 0.25 * delta.value > 1e-7:
+    if delta.value > _NEGLIGIBLE and delta.u95 > _WEAK * delta.value:
         message = (
             "The fluctuation hardly stands out of what differs from cycle to cycle. Record more "
             "cycles, and check --turns."
@@ -138,30 +156,31 @@ def _channel(record: Record, chosen: int | None, counts_per_turn: float | None) 
 
 def _levels_only(trace: Trace) -> bool:
     middle, height = (trace.values.min() + trace.values.max()) / 2, np.ptp(trace.values)
-    return bool(height and np.mean(np.abs(trace.values - middle) > 0.35 * height) > 0.7)
+    return bool(
+        height and np.mean(np.abs(trace.values - middle) > _LEVEL_BAND * height) > _AT_LEVELS
+    )
 
 
 def _counted(trace: Trace, per_turn: float) -> Trace:
     """An encoder's count, or its pulses, as an angle."""
     per_turn = positive(per_turn, "count in a turn").value
     steps = np.diff(trace.values)
-    if not _levels_only(trace) and min(np.mean(steps > 0), np.mean(steps < 0)) < 0.25:
+    if not _levels_only(trace) and min(np.mean(steps > 0), np.mean(steps < 0)) < _AGAINST_TREND:
         span = float(np.ptp(trace.values))
-        if span > 1.01 * per_turn and np.abs(steps).max() > span / 2:  # the counter has run over
+        if span > _OVER_A_TURN * per_turn and np.abs(steps).max() > span / 2:  # it has run over
             values = np.unwrap(trace.values, period=2 ** round(math.log2(span)))
             trace = Trace(trace.name, trace.unit, trace.at, values)
         return unwound(trace, per_turn)
     places = edges(trace)
     if len(places) <= per_turn:
         raise _too_short(trace)
-    if np.percentile(np.diff(places), 5) < 1.9 * trace.step:
-        raise InputError(f"the pulses of {trace.name} are too fast to count", "Sample faster")
     gaps = np.diff(places)
-    if np.any(np.abs(np.log(gaps[1:] / gaps[:-1])) > 0.55) and np.median(gaps) > 4 * trace.step:
+    if np.percentile(gaps, 5) < _FASTEST_PULSES * trace.step:
+        raise InputError(f"the pulses of {trace.name} are too fast to count", "Sample faster")
+    jumps = np.abs(np.log(gaps[1:] / gaps[:-1])) > _GAP_JUMP
+    if jumps.any() and np.median(gaps) > _GAP_SAMPLES * trace.step:
         raise InputError(f"{trace.name} has missing or false pulses", "Check the encoder's signal")
-    return Trace(
-        trace.name, "rad", places, np.asarray(np.arange(len(places)) * 2 * np.pi / per_turn)
-    )
+    return Trace(trace.name, "rad", places, np.arange(len(places)) * 2 * np.pi / per_turn)
 
 
 def _too_short(trace: Trace) -> InputError:
@@ -171,10 +190,10 @@ def _too_short(trace: Trace) -> InputError:
     )
 
 
-def _between(marks: Floats, trace: Trace, step: float) -> Cycles:
-    if len(marks) < 2:
-        raise _too_short(trace)
-    return cycles_between(marks, step)
+def _marked(marker: Trace, angle: Trace | None, turns: int) -> Cycles:
+    if (cycles := marked_cycles(marker, angle, turns=turns)) is None:
+        raise _too_short(marker)
+    return cycles
 
 
 def _of_speed(
@@ -188,21 +207,18 @@ def _of_speed(
             f"{trace.name} looks like an angle, but names no unit",
             "Give --counts-per-turn: 360 for degrees",
         )
-    cycles = rpm = None
+    rpm = None
     if marker is not None:
-        angle, marks = crank_angle(record, marker), record.trace(marker)
-        found = whole_turns(angle, turns) if angle else edges(marks)[::turns]
-        cycles = _between(found, marks, marks.step / (10 if angle else 1))
-        rpm = propagated(lambda period: 60 * turns / period, "rpm", cycles.period)
+        cycles = _marked(record.trace(marker), crank_angle(record, marker), turns)
+        rpm = rpm_of(cycles.period, turns)
     elif not factor:
         cycles = cycles_in(trace)
     else:
         travel = cumulative_trapezoid(np.abs(trace.values) * factor, trace.at, initial=0)
-        summed = Trace(trace.name, "rad", trace.at, travel)
-        cycles = _between(whole_turns(summed, turns), trace, trace.step / 10)
+        cycles = _marked(trace, Trace(trace.name, "rad", trace.at, travel), turns)
         # A small error of scale would add up over the turns, and smear the mean cycle.
         with suppress(NoCycleError):
-            if np.ptp(trace.values) and (own := cycles_in(trace)).count > 2:
+            if np.ptp(trace.values) and (own := cycles_in(trace)).count >= SURE_CYCLES:
                 cycles = own
     mean = mean_cycle(trace.name, cycles.phases(trace.at), trace.values)
     if not abs(mean.series[0]) > 0:

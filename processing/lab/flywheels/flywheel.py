@@ -11,13 +11,17 @@ from scipy.interpolate import PchipInterpolator
 
 from processing.arguments import checked
 from processing.errors import Caution, InputError
-from processing.lab.quantity import Given, Quantity, positive, propagated, quantity
+from processing.lab.quantity import Given, Quantity, positive, propagated
 from processing.signals import Floats
 from processing.units import RAD_PER_S
 
 Column = Sequence[float] | Floats
 
-_UNEQUAL = 0.05  # of the mean size of the torques
+_UNEQUAL = 0.05  # of the torques' mean size; a coarse table makes their means differ by less
+_LEAST_SPAN = 15  # deg; less is likely radians, of which two turns have 12.6
+_WHOLE = 1e-3  # how near to a whole number the turns in a cycle must be, for typed angles
+_FINE = 4001  # points, in which a smooth curve is integrated
+_COARSE_MARGIN = 1.5  # on a smooth curve's difference, since the true curve is not known
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +87,9 @@ def _coarseness(at: Floats, net: Floats) -> float:
     """What a smooth curve through the same points would change. Jumps show that none is meant."""
     if len(at) < 3 or np.any(np.diff(at) == 0):
         return 0.0
-    fine = np.linspace(at[0], at[-1], 4001)
+    fine = np.linspace(at[0], at[-1], _FINE)
     smooth = np.ptp(_surplus(fine, PchipInterpolator(at, net)(fine))[1])
-    return 1.5 * float(smooth - np.ptp(_surplus(at, net)[1]))
+    return _COARSE_MARGIN * float(smooth - np.ptp(_surplus(at, net)[1]))
 
 
 @checked
@@ -118,7 +122,7 @@ def flywheel(
             f"a fluctuation of {delta.value:g} is no target", "Give it like 0.02 or 2 %"
         )
     shown, by_angle = at, against == "angle"
-    if by_angle and np.ptp(at) < 15:
+    if by_angle and np.ptp(at) < _LEAST_SPAN:
         raise InputError(f"the angles span only {np.ptp(at):.3g} deg", "Give a whole cycle, in deg")
     at = np.radians(at) if by_angle else at
     means = [float(np.trapezoid(each, at) / np.ptp(at)) for each in torques]
@@ -133,7 +137,7 @@ def flywheel(
         )
         warnings.append(Caution("inconsistent", message))
     turns = float(np.ptp(shown)) / 360  # a cycle is some whole turns, or a whole part of one
-    if by_angle and abs(max(turns, 1 / turns) - round(max(turns, 1 / turns))) > 1e-3:
+    if by_angle and abs(max(turns, 1 / turns) - round(max(turns, 1 / turns))) > _WHOLE:
         message = (
             f"The angles span {np.ptp(shown):g} deg, which is taken as the whole cycle. If it is "
             "longer, end the table with its last angle and the first torque again."
@@ -148,17 +152,21 @@ def flywheel(
 
     def product(swing: float, rpm: float) -> float:
         """Of inertia and fluctuation."""
-        return float(swing / (rpm * RAD_PER_S) ** (1 + by_angle))
+        return float(swing / (rpm * RAD_PER_S) ** (2 if by_angle else 1))
 
     needed = propagated(lambda *x: product(*x) / delta.value, "kg m^2", swing, rpm)
-    own = None if inertia is None else positive(inertia, "machine's inertia")
+    to_add = without = None
+    if inertia is not None:
+        own = positive(inertia, "machine's inertia")
+        to_add = propagated(lambda needed, own: max(needed - own, 0), "kg m^2", needed, own)
+        without = propagated(lambda own, *x: product(*x) / own, "", own, swing, rpm)
     return Flywheel(
         against,
         Quantity(means[0], torque_u95 / math.sqrt(len(at)), "N m"),
         swing,
         needed,
-        own and propagated(lambda needed, own: max(needed - own, 0), "kg m^2", needed, own),
-        own and propagated(lambda own, *x: product(*x) / own, "", own, swing, rpm),
+        to_add,
+        without,
         TorqueCurves(shown, drive, brake, np.interp(at, places, surplus)),
         tuple(warnings),
     )
@@ -188,20 +196,14 @@ def operating_points(
         place = float(speeds[n] - (net[n] / slope.value if net[n] else 0))
         vague = min(doubt / abs(slope.value), step) if slope.value else step
         rise = float(brake[high] - brake[low]) / step
-        touches = net[low] * net[high] > 0
-        points.append(
-            OperatingPoint(
-                Quantity(place, vague, "rpm"),
-                quantity(
-                    Quantity(
-                        float(np.interp(place, speeds, brake)), math.hypot(torque_u95, rise * vague)
-                    ),
-                    "N m",
-                ),
-                slope,
-                False if touches else None if abs(slope.value) <= slope.u95 else slope.value < 0,
-            )
-        )
+        torque = float(np.interp(place, speeds, brake))
+        stable: bool | None = slope.value < 0
+        if net[low] * net[high] > 0:  # they only touch
+            stable = False
+        elif abs(slope.value) <= slope.u95:
+            stable = None
+        load_there = Quantity(torque, math.hypot(torque_u95, rise * vague), "N m")
+        points.append(OperatingPoint(Quantity(place, vague, "rpm"), load_there, slope, stable))
     if not points:
         raise InputError(
             f"the driving torque is {'above' if net[0] > 0 else 'under'} the load at every speed",

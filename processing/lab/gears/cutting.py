@@ -15,6 +15,10 @@ from processing.signals import Complexes, Floats
 
 _DEPTH = 1.25  # of the rack's teeth from its datum line, in modules
 _THINNEST = 0.25  # modules, which a tooth's tip should keep
+_FEWEST_TEETH, _MOST_TEETH = 3, 1000  # two would leave no root circle, and more are as a rack
+_LEAST_ANGLE, _MOST_ANGLE = 10, 30  # deg; from 32 on, the rack's own teeth would be pointed
+_SHIFT_ROUNDING = 5e-3  # modules, so that the least shift will do as it is printed
+_SPARE_SHIFT = 0.1  # modules over the least; with less to spare, lessening it is no remedy
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,9 +92,9 @@ def cut_gear(
     (0.412, False, 0.026)
     """
     positive(module, "module")
-    if not 3 <= teeth <= 1000:
+    if not _FEWEST_TEETH <= teeth <= _MOST_TEETH:
         raise InputError(f"a gear of {teeth} teeth cannot be cut", "Give from 3 to 1000")
-    if not 10 <= pressure_angle <= 30:
+    if not _LEAST_ANGLE <= pressure_angle <= _MOST_ANGLE:
         raise InputError(f"the pressure angle is {pressure_angle:g} deg", "Give one from 10 to 30")
     alpha, rolling = math.radians(pressure_angle), teeth / 2
     outline, straight = _rack(alpha)
@@ -99,7 +103,7 @@ def cut_gear(
     root, base, tip = rolling + shift - _DEPTH, rolling * math.cos(alpha), rolling + shift + 1
     rack, radii = outline + 1j * (rolling + shift), root + 2.25 * np.linspace(0, 1, 201) ** 1.5
     halves = _half_angles(rack, rolling, radii) if root > 0 and tip > base else np.zeros(1)
-    thick = halves > 0
+    thick = halves > 0  # a tooth may come to a point, but only in the last quarter of the radii
     if not thick[: len(thick) * 3 // 4 + 1].all() or np.any(np.diff(thick.astype(int)) > 0):
         raise InputError(
             f"with a shift of {shift:g}, the rack cuts the teeth away",
@@ -107,12 +111,12 @@ def cut_gear(
         )
     halves = np.maximum(halves, 0)
     top, warnings = 2 * tip * float(halves[-1]), []
-    if undercut := shift < least - 5e-3:
+    if undercut := shift < least - _SHIFT_ROUNDING:
         message = f"The rack undercuts the flanks. Give a shift of {least:.2f} or more."
         warnings.append(Caution("undercut", message))
     if top < _THINNEST:
         state = f"only {top:.2f} modules thick" if top else "pointed, short of the tip diameter"
-        remedy = "Lessen the shift" if shift > least + 0.1 else "Cut more teeth"
+        remedy = "Lessen the shift" if shift > least + _SPARE_SHIFT else "Cut more teeth"
         message = (
             f"The tips are {state}; they should keep {_THINNEST:g} modules. {remedy}, or turn the "
             "blank smaller."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from processing.arguments import checked
 from processing.errors import Caution, InputError, located
-from processing.lab.quantity import Given, Quantity, positive, propagated, widened
+from processing.lab.quantity import U95_MARGIN, Given, Quantity, positive, propagated, widened
 
 # In mm: both series of ISO 54, and the usual fine modules under them.
 _MODULES = (
@@ -17,6 +17,13 @@ _PRESSURE_ANGLES = (14.5, 15, 17.5, 20, 22.5, 25, 28, 30)
 _TIP_TOLERANCE = 0.025  # of the module that tips give: each may be turned down by 0.05 modules
 _SLIGHT = math.cos(math.radians(7))  # a helix under this is seldom cut
 _CLEARANCE = 0.045  # of the module that roots give: a clearance of 0.15 to 0.35 modules
+_AXLE_PLAY = 0.02  # modules by which the axles may stand off, beyond what was read
+_TURNED_DOWN = 0.05  # modules of shift that a tip's tolerance may explain
+_PITCH_TOLERANCE, _ANGLE_TOLERANCE = 0.005, 0.5  # modules and deg, for wear and for manufacture
+_STEEPEST_HELIX, _STEEPEST_FLANK = 0.5, 0.7  # cosines of 60 and 45 deg, which no usual gear has
+_INCH = 0.0254  # m
+_HALF_PITCHES = 4  # teeth to an inch, under which diametral pitches go in halves
+_EXACT = 1e-12  # the relative u95 that gives an exact reading a finite weight
 
 
 @checked
@@ -63,7 +70,7 @@ class GearPair:
 
 
 def _weighted(estimates: list[Quantity]) -> Quantity:
-    weights = [1 / max(each.u95, 1e-12 * each.value) ** 2 for each in estimates]
+    weights = [1 / max(each.u95, _EXACT * each.value) ** 2 for each in estimates]
     value = sum(w * each.value for w, each in zip(weights, estimates, strict=True)) / sum(weights)
     return Quantity(value, sum(weights) ** -0.5, estimates[0].unit)
 
@@ -98,10 +105,10 @@ def _straight(measured: Quantity, spur: Quantity) -> float | None:
 
     Such a fit is rarely chance, so it is looked for well beyond the uncertainties.
     """
-    pitch = 0.0254 / spur.value  # teeth to an inch of diameter
-    pitch = round(2 * pitch) / 2 if pitch < 4 else round(pitch)
+    pitch = _INCH / spur.value  # teeth to an inch of diameter
+    pitch = round(2 * pitch) / 2 if pitch < _HALF_PITCHES else round(pitch)
     metric = min((each / 1000 for each in _MODULES), key=lambda m: abs(m - spur.value))
-    for module, reach in ((metric, 2), (0.0254 / max(pitch, 0.5), 1)):
+    for module, reach in ((metric, U95_MARGIN), (_INCH / max(pitch, 0.5), 1)):
         if all(abs(module - each.value) <= reach * each.u95 for each in (spur, measured)):
             return module
     return None
@@ -121,27 +128,27 @@ def _standard(
             f"Straight teeth of module {1000 * straight:.4g} mm fit, and so do helical ones of "
             f"{1000 * max(slanted, default=0):g} mm. Look, and give helical = true or false."
         )
-        return straight, [Caution("ambiguous", message)] * bool(slanted and helical is None)
+        return straight, [Caution("ambiguous", message)] if slanted and helical is None else []
     if not fitting:
         message = (
             f"The measured module, {1000 * measured.value:.3f} mm, is no standard one. Check the "
             "diameters and the centre distance; the pair may be shifted, or have stub teeth."
         )
         return nearest, [Caution("inconsistent", message)]
-    fitting = [m for m in fitting if m < spur.value + 2 * spur.u95] or fitting
+    fitting = [m for m in fitting if m < spur.value + U95_MARGIN * spur.u95] or fitting
     message = f"A module of {1000 * second:g} mm fits, too. Give root diameters, or the module."
-    return fitting[0], [Caution("ambiguous", message)] * (len(fitting) > 1)
+    return fitting[0], [Caution("ambiguous", message)] if len(fitting) > 1 else []
 
 
 def _helix(cosine: Quantity, helical: bool | None) -> tuple[Quantity, list[Caution]]:
     """``cosine`` is the centre distance of straight teeth over the one that was measured."""
-    fits = cosine.value + 2 * cosine.u95 >= 1
+    fits = cosine.value + U95_MARGIN * cosine.u95 >= 1
     if helical is False:
         message = (
             f"The centre distance is {1 / cosine.value - 1:.1%} over that of an unshifted pair. "
             "Check it and the numbers of teeth; or else the pair is shifted."
         )
-        return Quantity(0.0, unit="deg"), [Caution("inconsistent", message)] * (not fits)
+        return Quantity(0.0, unit="deg"), [] if fits else [Caution("inconsistent", message)]
     if fits and not helical:  # which is by far the likeliest then
         steepest = _angle_of(Quantity(min(cosine.value, 1) - cosine.u95))
         return Quantity(0.0, steepest.value, "deg"), []
@@ -149,9 +156,8 @@ def _helix(cosine: Quantity, helical: bool | None) -> tuple[Quantity, list[Cauti
         "So slight a helix is rare. If the teeth are straight, check the centre distance and give "
         "helical = false."
     )
-    return _angle_of(cosine), [Caution("ambiguous", message)] * (
-        cosine.value > _SLIGHT and not helical
-    )
+    rare = cosine.value > _SLIGHT and not helical
+    return _angle_of(cosine), [Caution("ambiguous", message)] if rare else []
 
 
 def _pressure_angle(
@@ -160,7 +166,7 @@ def _pressure_angle(
     if not pitches:
         return None, None, []
     cosine = propagated(lambda pitch: pitch / (math.pi * module), "", _weighted(pitches))
-    if not 0.7 < cosine.value < 1:
+    if not _STEEPEST_FLANK < cosine.value < 1:
         raise InputError(
             f"the spans differ by {1000 * _weighted(pitches).value:.4g} mm, and with a module of "
             f"{1000 * module:g} mm that should be near {2952 * module:.4g}",
@@ -169,10 +175,10 @@ def _pressure_angle(
     measured, warnings = _angle_of(cosine), []
     nearest, *others = sorted(_PRESSURE_ANGLES, key=lambda each: abs(each - measured.value))
     apart = abs(pitches[0].value - pitches[-1].value)
-    if apart > math.hypot(pitches[0].u95, pitches[-1].u95) + 0.005 * module:
+    if apart > math.hypot(pitches[0].u95, pitches[-1].u95) + _PITCH_TOLERANCE * module:
         message = f"The gears' base pitches differ by {1000 * apart:.3f} mm. Check the spans."
         warnings.append(Caution("inconsistent", message))
-    elif abs(nearest - measured.value) > measured.u95 + 0.5:
+    elif abs(nearest - measured.value) > measured.u95 + _ANGLE_TOLERANCE:
         message = "The pressure angle is no standard one. Check the spans, and the module."
         warnings.append(Caution("inconsistent", message))
     if also := [f"{each:g}" for each in others if abs(each - measured.value) <= measured.u95]:
@@ -214,17 +220,16 @@ def gear_pair(
         raise InputError("the gears' tips do not reach each other", "Check the centre distance")
     estimates = [widened(by_tips, _TIP_TOLERANCE * by_tips.value), *filter(None, depths)]
     measured, teeth = _weighted(estimates), first.teeth + second.teeth
-    # The axles may stand 0.02 modules off, beyond what was read.
-    spur = propagated(lambda a: 2 * a / teeth, "m", widened(distance, 0.02 * measured.value))
+    spur = propagated(lambda a: 2 * a / teeth, "m", widened(distance, _AXLE_PLAY * measured.value))
     taken, warnings = _standard(measured, spur, helical)
     if module is not None:
         taken, warnings = positive(module, "module").value, []
-    if any(abs(each.value - taken) > 2 * each.u95 for each in estimates) and not warnings:
+    if any(abs(each.value - taken) > U95_MARGIN * each.u95 for each in estimates) and not warnings:
         listed = ", ".join(f"{1000 * each.value:.3f}" for each in estimates)
         message = f"The diameters give modules of {listed} mm, not {1000 * taken:g}. Check them."
         warnings.append(Caution("inconsistent", message))
     cosine = propagated(lambda spur: taken / spur, "", spur)
-    if not 0.5 < cosine.value <= 1 + 2 * cosine.u95:
+    if not _STEEPEST_HELIX < cosine.value <= 1 + U95_MARGIN * cosine.u95:
         raise InputError(
             f"{teeth} teeth of module {1000 * taken:g} mm cannot mesh at {1000 * distance.value:g} "
             f"mm: straight ones need {500 * taken * teeth:g}, and helical ones somewhat more",
@@ -239,7 +244,7 @@ def gear_pair(
         return FoundGear(given[n].teeth, tips[n], reference, depths[n], pitches[n], shift)
 
     gears = found(0), found(1)
-    if any(abs(each.shift.value) > 0.05 + 2 * each.shift.u95 for each in gears):
+    if any(abs(each.shift.value) > _TURNED_DOWN + U95_MARGIN * each.shift.u95 for each in gears):
         shifts = " and ".join(f"{each.shift.value:+.2f}" for each in gears)
         message = (
             f"The tips imply shifts of {shifts}. Check the numbers of teeth. If the pair is "

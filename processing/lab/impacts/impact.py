@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 from processing.arguments import checked
 from processing.errors import Caution, InputError, located
-from processing.lab.quantity import Given, Quantity, positive, propagated, quantity
+from processing.lab.quantity import ROUNDING, Given, Quantity, positive, propagated, quantity
+
+_OUTSIDE_IMPULSE = 0.02  # of the impulse, which a track's friction or a cord may take unremarked
 
 
 @checked
@@ -80,7 +82,7 @@ class _State:
 
 
 _WALL = _State(1, math.inf, 0.0, math.inf, 0.0, 0.0, 0.0)
-_FIELDS = 6
+_FIELDS = 6  # of a _State, after ``pushed``
 
 
 def _inputs(body: Body) -> list[Given]:
@@ -133,7 +135,8 @@ def impact(first: Body, second: Body | None = None, restitution: Given | None = 
             "Count velocities as positive from the first body to the second",
         )
     k = found(lambda a, b, k: k, "")
-    if not -k.u95 * bool(timed) - 1e-9 <= k.value <= 1 + k.u95 * bool(timed) + 1e-9:
+    margin = k.u95 + ROUNDING if timed else ROUNDING
+    if not -margin <= k.value <= 1 + margin:
         raise InputError(
             f"the restitution is {k.value:.3g}, which is not between 0 and 1",
             "Check the velocities and their signs: a rebound is negative" if timed else "Check it",
@@ -150,22 +153,24 @@ def impact(first: Body, second: Body | None = None, restitution: Given | None = 
 
             return found(of, unit)
 
-        eccentric = bool(quantity(body.arm).value)
+        spin = steady_point = None
+        if body.inertia:
+            spin = own(lambda s, blow: s.spin + blow * s.arm / s.inertia, "rad/s")
+        if quantity(body.arm).value:
+            steady_point = own(lambda s, _: s.inertia / (s.mass * s.arm), "m")
         return Rebound(
             own(lambda s, _: 1 / s.yielding, "kg"),
             own(lambda s, _: s.contact, "m/s"),
             own(lambda s, blow: s.contact + blow * s.yielding, "m/s"),
             own(lambda s, blow: s.velocity + blow / s.mass, "m/s"),
-            own(lambda s, blow: s.spin + blow * s.arm / s.inertia, "rad/s")
-            if body.inertia
-            else None,
-            own(lambda s, _: s.inertia / (s.mass * s.arm), "m") if eccentric else None,
+            spin,
+            steady_point,
         )
 
     impulse, warnings = found(_impulse, "N s"), []
     if len(timed) == 2:
         missing = found(lambda a, b, _: a.impulse - b.impulse, "N s")
-        if abs(missing.value) > missing.u95 + 0.02 * impulse.value:
+        if abs(missing.value) > missing.u95 + _OUTSIDE_IMPULSE * impulse.value:
             message = (
                 f"Momentum is {'lost' if missing.value > 0 else 'gained'}: "
                 f"{abs(missing.value):.3g} N s, against an impulse of {impulse.value:.3g}. Check "

@@ -8,9 +8,20 @@ from processing.arguments import checked
 from processing.errors import InputError
 from processing.lab.inertia.pendulums import ANYWHERE, Fall, Inertia, difference, doubts
 from processing.lab.inertia.swing import mean_timing
-from processing.lab.quantity import Given, Quantity, line_through, positive, propagated
+from processing.lab.quantity import (
+    ROUNDING,
+    U95_MARGIN,
+    Given,
+    Quantity,
+    line_through,
+    positive,
+    product,
+    propagated,
+)
 
 Falls = Sequence[tuple[Given, Sequence[Given]]]
+
+_SCATTER_FALLS = 4  # with fewer, Student's factor on their scatter is 12.7 or more
 
 
 def _line(radius: float, height: float, gravity: float, *falls: float) -> tuple[Quantity, Quantity]:
@@ -20,29 +31,19 @@ def _line(radius: float, height: float, gravity: float, *falls: float) -> tuple[
     return line_through(acceleration / radius, masses * (gravity - acceleration) * radius)
 
 
-def _fall(drum: str, mass: Given, timings: Sequence[Given], *rig: Quantity) -> Fall:
-    inputs = positive(mass, "falling mass", "kg"), mean_timing(timings, "time of fall"), *rig
-
-    def acceleration(_: float, time: float, __: float, height: float, ___: float) -> float:
-        return 2 * height / time**2
-
-    def tension(*x: float) -> float:
-        return x[0] * (x[4] - acceleration(*x))
-
-    if propagated(tension, "N", *inputs).value <= 0:
+def _fall(
+    drum: str, mass: Given, timings: Sequence[Given], radius: Given, height: Given, gravity: Given
+) -> Fall:
+    mass, time = positive(mass, "falling mass", "kg"), mean_timing(timings, "time of fall")
+    acceleration = propagated(lambda time, height: 2 * height / time**2, "m/s^2", time, height)
+    tension = propagated(lambda m, g, a: m * (g - a), "N", mass, gravity, acceleration)
+    if tension.value <= 0:
         raise InputError(
-            f"the weight of {inputs[0].value:g} kg falls faster than a free one",
+            f"the weight of {mass.value:g} kg falls faster than a free one",
             "Check its time, and the height",
         )
-    return Fall(
-        drum,
-        inputs[0],
-        inputs[1],
-        propagated(acceleration, "m/s^2", *inputs),
-        propagated(tension, "N", *inputs),
-        propagated(lambda *x: acceleration(*x) / x[2], "rad/s^2", *inputs),
-        propagated(lambda *x: tension(*x) * x[2], "N m", *inputs),
-    )
+    angular = propagated(lambda a, radius: a / radius, "rad/s^2", acceleration, radius)
+    return Fall(drum, mass, time, acceleration, tension, angular, product("N m", tension, radius))
 
 
 @checked
@@ -53,14 +54,12 @@ def falling_weight(
 
     Two or more weights tell inertia from friction. ``empty`` are falls without the body.
     """
-    rig = (
-        positive(radius, "drum's radius"),
-        positive(height, "height"),
-        positive(gravity, "gravity"),
-    )
+    radius, height = positive(radius, "drum's radius"), positive(height, "height")
+    rig = radius, height, positive(gravity, "gravity")
     falls = [_fall("loaded", *each, *rig) for each in loaded]
     bare = [_fall("empty", *each, *rig) for each in empty]
-    for name, group in (("loaded", falls), ("empty", bare))[: 1 + bool(bare)]:
+    drums = {"loaded": falls, "empty": bare} if bare else {"loaded": falls}
+    for name, group in drums.items():
         if min(len({f.mass.value for f in group}), len({f.time.value for f in group})) < 2:
             raise InputError(
                 f"the {name} drum has fewer than two different falls",
@@ -79,13 +78,13 @@ def falling_weight(
     friction = propagated(lambda *x: _line(*x[:split])[1].value, "N m", *inputs)
     slope, intercept = _line(*values[:split])
     warnings = doubts(inertia, "Use weights that differ more, and time each more often")
-    if friction.value < -2 * max(friction.u95, intercept.u95) - 1e-9:
+    if friction.value < -U95_MARGIN * max(friction.u95, intercept.u95) - ROUNDING:
         raise InputError(
             f"the friction comes out as {friction.value:.3g} N m, which would drive the drum",
             "Check the masses, and that the hanger's is counted in each",
         )
     # With many weights, their scatter about the line may show more than the timings did.
-    scatter = slope.u95 if len(falls) > 3 else 0.0
+    scatter = slope.u95 if len(falls) >= _SCATTER_FALLS else 0.0
     return Inertia(
         method="falling-weight",
         inertia=Quantity(inertia.value, max(inertia.u95, scatter), inertia.unit),

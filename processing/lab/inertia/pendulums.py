@@ -7,12 +7,21 @@ from dataclasses import dataclass, field
 from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.lab.inertia.swing import Swing
-from processing.lab.quantity import Given, Quantity, positive, propagated, quantity
+from processing.lab.quantity import (
+    ROUNDING,
+    U95_MARGIN,
+    Given,
+    Quantity,
+    positive,
+    propagated,
+    quantity,
+)
 from processing.units import GRAVITY
 
 ANYWHERE = Quantity(GRAVITY, 0.025)  # gravity, from the equator to the poles
 _KG_M2 = "kg m^2"
-_VAGUE = 0.1
+_WEAK = 0.1  # u95 over the inertia, beyond which only its first digit is known
+_SOFTEST_WIRE = 2e8  # Pa: softer than nylon, so the modulus was likely given in another unit
 
 
 @dataclass(frozen=True)
@@ -67,16 +76,12 @@ def difference(
 
 def doubts(inertia: Quantity, remedy: str, *swings: Swing | None) -> tuple[Caution, ...]:
     message = f"The inertia is known only to {inertia.u95 / inertia.value:.0%}. {remedy}."
-    own = [Caution("weak-signal", message)] * (inertia.u95 > _VAGUE * inertia.value)
+    own = [Caution("weak-signal", message)] if inertia.u95 > _WEAK * inertia.value else []
     return (*(each for swing in swings if swing for each in swing.warnings), *own)
 
 
 def _hung(
-    method: str,
-    centre: Callable[..., float],
-    swings: dict[str, Swing],
-    check: str,
-    *inputs: Given,
+    method: str, centre: Callable[..., float], swings: dict[str, Swing], check: str, *inputs: Given
 ) -> Inertia:
     """``inputs`` begin with mass, gravity, and the period about the pivot of ``centre``."""
 
@@ -108,13 +113,11 @@ def physical_pendulum(
 ) -> Inertia:
     """A body that swings with its centre of mass ``centre`` below the pivot."""
     check = "the period, which is too short for a centre of mass so far from the pivot"
-    inputs = (
-        positive(mass, "mass"),
-        gravity,
-        swing.free_period,
-        positive(centre, "centre's distance"),
+    mass, centre = positive(mass, "mass"), positive(centre, "centre's distance")
+    inputs = mass, gravity, swing.free_period, centre
+    return _hung(
+        "pendulum", lambda mass, g, period, centre: centre, {"swing": swing}, check, *inputs
     )
-    return _hung("pendulum", lambda *x: x[3], {"swing": swing}, check, *inputs)
 
 
 @checked
@@ -129,7 +132,8 @@ def weighed_pendulum(
         )
     check = "the weighing and the period, which is too short for the centre of mass that it gives"
     inputs = mass, gravity, swing.free_period, positive(span, "span"), end_mass
-    return _hung("pendulum", lambda *x: x[3] * x[4] / x[0], {"swing": swing}, check, *inputs)
+    swings = {"swing": swing}
+    return _hung("pendulum", lambda m, g, period, span, end: span * end / m, swings, check, *inputs)
 
 
 @checked
@@ -145,7 +149,7 @@ def two_pivots(
     distance = positive(distance, "pivots' distance")
     inputs = positive(mass, "mass"), gravity, about_b.free_period, about_a.free_period, distance
     divisor = propagated(lambda *x: parts(*x)[1], "", *inputs)
-    if abs(divisor.value) <= max(2 * divisor.u95, 1e-9):
+    if abs(divisor.value) <= max(U95_MARGIN * divisor.u95, ROUNDING):
         raise InputError(
             "each pivot is nearly the other's centre of swing, which hides the centre of mass",
             "Find the centre of mass by weighing one end",
@@ -188,7 +192,7 @@ def _on_platform(
 @checked
 def wire_stiffness(diameter: Given, length: Given, shear_modulus: Given) -> Quantity:
     """In N m/rad."""
-    if 0 < quantity(shear_modulus).value < 2e8:
+    if 0 < quantity(shear_modulus).value < _SOFTEST_WIRE:
         raise InputError("the shear modulus is that of no wire", "Check its unit: steel has 81 GPa")
     return propagated(
         lambda d, length, modulus: modulus * math.pi * d**4 / (32 * length),
@@ -213,13 +217,13 @@ def torsion_wire(
     else:
         inputs, swing = (loaded.free_period, bare, positive(stiffness, "stiffness")), None
 
-    def spring(*x: float) -> float:
-        return x[2] / (_squared(x[3]) - _squared(x[1])) if swing else x[2]
+    def spring(loaded: float, bare: float, given: float, known_period: float = 0.0) -> float:
+        return given / (_squared(known_period) - _squared(bare)) if swing else given
 
     return _on_platform(
         "torsion",
-        lambda *x: spring(*x) * _squared(x[0]),
-        lambda *x: spring(*x) * _squared(x[1]),
+        lambda loaded, bare, *rest: spring(loaded, bare, *rest) * _squared(loaded),
+        lambda loaded, bare, *rest: spring(loaded, bare, *rest) * _squared(bare),
         {"loaded": loaded, "empty": empty, "known": swing},
         propagated(spring, "N m/rad", *inputs),
         *inputs,
@@ -249,7 +253,7 @@ def bifilar(
         "bifilar",
         lambda body, period, own, _, *rest: inertia(body + own, period, *rest),
         lambda _, __, own, period, *rest: inertia(own, period, *rest),
-        {"loaded": loaded, "empty": empty and empty[1]},
+        {"loaded": loaded, "empty": empty[1] if empty else None},
         None,
         positive(mass, "mass"),
         loaded.free_period,

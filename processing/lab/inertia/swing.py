@@ -24,11 +24,24 @@ from processing.lab.quantity import (
     widened,
 )
 from processing.lab.records.marks import crossings
-from processing.lab.records.traces import Record, Trace, clipping, record_of
+from processing.lab.records.traces import Choice, Record, Trace, clipping, record_of
 from processing.signals import Floats, Source
 
 REACTION = 0.2  # seconds by which one timing by hand may be out
 _SMALLEST = 0.08  # of the largest swing; under it, dry friction and noise rule
+_FEWEST_SWINGS = 3  # with fewer, the decay's line shows no scatter
+_WIDEST = 3.1  # rad; at pi a pendulum's period is infinite
+_MISCOUNT = 0.4  # periods between timings: just under the half swing that is easily miscounted
+_GROWTH = 1e-3  # of the amplitude in a swing; less may be an error of the sampled peaks
+_LOWEST_BIN = 8  # of the padded spectrum: two swings in the record; slower ones are a drift
+_UNSTEADY = 0.02  # u95 over the period, which a free swing stays far under
+# From one free swing to the next, the logs of the period and of the decay change by less.
+_PERIOD_STEP, _DECAY_STEP = 0.08, 0.25
+# To extrapolate, there must be swings enough, the last under this share of the largest.
+_EXTRAPOLATED_SWINGS, _EXTRAPOLATED_DECAY = 4, 0.9
+_STRAIGHT = 0.01  # under this lengthening, the period is straight in the amplitude's square
+# The two kinds of friction look alike in fewer swings, or until the swing is down to this share.
+_FRICTION_SWINGS, _FRICTION_DECAY = 6, 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +81,7 @@ def lengthening(amplitude: Floats | float) -> Floats:
     >>> round(100 * float(lengthening(math.radians(20)) - 1), 3)
     0.767
     """
-    return np.asarray(ellipk(np.sin(np.minimum(amplitude, 3.1) / 2) ** 2) * 2 / np.pi)
+    return np.asarray(ellipk(np.sin(np.minimum(amplitude, _WIDEST) / 2) ** 2) * 2 / np.pi)
 
 
 def mean_timing(timings: Sequence[Given], name: str = "timing") -> Quantity:
@@ -95,7 +108,7 @@ def timed_swing(timings: Sequence[Given], swings: int = 10, *, amplitude: Given 
     if not 0 <= amplitude.value < 180:
         raise InputError(f"the amplitude is {amplitude.value:g} deg", "Give one under 180 deg")
     typed = tuple(quantity(each).value for each in timings)
-    if (spread := float(np.ptp(typed))) > 0.4 * period.value:
+    if (spread := float(np.ptp(typed))) > _MISCOUNT * period.value:
         message = f"The timings differ by {spread:.3g} s. Were the swings miscounted in one?"
         warnings.append(Caution("inconsistent", message))
     free = propagated(
@@ -112,11 +125,7 @@ def timed_swing(timings: Sequence[Given], swings: int = 10, *, amplitude: Given 
 
 @checked
 def recorded_swing(
-    source: Source,
-    channel: str | int | None = None,
-    *,
-    unit: str | None = None,
-    pendulum: bool = True,
+    source: Source, channel: Choice = None, *, unit: str | None = None, pendulum: bool = True
 ) -> Swing:
     """From a free swing that was recorded as anything that follows it. ``unit`` is the channel's.
 
@@ -130,10 +139,9 @@ def recorded_swing(
     time, periods, sizes = _swings(trace)
     decrement = line_through(np.arange(len(sizes), dtype=float), -np.log(sizes))[0]
     warnings = [*record.warnings, *clipping(trace)]
-    if decrement.value < -decrement.u95 - 1e-3:
-        warnings.append(
-            Caution("unstable", "The swing grows, so it is not free. Let it go sooner.")
-        )
+    if decrement.value < -decrement.u95 - _GROWTH:
+        message = "The swing grows, so it is not free. Let it go sooner."
+        warnings.append(Caution("unstable", message))
     angles = _angles(sizes, periods, unit, pendulum)
     if not pendulum:
         small = mean_of(periods)
@@ -141,7 +149,7 @@ def recorded_swing(
         small = mean_of(periods / lengthening(angles))
     else:
         small = _extrapolated(sizes, periods)
-    if small.u95 > 0.02 * small.value:
+    if small.u95 > _UNSTEADY * small.value:
         message = (
             "The period differs from swing to swing. Check the channel, and let it swing freely."
         )
@@ -185,15 +193,16 @@ def _swings(trace: Trace) -> tuple[Floats, Floats, Floats]:
     too_short = InputError(
         f"{trace.name} shows fewer than three whole swings", "Check that channel, or record longer"
     )
+    # A sparse record is made up to 8 times finer, and a smoothing window is a quarter of a swing.
     grid, values = trace.evenly(max(len(trace.at), min(8 * len(trace.at), 1 << 16)))
     spectrum = np.abs(np.fft.rfft(values - values.mean(), 4 * len(values)))
-    lag = 4 * len(values) / (8 + int(spectrum[8:].argmax()))
+    lag = 4 * len(values) / (_LOWEST_BIN + int(spectrum[_LOWEST_BIN:].argmax()))
     values = savgol_filter(values, max(int(lag / 8) * 2 + 1, 5), 4)
     level = float(np.median(values))
     for _ in range(2):  # the level at rest is best seen from whole swings
         band = _SMALLEST / 2 * float(np.ptp(values)) / 2
         marks = crossings(grid, values, level, band)
-        if len(marks) < 4:
+        if len(marks) <= _FEWEST_SWINGS:
             raise too_short
         cuts = np.searchsorted(grid, marks)
         tops, lows = (each.reduceat(values, cuts)[:-1] for each in (np.maximum, np.minimum))
@@ -204,12 +213,12 @@ def _swings(trace: Trace) -> tuple[Floats, Floats, Floats]:
     sizes = (tops - lows) / 2
     # A swing that a hand held or pushed stands out from the next, in length or in size.
     steps = np.diff(np.log(sizes))
-    alike = np.abs(np.diff(np.log(periods))) < 0.08
-    alike &= np.abs(steps - np.median(steps)) < 0.25
+    alike = np.abs(np.diff(np.log(periods))) < _PERIOD_STEP
+    alike &= np.abs(steps - np.median(steps)) < _DECAY_STEP
     alike &= sizes[1:] > _SMALLEST * sizes.max()
     ends = np.flatnonzero(np.diff(np.concatenate(([0], alike, [0])))).reshape(-1, 2)
     start, end = max(ends.tolist(), key=lambda run: run[1] - run[0], default=(0, 0))
-    if end - start < 2:
+    if end + 1 - start < _FEWEST_SWINGS:
         raise too_short
     kept = slice(start, end + 1)
     return (marks[:-1] + periods / 2)[kept], periods[kept], sizes[kept]
@@ -221,8 +230,9 @@ def _angles(sizes: Floats, periods: Floats, unit: str, pendulum: bool) -> Floats
         angles = sizes * factor
     elif factor := factor_of(unit, "speed"):
         reach = angles = sizes * factor * periods / (2 * np.pi)
-        for _ in range(20 * pendulum):  # by energy, the top rate is 2 w0 sin(amplitude / 2)
-            angles = 2 * np.arcsin(np.minimum(reach / lengthening(angles) / 2, 1))
+        if pendulum:
+            for _ in range(20):  # by energy, the top rate is 2 w0 sin(amplitude / 2)
+                angles = 2 * np.arcsin(np.minimum(reach / lengthening(angles) / 2, 1))
     else:
         return None
     if pendulum and angles.max() >= np.pi:
@@ -236,23 +246,23 @@ def _angles(sizes: Floats, periods: Floats, unit: str, pendulum: bool) -> Floats
 def _extrapolated(sizes: Floats, periods: Floats) -> Quantity:
     """To a small swing, where only the amplitudes' proportions are known."""
     shares = sizes / sizes.max()
-    if shares.min() > 0.9 or len(sizes) < 4:
+    if shares.min() > _EXTRAPOLATED_DECAY or len(sizes) < _EXTRAPOLATED_SWINGS:
         return mean_of(periods)
     slope, straight = line_through(shares**2, periods)
-    if slope.value < 0.01 * straight.value:
+    if slope.value < _STRAIGHT * straight.value:
         return straight
 
     def model(shares: Floats, period: float, largest: float) -> Floats:
         return period * lengthening(largest * shares)
 
     guess = [straight.value, min(4 * math.sqrt(slope.value / straight.value), 2.5)]
-    best, covariance = curve_fit(model, shares, periods, guess, bounds=(0, [np.inf, 3.1]))
+    best, covariance = curve_fit(model, shares, periods, guess, bounds=(0, [np.inf, _WIDEST]))
     return Quantity(float(best[0]), student(len(sizes) - 2) * math.sqrt(covariance[0, 0]))
 
 
 def _friction(sizes: Floats) -> str | None:
     """Viscous friction takes a like share from each swing, and dry friction a like amount."""
-    if len(sizes) < 6 or sizes[-1] > 0.7 * sizes[0]:
+    if len(sizes) < _FRICTION_SWINGS or sizes[-1] > _FRICTION_DECAY * sizes[0]:
         return None
     count = np.arange(len(sizes))
     dry = np.polyval(np.polyfit(count, sizes, 1), count)

@@ -11,6 +11,10 @@ from processing.signals import Floats
 Mechanism = Literal["yoke", "slider-crank"]
 
 _LEAST_RATIO = 0.02  # crank over rod, under which no rod is seen
+_FIRST_RATIO = (0.005, 0.6)  # the fit's first guess stays well inside its bounds
+_SMALLEST_RATIO = 1e-3  # of a fitted slider-crank, since the formula divides by it
+_MOST_LEAN = 0.7  # offset over rod: the rod then stands at about 45 deg
+_TURN = np.linspace(0, 2 * np.pi, 1441)  # in quarter degrees, to find the dead centres
 
 
 @dataclass(frozen=True)
@@ -34,13 +38,13 @@ class Linkage:
 
     def share(self, angle: Floats) -> Floats:
         """The share of the stroke."""
-        whole = self.place(np.linspace(0, 2 * np.pi, 1441))
+        whole = self.place(_TURN)
         return np.asarray((self.place(angle) - whole.min()) / np.ptp(whole))
 
     @property
     def stroke(self) -> float:
         """In crank radii."""
-        return float(np.ptp(self.place(np.linspace(0, 2 * np.pi, 1441))))
+        return float(np.ptp(self.place(_TURN)))
 
 
 def nearest_linkage(angle: Floats, share: Floats, mechanism: Mechanism | None) -> Linkage:
@@ -56,6 +60,7 @@ def nearest_linkage(angle: Floats, share: Floats, mechanism: Mechanism | None) -
     if mechanism == "yoke" or (mechanism is None and ratio < _LEAST_RATIO):
         return Linkage(*least_squares(misses, [start]).x.tolist())
     sign = 1 if (second * np.exp(2j * start)).real > 0 else -1
-    guess = [start, sign * float(np.clip(ratio, 0.005, 0.6)), 0.0]
-    bounds = [-np.inf, min(sign, 1e-3 * sign), -0.7], [np.inf, max(sign, 1e-3 * sign), 0.7]
+    guess = [start, sign * float(np.clip(ratio, *_FIRST_RATIO)), 0.0]
+    low, high = sorted((sign, _SMALLEST_RATIO * sign))
+    bounds = [-np.inf, low, -_MOST_LEAN], [np.inf, high, _MOST_LEAN]
     return Linkage(*least_squares(misses, guess, bounds=bounds).x.tolist())

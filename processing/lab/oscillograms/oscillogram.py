@@ -1,6 +1,5 @@
 """The motion of a slider from its oscillogram, whose traces may be uncalibrated."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -11,13 +10,14 @@ from processing.errors import Caution, InputError
 from processing.lab.measures import Kind, factor_of
 from processing.lab.oscillograms.mechanism import Mechanism
 from processing.lab.oscillograms.scales import Check, Measured, Motion, Scale, Theory
-from processing.lab.quantity import Given, Quantity, positive, propagated, quantity
-from processing.lab.records.cycles import Cycles
-from processing.lab.records.harmonics import POINTS, MeanCycle, drawn, estimated, mean_cycle, turned
+from processing.lab.quantity import Given, Quantity, positive, product, propagated, quantity
+from processing.lab.records.cycles import Cycles, rpm_of
+from processing.lab.records.harmonics import POINTS, drawn, estimated, mean_cycle, turned
 from processing.lab.records.pickups import (
     KINDS,
     MOTIONS,
     ROWS,
+    OptionError,
     Pickups,
     Timed,
     by_paper_speed,
@@ -29,8 +29,13 @@ from processing.lab.records.pickups import (
     motions_of,
     period_of,
 )
-from processing.lab.records.traces import Record, Trace, clipping, record_of
+from processing.lab.records.traces import Choice, Record, Trace, clipping, record_of
 from processing.signals import Complexes, Floats, Source
+
+# In a slider's trace, most of the variance repeats, and 1x is not far under the largest harmonic.
+_MOST_UNEXPLAINED, _LEAST_1X = 0.5, 0.5
+_FLAT_BAND = 0.015  # of the height; a sine spends 8 % of its cycle this near to each extreme
+_FLAT_SHARE, _FLAT_SHARE_OF_VELOCITY = 0.13, 0.17  # of the cycle: well over that 8 %
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,10 +101,8 @@ def oscillogram(
     their unit. Time then comes from a time mark, ``rpm``, or a ``paper_speed`` in that unit.
     """
     pickups, record, on_paper = pickups or Pickups(), record_of(source), paper is not None
-    motions, marker = (
-        motions_of(record, pickups, on_paper),
-        marker_of(record, pickups.tach, on_paper),
-    )
+    motions = motions_of(record, pickups, on_paper)
+    marker = marker_of(record, pickups.tach, on_paper)
     if paper == ROWS and paper_speed is not None:
         raise InputError("no column gives the place along the paper", "Add one that only rises")
     timed = _timed(record, pickups, on_paper, paper_speed, rpm)
@@ -110,27 +113,26 @@ def oscillogram(
     if rpm is not None:
         period = propagated(lambda rpm: 60 / rpm, "s", positive(rpm, "speed"))
         time_scale = propagated(lambda time, length: time / length, "", period, cycles.period)
-    measured = {
-        order: Measured(
-            trace.name, trace.unit, _mean_motion(trace, cycles), _factor(trace, order, on_paper)
-        )
-        for order, trace in traces.items()
-    }
-    motion = Motion(
-        measured, period, cycles.count, None if stroke is None else positive(stroke, "stroke", "m")
-    )
+    measured = {order: _measured(trace, order, cycles, on_paper) for order, trace in traces.items()}
+    if stroke is not None:
+        stroke = positive(stroke, "stroke", "m")
+    motion = Motion(measured, period, cycles.count, stroke)
     crank = _crank(crank_angle(record, marker), cycles, motion.start)
     theory, ideal = motion.theory(crank, mechanism)
     loads, work = _loads(record, pickups, cycles, motion, crank, on_paper)
     checks, doubts = motion.checks()
     for order, trace in traces.items():
         doubts += (clipping(trace) or _flat(measured[order], order)) + misnamed(trace.name, order)
+    if time_scale:
+        axis_unit = (paper or "unit") if on_paper else "s"
+        time_scale = replace(time_scale, unit=f"s/{axis_unit}")
+    angle = np.arange(POINTS) * 360 / POINTS
     return Oscillogram(
-        propagated(lambda period: 60 / period, "rpm", period),
+        rpm_of(period),
         period,
         cycles.count,
         cycles_from,
-        time_scale and replace(time_scale, unit=f"s/{'s' if paper is None else paper or 'unit'}"),
+        time_scale,
         motion.stroke,
         motion.peak(1),
         motion.peak(2),
@@ -138,14 +140,7 @@ def oscillogram(
         checks,
         theory,
         work,
-        Curves(
-            np.arange(POINTS) * 360 / POINTS,
-            motion.curve(0),
-            motion.curve(1),
-            motion.curve(2),
-            *ideal,
-            **loads,
-        ),
+        Curves(angle, motion.curve(0), motion.curve(1), motion.curve(2), *ideal, **loads),
         (*record.warnings, *timed.warnings, *cycles.warnings, *doubts),
     )
 
@@ -178,32 +173,31 @@ def _factor(trace: Trace, order: int, paper: bool) -> float | None:
     for other, kind in enumerate(KINDS):
         # A length may be ink too, where the time was scaled by whoever digitised it.
         if other not in (0, order) and factor_of(trace.unit, kind):
-            raise InputError(
+            raise OptionError(
                 f"{trace.name} is in {trace.unit}, which is no {MOTIONS[order]}",
                 f"Give it as --{MOTIONS[other]}",
             )
     return factor_of(trace.unit, KINDS[order])
 
 
-def _mean_motion(trace: Trace, cycles: Cycles) -> MeanCycle:
+def _measured(trace: Trace, order: int, cycles: Cycles, paper: bool) -> Measured:
     mean = mean_cycle(trace.name, cycles.phases(trace.at), trace.values, level=True)
     sizes = np.abs(mean.raw[1:])
-    if mean.unexplained > 0.5 or sizes[0] < 0.5 * sizes.max():
-        raise InputError(
+    if mean.unexplained > _MOST_UNEXPLAINED or sizes[0] < _LEAST_1X * sizes.max():
+        raise OptionError(
             f"{trace.name} does not go there and back once in each cycle",
             "Check that channel, and that the marker comes once a turn; --tach none leaves it out",
         )
-    return mean
+    return Measured(trace.name, trace.unit, mean, _factor(trace, order, paper))
 
 
 def _flat(trace: Measured, order: int) -> list[Caution]:
     """A clipped trace may have noise on its flat. A slider-crank flattens only its nearer end."""
     curve = drawn(trace.mean.outline())
-    flat = [
-        np.mean(np.abs(curve - end) < 0.015 * np.ptp(curve)) for end in (curve.min(), curve.max())
-    ]
-    further = int(curve.max() - curve.mean() > curve.mean() - curve.min())
-    if flat[further] < 0.13 and (order != 1 or max(flat) < 0.17):
+    band = _FLAT_BAND * np.ptp(curve)
+    low, high = (np.mean(np.abs(curve - end) < band) for end in (curve.min(), curve.max()))
+    further = high if curve.max() - curve.mean() > curve.mean() - curve.min() else low
+    if further < _FLAT_SHARE and (order != 1 or max(low, high) < _FLAT_SHARE_OF_VELOCITY):
         return []
     message = (
         f"{trace.name} has flat tops. Unless the slider dwells, lower its gain and record again."
@@ -231,7 +225,7 @@ def _loads(
 ) -> tuple[dict[str, Floats], tuple[Work, ...]]:
     """The mean cycles of force and torque, and their work."""
     spin = np.ones(POINTS) if crank is None else np.diff(crank, append=crank[0] + 2 * np.pi)
-    kinds: list[tuple[Kind, str | int | None, Given | None, Floats]] = [
+    kinds: list[tuple[Kind, Choice, Given | None, Floats]] = [
         ("force", pickups.piston_force, pickups.force_scale, motion.curve(1) * motion.period.value),
         ("torque", pickups.torque, pickups.torque_scale, 2 * np.pi * spin / spin.mean()),
     ]
@@ -241,13 +235,13 @@ def _loads(
         index = record.chosen(wanted) if wanted is not None or len(found) != 1 else found[0]
         option = "--piston-force" if kind == "force" else "--torque"
         if index is None and given is not None:
-            raise InputError(f"the {kind} has a scale, but no channel", f"Give {option}")
+            raise OptionError(f"the {kind} has a scale, but no channel", f"Give {option}")
         if index is None:
             continue
         trace = record.trace(index)
         scale = factor_of(trace.unit, kind) if given is None else given
         if scale is None:
-            raise InputError(
+            raise OptionError(
                 f"{trace.name} is in {trace.unit or 'no unit'}, which is no {kind}",
                 f"Give --{kind}-scale, the {kind} for one unit of it",
             )
@@ -256,7 +250,7 @@ def _loads(
         raw = estimated(_along(travel, motion.start), "", mean)
         stroke = motion.stroke if kind == "force" else Quantity(1.0)
         share = Quantity(1.0, stroke.u95 / stroke.value)
-        work = propagated(lambda *factors: math.prod(factors), "J", raw, scale, share)
+        work = product("J", raw, scale, share)
         power = propagated(lambda work, period: work / period, "W", work, motion.period)
         works.append(Work(kind, trace.name, work, power))
     return curves, tuple(works)

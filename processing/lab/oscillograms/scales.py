@@ -16,10 +16,15 @@ from processing.signals import Complexes, Floats
 
 _SI = ("m", "m/s", "m/s^2")
 _FINE = 4096  # points in which an extreme is looked for
-_SCALES_DIFFER, _SHAPES_DIFFER = 0.03, 0.05
-_LATE, _WRONG = 5.0, 50.0  # degrees
-_NOISY = 0.05
+_IDEAL_ORDERS = 100  # an ideal mechanism's higher harmonics are too small to matter
+# Sound pickups agree within these: in size, in shape (rms), and in degrees of lag.
+_SCALES_DIFFER, _SHAPES_DIFFER, _LATE = 0.03, 0.05, 5.0
+_WRONG = 50.0  # degrees of lag: nearer to the 90 of a swapped channel than to 0
+_NOISY = 0.05  # u95 over the peak acceleration; beyond it, a comparison with theory says little
 _MAINS = (50, 60, 100, 120)  # Hz
+_MOST_HUM = 0.005  # of the peak acceleration; less is lost in a pickup's calibration
+_HUM_MARGIN = 1.2  # on the share of a peak that may be hum, which is itself only estimated
+_MECHANISM_ORDERS = 2  # up to this order, a harmonic is the mechanism's even at the mains' rate
 
 
 class NoStrokeError(InputError):
@@ -103,7 +108,6 @@ class Motion:
         self, measured: dict[int, Measured], period: Quantity, cycles: int, stroke: Quantity | None
     ) -> None:
         self._measured, self.period, self._cycles = measured, period, cycles
-        self._means = [each.mean for each in measured.values()]
         self._speed = 2 * math.pi / period.value
         known = [order for order, each in measured.items() if each.factor]
         if stroke is None and not known:
@@ -118,19 +122,22 @@ class Motion:
             order: 1 if abs(self._lag(order, lowest, self._series())) <= 90 else -1
             for order in measured
         }
-        self.start = (
-            2 * math.pi * float(drawn(self._shape(0, self._series()), _FINE).argmin()) / _FINE
-        )
+        displacement = drawn(self._shape(0, self._series()), _FINE)
+        self.start = 2 * math.pi * float(displacement.argmin()) / _FINE
 
     def curve(self, order: int) -> Floats:
         values = drawn(turned(self._shape(order, self._series()), self.start))
-        values -= values[0] * (order == 0)
+        if order == 0:
+            values -= values[0]
         return np.asarray(values * self.stroke.value * self._speed**order)
 
     def peak(self, order: int) -> Quantity:
-        return self._in_si(
-            lambda series: _peak(self._shape(order, series)), order, self._source(order)
+        found = self._sized(
+            self._estimated(lambda series: _peak(self._shape(order, series))), order
         )
+        source = self._source(order)
+        truncated = _unseen(self._measured[source].mean, order - source)
+        return widened(found, truncated * found.value, _HUM_MARGIN * self._hum(order) * found.value)
 
     def scales(self) -> tuple[Scale, ...]:
         return tuple(map(self._scale, range(3)))
@@ -147,7 +154,7 @@ class Motion:
                         "stroke is believed: check it, and that channel's calibration."
                     )
                     warnings.append(Caution("inconsistent", message))
-        if (hum := self._hum(2)) > 0.005:
+        if (hum := self._hum(2)) > _MOST_HUM:
             message = (
                 f"At this speed, mains hum cannot be told from a harmonic that makes {hum:.1%} of "
                 "the peak acceleration. Record at a slightly different speed."
@@ -181,7 +188,7 @@ class Motion:
         }
 
         def ideal(series: Complexes, order: int) -> Complexes:
-            shares = np.fft.rfft(others[id(series)].share(angle))[:100] * 2 / POINTS
+            shares = np.fft.rfft(others[id(series)].share(angle))[:_IDEAL_ORDERS] * 2 / POINTS
             return derived(shares, order)
 
         def of(formula: Callable[[Complexes], float], order: int) -> Quantity:
@@ -217,10 +224,9 @@ class Motion:
     def _estimated(
         self, formula: Callable[[dict[int, Complexes]], float], unit: str = ""
     ) -> Quantity:
+        means = [each.mean for each in self._measured.values()]
         return estimated(
-            lambda *series: formula(dict(zip(self._measured, series, strict=True))),
-            unit,
-            *self._means,
+            lambda *own: formula(dict(zip(self._measured, own, strict=True))), unit, *means
         )
 
     def _source(self, order: int) -> int:
@@ -253,24 +259,14 @@ class Motion:
             self.period,
         )
 
-    def _in_si(
-        self, formula: Callable[[dict[int, Complexes]], float], order: int, source: int
-    ) -> Quantity:
-        shape = self._estimated(formula)
-        found = self._sized(shape, order)
-        cut_off = self._measured[source].mean.orders == len(self._measured[source].mean.raw) - 1
-        unseen = _unseen(self._measured[source].mean, order - source) * cut_off
-        return widened(found, unseen * found.value, 1.2 * self._hum(order) * found.value)
-
     def _hum(self, order: int) -> float:
         """The share of a peak that comes from harmonics at which mains hum does not average out."""
         series, kept = self._series(), {}
         for each, own in series.items():
             hertz = np.arange(len(own)) / self.period.value
-            near = (
-                np.abs(hertz[:, None] - _MAINS).min(axis=1) < 0.5 / self._cycles / self.period.value
-            )
-            kept[each] = np.where(near & (np.arange(len(own)) > 2), 0, own)
+            resolution = 0.5 / self._cycles / self.period.value
+            near = np.abs(hertz[:, None] - _MAINS).min(axis=1) < resolution
+            kept[each] = np.where(near & (np.arange(len(own)) > _MECHANISM_ORDERS), 0, own)
         return abs(_peak(self._shape(order, kept)) / _peak(self._shape(order, series)) - 1)
 
     def _stroke_by(self, order: int) -> Quantity:
@@ -306,7 +302,7 @@ class Motion:
             scale = self._sized(self._estimated(lambda series: self._gain(order, series)), order)
         return Scale(
             MOTIONS[order],
-            method + ", reversed" * (self._signs[order] < 0),
+            f"{method}, reversed" if self._signs[order] < 0 else method,
             each.mean.orders,
             each.name,
             estimated(lambda series: series[0].real, each.unit, each.mean),
@@ -338,20 +334,22 @@ class Motion:
 
 def _unseen(mean: MeanCycle, times: int) -> float:
     """Where the samples show no more harmonics, the last one's share stands for those."""
+    if mean.orders < len(mean.raw) - 1:
+        return 0.0
     sizes = np.abs(derived(mean.series, times))
     return float(sizes[-1] / sizes.sum())
 
 
 def _doubts(check: Check) -> list[Caution]:
-    size = check.size.value if check.size else 1.0
-    faults = [
-        f"is {size:.3g} times as large" * (abs(size - 1) > _SCALES_DIFFER),
-        f"differs in shape by {check.misfit:.0%}" * (check.misfit > _SHAPES_DIFFER),
-        f"is {abs(check.lag.value):.0f} deg {'late' if check.lag.value > 0 else 'early'}"
-        * (abs(check.lag.value) > _LATE),
-    ]
+    faults, lag = [], check.lag.value
+    if check.size and abs(check.size.value - 1) > _SCALES_DIFFER:
+        faults.append(f"is {check.size.value:.3g} times as large")
+    if check.misfit > _SHAPES_DIFFER:
+        faults.append(f"differs in shape by {check.misfit:.0%}")
+    if abs(lag) > _LATE:
+        faults.append(f"is {abs(lag):.0f} deg {'late' if lag > 0 else 'early'}")
     message = (
-        f"Against the {check.against}, the {check.trace} {' and '.join(filter(None, faults))}. "
+        f"Against the {check.against}, the {check.trace} {' and '.join(faults)}. "
         "Check that pickup's calibration and filter."
     )
-    return [Caution("inconsistent", message)] if any(faults) else []
+    return [Caution("inconsistent", message)] if faults else []

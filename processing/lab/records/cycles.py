@@ -10,14 +10,42 @@ from scipy.optimize import minimize_scalar
 from scipy.signal import correlate
 
 from processing.errors import Caution, InputError
-from processing.lab.quantity import Quantity, mean_of, student, widened
+from processing.lab.quantity import ROUNDING, TINY, Quantity, mean_of, propagated, student, widened
 from processing.lab.records.harmonics import LEVELLED, waves
+from processing.lab.records.marks import edges, whole_turns
 from processing.lab.records.traces import Trace
-from processing.signals import Floats
+from processing.signals import Edge, Floats
 
-_STEADY = 0.05  # how far a cycle's length may lie from the usual one
-_FEW = 6  # cycles, under which one period is fitted to the whole record
-_CLOSURE = 0.02  # of the period, for a record that is taken as one cycle
+SURE_CYCLES = 3  # from so many, a trace surely repeats
+FEW_CYCLES = 6  # under so many, marks are too few, and one period is fitted to the whole record
+PERIOD_RANGE = 0.04  # how far such a fit may move the rough period; more could slip a cycle
+_STEADY = 0.05  # how far a cycle's length may lie from the usual one; more would blur the mean
+_SPAN_U95 = 0.7  # steps: about the u95 of the span of two marks that are each rounded to a step
+# Marks that are interpolated from an angle, or from the phase of 1x, are finer than a sample.
+_ANGLE_STEPS, _PHASE_STEPS = 10, 4
+
+_AT_REST = 0.06  # of the height: above usual noise, and soon passed by a motion
+_SPIKE = 30  # samples; a motion that is no longer is not cut out of its record
+_MOSTLY_MOVING = 0.9  # of a record; then there is too little rest to cut off
+_GRID = (2048, 1 << 20)  # points: enough to resolve a period, and few enough for a fast FFT
+_GAP_CYCLES, _GAP_STEPS = 0.1, 6  # a gap that is shorter than either hardly shifts a mark
+_MOST_GAPS = 1000  # each costs a pass over all marks
+_MOVING_1X = 0.5  # of the 95th percentile of 1x; under it, the machine starts or rests
+
+# A signal's difference from its shifted self is 0 if they are alike, and 1 if they are unrelated.
+_LONGEST_SHIFT = 0.97  # of the record, which leaves an overlap to compare
+_OPPOSED = 1.1  # a wave passes this on its way to half a period, and noise does not
+_REPEATS = 0.4  # if the best shift is under this, the signal repeats, and the rest is noise
+_NEAR_BEST = (1.5, 0.1)  # factor and margin on the best, so that the first period counts as well
+_ALIKE = 0.15  # without a best to go by; strict, since a short overlap may match by chance
+_DIP = 1.3  # times the first shift that is alike: past its minimum, and short of the next
+
+_FIT_POINTS, _FIT_ORDERS, _POINTS_A_WAVE = 4000, 6, 6  # they keep the period's fit fast and stable
+_END_PARTS, _END_POINTS = 10, 4  # a parabola fits a tenth of a cycle, and needs more than 3 points
+_CLOSURE = 0.02  # of the period: the u95 for a record that is taken as one cycle
+# One cycle has enough points, ends near its first value and slope, and is mostly 1x. Looser limits
+# could pass nine tenths of a cycle, and tighter ones could refuse a noisy whole one.
+_CYCLE_POINTS, _MOST_JUMP, _MOST_KINK, _MOST_BEYOND_1X = 12, 0.04, 0.25, 0.4
 
 
 class NoCycleError(InputError):
@@ -36,7 +64,7 @@ class Cycles:
 
     @property
     def count(self) -> int:
-        return max(len(self.starts) - (not self.whole), 1)
+        return len(self.starts) if self.whole else max(len(self.starts) - 1, 1)
 
     def phases(self, at: Floats) -> Floats:
         """Each place as its cycle's number and the share of that gone by; NaN if in none."""
@@ -45,7 +73,26 @@ class Cycles:
         return np.where((share >= 0) & (share < 1), number + share, np.nan)
 
 
-def cycles_between(marks: Floats, step: float) -> Cycles:
+def rpm_of(period: Quantity, turns: int = 1) -> Quantity:
+    """The speed of a shaft that makes so many turns in a period, which is in s."""
+    return propagated(lambda seconds: 60 * turns / seconds, "rpm", period)
+
+
+def marked_cycles(
+    marker: Trace, angle: Trace | None, edge: Edge = "rising", turns: int = 1
+) -> Cycles | None:
+    """Cycles of so many turns: by the marker's ``angle`` if it holds one, and else by its edges.
+
+    It is None if there is no whole cycle.
+    """
+    if angle:
+        marks, step = whole_turns(angle, turns), marker.step / _ANGLE_STEPS
+    else:
+        marks, step = edges(marker, edge)[::turns], marker.step
+    return _cycles_between(marks, step) if len(marks) >= 2 else None
+
+
+def _cycles_between(marks: Floats, step: float) -> Cycles:
     """Those of about the usual length, which leaves out spin-up, gaps and false marks."""
     lengths = np.diff(marks)
     usual = np.sort(lengths)[np.searchsorted(np.cumsum(np.sort(lengths)), lengths.sum() / 2)]
@@ -60,63 +107,64 @@ def cycles_between(marks: Floats, step: float) -> Cycles:
     elif spread > _STEADY:
         message = f"The cycles differ by {spread:.0%} in length. Record at a steady speed."
         warnings.append(Caution("speed-varies", message))
-    period = widened(mean_of(lengths[kept]), 0.7 * step / int(kept.sum()))
+    period = widened(mean_of(lengths[kept]), _SPAN_U95 * step / int(kept.sum()))
     return Cycles(marks[:-1][kept], marks[1:][kept], period, tuple(warnings))
 
 
 def cycles_in(trace: Trace) -> Cycles:
     """From the trace's likeness to itself. Time at rest, before or after, is left out."""
-    values, band = trace.values, 0.06 * np.ptp(trace.values)
+    values, band = trace.values, _AT_REST * np.ptp(trace.values)
     first = int(np.argmax(np.abs(values - values[0]) > band))
     end = len(values) - int(np.argmax(np.abs(values[::-1] - values[-1]) > band))
-    if 30 < end - first < 0.9 * len(values):
+    if _SPIKE < end - first < _MOSTLY_MOVING * len(values):
         with suppress(NoCycleError):
             moving = _cycles_in(replace(trace, at=trace.at[first:end], values=values[first:end]))
-            if moving.count >= 3:
+            if moving.count >= SURE_CYCLES:
                 return moving
     return _cycles_in(trace)
 
 
 def _cycles_in(trace: Trace) -> Cycles:
-    count = min(max(len(trace.at), 2048), 1 << 20)
+    count = int(np.clip(len(trace.at), *_GRID))
     (grid, even), at = trace.evenly(count), trace.at
     even, step = even - even.mean(), float(grid[1] - grid[0])
     lag = _repeat(even)
     if lag is None:
         return _one_cycle(trace)
-    if count < _FEW * lag:
+    if count < FEW_CYCLES * lag:
         period = _fitted_period(trace, lag * step)
         marks = np.arange(trace.at[0], trace.at[-1] + period.value, period.value)
         return Cycles(marks[:-1], marks[1:], period, whole=False)
     marks = _by_fundamental(even, lag) * step + grid[0]
     # A mark is found from the cycle around it, so a gap there would shift it.
-    for gap in np.flatnonzero(np.diff(at) > max(0.1 * lag * step, 6 * trace.step))[:1000]:
+    gaps = np.flatnonzero(np.diff(at) > max(_GAP_CYCLES * lag * step, _GAP_STEPS * trace.step))
+    for gap in gaps[:_MOST_GAPS]:
         clear = np.abs(marks - np.clip(marks, at[gap], at[gap + 1])) > lag * step / 2
-        marks = marks[clear] if clear.sum() > 2 else marks
-    return cycles_between(marks, trace.step / 4)
+        marks = marks[clear] if clear.sum() > 2 else marks  # two cycles must be left
+    return _cycles_between(marks, trace.step / _PHASE_STEPS)
 
 
 def _repeat(even: Floats) -> int | None:
     """The shortest shift that lays a signal on itself."""
     count = len(even)
-    overlap = count - np.arange(int(0.97 * count))
+    overlap = count - np.arange(int(_LONGEST_SHIFT * count))
     lags = count - overlap
     sums, squares = np.append(0, np.cumsum(even)), np.append(0, np.cumsum(even**2))
     power = squares[overlap] + squares[-1] - squares[lags]
     unlike = power - 2 * correlate(even, even, method="fft")[count - 1 :][: len(lags)]
     spread = power - (sums[overlap] ** 2 + (sums[-1] - sums[lags]) ** 2) / overlap
     # Against the spread in the overlap, so that two ends that merely cross are not alike.
-    unlike /= np.maximum(spread, 1e-9 * squares[-1] + 1e-300)
-    apart = np.flatnonzero(unlike > 1.1)
+    unlike /= np.maximum(spread, ROUNDING * squares[-1] + TINY)
+    apart = np.flatnonzero(unlike > _OPPOSED)
     if not len(apart):
         return None
     unlike[: apart[0]] = np.inf
     best = float(unlike[: max(count // 2, 1)].min())
-    alike = unlike < (1.5 * best + 0.1 if best < 0.4 else 0.15)
+    alike = unlike < (_NEAR_BEST[0] * best + _NEAR_BEST[1] if best < _REPEATS else _ALIKE)
     if not alike.any():
         return None
     first = int(alike.argmax())
-    return first + int(unlike[first : int(1.3 * first) + 2].argmin())
+    return first + int(unlike[first : int(_DIP * first) + 2].argmin())
 
 
 def _by_fundamental(even: Floats, lag: int) -> Floats:
@@ -128,7 +176,7 @@ def _by_fundamental(even: Floats, lag: int) -> Floats:
         inner = slice(lag // 2, len(even) - lag // 2)
         vector = (uniform_filter1d(mixed.real, lag) + 1j * uniform_filter1d(mixed.imag, lag))[inner]
         found = phase[inner] + np.unwrap(np.angle(vector))
-        strong = np.abs(vector) > 0.5 * np.percentile(np.abs(vector), 95)
+        strong = np.abs(vector) > _MOVING_1X * np.percentile(np.abs(vector), 95)
         rates = (found[lag:] - found[:-lag])[strong[lag:] & strong[:-lag]]
         if not len(rates) or not np.median(rates) > np.pi:
             raise NoCycleError("the motion does not repeat", "Record at a steady speed")
@@ -143,9 +191,9 @@ def _by_fundamental(even: Floats, lag: int) -> Floats:
 
 
 def _fitted_period(trace: Trace, rough: float) -> Quantity:
-    stride = len(trace.at) // 4000 + 1
+    stride = len(trace.at) // _FIT_POINTS + 1
     at, values = trace.at[::stride] - trace.at[0], trace.values[::stride]
-    orders = int(np.clip(len(at) * rough / at[-1] // 6, 1, 6))
+    orders = int(np.clip(len(at) * rough / at[-1] // _POINTS_A_WAVE, 1, _FIT_ORDERS))
 
     def misses(period: float) -> float:
         basis = waves(at / period, orders)
@@ -153,38 +201,38 @@ def _fitted_period(trace: Trace, rough: float) -> Quantity:
             basis = np.column_stack((basis, at / at[-1]))
         return float(np.sum((values - basis @ np.linalg.lstsq(basis, values)[0]) ** 2))
 
-    bounds, nudge = (0.96 * rough, 1.04 * rough), 2e-3 * rough
+    bounds, nudge = ((1 - PERIOD_RANGE) * rough, (1 + PERIOD_RANGE) * rough), 2e-3 * rough
     best = minimize_scalar(misses, bounds=bounds, options={"xatol": 1e-7 * rough})
     bend = (misses(best.x - nudge) + misses(best.x + nudge) - 2 * best.fun) / nudge**2
     freedom = max(len(at) - 2 * orders - 2, 1)
     doubt = student(freedom) * math.sqrt(2 * best.fun / freedom / bend) if bend > 0 else rough
-    return Quantity(float(best.x), min(doubt, 0.04 * rough))
+    return Quantity(float(best.x), min(doubt, PERIOD_RANGE * rough))
 
 
 def _one_cycle(trace: Trace) -> Cycles:
     """A record of just one cycle cannot repeat, but it ends as it began."""
     at, values, height = trace.at, trace.values, float(np.ptp(trace.values))
-    span, count = float(at[-1] - at[0]), max(len(at) // 10, 4)
+    span, count = float(at[-1] - at[0]), max(len(at) // _END_PARTS, _END_POINTS)
     head = np.polyfit((at[:count] - at[0]) / span, values[:count], 2)
     tail = np.polyfit((at[-count:] - at[-1]) / span, values[-count:], 2)
-    # A table may stop one step short of the point with which it began.
+
+    def mismatch(beyond: float) -> tuple[float, float]:
+        """Of value and of slope, between the start and a place so far beyond the end."""
+        return np.polyval(tail, beyond) - head[2], np.polyval(np.polyder(tail), beyond) - head[1]
+
+    # A table may stop one step short of the point with which it began. 40 is about (2 pi)^2.
     extra = min(
-        (0.0, trace.step / span),
-        key=lambda x: (
-            (np.polyval(tail, x) - head[2]) ** 2
-            + (np.polyval(np.polyder(tail), x) - head[1]) ** 2 / 40
-        ),
+        (0.0, trace.step / span), key=lambda x: mismatch(x)[0] ** 2 + mismatch(x)[1] ** 2 / 40
     )
-    jump = abs(np.polyval(tail, extra) - head[2]) / height
-    kink = abs(np.polyval(np.polyder(tail), extra) - head[1]) / (np.pi * height)
+    jump, kink = np.abs(mismatch(extra)) / (height, np.pi * height)
     period = span * (1 + extra)
     basis = waves((at - at[0]) / period, 1)
     rest = np.var(values - basis @ np.linalg.lstsq(basis, values)[0]) / np.var(values)
-    if len(at) < 12 or jump > 0.04 or kink > 0.25 or rest > 0.4:
+    if len(at) < _CYCLE_POINTS or jump > _MOST_JUMP or kink > _MOST_KINK or rest > _MOST_BEYOND_1X:
         raise NoCycleError(
             f"{trace.name} shows less than one cycle, or none that repeats",
             "Check that channel, and record or digitise a whole cycle or more",
         )
     message = "The record ends as it began, and is taken as just one cycle. A longer one is surer."
-    whole = Cycles(at[:1], at[:1] + period, Quantity(period, _CLOSURE * period))
-    return replace(whole, warnings=(Caution("ambiguous", message),))
+    warnings = (Caution("ambiguous", message),)
+    return Cycles(at[:1], at[:1] + period, Quantity(period, _CLOSURE * period), warnings)

@@ -7,15 +7,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.errors import InputError
-from processing.lab.quantity import Quantity, student
+from processing.lab.quantity import ROUNDING, Quantity, student
 from processing.signals import Complexes, Flags, Floats
 
 POINTS = 720  # in a drawn cycle
 LEVELLED = 1.5  # cycles, from which a drifting zero can be told from the motion
-_GROUPS = 8
-_BINS = 512
-_MOST_ORDERS = 40
+_GROUPS = 8  # of the jackknife; each costs a fit, and fewer would widen Student's factor
+_FEWEST_GROUPS = 4  # of whole cycles; with 3, Student's factor would be 4.3
+_BINS = 512  # of a cycle, in which points are averaged; the highest order still has 12 to a wave
+_TABLE = 4096  # points of a cycle, between which a series is as good as straight
+_MOST_ORDERS = 40  # more would follow sharper jumps, but slow every fit
+_WIDEST_GAP = 0.45  # of the highest order's wave: a little under the half that Nyquist allows
+_POINTS_AN_ORDER = 3  # two for its unknowns, and one to show the scatter
 _CLEAR = 3.0  # times its noise, for a harmonic to count
+_FLOOR_ORDERS = 16  # from so many orders, the upper half is taken to hold only noise
+_MEDIAN_TO_RMS = 1.2  # for the sizes of complex noise: 1 / sqrt(ln 2)
+_DRIFT_ORDERS, _DRIFT_POINTS = 8, 20_000  # enough for one slope, and they keep its fit fast
+# From one kept harmonic to the next. The first step may be longer if there is no 1x at all, as in
+# the speed of an engine with many cylinders.
+_LONGEST_STEP, _LONGEST_FIRST_STEP = 3, 12
 
 
 def waves(phases: Floats, orders: int) -> Floats:
@@ -66,20 +76,19 @@ def mean_cycle(name: str, phases: Floats, values: Floats, level: bool = False) -
     number, share = phases.astype(int), phases % 1
     ordered = np.unique(share)
     widest = float(np.diff(ordered, append=ordered[:1] + 1).max(initial=0)) or 1.0
-    orders = int(min(_MOST_ORDERS, 0.45 / widest, (len(values) - 2) / 3))
+    orders = int(min(_MOST_ORDERS, _WIDEST_GAP / widest, (len(values) - 2) / _POINTS_AN_ORDER))
     if orders < 1:
         raise InputError(f"{name} has too few points in a cycle", "Give 12 or more, all round it")
     cycles = np.unique(number)
     # Whole cycles make the groups where there are enough, so that their differences count.
-    by_cycle = len(cycles) >= 4 and len(values) > 6 * orders
-    groups = min(_GROUPS, len(cycles)) if by_cycle else _GROUPS
-    group = (
-        np.searchsorted(cycles, number) * groups // len(cycles)
-        if by_cycle
-        else np.arange(len(values)) % groups
-    )
+    by_cycle = len(cycles) >= _FEWEST_GROUPS and len(values) > 2 * _POINTS_AN_ORDER * orders
+    if by_cycle:
+        groups = min(_GROUPS, len(cycles))
+        group = np.searchsorted(cycles, number) * groups // len(cycles)
+    else:
+        groups, group = _GROUPS, np.arange(len(values)) % _GROUPS
     if level and np.ptp(phases) > LEVELLED:
-        values = values - _drift(phases, values, min(orders, 8))
+        values = values - _drift(phases, values, min(orders, _DRIFT_ORDERS))
     cell = group * _BINS + (share * _BINS).astype(int)
     counts = np.bincount(cell)
     filled = np.flatnonzero(counts)
@@ -96,15 +105,14 @@ def mean_cycle(name: str, phases: Floats, values: Floats, level: bool = False) -
 
     every = range(1, orders + 1)
     raw = fitted(every)
-    scatter = np.var(
-        values - np.interp(share, np.arange(4097) / 4096, np.resize(drawn(raw, 4096), 4097))
-    )
+    table = np.resize(drawn(raw, _TABLE), _TABLE + 1)
+    scatter = np.var(values - np.interp(share, np.arange(_TABLE + 1) / _TABLE, table))
     noise = np.full(orders + 1, 2 * math.sqrt(scatter / max(len(values) - 2 * orders - 1, 1)))
     if by_cycle:
         noise = np.maximum(noise, _spread(np.array([fitted(every, n) for n in range(groups)])))
-    if orders >= 16:  # a converter's steps repeat with the cycle if the two are in step
-        noise = np.maximum(noise, 1.2 * np.median(np.abs(raw[orders // 2 :])))
-    kept = _standing_out(np.abs(raw) > _CLEAR * noise + 1e-9 * np.abs(raw[1:]).max())
+    if orders >= _FLOOR_ORDERS:  # a converter's steps repeat with the cycle if the two are in step
+        noise = np.maximum(noise, _MEDIAN_TO_RMS * np.median(np.abs(raw[orders // 2 :])))
+    kept = _standing_out(np.abs(raw) > _CLEAR * noise + ROUNDING * np.abs(raw[1:]).max())
     return MeanCycle(
         fitted(kept),
         tuple(fitted(kept, n) for n in range(groups)),
@@ -116,7 +124,7 @@ def mean_cycle(name: str, phases: Floats, values: Floats, level: bool = False) -
 
 
 def _drift(phases: Floats, values: Floats, orders: int) -> Floats:
-    stride, centred = len(phases) // 20_000 + 1, phases - phases.mean()
+    stride, centred = len(phases) // _DRIFT_POINTS + 1, phases - phases.mean()
     basis = np.column_stack((centred[::stride], waves(phases[::stride], orders)))
     return np.asarray(np.linalg.lstsq(basis, values[::stride])[0][0] * centred)
 
@@ -125,7 +133,8 @@ def _standing_out(clear: Flags) -> list[int]:
     """Up to the first three in a row that do not. A symmetric mechanism lacks some between."""
     kept = [1]
     for order in np.flatnonzero(clear).tolist():
-        if kept[-1] < order <= kept[-1] + 3 + 9 * (not clear[1] and kept == [1]):
+        step = _LONGEST_FIRST_STEP if kept == [1] and not clear[1] else _LONGEST_STEP
+        if kept[-1] < order <= kept[-1] + step:
             kept.append(order)
     return kept
 

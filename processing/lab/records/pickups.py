@@ -10,14 +10,13 @@ from processing.channel_choice import TACH_NAME
 from processing.errors import Caution, InputError
 from processing.lab.measures import Kind, factor_of
 from processing.lab.quantity import Given, Quantity, positive, propagated, widened
-from processing.lab.records.cycles import Cycles, cycles_between, cycles_in
-from processing.lab.records.marks import edges, seconds_by_mark, unwound, whole_turns
-from processing.lab.records.traces import Record, Trace
+from processing.lab.records.cycles import SURE_CYCLES, Cycles, cycles_in, marked_cycles
+from processing.lab.records.marks import seconds_by_mark, unwound
+from processing.lab.records.traces import Choice, Record, Trace
 from processing.signals import Edge
 
-Choice = str | int | None
-
 ROWS = "row"  # the unit of a record that has no axis but its rows' numbers
+# A motion's place in these is its ``deriv``: how often the displacement is differentiated for it.
 MOTIONS = ("displacement", "velocity", "acceleration")
 KINDS: tuple[Kind, ...] = ("length", "velocity", "acceleration")
 _NAMES = (
@@ -27,6 +26,11 @@ _NAMES = (
 )
 _MARKER = TACH_NAME.pattern + r"|(?<![a-z])(cycle|index|trig|sync|tdc)|^marker"
 TIME_MARK = r"time.?mark|timing|zeitmarke|^t?_?marks?$|\d ?hz"
+_CLOCKS_DIFFER = 0.01  # more than a working clock or time mark is out by
+
+
+class OptionError(InputError):
+    """An error whose remedy names an option of the command. The window gives its own remedy."""
 
 
 @checked
@@ -60,19 +64,22 @@ def motions_of(record: Record, pickups: Pickups, paper: bool) -> dict[int, int]:
     taken = [*map(record.chosen, others), marker_of(record, pickups.tach, paper)]
     if len({*found.values()} - {*taken}) < len(found):
         raise InputError("one channel is given for two things", "Give each option its own channel")
-    for order in () if found else range(3):
+    if found:
+        return found
+    for order in range(len(MOTIONS)):
         in_unit = [] if paper else record.in_unit(KINDS[order], taken)
         # Among several lengths, a velocity's or an acceleration's is the height of its trace.
         named = record.named(_NAMES[order], [*taken, *found.values()], paper=True)
         candidates = [index for index in in_unit if index in named] or in_unit or named
         if len(candidates) > 1:
-            raise InputError(
+            raise OptionError(
                 f"several channels could be the {MOTIONS[order]}: {record.listing(candidates)}",
                 f"Choose one with --{MOTIONS[order]}",
             )
-        found |= dict.fromkeys([order] * len(candidates), *candidates)
+        if candidates:
+            found[order] = candidates[0]
     if not found:
-        raise InputError(
+        raise OptionError(
             f"nothing tells which channel shows the motion, among {record.listing()}",
             "Give --displacement, --velocity or --acceleration",
         )
@@ -86,10 +93,8 @@ def misnamed(name: str, order: int) -> list[Caution]:
 
 
 def marker_of(record: Record, wanted: Choice, paper: bool = False) -> int | None:
-    if str(wanted).strip().casefold() == "none" and wanted is not None:
-        return None
     if wanted is not None:
-        return record.chosen(wanted)
+        return None if str(wanted).strip().casefold() == "none" else record.chosen(wanted)
     own = record.header.tach.channels[:1] if record.header.tach else ()
     found = own or record.named(_MARKER, (), paper) or record.in_unit("angle")
     return found[0] if len(found) == 1 else None
@@ -109,12 +114,11 @@ def cycles_of(record: Record, marker: int | None, edge: Edge, motion: Trace) -> 
     """The cycles, and the channel that gave them."""
     if marker is None:
         return cycles_in(motion), motion.name
-    trace, angle = record.trace(marker), crank_angle(record, marker)
-    marks = whole_turns(angle) if angle else edges(trace, edge)
-    if len(marks) >= 2:
-        return cycles_between(marks, trace.step / (10 if angle else 1)), trace.name
+    trace = record.trace(marker)
+    if cycles := marked_cycles(trace, crank_angle(record, marker), edge):
+        return cycles, trace.name
     cycles = cycles_in(motion)
-    if cycles.count > 2:
+    if cycles.count >= SURE_CYCLES:
         message = f"{trace.name} marks no cycles, so they are taken from the motion. Check it."
         cycles = replace(cycles, warnings=(*cycles.warnings, Caution("tach-repaired", message)))
     return cycles, motion.name
@@ -141,7 +145,7 @@ def by_time_mark(record: Record, pickups: Pickups, paper: bool) -> Timed | None:
     seconds, count = seconds_by_mark(mark, hertz, record.at)
     scale = float(np.ptp(seconds) / np.ptp(record.at))
     warnings = []
-    if not paper and abs(scale - 1) > 0.01:
+    if not paper and abs(scale - 1) > _CLOCKS_DIFFER:
         message = (
             f"By the file's own time, {mark.name} has {hertz * scale:.4g} marks a second, not "
             f"{hertz:g}. The marks are believed: check --mark-rate."

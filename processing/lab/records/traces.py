@@ -12,8 +12,14 @@ from processing.errors import Caution, InputError
 from processing.lab.measures import Kind, factor_of
 from processing.signals import Floats, Header, Source
 
-_MOST_SAMPLES = 1 << 21  # a channel
-_FEWEST = 8
+Choice = str | int | None  # a channel's name, or its number from 1; None leaves it to be found
+
+MOST_SAMPLES = 1 << 21  # of a channel, which then takes 16 MB of memory
+_FEWEST_POINTS = 8  # fewer do not show the shape of a cycle
+_SPLINE_GAP = 5  # usual steps; across a wider gap a spline would swing
+# A sine spends 14 % of its time within 5 % of an extreme, and next to none on it. A clipped trace
+# spends a share of its time on the extreme, and more than near it. Few points may do so by chance.
+_NEAR_EXTREME, _CLIPPED_SHARE, _CLIPPED_OVER_NEAR, _CLIPPING_POINTS = 0.05, 0.06, 1.2, 100
 _RAW_UNITS = ("", "v", "mv", "counts", "fs", "div")
 
 
@@ -34,7 +40,7 @@ class Trace:
         """Places and values on an even grid. A spline would swing in a gap, so lines bridge one."""
         at, first = np.unique(self.at, return_index=True)
         grid, values = np.linspace(at[0], at[-1], count), self.values[first]
-        sparse = len(at) < count and np.diff(at).max() < 5 * self.step
+        sparse = len(at) < count and np.diff(at).max() < _SPLINE_GAP * self.step
         return grid, CubicSpline(at, values)(grid) if sparse else np.interp(grid, at, values)
 
 
@@ -49,7 +55,7 @@ class Record:
 
     def trace(self, index: int) -> Trace:
         channel, known = self.header.channels[index], np.isfinite(self.values[index])
-        if known.sum() < _FEWEST:
+        if known.sum() < _FEWEST_POINTS:
             raise InputError(
                 f"{channel.name} has only {known.sum()} points", "Give a whole cycle or more"
             )
@@ -62,7 +68,7 @@ class Record:
             raise InputError(f"{trace.name} never changes", "Check that channel, and its pickup")
         return trace
 
-    def chosen(self, wanted: str | int | None) -> int | None:
+    def chosen(self, wanted: Choice) -> int | None:
         return None if wanted is None else find_channel(self.header, wanted)
 
     def in_unit(self, kind: Kind, taken: Iterable[int | None] = ()) -> list[int]:
@@ -97,7 +103,7 @@ def record_of(source: Source) -> Record:
     header, warnings, count, lost = source.header, list[Caution](), 0, 0
     times, parts = list[Floats](), list[Floats]()
     for block in source.blocks():
-        if count >= _MOST_SAMPLES:
+        if count >= MOST_SAMPLES:
             seconds = f"{times[-1][-1] - times[0][0]:.1f} s"
             warnings.append(Caution("shortened", f"Only the first {seconds} are analysed."))
             break
@@ -105,7 +111,7 @@ def record_of(source: Source) -> Record:
         times.append(even if block.times is None else block.times)
         parts.append(block.samples.astype(float))
         count, lost = count + len(even), lost + block.lost
-    if count < _FEWEST:
+    if count < _FEWEST_POINTS:
         raise InputError(f"it holds only {count} samples", "Give a whole cycle or more")
     if lost:
         warnings.append(Caution("gap", f"{lost} samples are missing; the others keep their time."))
@@ -120,8 +126,9 @@ def clipping(trace: Trace) -> list[Caution]:
     values, height = trace.values, np.ptp(trace.values)
     for extreme in (values.min(), values.max()):
         away = np.abs(values - extreme) / height
-        on, near = np.mean(away == 0), np.mean((away > 0) & (away < 0.05))
-        if len(values) > 100 and on > max(0.06, 1.2 * near) and near > 0:
+        on, near = np.mean(away == 0), np.mean((away > 0) & (away < _NEAR_EXTREME))
+        flat = near > 0 and on > max(_CLIPPED_SHARE, _CLIPPED_OVER_NEAR * near)
+        if flat and len(values) > _CLIPPING_POINTS:
             message = f"{trace.name} is cut off at {extreme:.4g}. Lower its gain, and record again."
             return [Caution("clipped", message)]
     return []

@@ -27,8 +27,10 @@ PairKind = Literal[
 _IN_A_PLANE: dict[PairKind, int] = {"revolute": 5, "prismatic": 5, "cam": 4, "gear": 4}
 _IN_SPACE: dict[PairKind, int] = {"revolute": 5, "prismatic": 5, "screw": 5, "cylindrical": 4}
 _IN_SPACE |= {"universal": 4, "spherical": 3, "planar": 3, "line": 2, "point": 1}
-_MOST_LINKS = 100
-ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
+_LOWER = 5  # the class of a lower pair in a plane, and the highest class of all
+PLANAR = 3  # the constraints that all links of a planar mechanism have in common
+_MOST_LINKS = 100  # the time to find the groups grows with the cube of their number
+_ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 
 
 @checked
@@ -69,11 +71,11 @@ class Structure:
 
 
 def roman(number: int) -> str:
-    return ROMAN[number - 1] if number <= len(ROMAN) else str(number)
+    return _ROMAN[number - 1] if number <= len(_ROMAN) else str(number)
 
 
 @checked
-def mobility(moving_links: int, pairs: Mapping[int, int], constraints: int = 3) -> Structure:
+def mobility(moving_links: int, pairs: Mapping[int, int], constraints: int = PLANAR) -> Structure:
     """From the number of ``pairs`` of each class, with so many ``constraints`` common to all links.
 
     A planar mechanism has 3 of those, and a general spatial one none.
@@ -81,13 +83,13 @@ def mobility(moving_links: int, pairs: Mapping[int, int], constraints: int = 3) 
     >>> mobility(3, {5: 4}).formula
     '3*3 - 2*4 = 1'
     """
-    if not 0 <= constraints <= 4:
+    if not 0 <= constraints < _LOWER:
         raise InputError(f"{constraints} common constraints are not possible", "Give 0 to 4")
     if moving_links < 1 or min(pairs.values(), default=0) < 0:
         raise InputError("there is no moving link, or a count is negative", "Check the counts")
     counts = sorted(((kind, count) for kind, count in pairs.items() if count), reverse=True)
     for kind, _ in counts:
-        if not constraints < kind <= 5:
+        if not constraints < kind <= _LOWER:
             raise InputError(
                 f"a pair of class {kind} cannot occur under {constraints} common constraints",
                 "Classes run from 1 to 5. For a spatial mechanism, give constraints = 0",
@@ -104,7 +106,7 @@ def mobility(moving_links: int, pairs: Mapping[int, int], constraints: int = 3) 
         mobility=found,
         formula=f"{' - '.join(terms)} = {found}",
         pair_counts=tuple(PairCount(*each) for each in counts),
-        warnings=(Caution("inconsistent", message),) * (found < 1),
+        warnings=(Caution("inconsistent", message),) if found < 1 else (),
     )
 
 
@@ -139,7 +141,7 @@ def _links_of(pairs: Sequence[Pair], frame: str, named: Sequence[str]) -> list[s
 def _lower_chain(pairs: Sequence[Pair], rollers: Sequence[str]) -> list[Joint]:
     """Rollers become part of what carries them, and each higher pair a link on two pins."""
     for roller in rollers:
-        pins = [p for p in pairs if roller in p.links and _IN_A_PLANE[p.kind] == 5]
+        pins = [p for p in pairs if roller in p.links and _IN_A_PLANE[p.kind] == _LOWER]
         if [p.kind for p in pins] != ["revolute"] or not (hub := {*pins[0].links} - {*rollers}):
             raise InputError(f'"{roller}" is no roller', "A roller turns on one pin of its carrier")
         carrier = next(link for link in pins[0].links if link in hub)
@@ -147,7 +149,7 @@ def _lower_chain(pairs: Sequence[Pair], rollers: Sequence[str]) -> list[Joint]:
         pairs = [Pair(tuple(dict.fromkeys(a)), p.kind) for a, p in zip(renamed, pairs, strict=True)]
     joints, taken = [], {link for pair in pairs for link in pair.links}
     for pair in (pair for pair in pairs if len(pair.links) > 1):
-        if _IN_A_PLANE[pair.kind] == 5:
+        if _IN_A_PLANE[pair.kind] == _LOWER:
             joints.append(Joint(pair.links, pair.kind == "prismatic"))
             continue
         name = "/".join(pair.links)
@@ -178,8 +180,9 @@ def structure(
     """
     links = _links_of(pairs, frame, [*drivers, *rollers])
     flat = all(pair.kind in _IN_A_PLANE for pair in pairs)
-    constraints = 3 * flat if constraints is None else constraints
-    classes, counts = _IN_SPACE | (_IN_A_PLANE if constraints >= 3 else {}), Counter[int]()
+    if constraints is None:
+        constraints = PLANAR if flat else 0
+    classes, counts = _IN_SPACE | (_IN_A_PLANE if constraints >= PLANAR else {}), Counter[int]()
     for pair in pairs:
         if pair.kind not in classes:
             raise InputError(
@@ -190,7 +193,7 @@ def structure(
     found = replace(
         mobility(len(links), counts, constraints), frame=frame, idle_freedoms=len(rollers) or None
     )
-    if constraints != 3 or not flat:
+    if constraints != PLANAR or not flat:
         return found
     found = _divided(found, _lower_chain(pairs, rollers), frame, [*drivers])
     idle = [each for each in links if each not in rollers and _like_a_roller(each, pairs, frame)]
@@ -218,31 +221,35 @@ def _divided(found: Structure, joints: list[Joint], frame: str, drivers: list[st
         cause = (
             f"{repeated} constraints repeat others" if repeated else "the formula leaves no freedom"
         )
-        slides = " Slides alone have constraints = 4." * all(each.slides for each in joints)
-        return undivided(
+        message = (
             f"{cause}, and with links of any lengths its mobility is {free}. Leave out what only "
-            f"doubles another link, like a second planet or coupler.{slides}"
+            "doubles another link, like a second planet or coupler."
         )
+        if all(each.slides for each in joints):
+            message += " Slides alone have constraints = 4."
+        return undivided(message)
     on_frame = [k for each in joints if frame in each.links for k in each.links if k != frame]
     if stray := [each for each in drivers if each not in on_frame]:
         raise InputError(
             f'the driver "{stray[0]}" has no lower pair with the frame',
             "Choose a link that has; or make another link the frame",
         )
-    for link in () if drivers else on_frame:
-        rest = [each for each in links if each not in (*drivers, link)]
-        if freedoms(joints, rest)[0] == free - len(drivers) - 1:
-            drivers.append(link)
+    if not drivers:
+        for link in on_frame:
+            rest = [each for each in links if each not in (*drivers, link)]
+            if freedoms(joints, rest)[0] == free - len(drivers) - 1:
+                drivers.append(link)
     driven = [link for link in links if link not in drivers]
     if len(drivers) != free or freedoms(joints, driven) != (0, 0):
         loose = [link for link in driven if sum(link in each.links for each in joints) == 1]
         named = f"{', '.join(drivers)} cannot set" if drivers else "no link on the frame can set"
-        return undivided(
-            f"it needs {free} driver{'s' * (free != 1)}, and {named} all its links. Name the "
-            "drivers, and list as rollers the links that spin idly."
-            + f" Only one pair names {', '.join(loose)}."
-            * bool(loose)
+        message = (
+            f"it needs {free} {'driver' if free == 1 else 'drivers'}, and {named} all its links. "
+            "Name the drivers, and list as rollers the links that spin idly."
         )
+        if loose:
+            message += f" Only one pair names {', '.join(loose)}."
+        return undivided(message)
     groups = assur_groups(joints, driven)
     steps = [f"I({frame}, {each})" for each in drivers]
     steps += [f"{roman(each.group_class)}({', '.join(each.links)})" for each in groups]

@@ -13,14 +13,17 @@ from processing.lab.quantity import (
     Quantity,
     line_through,
     positive,
+    product,
     propagated,
     quantity,
-    student,
+    scatter_about_line,
 )
 from processing.signals import Floats
 from processing.units import GRAVITY, RAD_PER_S
 
-_BEARINGS = (0.99, 0.995)  # for each shaft
+_BEARINGS = (0.99, 0.995)  # the range of efficiency, for each shaft
+_OTHER_LOSSES = 0.15  # of the predicted efficiency, for what it leaves out, like the seals
+_NO_SLOPE = 1e-12  # of the largest reading: the rounding error of a level line
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,16 +84,12 @@ def calibrate_gauge(lever: Given, masses: Sequence[float], readings: Sequence[fl
         )
     if len({*masses}) < 2:
         raise InputError("the gauge has fewer than two steps", "Read it at two weights or more")
-    lever, forces, shown = (
-        positive(lever, "lever"),
-        GRAVITY * np.array(masses),
-        np.array(readings, dtype=float),
-    )
+    lever = positive(lever, "lever")
+    forces, shown = GRAVITY * np.array(masses), np.array(readings, dtype=float)
     slope, intercept = line_through(forces, shown)
-    if abs(slope.value) <= slope.u95 + 1e-12 * np.abs(shown).max():
+    if abs(slope.value) <= slope.u95 + _NO_SLOPE * np.abs(shown).max():
         raise InputError("the gauge's readings do not follow the weights", "Check them")
-    misses, freedom = shown - intercept.value - slope.value * forces, len(shown) - 2
-    scatter = student(freedom) * math.sqrt(misses @ misses / freedom) if freedom else 0.0
+    scatter = scatter_about_line(shown - intercept.value - slope.value * forces)
     scale = propagated(lambda lever, slope: lever / slope, "N m per division", lever, slope)
     return Gauge(scale, scatter, lever.value * forces, shown)
 
@@ -102,6 +101,17 @@ def mesh_efficiency(lead: float, friction: float) -> float:
     0.7437
     """
     return math.tan(lead) / math.tan(lead + math.atan(friction))
+
+
+def _torque(name: str, gauge: Gauge, reading: Given, may_be_zero: bool = False) -> Quantity:
+    reading = quantity(reading)
+    torque = product("N m", gauge.scale, Quantity(reading.value, max(reading.u95, gauge.scatter)))
+    if torque.value < 0 or (torque.value == 0 and not may_be_zero):
+        raise InputError(
+            f"the {name} torque is {torque.value:.3g} N m",
+            "Check that reading, and its gauge's zero",
+        )
+    return torque
 
 
 def _between(low: float, high: float) -> Quantity:
@@ -144,22 +154,15 @@ def worm(
     bearings = _between(*(each**2 for each in _BEARINGS))
 
     def load(pair: tuple[Given, Given]) -> Load:
-        torques = []
-        for name, gauge, given in zip(("input", "output"), gauges, pair, strict=True):
-            shown = Quantity(quantity(given).value, max(quantity(given).u95, gauge.scatter))
-            torques.append(propagated(lambda a, b: a * b, "N m", gauge.scale, shown))
-            if torques[-1].value < 0 or (name == "input" and not torques[-1].value):
-                raise InputError(
-                    f"the {name} torque is {torques[-1].value:.3g} N m",
-                    "Check that reading, and its gauge's zero",
-                )
-        efficiency = propagated(lambda drive, load: load / (drive * ratio), "", *torques)
+        drive = _torque("input", gauges[0], pair[0])
+        output = _torque("output", gauges[1], pair[1], may_be_zero=True)
+        efficiency = propagated(lambda drive, output: output / (drive * ratio), "", drive, output)
         if efficiency.value > 1:
             raise InputError(
                 f"its efficiency is {efficiency.value:.3g}, which is above 1",
                 "Check its two readings, the gauges' calibrations, and the numbers of teeth",
             )
-        power = torques[1].value * (rpm or 0) * RAD_PER_S / ratio
+        power = output.value * (rpm or 0) * RAD_PER_S / ratio
         churning = _churning(oil, rpm, power) if oil and rpm else None
         rest = 1.0 if churning is None else churning
         ends = (each * shaft**2 * rest for each, shaft in zip(mesh, _BEARINGS, strict=True))
@@ -168,7 +171,7 @@ def worm(
             return math.tan(math.atan2(math.tan(lead) * bearings * rest, efficiency) - lead)
 
         implied = propagated(needed, "", efficiency, bearings)
-        return Load(torques[0], torques[1], efficiency, _between(*ends), churning, implied)
+        return Load(drive, output, efficiency, _between(*ends), churning, implied)
 
     loads = []
     for number, pair in enumerate(readings, 1):
@@ -183,7 +186,9 @@ def worm(
         "what is predicted. Check the gauges, the starts and the teeth; if they are right, the "
         "friction is not as assumed."
     )
-    allowed = best.predicted.u95 + best.efficiency.u95 + 0.15 * best.predicted.value * (off < 0)
+    allowed = best.predicted.u95 + best.efficiency.u95
+    if off < 0:
+        allowed += _OTHER_LOSSES * best.predicted.value
     return Worm(
         ratio,
         Quantity(math.degrees(lead), 0.0, "deg"),
@@ -192,5 +197,5 @@ def worm(
         Quantity(_viscosity(oil), 0.0, "m^2/s") if oil else None,
         *gauges,
         tuple(loads),
-        (Caution("inconsistent", message),) * (abs(off) > allowed),
+        (Caution("inconsistent", message),) if abs(off) > allowed else (),
     )

@@ -1,9 +1,13 @@
 """The oscillogram in the window."""
 
-import pytest
+from dataclasses import replace
 
-from tests.slider import peaks
+import pytest
+from PySide6.QtWidgets import QWidget
+
+from tests.slider import in_volts, peaks
 from ui.plots.chart_notes import read_at
+from ui.window.signals.oscillogram import OscillogramView
 
 
 def give_the_stroke(operator):
@@ -44,3 +48,12 @@ def test_live_and_replayed(operator, rotorlab):
     )
     operator.choose(window.replay.views.lab.shows, "Work")
     operator.until(lambda: len(window.replay.figure_view.figure.panels) == 2)
+
+
+def test_a_remedy_names_the_set_up_and_no_option(qtbot):
+    qtbot.addWidget(parent := QWidget())
+    view, source = OscillogramView(parent), in_volts(1)
+    nameless = tuple(replace(each, name=f"ch{n}") for n, each in enumerate(source.header.channels))
+    source = replace(source, header=replace(source.header, channels=nameless))
+    qtbot.waitUntil(lambda: bool(view.follow(source.header, 1, lambda: source)[1]), timeout=60_000)
+    assert view.figure().panels[0].lines[-1] == "Choose it under Set up."

@@ -15,6 +15,8 @@ from ui.plots.canvas import BOTTOM, LEFT, RIGHT, Canvas
 from ui.plots.panels import Axis, Chart, Drawing, Figure, Line, Panel, Rule
 from ui.plots.theme import tint
 
+_DOTTED = 100  # points of a trace, up to which each is marked; more would merge into a thick line
+
 
 @dataclass(frozen=True, eq=False)
 class CamDrawing(Drawing):
@@ -70,14 +72,14 @@ class CamDrawing(Drawing):
 
 def cam_figure(cam: TracedCam) -> Figure:
     curves, (rise, back) = cam.curves, cam.motions.values()
-    size, unit = (1000, "mm") if cam.stroke.unit == "m" else (1, "deg")
+    size, unit = (1, "deg") if isinstance(cam.follower, RockingFollower) else (1000, "mm")
     turn = Axis("Cam angle", "deg", (0, 360), 60)
     rules = [Rule(float(each)) for each in np.cumsum(cam.phases[:3])]
     laws = " and ".join(dict.fromkeys((rise.law, back.law)))
     lifts = [Line(curves.angle, size * curves.lift, laws)]
     below: list[Panel] = []
     if trace := cam.trace:
-        seen, sparse = trace.curves, len(trace.curves.angle) < 100
+        seen, sparse = trace.curves, len(trace.curves.angle) < _DOTTED
         lifts.append(Line(seen.angle, size * seen.lift, "measured", 1, dotted=sparse))
         deviation = Line(seen.angle, size * seen.deviation, series=1, dotted=sparse)
         title = f"Deviation, up to {text_of(trace.largest_deviation)}"

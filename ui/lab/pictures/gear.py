@@ -42,12 +42,12 @@ class Generating(Drawing):
             canvas.line(scale.path(places), tint(theme.quiet, 0.3), 0.7)
         canvas.line(scale.path(rack_at(gear, 0, reach + 1)), theme.colour(1), 2)
         canvas.line(scale.path(np.append(outline, outline[0])), theme.colour(0), 2.2)
-        for name, diameter, side in (
-            ("reference circle", gear.reference_diameter, TOP),
-            ("base circle", gear.base_diameter, BOTTOM),
+        for name, diameter, side, dashed in (
+            ("reference circle", gear.reference_diameter, TOP, False),
+            ("base circle", gear.base_diameter, BOTTOM, True),
         ):
             radius = diameter.value / 2
-            canvas.circle(scale.origin, scale.size * radius, theme.ink, dashed=side == BOTTOM)
+            canvas.circle(scale.origin, scale.size * radius, theme.ink, dashed=dashed)
             canvas.label(scale.at(1j * radius), name, side, area, gap=4)
         canvas.painter.restore()
 

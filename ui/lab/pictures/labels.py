@@ -7,6 +7,7 @@ import numpy as np
 from processing.lab.quantity import Quantity
 from processing.signals import Floats
 from ui.lab.results import quantity_text
+from ui.plots.panels import Shade
 from ui.text.quantities import PLUS_MINUS
 
 
@@ -16,3 +17,8 @@ def text_of(found: Quantity) -> str:
 
 def values_of(found: Iterable[Quantity]) -> Floats:
     return np.array([each.value for each in found])
+
+
+def shade_between(x: Floats, one: Floats, other: Floats) -> Shade:
+    """The area between two curves."""
+    return Shade(np.append(x, x[::-1]), np.append(one, other[::-1]), closed=True)

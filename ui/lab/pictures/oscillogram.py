@@ -20,22 +20,17 @@ def traces_figure(found: Oscillogram) -> Figure:
     )
     charts = []
     for (unit, own, ideal, span, area), scale in zip(rows, found.traces, strict=True):
-        source = scale.channel if scale.channel else scale.method
-        named = f": {source}" * (source.casefold() != scale.trace)
+        title, source = scale.trace.capitalize(), scale.channel or scale.method
+        if source.casefold() != title.casefold():  # not "Velocity: velocity"
+            title += f": {source}"
         lines = [
             Line(angle, own, "measured" if scale.channel else "derived"),
             Line(angle, ideal, f"ideal {found.theory.mechanism}", 1, dashed=True),
         ]
+        rules = [Rule(float(angle[turn]), "" if span else "dead centre")]
+        shades = [Shade(angle[span], own[span], f"area = {area}")] if span else []
         charts.append(
-            Chart(
-                axis,
-                Axis(unit),
-                lines,
-                [Rule(float(angle[turn]), "dead centre" * (span is None))],
-                shades=[Shade(angle[span], own[span], f"area = {area}")] if span else [],
-                title=scale.trace.capitalize() + named,
-                y_unit=unit,
-            )
+            Chart(axis, Axis(unit), lines, rules, shades=shades, title=title, y_unit=unit)
         )
     count = f"Mean of {found.cycles} cycles" if found.cycles > 1 else "One cycle"
     peaks = f"Peaks {text_of(found.peak_velocity)} and {text_of(found.peak_acceleration)}."
@@ -55,7 +50,7 @@ def loads_figure(found: Oscillogram) -> Figure:
             x, y = curves.angle, curves.torque
             axes, shade = (Axis("Cycle", "deg", (0, 360), 90), Axis("Torque", "N m")), Shade(x, y)
         charts.append(Chart(*axes, [Line(x, y)], shades=[shade], title=title))
-    return Figure([charts] * bool(charts), [0.8] * bool(charts))
+    return Figure([charts], [0.8]) if charts else Figure([])
 
 
 def oscillogram_figure(found: Oscillogram) -> Figure:

@@ -12,6 +12,8 @@ from ui.plots.canvas import LEFT, Canvas, direction
 from ui.plots.panels import Drawing, Figure, notice
 from ui.plots.theme import tint
 
+_CLEAR = 25.0  # pixels from any line, at which a pin no longer seems to lie on it
+
 
 @dataclass(frozen=True, eq=False)
 class Graph(Drawing):
@@ -28,7 +30,7 @@ class Graph(Drawing):
             parts.append((f"Class {roman(group.group_class)}, {kind}", group.links))
         named = {link for _, links in parts for link in links}
         rest = dict.fromkeys(k for joint in found.chain for k in joint.links if k not in named)
-        return parts + [("Not divided", tuple(rest))] * bool(rest)
+        return [*parts, ("Not divided", tuple(rest))] if rest else parts
 
     def draw(self, canvas: Canvas, area: QRectF) -> None:
         theme, parts = canvas.theme, self._parts()
@@ -73,7 +75,7 @@ def _clear_of(ends: list[complex], joints: list[list[complex]]) -> complex:
 
     def room(place: complex) -> float:
         away = (abs(((place - a) / direction(b - a)).imag) for a, b in lines)
-        return min([25.0, *away])
+        return min([_CLEAR, *away])
 
     return max((centre, *(0.6 * centre + 0.4 * end for end in ends)), key=room)
 

@@ -9,6 +9,8 @@ from PySide6.QtCore import QRectF
 from processing.signals import Complexes
 from ui.plots.canvas import BOTTOM, LEFT, Canvas
 
+_LONGEST_BAR = 120  # pixels: easy to read, and it keeps to its corner
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -32,8 +34,8 @@ def framed(canvas: Canvas, area: QRectF, title: str, places: Complexes) -> Scale
     middle = complex(inner.center().x(), inner.center().y())
     corner = complex(inner.left(), area.top() + 13)
     canvas.text(corner, title, 13, anchor=LEFT, bold=True, room=inner.width())
-    decade = 10.0 ** math.floor(math.log10(120 / size))
-    length = max(n * decade for n in (1, 2, 5) if n * decade * size <= 120.001)
+    decade = 10.0 ** math.floor(math.log10(_LONGEST_BAR / size))
+    length = max(n * decade for n in (1, 2, 5) if n * decade * size <= _LONGEST_BAR + 0.001)
     start = complex(inner.left(), area.bottom() - 10)
     end = start + length * size
     canvas.line((start - 4j, start, end, end - 4j), canvas.theme.quiet)

@@ -3,20 +3,15 @@
 import numpy as np
 
 from processing.lab.worms.worm import Worm
-from ui.lab.pictures.labels import text_of, values_of
-from ui.plots.panels import Axis, Chart, Figure, Line, Shade
+from ui.lab.pictures.labels import shade_between, text_of, values_of
+from ui.plots.panels import Axis, Chart, Figure, Line
 
 
 def worm_figure(found: Worm) -> Figure:
     loads = sorted(found.loads, key=lambda each: each.output_torque.value)
     x = values_of([each.output_torque for each in loads])
-    middle, half = (
-        values_of([e.predicted for e in loads]),
-        np.array([e.predicted.u95 for e in loads]),
-    )
-    band = Shade(
-        np.append(x, x[::-1]), np.append(middle + half, (middle - half)[::-1]), "", closed=True
-    )
+    middle = values_of([each.predicted for each in loads])
+    u95 = np.array([each.predicted.u95 for each in loads])
     efficiency = Chart(
         Axis("Output torque", "N m"),
         Axis("Efficiency", span=(0, 1)),
@@ -24,7 +19,7 @@ def worm_figure(found: Worm) -> Figure:
             Line(x, values_of([each.efficiency for each in loads]), "measured", dotted=True),
             Line(x, middle, "predicted, in its range", 1, dashed=True),
         ],
-        shades=[band],
+        shades=[shade_between(x, middle + u95, middle - u95)],
         title="Efficiency over load",
     )
     gauges = [

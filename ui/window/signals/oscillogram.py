@@ -27,7 +27,8 @@ from ui.window.widgets import Combo, button, warning_lines
 if TYPE_CHECKING:
     from processing.lab.oscillograms.oscillogram import Oscillogram
 
-_AFRESH = 1.0  # seconds between analyses of a live rig
+_AFRESH = 1.0  # seconds between analyses of a live rig: often enough to follow, and a small load
+_MOTION = 0  # the place of "Motion" in the list of what is shown
 _CHANNELS = {
     "displacement": "Displacement",
     "velocity": "Velocity",
@@ -78,7 +79,9 @@ class OscillogramView:
         """``what`` tells one stretch from another; it is None for a live rig. Gives its state."""
         if header is not self._header:
             same = self._header is not None and header.channels == self._header.channels
-            self._header, self._given = header, self._given if same and what is None else {}
+            self._header = header
+            if not same or what is not None:
+                self._given = {}
         if (asked := (id(header), what, self._given)) != self._asked:
             self._asked, self._work, self.found, self._problem = asked, None, None, None
             self._asked_at = 0.0
@@ -89,20 +92,23 @@ class OscillogramView:
         if self._work is None and (stale or not self._asked_at):
             self._asked_at = time.monotonic()
             self._work = run_in_thread(partial(_analysed, self._given, source()))
-        return self.found, self._problem, self.shows.currentText()
+        return self.found, self._problem, self.shows.currentIndex()
 
     def figure(self) -> Figure:
         if found := self.found:
             from ui.lab.pictures.oscillogram import loads_figure, traces_figure
 
-            if self.shows.currentText() == "Motion":
+            if self.shows.currentIndex() == _MOTION:
                 return traces_figure(found)
             none = notice("No force or torque", "Choose their channels under Set up.")
             return replace(loads_figure(found), heights=()) if found.work else none
         if isinstance(problem := self._problem, RotorlabError):
             from processing.lab.oscillograms.scales import NoStrokeError
+            from processing.lab.records.pickups import OptionError
 
-            remedy = "Choose it under Set up" if "--" in problem.remedy else problem.remedy
+            remedy = (
+                "Choose it under Set up" if isinstance(problem, OptionError) else problem.remedy
+            )
             if isinstance(problem, NoStrokeError):
                 remedy = "Give the stroke under Set up"
             return notice(
@@ -116,8 +122,10 @@ class OscillogramView:
         from ui.lab.results import quantity_text
 
         lines: Text = [(f"Mean of {found.cycles} cycles, {found.theory.mechanism}", "kicker")]
-        rows = [("Speed", found.rpm), ("Stroke", found.stroke)]
-        rows += [
+        lines += warning_lines(found.warnings)
+        rows = [
+            ("Speed", found.rpm),
+            ("Stroke", found.stroke),
             ("Peak velocity", found.peak_velocity),
             ("Peak acceleration", found.peak_acceleration),
         ]
@@ -125,23 +133,17 @@ class OscillogramView:
         rows += [(f"Scale of {each.channel}", each.scale) for each in found.traces if each.scale]
         for name, value in rows:
             lines += [(name, "quiet"), (quantity_text(value, PLUS_MINUS), "instruction")]
-        return [*lines[:1], *warning_lines(found.warnings), *lines[1:]]
+        return lines
 
     def _ask(self) -> None:
         names = [printable(each.name) for each in self._header.channels] if self._header else []
         choices = {None: "automatic"} | {str(n): f"{n} {name}" for n, name in enumerate(names, 1)}
-        fields = [Field(key, label, choices=choices) for key, label in _CHANNELS.items()]
+        channels = [Field(key, label, choices=choices) for key, label in _CHANNELS.items()]
+        fields = [_NUMBERS[0], *channels, *_NUMBERS[1:]]
         about = (
             "Channels are found by unit or by name. If you choose one motion, choose all you have."
         )
-        FormDialog(
-            self._parent,
-            "Oscillogram",
-            about,
-            [_NUMBERS[0], *fields, *_NUMBERS[1:]],
-            self._given,
-            self._take,
-        )
+        FormDialog(self._parent, "Oscillogram", about, fields, self._given, self._take)
 
     def _take(self, given: Tables) -> None:
         self._given = given
