@@ -62,7 +62,7 @@ class _Speed(RecordedTable):
         return self.measured(folder, lambda source: fluctuation(source, **keys))
 
 
-def _doubt(*torques: list[Quantity] | None) -> float:
+def _mean_u95(*torques: list[Quantity] | None) -> float:
     u95s = [each.u95 for given in torques if given for each in given]
     return float(np.mean(u95s)) if u95s else 0.0
 
@@ -99,7 +99,7 @@ class _Torque(Table):
             target=self.target.value,
             against=against,
             inertia=self.inertia,
-            torque_u95=_doubt(self.driving, self.load),
+            torque_u95=_mean_u95(self.driving, self.load),
         )
 
 
@@ -148,7 +148,9 @@ class FlywheelSheet(Sheet):
         rpm = (np.array(values_of(given.rpm)) / RAD_PER_S).round(9)
         torques = values_of(given.driving), values_of(given.load)
         with located("characteristic"):
-            points = operating_points(rpm, *torques, torque_u95=_doubt(given.driving, given.load))
+            points = operating_points(
+                rpm, *torques, torque_u95=_mean_u95(given.driving, given.load)
+            )
         curves = Characteristic(rpm, *(np.resize(each, len(rpm)) for each in torques))
         return Running(measured, sized, points, curves, warnings)
 

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from processing.errors import InputError, located
 from processing.lab.inertia import pendulums
 from processing.lab.inertia.falling_weight import falling_weight
-from processing.lab.inertia.pendulums import ANYWHERE, Inertia
+from processing.lab.inertia.pendulums import EARTH_G, Inertia
 from processing.lab.inertia.swing import Swing, recorded_swing, timed_swing
 from processing.lab.quantity import Quantity, propagated
 from recordings.importers.opening import ReadOptions
@@ -55,7 +55,7 @@ class SwingTable(RecordedTable):
 
 class _Sheet(Sheet):
     method: Method
-    gravity: Annotated[Quantity, one("acceleration", "m/s^2")] = ANYWHERE
+    gravity: Annotated[Quantity, one("acceleration", "m/s^2")] = EARTH_G
 
 
 class _Weighing(Table):

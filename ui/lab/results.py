@@ -36,10 +36,10 @@ def _items(result: Any, shown: bool = False) -> Iterator[tuple[str, Any]]:
 def lab_json(result: Any) -> Json:
     """A quantity is a plain number, whose uncertainty stands under the same name in ``u95``."""
     found: Json = {}
-    doubts = {name: each.u95 for name, each in _items(result) if isinstance(each, Quantity)}
+    u95s = {name: each.u95 for name, each in _items(result) if isinstance(each, Quantity)}
     for name, value in _items(result):
         found[name] = warnings_json(value) if name == "warnings" else _plain(value)
-    return found | ({"u95": doubts} if doubts else {})
+    return found | ({"u95": u95s} if u95s else {})
 
 
 def _plain(value: Any) -> Any:
@@ -85,8 +85,8 @@ def quantity_text(found: Quantity, sign: str = "+-") -> str:
     if last < -9:
         return with_unit(f"{found.value:.3g} {sign} {found.u95:.1g}", found.unit)
     numbers = found.value, max(found.u95, 10.0**last)
-    value, doubt = (f"{round(each, -last) + 0.0:.{max(-last, 0)}f}" for each in numbers)
-    return with_unit(f"{value} {sign} {doubt}", found.unit)
+    value, u95 = (f"{round(each, -last) + 0.0:.{max(-last, 0)}f}" for each in numbers)
+    return with_unit(f"{value} {sign} {u95}", found.unit)
 
 
 def _label(name: str, experiment: Experiment) -> str:

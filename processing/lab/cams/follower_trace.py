@@ -8,7 +8,7 @@ import numpy as np
 from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.lab.cams.cam import Cam, SlidingFollower
-from processing.lab.cams.law_fit import Fit, fitted, rivals, stretch_of
+from processing.lab.cams.law_fit import Fit, best_laws, fitted, speed_factor
 from processing.lab.cams.rise_laws import Law, Programme
 from processing.lab.measures import Kind, factor_of
 from processing.lab.quantity import Quantity, student
@@ -117,17 +117,17 @@ def _require_both_flanks(programme: Programme, angle: Floats) -> None:
             )
 
 
-def _mean_turn(angle: Floats, misses: Floats) -> tuple[Floats, Floats, Floats]:
-    """Angles, the mean miss at each, and its standard error. Few points stand as they are."""
+def _mean_turn(angle: Floats, residuals: Floats) -> tuple[Floats, Floats, Floats]:
+    """Angles, the mean residual at each, and its standard error. Few points stand as they are."""
     if len(angle) < _POINTS_A_BIN * _BINS:
         rising = np.argsort(angle)
         # A law's error is smooth and a reading's is not, so second differences show the latter.
         # 1.48 turns the median size of normal noise into its standard deviation.
-        noise = 1.48 * float(np.median(np.abs(np.diff(misses[rising], 2)))) / math.sqrt(6)
-        return angle[rising], misses[rising], np.full(len(angle), noise)
+        noise = 1.48 * float(np.median(np.abs(np.diff(residuals[rising], 2)))) / math.sqrt(6)
+        return angle[rising], residuals[rising], np.full(len(angle), noise)
     _, bins, counts = np.unique(angle * _BINS // 360, return_inverse=True, return_counts=True)
-    at, means = (np.bincount(bins, each) / counts for each in (angle, misses))
-    variance = np.sum((misses - means[bins]) ** 2) / (len(angle) - len(counts))
+    at, means = (np.bincount(bins, each) / counts for each in (angle, residuals))
+    variance = np.sum((residuals - means[bins]) ** 2) / (len(angle) - len(counts))
     return at, means, np.sqrt(variance / counts)
 
 
@@ -163,10 +163,10 @@ def follower_trace(
     fit = fitted(programme, degrees, values)
     if rpm and marker is None and cycles < FEW_CYCLES:  # the law then tells the speed better
         for _ in range(2):
-            stretch = stretch_of(rivals(fit, degrees, values)[0], degrees, values)
+            stretch = speed_factor(best_laws(fit, degrees, values)[0], degrees, values)
             degrees, rpm = degrees * stretch, replace(rpm, value=rpm.value * stretch)
             fit = fitted(programme, degrees, values)
-    if np.var(fit.misses) > _MOST_UNEXPLAINED * np.var(values):
+    if np.var(fit.residuals) > _MOST_UNEXPLAINED * np.var(values):
         raise InputError(
             f"{motion.name} does not move as this cam's follower would",
             "Check that channel and the phases. It must hold the displacement",
@@ -178,10 +178,10 @@ def follower_trace(
     scale = math.copysign(size, fit.height)
     angle = (degrees - fit.begins) % 360
     _require_both_flanks(programme, angle)
-    at, deviation, errors = _mean_turn(angle, scale * fit.misses)
+    at, deviation, errors = _mean_turn(angle, scale * fit.residuals)
     worst, height = int(np.abs(deviation).argmax()), scale * fit.height
-    of_height, of_start = _doubts(programme, angle, deviation, errors)
-    best, fits = rivals(fit, degrees, values)
+    of_height, of_start = _fit_u95(programme, angle, deviation, errors)
+    best, fits = best_laws(fit, degrees, values)
     found = FollowerTrace(
         channel=motion.name,
         cycles=cycles,
@@ -209,11 +209,11 @@ def follower_trace(
 
 
 def _misfit(degrees: Floats, fit: Fit) -> float:
-    misses = _mean_turn((degrees - fit.begins) % 360, fit.misses)[1]
-    return math.sqrt(np.mean(misses**2)) / abs(fit.height)
+    residuals = _mean_turn((degrees - fit.begins) % 360, fit.residuals)[1]
+    return math.sqrt(np.mean(residuals**2)) / abs(fit.height)
 
 
-def _doubts(
+def _fit_u95(
     programme: Programme, angle: Floats, deviation: Floats, errors: Floats
 ) -> tuple[float, float]:
     """The u95 of the height, and of the start in degrees times the height.
@@ -230,12 +230,12 @@ def _doubts(
 
 def _verdict(found: FollowerTrace, stroke: float, own: Fit, best: Fit) -> list[Caution]:
     messages, largest, name = [], found.largest_deviation, found.channel
-    noise = best.squares / (len(best.misses) - 3)
-    gain = (own.squares - best.squares) / len(own.misses) / own.height**2
+    noise = best.squares / (len(best.residuals) - 3)
+    gain = (own.squares - best.squares) / len(own.residuals) / own.height**2
     if own.squares - best.squares > _BETTER_ERRORS**2 * noise and gain > _BETTER_SHARE**2:
         laws = " and ".join(dict.fromkeys((found.best_law, found.best_return_law)))
         messages.append(f"{name} is nearer to the {laws} law. Check the law and the phases.")
-    noise_u95 = largest.u95 if len(own.misses) >= _NOISE_POINTS else 0.0
+    noise_u95 = largest.u95 if len(own.residuals) >= _NOISE_POINTS else 0.0
     if largest.value - noise_u95 > _ALLOWED * stroke:
         messages.append(
             f"{name} leaves its law by {largest.value / stroke:.1%} of the stroke, near "

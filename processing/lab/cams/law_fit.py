@@ -17,16 +17,19 @@ _FAR_BETTER = 0.5  # of the sum of squares; noise alone does not halve it
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The trace is ``height`` times the law from ``begins`` on, plus a level, plus ``misses``."""
+    """A law fitted to a trace.
+
+    The trace is ``height`` times the law from ``begins`` (deg) on, plus a level and ``residuals``.
+    """
 
     programme: Programme
     begins: float
     height: float
-    misses: Floats
+    residuals: Floats
 
     @property
     def squares(self) -> float:
-        return float(self.misses @ self.misses)
+        return float(self.residuals @ self.residuals)
 
 
 def _fit_at(programme: Programme, degrees: Floats, values: Floats, begins: float) -> Fit:
@@ -71,7 +74,7 @@ def fitted(programme: Programme, degrees: Floats, values: Floats) -> Fit:
     return inverted if least(inverted) < _FAR_BETTER * least(upright) - rounding else upright
 
 
-def rivals(own: Fit, degrees: Floats, values: Floats) -> tuple[Fit, dict[Law, tuple[Fit, Fit]]]:
+def best_laws(own: Fit, degrees: Floats, values: Floats) -> tuple[Fit, dict[Law, tuple[Fit, Fit]]]:
     """The best pair of laws; and each law on the rise and on the return, beside the other best."""
 
     def trying(key: str, beside: Fit) -> dict[Law, Fit]:
@@ -85,18 +88,18 @@ def rivals(own: Fit, degrees: Floats, values: Floats) -> tuple[Fit, dict[Law, tu
     return best, {law: (found["law"][law], found["return_law"][law]) for law in LAWS}
 
 
-def stretch_of(fit: Fit, degrees: Floats, values: Floats) -> float:
+def speed_factor(fit: Fit, degrees: Floats, values: Floats) -> float:
     """The factor on the angles with which some law fits best, where the speed is known roughly.
 
     A wrong law and a wrong speed can partly make up for each other, so every law is tried.
     """
 
     def tried(programme: Programme) -> tuple[float, float]:
-        def misses(x: Floats) -> Floats:
-            return _fit_at(programme, degrees * x[0], values, x[1]).misses / fit.height
+        def residuals(x: Floats) -> Floats:
+            return _fit_at(programme, degrees * x[0], values, x[1]).residuals / fit.height
 
         ends = [1 - PERIOD_RANGE, -np.inf], [1 + PERIOD_RANGE, np.inf]
-        found = least_squares(misses, [1.0, fit.begins], bounds=ends, x_scale=[1, 360])
+        found = least_squares(residuals, [1.0, fit.begins], bounds=ends, x_scale=[1, 360])
         return float(found.cost), float(found.x[0])
 
     return min(tried(each) for each in _and_other_laws(fit.programme))[1]

@@ -25,9 +25,9 @@ from processing.lab.records.harmonics import (
     POINTS,
     MeanCycle,
     derived,
-    drawn,
     estimated,
     mean_cycle,
+    waveform,
 )
 from processing.lab.records.marks import edges, unwound
 from processing.lab.records.pickups import crank_angle, marker_of
@@ -101,12 +101,12 @@ def fluctuation(
         rpm: Quantity | None = rpm_of(cycles.period, turns)
 
         def share(series: Complexes) -> Floats:
-            return 1 + drawn(derived(series, 1))
+            return 1 + waveform(derived(series, 1))
     else:
         cycles, mean, rpm = _of_speed(record, trace, None if marker == index else marker, turns)
 
         def share(series: Complexes) -> Floats:
-            return np.asarray(drawn(series) / series[0].real)
+            return np.asarray(waveform(series) / series[0].real)
 
     def speed(extreme: Callable[[Floats], float]) -> Quantity | None:
         found = estimated(lambda series: extreme(share(series)), "", mean)

@@ -145,10 +145,10 @@ def flywheel(
         warnings.append(Caution("ambiguous", message))
     places, surplus = _surplus(at, drive - brake)
     between = abs(float(places[surplus.argmax()] - places[surplus.argmin()]))
-    doubt = math.hypot(
+    u95 = math.hypot(
         torque_u95 * between / math.sqrt(max(len(at) / 4, 1)), _coarseness(at, drive - brake)
     )
-    swing = Quantity(float(np.ptp(surplus)), doubt, "J" if by_angle else "N m s")
+    swing = Quantity(float(np.ptp(surplus)), u95, "J" if by_angle else "N m s")
 
     def product(swing: float, rpm: float) -> float:
         """Of inertia and fluctuation."""
@@ -184,7 +184,7 @@ def operating_points(
     speeds, drive, brake = _columns(rpm, "speed", driving, load)
     if np.any(np.diff(speeds) == 0):
         raise InputError("a speed is given twice", "Give each once")
-    net, doubt, last = drive - brake, math.sqrt(2) * torque_u95, len(speeds) - 1
+    net, u95, last = drive - brake, math.sqrt(2) * torque_u95, len(speeds) - 1
     points = []
     for n in range(last + 1):
         if net[n] and not (n < last and net[n] * net[n + 1] < 0):
@@ -192,9 +192,9 @@ def operating_points(
         # If they meet on a reading, both its neighbours count. A mere touch is unstable.
         low, high = (n, n + 1) if net[n] else (max(n - 1, 0), min(n + 1, last))
         step = float(speeds[high] - speeds[low])
-        slope = Quantity(float(net[high] - net[low]) / step, math.sqrt(2) * doubt / step, "N m/rpm")
+        slope = Quantity(float(net[high] - net[low]) / step, math.sqrt(2) * u95 / step, "N m/rpm")
         place = float(speeds[n] - (net[n] / slope.value if net[n] else 0))
-        vague = min(doubt / abs(slope.value), step) if slope.value else step
+        rpm_u95 = min(u95 / abs(slope.value), step) if slope.value else step
         rise = float(brake[high] - brake[low]) / step
         torque = float(np.interp(place, speeds, brake))
         stable: bool | None = slope.value < 0
@@ -202,8 +202,8 @@ def operating_points(
             stable = False
         elif abs(slope.value) <= slope.u95:
             stable = None
-        load_there = Quantity(torque, math.hypot(torque_u95, rise * vague), "N m")
-        points.append(OperatingPoint(Quantity(place, vague, "rpm"), load_there, slope, stable))
+        load_there = Quantity(torque, math.hypot(torque_u95, rise * rpm_u95), "N m")
+        points.append(OperatingPoint(Quantity(place, rpm_u95, "rpm"), load_there, slope, stable))
     if not points:
         raise InputError(
             f"the driving torque is {'above' if net[0] > 0 else 'under'} the load at every speed",

@@ -251,7 +251,7 @@ def gear_pair(
             "shifted, the helix angle may be wrong."
         )
         more.append(Caution("inconsistent", message))
-    helix, doubts = _helix(cosine, helical)
+    helix, helix_warnings = _helix(cosine, helical)
     return GearPair(
         module=Quantity(taken, unit="m"),
         measured_module=measured,
@@ -260,5 +260,5 @@ def gear_pair(
         helix_angle=helix,
         ratio=second.teeth / first.teeth,
         gears=gears,
-        warnings=(*warnings, *doubts, *more),
+        warnings=(*warnings, *helix_warnings, *more),
     )

@@ -67,7 +67,7 @@ class _State:
     after: float
 
     @property
-    def yielding(self) -> float:
+    def inverse_mass(self) -> float:
         """The inverse of its reduced mass."""
         return 1 / self.mass + self.arm**2 / self.inertia
 
@@ -159,9 +159,9 @@ def impact(first: Body, second: Body | None = None, restitution: Given | None = 
         if quantity(body.arm).value:
             steady_point = own(lambda s, _: s.inertia / (s.mass * s.arm), "m")
         return Rebound(
-            own(lambda s, _: 1 / s.yielding, "kg"),
+            own(lambda s, _: 1 / s.inverse_mass, "kg"),
             own(lambda s, _: s.contact, "m/s"),
-            own(lambda s, blow: s.contact + blow * s.yielding, "m/s"),
+            own(lambda s, blow: s.contact + blow * s.inverse_mass, "m/s"),
             own(lambda s, blow: s.velocity + blow / s.mass, "m/s"),
             spin,
             steady_point,
@@ -180,7 +180,7 @@ def impact(first: Body, second: Body | None = None, restitution: Given | None = 
     return Impact(
         k,
         impulse,
-        found(lambda a, b, _: a.contact - _impulse(a, b, 0) * a.yielding, "m/s"),
+        found(lambda a, b, _: a.contact - _impulse(a, b, 0) * a.inverse_mass, "m/s"),
         found(lambda a, b, _: _energy(a) + (_energy(b) if second else 0), "J"),
         found(lambda a, b, k: (1 - k**2) * _impulse(a, b, 0) * (a.contact - b.contact) / 2, "J"),
         {name: rebound(n, body) for n, (name, body) in enumerate(given.items())},
@@ -198,10 +198,10 @@ def _energy(state: _State) -> float:
 
 
 def _impulse(a: _State, b: _State, restitution: float) -> float:
-    return (1 + restitution) * (a.contact - b.contact) / (a.yielding + b.yielding)
+    return (1 + restitution) * (a.contact - b.contact) / (a.inverse_mass + b.inverse_mass)
 
 
 def _measured(a: _State, b: _State, timed: list[int]) -> float:
     """The speed of parting over that of approach. A body not measured takes the other's impulse."""
     on_a, on_b = ((a, b)[n].impulse for n in (timed[0], timed[-1]))
-    return (on_a * a.yielding + on_b * b.yielding) / (a.contact - b.contact) - 1
+    return (on_a * a.inverse_mass + on_b * b.inverse_mass) / (a.contact - b.contact) - 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from processing.arguments import checked
 from processing.errors import InputError
-from processing.lab.inertia.pendulums import ANYWHERE, Fall, Inertia, difference, doubts
+from processing.lab.inertia.pendulums import EARTH_G, Fall, Inertia, difference, inertia_warnings
 from processing.lab.inertia.swing import mean_timing
 from processing.lab.quantity import (
     ROUNDING,
@@ -48,7 +48,7 @@ def _fall(
 
 @checked
 def falling_weight(
-    radius: Given, height: Given, loaded: Falls, empty: Falls = (), *, gravity: Given = ANYWHERE
+    radius: Given, height: Given, loaded: Falls, empty: Falls = (), *, gravity: Given = EARTH_G
 ) -> Inertia:
     """Each fall is a mass and its timings over ``height``, from rest, off a drum of ``radius``.
 
@@ -77,7 +77,7 @@ def falling_weight(
     inertia, total, less = difference(lambda *x: _line(*x[:split])[0].value, drum, check, *inputs)
     friction = propagated(lambda *x: _line(*x[:split])[1].value, "N m", *inputs)
     slope, intercept = _line(*values[:split])
-    warnings = doubts(inertia, "Use weights that differ more, and time each more often")
+    warnings = inertia_warnings(inertia, "Use weights that differ more, and time each more often")
     if friction.value < -U95_MARGIN * max(friction.u95, intercept.u95) - ROUNDING:
         raise InputError(
             f"the friction comes out as {friction.value:.3g} N m, which would drive the drum",

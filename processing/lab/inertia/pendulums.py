@@ -18,7 +18,7 @@ from processing.lab.quantity import (
 )
 from processing.units import GRAVITY
 
-ANYWHERE = Quantity(GRAVITY, 0.025)  # gravity, from the equator to the poles
+EARTH_G = Quantity(GRAVITY, 0.025)  # gravity, from the equator to the poles
 _KG_M2 = "kg m^2"
 _WEAK = 0.1  # u95 over the inertia, beyond which only its first digit is known
 _SOFTEST_WIRE = 2e8  # Pa: softer than nylon, so the modulus was likely given in another unit
@@ -74,13 +74,13 @@ def difference(
     return inertia, propagated(total, _KG_M2, *inputs), propagated(less, _KG_M2, *inputs)
 
 
-def doubts(inertia: Quantity, remedy: str, *swings: Swing | None) -> tuple[Caution, ...]:
+def inertia_warnings(inertia: Quantity, remedy: str, *swings: Swing | None) -> tuple[Caution, ...]:
     message = f"The inertia is known only to {inertia.u95 / inertia.value:.0%}. {remedy}."
     own = [Caution("weak-signal", message)] if inertia.u95 > _WEAK * inertia.value else []
     return (*(each for swing in swings if swing for each in swing.warnings), *own)
 
 
-def _hung(
+def _about_pivot(
     method: str, centre: Callable[..., float], swings: dict[str, Swing], check: str, *inputs: Given
 ) -> Inertia:
     """``inputs`` begin with mass, gravity, and the period about the pivot of ``centre``."""
@@ -103,26 +103,26 @@ def _hung(
             lambda *x: math.sqrt(abs(about_pivot(*x) - shift(*x)) / x[0]), "m", *inputs
         ),
         swings=swings,
-        warnings=doubts(inertia, remedy, *swings.values()),
+        warnings=inertia_warnings(inertia, remedy, *swings.values()),
     )
 
 
 @checked
 def physical_pendulum(
-    mass: Given, centre: Given, swing: Swing, *, gravity: Given = ANYWHERE
+    mass: Given, centre: Given, swing: Swing, *, gravity: Given = EARTH_G
 ) -> Inertia:
     """A body that swings with its centre of mass ``centre`` below the pivot."""
     check = "the period, which is too short for a centre of mass so far from the pivot"
     mass, centre = positive(mass, "mass"), positive(centre, "centre's distance")
     inputs = mass, gravity, swing.free_period, centre
-    return _hung(
+    return _about_pivot(
         "pendulum", lambda mass, g, period, centre: centre, {"swing": swing}, check, *inputs
     )
 
 
 @checked
 def weighed_pendulum(
-    mass: Given, span: Given, end_mass: Given, swing: Swing, *, gravity: Given = ANYWHERE
+    mass: Given, span: Given, end_mass: Given, swing: Swing, *, gravity: Given = EARTH_G
 ) -> Inertia:
     """Laid level on its pivot and on a balance ``span`` away, which shows ``end_mass``."""
     mass, end_mass = positive(mass, "mass"), positive(end_mass, "end's mass")
@@ -133,12 +133,14 @@ def weighed_pendulum(
     check = "the weighing and the period, which is too short for the centre of mass that it gives"
     inputs = mass, gravity, swing.free_period, positive(span, "span"), end_mass
     swings = {"swing": swing}
-    return _hung("pendulum", lambda m, g, period, span, end: span * end / m, swings, check, *inputs)
+    return _about_pivot(
+        "pendulum", lambda m, g, period, span, end: span * end / m, swings, check, *inputs
+    )
 
 
 @checked
 def two_pivots(
-    mass: Given, distance: Given, about_a: Swing, about_b: Swing, *, gravity: Given = ANYWHERE
+    mass: Given, distance: Given, about_a: Swing, about_b: Swing, *, gravity: Given = EARTH_G
 ) -> Inertia:
     """A body swung about each of two pivots, ``distance`` apart with its centre between them."""
 
@@ -165,7 +167,9 @@ def two_pivots(
             f"these readings put the centre of mass {found:.3g} m from B, not between the pivots",
             f"Check {check}",
         )
-    return _hung("two-pivots", centre, {"about_a": about_a, "about_b": about_b}, check, *inputs)
+    return _about_pivot(
+        "two-pivots", centre, {"about_a": about_a, "about_b": about_b}, check, *inputs
+    )
 
 
 def _on_platform(
@@ -185,7 +189,9 @@ def _on_platform(
         subtracted=platform if swings["empty"] else None,
         stiffness=stiffness,
         swings={name: swing for name, swing in swings.items() if swing},
-        warnings=doubts(inertia, "Use a lighter platform, and time more swings", *swings.values()),
+        warnings=inertia_warnings(
+            inertia, "Use a lighter platform, and time more swings", *swings.values()
+        ),
     )
 
 
@@ -238,7 +244,7 @@ def bifilar(
     loaded: Swing,
     empty: tuple[Given, Swing] | None = None,
     *,
-    gravity: Given = ANYWHERE,
+    gravity: Given = EARTH_G,
 ) -> Inertia:
     """A body on two wires ``spacing`` apart. ``empty`` is a platform's own mass and swing."""
 
@@ -267,7 +273,7 @@ def bifilar(
 
 @checked
 def added_pendulum(
-    mass: Given, arm: Given, swing: Swing, own_inertia: Given = 0.0, *, gravity: Given = ANYWHERE
+    mass: Given, arm: Given, swing: Swing, own_inertia: Given = 0.0, *, gravity: Given = EARTH_G
 ) -> Inertia:
     """A rotor that swings in its bearings with a ``mass`` whose centre is ``arm`` from the axis.
 
@@ -289,5 +295,5 @@ def added_pendulum(
         total=total,
         subtracted=less,
         swings={"swing": swing},
-        warnings=doubts(inertia, "Add a lighter pendulum, and time more swings", swing),
+        warnings=inertia_warnings(inertia, "Add a lighter pendulum, and time more swings", swing),
     )

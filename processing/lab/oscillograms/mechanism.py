@@ -50,7 +50,7 @@ class Linkage:
 def nearest_linkage(angle: Floats, share: Floats, mechanism: Mechanism | None) -> Linkage:
     """To the share of its stroke that a slider has gone at each crank angle."""
 
-    def misses(guess: Floats) -> Floats:
+    def residuals(guess: Floats) -> Floats:
         off = Linkage(*guess).share(angle) - share
         return np.asarray(off - off.mean())
 
@@ -58,9 +58,9 @@ def nearest_linkage(angle: Floats, share: Floats, mechanism: Mechanism | None) -
     _, first, _, second, _ = np.linalg.lstsq(basis, share.astype(complex))[0]
     start, ratio = -float(np.angle(first)), 4 * float(abs(second / first))
     if mechanism == "yoke" or (mechanism is None and ratio < _LEAST_RATIO):
-        return Linkage(*least_squares(misses, [start]).x.tolist())
+        return Linkage(*least_squares(residuals, [start]).x.tolist())
     sign = 1 if (second * np.exp(2j * start)).real > 0 else -1
     guess = [start, sign * float(np.clip(ratio, *_FIRST_RATIO)), 0.0]
     low, high = sorted((sign, _SMALLEST_RATIO * sign))
     bounds = [-np.inf, low, -_MOST_LEAN], [np.inf, high, _MOST_LEAN]
-    return Linkage(*least_squares(misses, guess, bounds=bounds).x.tolist())
+    return Linkage(*least_squares(residuals, guess, bounds=bounds).x.tolist())

@@ -12,7 +12,7 @@ from processing.lab.oscillograms.mechanism import Mechanism
 from processing.lab.oscillograms.scales import Check, Measured, Motion, Scale, Theory
 from processing.lab.quantity import Given, Quantity, positive, product, propagated, quantity
 from processing.lab.records.cycles import Cycles, rpm_of
-from processing.lab.records.harmonics import POINTS, drawn, estimated, mean_cycle, turned
+from processing.lab.records.harmonics import POINTS, estimated, mean_cycle, turned, waveform
 from processing.lab.records.pickups import (
     KINDS,
     MOTIONS,
@@ -107,22 +107,22 @@ def oscillogram(
         raise InputError("no column gives the place along the paper", "Add one that only rises")
     timed = _timed(record, pickups, on_paper, paper_speed, rpm)
     record = timed.record
-    traces = {order: record.moving(index) for order, index in sorted(motions.items())}
+    traces = {deriv: record.moving(index) for deriv, index in sorted(motions.items())}
     cycles, cycles_from = cycles_of(record, marker, pickups.edge, next(iter(traces.values())))
     period, time_scale = period_of(cycles, timed), timed.scale
     if rpm is not None:
         period = propagated(lambda rpm: 60 / rpm, "s", positive(rpm, "speed"))
         time_scale = propagated(lambda time, length: time / length, "", period, cycles.period)
-    measured = {order: _measured(trace, order, cycles, on_paper) for order, trace in traces.items()}
+    measured = {deriv: _measured(trace, deriv, cycles, on_paper) for deriv, trace in traces.items()}
     if stroke is not None:
         stroke = positive(stroke, "stroke", "m")
     motion = Motion(measured, period, cycles.count, stroke)
     crank = _crank(crank_angle(record, marker), cycles, motion.start)
     theory, ideal = motion.theory(crank, mechanism)
     loads, work = _loads(record, pickups, cycles, motion, crank, on_paper)
-    checks, doubts = motion.checks()
-    for order, trace in traces.items():
-        doubts += (clipping(trace) or _flat(measured[order], order)) + misnamed(trace.name, order)
+    checks, warnings = motion.checks()
+    for deriv, trace in traces.items():
+        warnings += (clipping(trace) or _flat(measured[deriv], deriv)) + misnamed(trace.name, deriv)
     if time_scale:
         axis_unit = (paper or "unit") if on_paper else "s"
         time_scale = replace(time_scale, unit=f"s/{axis_unit}")
@@ -141,7 +141,7 @@ def oscillogram(
         theory,
         work,
         Curves(angle, motion.curve(0), motion.curve(1), motion.curve(2), *ideal, **loads),
-        (*record.warnings, *timed.warnings, *cycles.warnings, *doubts),
+        (*record.warnings, *timed.warnings, *cycles.warnings, *warnings),
     )
 
 
@@ -166,21 +166,21 @@ def _timed(
     return Timed(record)
 
 
-def _factor(trace: Trace, order: int, paper: bool) -> float | None:
+def _factor(trace: Trace, deriv: int, paper: bool) -> float | None:
     """On paper, a length is a height of ink."""
     if paper and factor_of(trace.unit, "length"):
         return None
     for other, kind in enumerate(KINDS):
         # A length may be ink too, where the time was scaled by whoever digitised it.
-        if other not in (0, order) and factor_of(trace.unit, kind):
+        if other not in (0, deriv) and factor_of(trace.unit, kind):
             raise OptionError(
-                f"{trace.name} is in {trace.unit}, which is no {MOTIONS[order]}",
+                f"{trace.name} is in {trace.unit}, which is no {MOTIONS[deriv]}",
                 f"Give it as --{MOTIONS[other]}",
             )
-    return factor_of(trace.unit, KINDS[order])
+    return factor_of(trace.unit, KINDS[deriv])
 
 
-def _measured(trace: Trace, order: int, cycles: Cycles, paper: bool) -> Measured:
+def _measured(trace: Trace, deriv: int, cycles: Cycles, paper: bool) -> Measured:
     mean = mean_cycle(trace.name, cycles.phases(trace.at), trace.values, level=True)
     sizes = np.abs(mean.raw[1:])
     if mean.unexplained > _MOST_UNEXPLAINED or sizes[0] < _LEAST_1X * sizes.max():
@@ -188,16 +188,16 @@ def _measured(trace: Trace, order: int, cycles: Cycles, paper: bool) -> Measured
             f"{trace.name} does not go there and back once in each cycle",
             "Check that channel, and that the marker comes once a turn; --tach none leaves it out",
         )
-    return Measured(trace.name, trace.unit, mean, _factor(trace, order, paper))
+    return Measured(trace.name, trace.unit, mean, _factor(trace, deriv, paper))
 
 
-def _flat(trace: Measured, order: int) -> list[Caution]:
+def _flat(trace: Measured, deriv: int) -> list[Caution]:
     """A clipped trace may have noise on its flat. A slider-crank flattens only its nearer end."""
-    curve = drawn(trace.mean.outline())
+    curve = waveform(trace.mean.outline())
     band = _FLAT_BAND * np.ptp(curve)
     low, high = (np.mean(np.abs(curve - end) < band) for end in (curve.min(), curve.max()))
     further = high if curve.max() - curve.mean() > curve.mean() - curve.min() else low
-    if further < _FLAT_SHARE and (order != 1 or max(low, high) < _FLAT_SHARE_OF_VELOCITY):
+    if further < _FLAT_SHARE and (deriv != 1 or max(low, high) < _FLAT_SHARE_OF_VELOCITY):
         return []
     message = (
         f"{trace.name} has flat tops. Unless the slider dwells, lower its gain and record again."
@@ -212,7 +212,7 @@ def _crank(angle: Trace | None, cycles: Cycles, start: float) -> Floats | None:
     phases = cycles.phases(angle.at)
     ahead = np.unwrap((angle.values - 2 * np.pi * np.nan_to_num(phases))[np.isfinite(phases)])
     mean = mean_cycle(angle.name, phases[np.isfinite(phases)], ahead)
-    return np.arange(POINTS) * 2 * np.pi / POINTS + drawn(turned(mean.series, start))
+    return np.arange(POINTS) * 2 * np.pi / POINTS + waveform(turned(mean.series, start))
 
 
 def _loads(
@@ -246,7 +246,7 @@ def _loads(
                 f"Give --{kind}-scale, the {kind} for one unit of it",
             )
         mean = mean_cycle(trace.name, cycles.phases(trace.at), trace.values)
-        curves[kind] = quantity(scale).value * drawn(turned(mean.outline(), motion.start))
+        curves[kind] = quantity(scale).value * waveform(turned(mean.outline(), motion.start))
         raw = estimated(_along(travel, motion.start), "", mean)
         stroke = motion.stroke if kind == "force" else Quantity(1.0)
         share = Quantity(1.0, stroke.u95 / stroke.value)
@@ -257,4 +257,4 @@ def _loads(
 
 
 def _along(travel: Floats, start: float) -> Callable[[Complexes], float]:
-    return lambda series: float(np.mean(drawn(turned(series, start)) * travel))
+    return lambda series: float(np.mean(waveform(turned(series, start)) * travel))

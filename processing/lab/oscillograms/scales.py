@@ -10,7 +10,7 @@ import numpy as np
 from processing.errors import Caution, InputError
 from processing.lab.oscillograms.mechanism import Mechanism, nearest_linkage
 from processing.lab.quantity import Quantity, propagated, widened
-from processing.lab.records.harmonics import POINTS, MeanCycle, derived, drawn, estimated, turned
+from processing.lab.records.harmonics import POINTS, MeanCycle, derived, estimated, turned, waveform
 from processing.lab.records.pickups import MOTIONS
 from processing.signals import Complexes, Floats
 
@@ -90,11 +90,11 @@ class Theory:
 
 
 def _height(series: Complexes) -> float:
-    return float(np.ptp(drawn(series, _FINE)))
+    return float(np.ptp(waveform(series, _FINE)))
 
 
 def _peak(series: Complexes) -> float:
-    return float(np.abs(drawn(series, _FINE)).max())
+    return float(np.abs(waveform(series, _FINE)).max())
 
 
 class Motion:
@@ -109,7 +109,7 @@ class Motion:
     ) -> None:
         self._measured, self.period, self._cycles = measured, period, cycles
         self._speed = 2 * math.pi / period.value
-        known = [order for order, each in measured.items() if each.factor]
+        known = [deriv for deriv, each in measured.items() if each.factor]
         if stroke is None and not known:
             raise NoStrokeError(
                 "no trace names a unit of motion, so their scales are unknown",
@@ -119,35 +119,35 @@ class Motion:
         self.stroke = stroke or self._stroke_by(known[0])
         lowest = min(measured)
         self._signs = {
-            order: 1 if abs(self._lag(order, lowest, self._series())) <= 90 else -1
-            for order in measured
+            deriv: 1 if abs(self._lag(deriv, lowest, self._series())) <= 90 else -1
+            for deriv in measured
         }
-        displacement = drawn(self._shape(0, self._series()), _FINE)
+        displacement = waveform(self._shape(0, self._series()), _FINE)
         self.start = 2 * math.pi * float(displacement.argmin()) / _FINE
 
-    def curve(self, order: int) -> Floats:
-        values = drawn(turned(self._shape(order, self._series()), self.start))
-        if order == 0:
+    def curve(self, deriv: int) -> Floats:
+        values = waveform(turned(self._shape(deriv, self._series()), self.start))
+        if deriv == 0:
             values -= values[0]
-        return np.asarray(values * self.stroke.value * self._speed**order)
+        return np.asarray(values * self.stroke.value * self._speed**deriv)
 
-    def peak(self, order: int) -> Quantity:
+    def peak(self, deriv: int) -> Quantity:
         found = self._sized(
-            self._estimated(lambda series: _peak(self._shape(order, series))), order
+            self._estimated(lambda series: _peak(self._shape(deriv, series))), deriv
         )
-        source = self._source(order)
-        truncated = _unseen(self._measured[source].mean, order - source)
-        return widened(found, truncated * found.value, _HUM_MARGIN * self._hum(order) * found.value)
+        source = self._source(deriv)
+        truncated = _truncation_share(self._measured[source].mean, deriv - source)
+        return widened(found, truncated * found.value, _HUM_MARGIN * self._hum(deriv) * found.value)
 
     def scales(self) -> tuple[Scale, ...]:
         return tuple(map(self._scale, range(3)))
 
     def checks(self) -> tuple[tuple[Check, ...], list[Caution]]:
         checks = tuple(self._check(high, low) for low, high in pairwise(self._measured))
-        warnings = [warning for each in checks for warning in _doubts(each)]
-        for order, each in self._measured.items():
-            if each.factor and order not in self._own:
-                ratio = self._stroke_by(order).value / self.stroke.value
+        warnings = [warning for each in checks for warning in _check_warnings(each)]
+        for deriv, each in self._measured.items():
+            if each.factor and deriv not in self._own:
+                ratio = self._stroke_by(deriv).value / self.stroke.value
                 if abs(ratio - 1) > _SCALES_DIFFER:
                     message = (
                         f"By its own unit, {each.name} gives {ratio:.3g} times the stroke. The "
@@ -177,7 +177,7 @@ class Motion:
         mean = self._measured[lowest].mean
 
         def fitted(series: Complexes) -> Floats:
-            shape = drawn(turned(derived(series, -lowest), self.start))
+            shape = waveform(turned(derived(series, -lowest), self.start))
             return np.asarray((shape - shape.min()) / np.ptp(shape))
 
         linkage = nearest_linkage(angle, fitted(mean.series), mechanism)
@@ -187,12 +187,12 @@ class Motion:
             for series in (mean.series, mean.fuller, *mean.replicas)
         }
 
-        def ideal(series: Complexes, order: int) -> Complexes:
+        def ideal(series: Complexes, deriv: int) -> Complexes:
             shares = np.fft.rfft(others[id(series)].share(angle))[:_IDEAL_ORDERS] * 2 / POINTS
-            return derived(shares, order)
+            return derived(shares, deriv)
 
-        def of(formula: Callable[[Complexes], float], order: int) -> Quantity:
-            return self._sized(estimated(formula, "", mean), order)
+        def of(formula: Callable[[Complexes], float], deriv: int) -> Quantity:
+            return self._sized(estimated(formula, "", mean), deriv)
 
         def offset(series: Complexes) -> float:
             each = others[id(series)]
@@ -201,7 +201,7 @@ class Motion:
         size = self.stroke.value
         curves = (
             linkage.share(angle) * size,
-            *(drawn(ideal(mean.series, n)) * size * self._speed**n for n in (1, 2)),
+            *(waveform(ideal(mean.series, n)) * size * self._speed**n for n in (1, 2)),
         )
         misfits = [
             float(np.std(self.curve(n) - each) / np.std(each)) for n, each in enumerate(curves)
@@ -219,7 +219,7 @@ class Motion:
         return theory, (curves[0], curves[1], curves[2])
 
     def _series(self) -> dict[int, Complexes]:
-        return {order: each.mean.series for order, each in self._measured.items()}
+        return {deriv: each.mean.series for deriv, each in self._measured.items()}
 
     def _estimated(
         self, formula: Callable[[dict[int, Complexes]], float], unit: str = ""
@@ -229,37 +229,37 @@ class Motion:
             lambda *own: formula(dict(zip(self._measured, own, strict=True))), unit, *means
         )
 
-    def _source(self, order: int) -> int:
+    def _source(self, deriv: int) -> int:
         """Its own trace; else one to integrate, which smooths; else one to differentiate."""
-        return min((n for n in self._measured if n >= order), default=max(self._measured))
+        return min((n for n in self._measured if n >= deriv), default=max(self._measured))
 
-    def _gain(self, order: int, series: dict[int, Complexes]) -> float:
-        """Strokes per radian to the ``order``, for one unit of a trace."""
-        sign = self._signs[order]
-        if order in self._own:
+    def _gain(self, deriv: int, series: dict[int, Complexes]) -> float:
+        """Strokes per radian to the ``deriv``, for one unit of a trace."""
+        sign = self._signs[deriv]
+        if deriv in self._own:
             first = self._own[0]
-            own, its = (self._measured[n].factor or 1.0 for n in (order, first))
+            own, its = (self._measured[n].factor or 1.0 for n in (deriv, first))
             stroke = its * _height(derived(series[first], -first)) / self._speed**first
-            return float(sign * own / self._speed**order / stroke)
-        if order == 2 and 1 in series:
+            return float(sign * own / self._speed**deriv / stroke)
+        if deriv == 2 and 1 in series:
             peak_velocity = abs(self._gain(1, series)) * _peak(derived(series[1], 0))
             return sign * peak_velocity / _peak(derived(series[2], -1))
-        return sign / _height(derived(series[order], -order))
+        return sign / _height(derived(series[deriv], -deriv))
 
-    def _shape(self, order: int, series: dict[int, Complexes]) -> Complexes:
-        source = self._source(order)
-        return self._gain(source, series) * derived(series[source], order - source)
+    def _shape(self, deriv: int, series: dict[int, Complexes]) -> Complexes:
+        source = self._source(deriv)
+        return self._gain(source, series) * derived(series[source], deriv - source)
 
-    def _sized(self, shape: Quantity, order: int) -> Quantity:
+    def _sized(self, shape: Quantity, deriv: int) -> Quantity:
         return propagated(
-            lambda shape, stroke, period: shape * stroke * (2 * math.pi / period) ** order,
-            _SI[order],
+            lambda shape, stroke, period: shape * stroke * (2 * math.pi / period) ** deriv,
+            _SI[deriv],
             shape,
             self.stroke,
             self.period,
         )
 
-    def _hum(self, order: int) -> float:
+    def _hum(self, deriv: int) -> float:
         """The share of a peak that comes from harmonics at which mains hum does not average out."""
         series, kept = self._series(), {}
         for each, own in series.items():
@@ -267,48 +267,48 @@ class Motion:
             resolution = 0.5 / self._cycles / self.period.value
             near = np.abs(hertz[:, None] - _MAINS).min(axis=1) < resolution
             kept[each] = np.where(near & (np.arange(len(own)) > _MECHANISM_ORDERS), 0, own)
-        return abs(_peak(self._shape(order, kept)) / _peak(self._shape(order, series)) - 1)
+        return abs(_peak(self._shape(deriv, kept)) / _peak(self._shape(deriv, series)) - 1)
 
-    def _stroke_by(self, order: int) -> Quantity:
-        each = self._measured[order]
-        height = estimated(lambda series: _height(derived(series, -order)), "", each.mean)
+    def _stroke_by(self, deriv: int) -> Quantity:
+        each = self._measured[deriv]
+        height = estimated(lambda series: _height(derived(series, -deriv)), "", each.mean)
         factor = each.factor or 1.0
         return propagated(
-            lambda height, period: factor * height * (period / 2 / math.pi) ** order,
+            lambda height, period: factor * height * (period / 2 / math.pi) ** deriv,
             "m",
             height,
             self.period,
         )
 
-    def _scale(self, order: int) -> Scale:
-        source = self._source(order)
+    def _scale(self, deriv: int) -> Scale:
+        source = self._source(deriv)
         each = self._measured[source]
-        if source != order:
-            verb = "integrated" if source > order else "differentiated"
-            return Scale(MOTIONS[order], f"{verb} from {MOTIONS[source]}", each.mean.orders)
+        if source != deriv:
+            verb = "integrated" if source > deriv else "differentiated"
+            return Scale(MOTIONS[deriv], f"{verb} from {MOTIONS[source]}", each.mean.orders)
         unit, area = each.unit or "unit", None
-        if order:
-            reach = _height if order == 1 else _peak
+        if deriv:
+            reach = _height if deriv == 1 else _peak
             area = propagated(
                 lambda size, period: size * period / 2 / math.pi,
                 f"{unit} s",
                 estimated(lambda series: reach(derived(series, -1)), "", each.mean),
                 self.period,
             )
-        if order in self._own:
-            method, scale = "its own unit", Quantity(self._signs[order] * (each.factor or 1.0))
+        if deriv in self._own:
+            method, scale = "its own unit", Quantity(self._signs[deriv] * (each.factor or 1.0))
         else:
-            method = ("stroke / height", "stroke / area", "peak velocity / area")[order]
-            scale = self._sized(self._estimated(lambda series: self._gain(order, series)), order)
+            method = ("stroke / height", "stroke / area", "peak velocity / area")[deriv]
+            scale = self._sized(self._estimated(lambda series: self._gain(deriv, series)), deriv)
         return Scale(
-            MOTIONS[order],
-            f"{method}, reversed" if self._signs[order] < 0 else method,
+            MOTIONS[deriv],
+            f"{method}, reversed" if self._signs[deriv] < 0 else method,
             each.mean.orders,
             each.name,
             estimated(lambda series: series[0].real, each.unit, each.mean),
             estimated(_height, each.unit, each.mean),
             area,
-            Quantity(scale.value, scale.u95, f"{_SI[order]} per {unit}"),
+            Quantity(scale.value, scale.u95, f"{_SI[deriv]} per {unit}"),
         )
 
     @staticmethod
@@ -324,15 +324,15 @@ class Motion:
                 f"{MOTIONS[high]} that goes with {self._measured[low].name}",
                 "Check which channel is which",
             )
-        other = drawn(derived(series[low], 0))
-        own = sign * drawn(turned(derived(series[high], low - high), math.radians(lag.value)))
+        other = waveform(derived(series[low], 0))
+        own = sign * waveform(turned(derived(series[high], low - high), math.radians(lag.value)))
         size = self._estimated(lambda s: abs(self._shape(high, s)[1] / self._shape(low, s)[1]))
         misfit = float(np.std(own / own.std() - other / other.std()))
         calibrated = high in self._own and low in self._own
         return Check(MOTIONS[high], MOTIONS[low], size if calibrated else None, lag, misfit)
 
 
-def _unseen(mean: MeanCycle, times: int) -> float:
+def _truncation_share(mean: MeanCycle, times: int) -> float:
     """Where the samples show no more harmonics, the last one's share stands for those."""
     if mean.orders < len(mean.raw) - 1:
         return 0.0
@@ -340,7 +340,7 @@ def _unseen(mean: MeanCycle, times: int) -> float:
     return float(sizes[-1] / sizes.sum())
 
 
-def _doubts(check: Check) -> list[Caution]:
+def _check_warnings(check: Check) -> list[Caution]:
     faults, lag = [], check.lag.value
     if check.size and abs(check.size.value - 1) > _SCALES_DIFFER:
         faults.append(f"is {check.size.value:.3g} times as large")

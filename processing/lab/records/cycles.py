@@ -11,7 +11,7 @@ from scipy.signal import correlate
 
 from processing.errors import Caution, InputError
 from processing.lab.quantity import ROUNDING, TINY, Quantity, mean_of, propagated, student, widened
-from processing.lab.records.harmonics import LEVELLED, waves
+from processing.lab.records.harmonics import LEVELLED, fourier_basis
 from processing.lab.records.marks import edges, whole_turns
 from processing.lab.records.traces import Trace
 from processing.signals import Edge, Floats
@@ -195,18 +195,18 @@ def _fitted_period(trace: Trace, rough: float) -> Quantity:
     at, values = trace.at[::stride] - trace.at[0], trace.values[::stride]
     orders = int(np.clip(len(at) * rough / at[-1] // _POINTS_A_WAVE, 1, _FIT_ORDERS))
 
-    def misses(period: float) -> float:
-        basis = waves(at / period, orders)
+    def residuals(period: float) -> float:
+        basis = fourier_basis(at / period, orders)
         if at[-1] > LEVELLED * rough:
             basis = np.column_stack((basis, at / at[-1]))
         return float(np.sum((values - basis @ np.linalg.lstsq(basis, values)[0]) ** 2))
 
     bounds, nudge = ((1 - PERIOD_RANGE) * rough, (1 + PERIOD_RANGE) * rough), 2e-3 * rough
-    best = minimize_scalar(misses, bounds=bounds, options={"xatol": 1e-7 * rough})
-    bend = (misses(best.x - nudge) + misses(best.x + nudge) - 2 * best.fun) / nudge**2
+    best = minimize_scalar(residuals, bounds=bounds, options={"xatol": 1e-7 * rough})
+    bend = (residuals(best.x - nudge) + residuals(best.x + nudge) - 2 * best.fun) / nudge**2
     freedom = max(len(at) - 2 * orders - 2, 1)
-    doubt = student(freedom) * math.sqrt(2 * best.fun / freedom / bend) if bend > 0 else rough
-    return Quantity(float(best.x), min(doubt, PERIOD_RANGE * rough))
+    u95 = student(freedom) * math.sqrt(2 * best.fun / freedom / bend) if bend > 0 else rough
+    return Quantity(float(best.x), min(u95, PERIOD_RANGE * rough))
 
 
 def _one_cycle(trace: Trace) -> Cycles:
@@ -226,7 +226,7 @@ def _one_cycle(trace: Trace) -> Cycles:
     )
     jump, kink = np.abs(mismatch(extra)) / (height, np.pi * height)
     period = span * (1 + extra)
-    basis = waves((at - at[0]) / period, 1)
+    basis = fourier_basis((at - at[0]) / period, 1)
     rest = np.var(values - basis @ np.linalg.lstsq(basis, values)[0]) / np.var(values)
     if len(at) < _CYCLE_POINTS or jump > _MOST_JUMP or kink > _MOST_KINK or rest > _MOST_BEYOND_1X:
         raise NoCycleError(

@@ -28,13 +28,13 @@ _DRIFT_ORDERS, _DRIFT_POINTS = 8, 20_000  # enough for one slope, and they keep 
 _LONGEST_STEP, _LONGEST_FIRST_STEP = 3, 12
 
 
-def waves(phases: Floats, orders: int) -> Floats:
+def fourier_basis(phases: Floats, orders: int) -> Floats:
     """A column of ones, the cosines and the sines, of phases in cycles."""
     angles = 2 * np.pi * np.outer(phases, np.arange(1, orders + 1))
     return np.column_stack((np.ones(len(phases)), np.cos(angles), np.sin(angles)))
 
 
-def drawn(series: Complexes, points: int = POINTS) -> Floats:
+def waveform(series: Complexes, points: int = POINTS) -> Floats:
     """The real part of the sum of ``series[n] exp(i n angle)``, at even angles from zero."""
     return np.fft.irfft(np.append(2 * series[0].real, series[1:]), points) * points / 2
 
@@ -94,7 +94,7 @@ def mean_cycle(name: str, phases: Floats, values: Floats, level: bool = False) -
     filled = np.flatnonzero(counts)
     at, means = (np.bincount(cell, each)[filled] / counts[filled] for each in (share, values))
     weights, owner = np.sqrt(counts[filled]), filled // _BINS
-    basis, target = waves(at, orders) * weights[:, None], means * weights
+    basis, target = fourier_basis(at, orders) * weights[:, None], means * weights
 
     def fitted(columns: Sequence[int], without: int = -1) -> Complexes:
         chosen = [0, *columns, *(orders + n for n in columns)]
@@ -105,7 +105,7 @@ def mean_cycle(name: str, phases: Floats, values: Floats, level: bool = False) -
 
     every = range(1, orders + 1)
     raw = fitted(every)
-    table = np.resize(drawn(raw, _TABLE), _TABLE + 1)
+    table = np.resize(waveform(raw, _TABLE), _TABLE + 1)
     scatter = np.var(values - np.interp(share, np.arange(_TABLE + 1) / _TABLE, table))
     noise = np.full(orders + 1, 2 * math.sqrt(scatter / max(len(values) - 2 * orders - 1, 1)))
     if by_cycle:
@@ -125,7 +125,7 @@ def mean_cycle(name: str, phases: Floats, values: Floats, level: bool = False) -
 
 def _drift(phases: Floats, values: Floats, orders: int) -> Floats:
     stride, centred = len(phases) // _DRIFT_POINTS + 1, phases - phases.mean()
-    basis = np.column_stack((centred[::stride], waves(phases[::stride], orders)))
+    basis = np.column_stack((centred[::stride], fourier_basis(phases[::stride], orders)))
     return np.asarray(np.linalg.lstsq(basis, values[::stride])[0][0] * centred)
 
 

@@ -66,18 +66,18 @@ def motions_of(record: Record, pickups: Pickups, paper: bool) -> dict[int, int]:
         raise InputError("one channel is given for two things", "Give each option its own channel")
     if found:
         return found
-    for order in range(len(MOTIONS)):
-        in_unit = [] if paper else record.in_unit(KINDS[order], taken)
+    for deriv in range(len(MOTIONS)):
+        in_unit = [] if paper else record.in_unit(KINDS[deriv], taken)
         # Among several lengths, a velocity's or an acceleration's is the height of its trace.
-        named = record.named(_NAMES[order], [*taken, *found.values()], paper=True)
+        named = record.named(_NAMES[deriv], [*taken, *found.values()], paper=True)
         candidates = [index for index in in_unit if index in named] or in_unit or named
         if len(candidates) > 1:
             raise OptionError(
-                f"several channels could be the {MOTIONS[order]}: {record.listing(candidates)}",
-                f"Choose one with --{MOTIONS[order]}",
+                f"several channels could be the {MOTIONS[deriv]}: {record.listing(candidates)}",
+                f"Choose one with --{MOTIONS[deriv]}",
             )
         if candidates:
-            found[order] = candidates[0]
+            found[deriv] = candidates[0]
     if not found:
         raise OptionError(
             f"nothing tells which channel shows the motion, among {record.listing()}",
@@ -86,10 +86,10 @@ def motions_of(record: Record, pickups: Pickups, paper: bool) -> dict[int, int]:
     return found
 
 
-def misnamed(name: str, order: int) -> list[Caution]:
+def misnamed(name: str, deriv: int) -> list[Caution]:
     named = [each for each in MOTIONS if each in name.casefold()]
-    message = f"{name} is taken as the {MOTIONS[order]}. Check which channel is which."
-    return [Caution("inconsistent", message)] if named and MOTIONS[order] not in named else []
+    message = f"{name} is taken as the {MOTIONS[deriv]}. Check which channel is which."
+    return [Caution("inconsistent", message)] if named and MOTIONS[deriv] not in named else []
 
 
 def marker_of(record: Record, wanted: Choice, paper: bool = False) -> int | None:
@@ -151,8 +151,8 @@ def by_time_mark(record: Record, pickups: Pickups, paper: bool) -> Timed | None:
             f"{hertz:g}. The marks are believed: check --mark-rate."
         )
         warnings.append(Caution("inconsistent", message))
-    doubt = scale * mark.step / float(np.ptp(mark.at)) * min(1, math.sqrt(12 / count))
-    return Timed(replace(record, at=seconds), Quantity(scale, doubt), tuple(warnings))
+    u95 = scale * mark.step / float(np.ptp(mark.at)) * min(1, math.sqrt(12 / count))
+    return Timed(replace(record, at=seconds), Quantity(scale, u95), tuple(warnings))
 
 
 def by_paper_speed(record: Record, speed: Given) -> Timed:

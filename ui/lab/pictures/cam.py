@@ -79,9 +79,9 @@ def cam_figure(cam: TracedCam) -> Figure:
     lifts = [Line(curves.angle, size * curves.lift, laws)]
     below: list[Panel] = []
     if trace := cam.trace:
-        seen, sparse = trace.curves, len(trace.curves.angle) < _DOTTED
-        lifts.append(Line(seen.angle, size * seen.lift, "measured", 1, dotted=sparse))
-        deviation = Line(seen.angle, size * seen.deviation, series=1, dotted=sparse)
+        measured, sparse = trace.curves, len(trace.curves.angle) < _DOTTED
+        lifts.append(Line(measured.angle, size * measured.lift, "measured", 1, dotted=sparse))
+        deviation = Line(measured.angle, size * measured.deviation, series=1, dotted=sparse)
         title = f"Deviation, up to {text_of(trace.largest_deviation)}"
         below.append(Chart(turn, Axis(unit), [deviation], rules, title=title))
     title = f"Pressure angle, {text_of(rise.largest_pressure_angle)} on the rise"
