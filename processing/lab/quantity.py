@@ -21,7 +21,13 @@ _PLAIN_UNITS = ("m", "kg", "s", "N", "Pa", "J", "W", "rad", "deg", "rpm")
 
 @dataclass(frozen=True)
 class Quantity:
-    """``value`` +- ``u95`` holds the truth 95 % of the time. Units are SI, but for rpm and deg."""
+    """A number with its uncertainty and its unit.
+
+    Attributes:
+        value: The best estimate, in ``unit``.
+        u95: The half-width of the range that holds the truth 95 % of the time, in ``unit``.
+        unit: An SI unit, rpm or deg. It is empty for a ratio.
+    """
 
     value: float
     u95: float = 0.0
@@ -43,13 +49,14 @@ Given = Quantity | float
 
 
 def quantity(given: Given, unit: str = "") -> Quantity:
-    """A plain number is exact."""
+    """A number or a ``Quantity``, as a ``Quantity`` in this unit. A plain number is exact."""
     if isinstance(given, Quantity):
         return Quantity(float(given.value), float(given.u95), unit or given.unit)
     return Quantity(float(given), 0.0, unit)
 
 
 def positive(given: Given, name: str, unit: str = "") -> Quantity:
+    """The same as ``quantity``, but it refuses a value that is not above zero."""
     found = quantity(given, unit)
     if not 0 < found.value < math.inf:
         raise InputError(f"the {name} is {found.value:g}", "Check it: it must be above zero")
@@ -80,17 +87,17 @@ def product(unit: str, *factors: Given) -> Quantity:
 
 
 def widened(found: Quantity, *more: float) -> Quantity:
-    """With further, independent, uncertainties."""
+    """A quantity with further, independent, uncertainties added to its own."""
     return Quantity(found.value, math.hypot(found.u95, *more), found.unit)
 
 
 def student(freedom: float) -> float:
-    """What turns a standard error into a 95 % half-width."""
+    """Student's factor, which turns a standard error into a 95 % half-width."""
     return float(stdtrit(freedom, 0.975))
 
 
 def mean_of(values: Sequence[float] | Floats, unit: str = "") -> Quantity:
-    """The uncertainty is from the scatter, so one value has none."""
+    """The mean of some values. Its uncertainty is from their scatter, so one value has none."""
     count, u95 = len(values), 0.0
     if count > 1:
         u95 = student(count - 1) * (float(np.std(values, ddof=1)) / math.sqrt(count))

@@ -27,6 +27,8 @@ _ANGLE_NAME = r"angle|cam|phi|theta|winkel|[φθ]"
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TracedCam(Cam):
+    """A cam, with its follower's trace if the sheet gives one."""
+
     trace: FollowerTrace | None
 
 
@@ -48,6 +50,8 @@ class _Resting(Table):
 
 
 class _Sliding(_Resting):
+    """The table ``[sliding]``."""
+
     stroke: Length
     offset: Length | None = None
     start: Length | None = None
@@ -61,6 +65,8 @@ class _Sliding(_Resting):
 
 
 class _Rocking(_Resting):
+    """The table ``[rocking]``."""
+
     distance: Length
     arm: Length
     swing: Angle
@@ -93,6 +99,8 @@ def _by_angle(columns: list[tuple[Channel, Floats]]) -> Source | None:
 
 
 class _Trace(RecordedTable):
+    """The table ``[trace]``: a recording, or lists of angles and lifts."""
+
     tach: ChannelName | None = None
     unit: Name | None = None
     angle: Angles | None = None
@@ -134,6 +142,8 @@ class _Trace(RecordedTable):
 
 
 class CamSheet(Sheet):
+    """The sheet of a cam."""
+
     law: Law
     return_law: Law | None = None
     phases: Angles
@@ -166,7 +176,7 @@ class CamSheet(Sheet):
 
 
 def write_cam(path: Path, design: Cam) -> None:
-    """The columns have the names of the JSON's curves, and are in mm and degrees."""
+    """Save a cam's curves as CSV. The columns are named as in the JSON, in mm and degrees."""
     columns, rocking = {}, isinstance(design.follower, RockingFollower)
     for name, values in vars(design.curves).items():
         angular = name.endswith("angle") or (name == "lift" and rocking)

@@ -36,6 +36,8 @@ Against = Literal["angle", "time"]
 
 @dataclass(frozen=True, eq=False)
 class Characteristic:
+    """The driving and the load torque, in N m, against speed."""
+
     rpm: Floats
     driving: Floats
     load: Floats
@@ -43,7 +45,7 @@ class Characteristic:
 
 @dataclass(frozen=True, eq=False)
 class Running:
-    """Whichever of its three questions a sheet asks."""
+    """A machine's uneven running: the answers to those of its three questions that were asked."""
 
     fluctuation: Fluctuation | None = None
     flywheel: Flywheel | None = None
@@ -53,6 +55,8 @@ class Running:
 
 
 class _Speed(RecordedTable):
+    """The table ``[speed]``: a recording of the fluctuation."""
+
     tach: ChannelName | None = None
     counts_per_turn: Positive | None = None
     turns: Count = 1
@@ -68,6 +72,8 @@ def _mean_u95(*torques: list[Quantity] | None) -> float:
 
 
 class _Torque(Table):
+    """The table ``[torque]``: the torques over a cycle, for which a flywheel is sized."""
+
     rpm: Positive | None = None
     target: Annotated[Quantity, one("ratio")]
     inertia: MomentOfInertia | None = None
@@ -125,12 +131,16 @@ def _tabled(path: Path) -> tuple[Against, Floats, Floats | None, Floats | None]:
 
 
 class _Characteristic(Table):
+    """The table ``[characteristic]``: the torques against speed."""
+
     rpm: Annotated[list[Quantity], many("speed", "rpm")]
     driving: Torques
     load: Torques
 
 
 class FlywheelSheet(Sheet):
+    """The sheet of a machine's uneven running."""
+
     speed: _Speed | None = None
     torque: _Torque | None = None
     characteristic: _Characteristic | None = None

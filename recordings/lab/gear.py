@@ -20,7 +20,7 @@ Module = Annotated[Quantity, one("length", "mm")]
 
 @dataclass(frozen=True, eq=False)
 class Gears:
-    """Whichever of its two questions a sheet asks."""
+    """The answers to those of a gear sheet's two questions that were asked."""
 
     pair: GearPair | None
     cutting: CutGear | None
@@ -28,6 +28,8 @@ class Gears:
 
 
 class _Gear(Table):
+    """The measurements of one gear."""
+
     teeth: Count
     tip_diameter: Calipered | None = None
     root_diameter: Calipered | None = None
@@ -64,6 +66,8 @@ class _Gear(Table):
 
 
 class _Pair(Table):
+    """The table ``[pair]``."""
+
     centre_distance: Annotated[Quantity, one("length", least=_AXLES)]
     helical: bool | None = None
     module: Module | None = None
@@ -78,6 +82,8 @@ class _Pair(Table):
 
 
 class _Cutting(Table):
+    """The table ``[cutting]``."""
+
     teeth: Count
     module: Module
     shift: Number = 0.0
@@ -90,6 +96,8 @@ class _Cutting(Table):
 
 
 class GearSheet(Sheet):
+    """The sheet of a measured pair, of a gear to be cut, or of both."""
+
     pair: _Pair | None = None
     cutting: _Cutting | None = None
 

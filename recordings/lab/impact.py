@@ -12,6 +12,8 @@ Velocity = Annotated[Quantity, one("velocity")]
 
 
 class _Body(Table):
+    """The table ``[first]`` or ``[second]``."""
+
     mass: Mass
     velocity: Velocity | None = None
     inertia: MomentOfInertia | None = None
@@ -24,6 +26,8 @@ class _Body(Table):
 
 
 class ImpactSheet(Sheet):
+    """The sheet of an impact."""
+
     restitution: Annotated[Quantity, one("ratio")] | None = None
     first: _Body
     second: _Body | None = None

@@ -30,6 +30,8 @@ Method = Literal["pendulum", "two-pivots", "torsion", "bifilar", "added-pendulum
 
 
 class SwingTable(RecordedTable):
+    """A swing: a stopwatch's timings, or a recording."""
+
     timings: Times | None = None
     swings: Count | None = None
     amplitude: Angle | None = None
@@ -54,16 +56,22 @@ class SwingTable(RecordedTable):
 
 
 class _Sheet(Sheet):
+    """The keys that the sheets of all methods have."""
+
     method: Method
     gravity: Annotated[Quantity, one("acceleration", "m/s^2")] = EARTH_G
 
 
 class _Weighing(Table):
+    """The weighing of one end, which gives the centre of mass."""
+
     span: Length
     end: Mass
 
 
 class _Pendulum(_Sheet):
+    """The sheet of a body on one pivot."""
+
     mass: Mass
     centre: Length | None = None
     weighing: _Weighing | None = None
@@ -80,6 +88,8 @@ class _Pendulum(_Sheet):
 
 
 class _TwoPivots(_Sheet):
+    """The sheet of a body that is swung about each of two pivots."""
+
     mass: Mass
     distance: Length
     about_a: SwingTable
@@ -91,16 +101,22 @@ class _TwoPivots(_Sheet):
 
 
 class _Wire(Table):
+    """A torsion wire's size and material."""
+
     diameter: Length
     length: Length
     shear_modulus: Annotated[Quantity, one("modulus")]
 
 
 class _KnownBody(SwingTable):
+    """The swing with a body of known inertia."""
+
     inertia: MomentOfInertia
 
 
 class _Torsion(_Sheet):
+    """The sheet of a body on a torsion wire."""
+
     stiffness: Annotated[Quantity, one("stiffness")] | None = None
     wire: _Wire | None = None
     known: _KnownBody | None = None
@@ -123,10 +139,14 @@ class _Torsion(_Sheet):
 
 
 class _Platform(SwingTable):
+    """The swing of an empty platform, and its mass."""
+
     mass: Mass
 
 
 class _Bifilar(_Sheet):
+    """The sheet of a body on two wires."""
+
     mass: Mass
     length: Length
     spacing: Length
@@ -144,6 +164,8 @@ class _Bifilar(_Sheet):
 
 
 class _AddedPendulum(_Sheet):
+    """The sheet of a rotor with a pendulum added."""
+
     mass: Mass
     arm: Length
     own_inertia: MomentOfInertia = Quantity(0.0)
@@ -157,12 +179,16 @@ class _AddedPendulum(_Sheet):
 
 
 class _Fall(Table):
+    """One weight, and the times of its falls."""
+
     mass: Mass
     timings: Times
     empty: bool = False
 
 
 class _FallingWeight(_Sheet):
+    """The sheet of a rotor that falling weights turn."""
+
     radius: Length
     height: Length
     fall: list[_Fall]

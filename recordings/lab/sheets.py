@@ -34,11 +34,12 @@ def _checked(parse: Callable[[Any], Any]) -> PlainValidator:
 
 
 def one(kind: Kind | None, bare: str | None = None, least: float = 0.0) -> PlainValidator:
+    """A validator of one reading. The parameters are those of ``parse_reading``."""
     return _checked(lambda value: parse_reading(str(value), kind, bare, least))
 
 
 def many(kind: Kind | None, bare: str | None = None, least: float = 0.0) -> PlainValidator:
-    """A list of readings, or a text with a row or column of them."""
+    """A validator of a list of readings, or of a text with a row or column of them."""
 
     def parse(value: Any) -> list[Quantity]:
         if isinstance(value, list):
@@ -58,11 +59,12 @@ Torques = Annotated[list[Quantity], many("torque")]
 
 
 def values_of(readings: list[Quantity]) -> list[float]:
+    """The readings without their uncertainties."""
     return [each.value for each in readings]
 
 
 def degrees_of(angle: Quantity) -> float:
-    """As it was typed, without the rounding errors of its way through radians."""
+    """An angle in deg as it was typed, without the rounding errors of its way through radians."""
     return round(math.degrees(angle.value), 9)
 
 
@@ -122,6 +124,7 @@ class RecordedTable(Table):
     run: Count | None = None
 
     def measured(self, folder: Path, work: Callable[[Source], Result]) -> Result:
+        """The result of ``work`` on the recording, which is looked for from ``folder``."""
         if self.recording is None:
             raise InputError('the key "recording" is missing', "Add it")
         path = beside(folder, self.recording)

@@ -23,11 +23,15 @@ Whole = Annotated[int, Field(ge=0, lt=10**6, strict=True)]
 
 
 class _Pair(Table):
+    """One table ``[[pair]]``."""
+
     links: Names
     kind: PairKind = "revolute"
 
 
 class StructureSheet(Sheet):
+    """The sheet of a mechanism: each of its pairs, or only their numbers."""
+
     frame: Name | None = None
     drivers: Names = Field([])
     rollers: Names = Field([])

@@ -17,6 +17,8 @@ Temperature = Annotated[Quantity, one("temperature", "degC")]
 
 
 class _Gauge(Table):
+    """The table ``[input]`` or ``[output]``: a gauge's calibration, and its readings."""
+
     lever: Length
     weights: Annotated[list[Quantity], many("mass")]
     steps: Readings
@@ -32,6 +34,8 @@ class _Gauge(Table):
 
 
 class _Oil(Table):
+    """The table ``[oil]``."""
+
     viscosity: Annotated[Quantity, one("viscosity")]
     at: Temperature
     temperature: Temperature
@@ -40,6 +44,8 @@ class _Oil(Table):
 
 
 class WormSheet(Sheet):
+    """The sheet of a worm reducer's test."""
+
     starts: Count
     teeth: Count
     quotient: Positive

@@ -20,7 +20,7 @@ _MOST_SIDE_BY_SIDE, _MANY_FIELDS = 3, 6
 
 @dataclass(frozen=True)
 class Section:
-    """Without ``headings``, each row is a name and its value."""
+    """One table of a result's text. Without ``headings``, each row is a name and its value."""
 
     title: str
     rows: list[list[str]]
@@ -28,13 +28,13 @@ class Section:
 
 
 def _items(result: Any, shown: bool = False) -> Iterator[tuple[str, Any]]:
-    """What is too long for a result's ``repr`` is not ``shown`` as text, either."""
+    """A result's fields. Those that are too long for its ``repr`` are not ``shown`` as text."""
     names = (each.name for each in fields(result) if each.repr or not shown)
     return ((name, getattr(result, name)) for name in names)
 
 
 def lab_json(result: Any) -> Json:
-    """A quantity is a plain number, whose uncertainty stands under the same name in ``u95``."""
+    """A result as JSON. A quantity is a number, with its uncertainty under its name in ``u95``."""
     found: Json = {}
     u95s = {name: each.u95 for name, each in _items(result) if isinstance(each, Quantity)}
     for name, value in _items(result):
@@ -71,7 +71,7 @@ def has_u95(value: Any) -> bool:
 
 
 def quantity_text(found: Quantity, sign: str = "+-") -> str:
-    """To the second digit of its uncertainty, and to no more than six of its own.
+    """A quantity as text: to the second digit of its u95, and to no more than six of its own.
 
     >>> quantity_text(Quantity(1.85883, 0.0123, "m/s")), quantity_text(Quantity(28.0))
     ('1.859 +- 0.012 m/s', '28')

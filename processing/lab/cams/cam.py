@@ -27,7 +27,13 @@ _FINEST_STEP, _COARSEST_STEP = 0.01, 30  # deg: from 36,000 points down to 12
 @checked
 @dataclass(frozen=True, kw_only=True)
 class SlidingFollower:
-    """It rises along the line x = ``offset``, from y = ``start``. All are in m."""
+    """A roller that slides upward along a straight line. The cam's centre is the origin.
+
+    Attributes:
+        start: The y of the roller's centre at rest, in m.
+        stroke: How far it rises, in m.
+        offset: The x of its line, in m.
+    """
 
     start: float
     stroke: float
@@ -37,9 +43,13 @@ class SlidingFollower:
 @checked
 @dataclass(frozen=True, kw_only=True)
 class RockingFollower:
-    """An ``arm`` on a pivot at x = ``distance``, in m, with its roller above the x axis.
+    """A roller on an arm, above the x axis. The cam's centre is the origin.
 
-    At rest it stands ``start`` deg from the line to the cam's centre. It opens by ``swing`` deg.
+    Attributes:
+        distance: The x of the arm's pivot, in m.
+        arm: From the pivot to the roller's centre, in m.
+        start: The angle at rest between the arm and the line to the cam's centre, in deg.
+        swing: How far that angle opens, in deg.
     """
 
     distance: float
@@ -53,10 +63,18 @@ Follower = SlidingFollower | RockingFollower
 
 @dataclass(frozen=True, eq=False)
 class CamCurves:
-    """At each ``angle`` that the cam has turned. ``lift`` is in m or deg, as the stroke is.
+    """A cam's curves over one turn. The points are on the cam, as it stands at angle 0.
 
-    The points are on the cam, as it stands at angle 0. ``profile_angle`` and ``pitch_radius`` give
-    the pitch point once more, from the first one and against rotation.
+    Attributes:
+        angle: How far the cam has turned, in deg.
+        lift: The follower's travel, in m or deg, as the stroke is.
+        pressure_angle: In deg.
+        profile_angle: The pitch point's angle from the first one, against rotation, in deg.
+        pitch_radius: The pitch point's distance from the cam's centre, in m.
+        pitch_x: The x of the pitch curve, which is the path of the roller's centre, in m.
+        pitch_y: Its y, in m.
+        profile_x: The x of the working profile, in m.
+        profile_y: Its y, in m.
     """
 
     angle: Floats
@@ -72,7 +90,15 @@ class CamCurves:
 
 @dataclass(frozen=True)
 class CamMotion:
-    """The extremes of a rise or a return. The peaks are by the cam's angle, unless rpm is given."""
+    """The extremes of a rise or of a return.
+
+    Attributes:
+        law: Its law of motion.
+        largest_pressure_angle: In deg.
+        at_cam_angle: Where that is, in deg.
+        peak_velocity: In m, or rad for a rocker, per rad of the cam; or per s, if rpm was given.
+        peak_acceleration: The same, per rad^2 or per s^2.
+    """
 
     law: Law
     largest_pressure_angle: Quantity
@@ -83,9 +109,21 @@ class CamMotion:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Cam:
-    """``largest_roller`` is the radius at which undercut begins: the pitch curve's sharpest bend.
+    """A disc cam, laid out for its follower.
 
-    ``prime_radius`` is the pitch curve's least, and ``base_radius`` the working profile's.
+    Attributes:
+        rotation: The sense in which it turns.
+        follower: The follower that it is made for.
+        phases: Rise, dwell, return and dwell, in deg.
+        stroke: In m for a sliding follower, and in deg for a rocking one.
+        prime_radius: The pitch curve's least radius, in m.
+        base_radius: The working profile's least radius, in m.
+        roller_radius: In m.
+        largest_roller: The roller's radius at which undercut begins, in m.
+        undercut: Whether the roller is too large to follow the law.
+        motions: The extremes of the ``"rise"`` and of the ``"return"``.
+        curves: The motion and the profile.
+        warnings: Faults of the design.
     """
 
     rotation: Rotation
@@ -104,7 +142,7 @@ class Cam:
 
 @dataclass(frozen=True, eq=False)
 class _Pitch:
-    """``normal`` points out of the cam. ``curvature`` is positive where the curve is convex."""
+    """A pitch curve. ``normal`` points out of the cam; ``curvature`` is positive where convex."""
 
     point: Complexes
     normal: Complexes
@@ -137,7 +175,7 @@ def _roller(follower: Follower, share: Floats) -> tuple[Complexes, Complexes, Co
 
 
 def _pitch(follower: Follower, programme: Programme, sense: int, degrees: Floats) -> _Pitch:
-    """The cam is held, and the follower is led round it the other way."""
+    """The pitch curve: the cam is held, and the follower is led round it the other way."""
     share, slope, bend = programme.lift(degrees)
     centre, along, inward = _roller(follower, share)
     first = along * slope - 1j * sense * centre
@@ -179,7 +217,20 @@ def cam(
     rpm: float | None = None,
     step: float = 1.0,
 ) -> Cam:
-    """``phases`` are the degrees of rise, dwell, return and dwell; ``step`` those between points.
+    """Lay out a disc cam for a roller follower.
+
+    Args:
+        follower: The follower's place and travel.
+        law: The law of the rise.
+        phases: Rise, dwell, return and dwell, in deg. They add up to 360.
+        roller_radius: In m. 0 is a knife edge.
+        return_law: The law of the return. By default, that of the rise.
+        rotation: The sense in which the cam turns.
+        rpm: The cam's speed. With it, the peaks are by time and not by the cam's angle.
+        step: The angle between the curves' points, in deg.
+
+    Raises:
+        InputError: If no cam has these phases or dimensions.
 
     >>> found = cam(SlidingFollower(start=0.04, stroke=0.02), "harmonic", (180, 0, 180, 0), 0.01)
     >>> round(math.sin(math.radians(found.motions["rise"].largest_pressure_angle.value)), 6)
@@ -263,7 +314,7 @@ def _extremes(
 
 
 def _steepness(rise: CamMotion, follower: Follower) -> list[Caution]:
-    """Only the rise can jam, since a spring brings the follower back."""
+    """A warning if the rise may jam. The return cannot, since a spring makes it."""
     limit = _STEEPEST_SLIDING if isinstance(follower, SlidingFollower) else _STEEPEST_ROCKING
     remedy = "lengthen the rise" if rise.at_cam_angle.value else "aim it nearer to the cam's centre"
     message = (

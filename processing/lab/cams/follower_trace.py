@@ -32,7 +32,13 @@ _ALLOWED = 0.02  # of the stroke, for its own error and for the deviation from t
 
 @dataclass(frozen=True, eq=False)
 class TraceCurves:
-    """The mean turn, at each ``angle`` from the start of the rise, in the stroke's unit."""
+    """The mean turn of a follower's trace.
+
+    Attributes:
+        angle: The cam's angle from the start of the rise, in deg.
+        lift: As measured, in m or deg, as the stroke is.
+        deviation: From the fitted law, in the same unit.
+    """
 
     angle: Floats
     lift: Floats
@@ -41,7 +47,13 @@ class TraceCurves:
 
 @dataclass(frozen=True)
 class LawFit:
-    """The mean turn's RMS deviation over the stroke, with this law in that phase."""
+    """How well one law fits a trace.
+
+    Attributes:
+        law: The law.
+        rise_misfit: The mean turn's rms deviation over the stroke, with this law on the rise.
+        return_misfit: The same, with this law on the return.
+    """
 
     law: Law
     rise_misfit: float
@@ -50,9 +62,21 @@ class LawFit:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FollowerTrace:
-    """``stroke`` is None for an uncalibrated trace, which is scaled to the cam's.
+    """A follower's recorded motion, against its cam's law.
 
-    ``rise_begins`` counts from the zero of the angle, the marker, or else the first cycle's start.
+    Attributes:
+        channel: The name of the follower's channel.
+        cycles: How many turns were used.
+        rpm: The cam's speed, in rpm. It is None if the trace goes by the cam's angle.
+        stroke: In m or deg. It is None for an uncalibrated trace, which is scaled to the cam's.
+        rise_begins: In deg from the angle's zero, the marker, or else the first cycle's start.
+        largest_deviation: From the law, in m or deg.
+        at_cam_angle: Where that is, in deg from the start of the rise.
+        best_law: The law that fits the rise best.
+        best_return_law: The law that fits the return best.
+        laws: How well each law fits.
+        curves: The mean turn.
+        warnings: Reasons to doubt the result, or the cam.
     """
 
     channel: str
@@ -140,9 +164,17 @@ def follower_trace(
     tach: Choice = None,
     unit: str | None = None,
 ) -> FollowerTrace:
-    """The cam's law is fitted to the follower's displacement, with a free level, height and start.
+    """Fit a cam's law to its follower's displacement, with a free level, height and start.
 
-    ``channel`` is in ``unit``, if it names none. ``tach`` is the cam's angle, or a cycle marker.
+    Args:
+        source: The recording.
+        cam: The cam as it was designed.
+        channel: The follower's channel, by name or by number from 1. By default it is found.
+        tach: The channel of the cam's angle or of a cycle marker; or ``"none"``.
+        unit: The unit of the follower's channel, if it names none.
+
+    Raises:
+        InputError: If the trace has too few points, or does not move as this follower would.
     """
     programme = Programme(cam.motions["rise"].law, cam.motions["return"].law, cam.phases)
     stroke, record = cam.stroke, record_of(source)

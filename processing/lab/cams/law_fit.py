@@ -54,7 +54,10 @@ def _and_other_laws(programme: Programme) -> list[Programme]:
 
 
 def fitted(programme: Programme, degrees: Floats, values: Floats) -> Fit:
-    """A pickup counts as reversed only if that fits far better: a symmetric cam cannot tell."""
+    """Fit the law's start, height and level to a trace.
+
+    A pickup counts as reversed only if that fits far better, since a symmetric cam cannot tell.
+    """
     some = slice(None, None, len(values) // _SEARCH_POINTS + 1)
     starts = range(0, 360, _SEARCH_STEP)
     tried = [_fit_at(programme, degrees[some], values[some], each) for each in starts]

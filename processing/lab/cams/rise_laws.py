@@ -39,7 +39,9 @@ LAWS: dict[Law, Callable[[Floats], Derivatives]] = {
 
 
 def rise(law: Law, u: Floats) -> Derivatives:
-    """Outside 0 to 1 the follower rests.
+    """The share of the stroke at the share ``u`` of a rise, and its two derivatives by ``u``.
+
+    Outside 0 to 1 the follower rests.
 
     >>> [each.tolist() for each in rise("parabolic", np.array([0.25, 0.75, 2]))]
     [[0.125, 0.875, 1.0], [1.0, 1.0, 0.0], [4.0, -4.0, -0.0]]
@@ -51,7 +53,10 @@ def rise(law: Law, u: Floats) -> Derivatives:
 
 @dataclass(frozen=True)
 class Programme:
-    """``phases`` are the degrees of the rise, the upper dwell, the return and the lower dwell."""
+    """A follower's motion over one turn.
+
+    ``phases`` are the degrees of the rise, the upper dwell, the return and the lower dwell.
+    """
 
     law: Law
     return_law: Law

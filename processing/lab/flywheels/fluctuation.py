@@ -49,7 +49,12 @@ _GAP_SAMPLES = 4  # in a shorter gap, rounding to samples gives such jumps as we
 
 @dataclass(frozen=True, eq=False)
 class SpeedCurve:
-    """The mean cycle: seconds, and the speed over its mean."""
+    """A shaft's speed over its mean cycle.
+
+    Attributes:
+        time: In s.
+        share: The speed over its mean.
+    """
 
     time: Floats
     share: Floats
@@ -57,9 +62,21 @@ class SpeedCurve:
 
 @dataclass(frozen=True, eq=False)
 class Fluctuation:
-    """``delta`` is the mean cycle's highest speed less its lowest, over its mean.
+    """How unevenly a shaft runs.
 
     The speeds are None if the channel is uncalibrated and no marker counts the turns.
+
+    Attributes:
+        delta: The mean cycle's highest speed less its lowest, over its mean.
+        rpm: The mean speed, in rpm.
+        highest_rpm: The mean cycle's highest speed, in rpm.
+        lowest_rpm: Its lowest speed, in rpm.
+        period: The length of a cycle, in s.
+        cycles: How many cycles were averaged.
+        harmonics: The highest harmonic of the cycle that was kept.
+        channel: The name of the channel.
+        curve: The mean cycle.
+        warnings: Reasons to doubt the result.
     """
 
     delta: Quantity
@@ -83,9 +100,18 @@ def fluctuation(
     counts_per_turn: float | None = None,
     turns: int = 1,
 ) -> Fluctuation:
-    """``channel`` holds a speed or an angle; or, with ``counts_per_turn``, counts or pulses.
+    """Measure a shaft's speed fluctuation in a recording.
 
-    A machine's cycle lasts so many ``turns``. ``tach`` marks each turn, for a channel of speed.
+    Args:
+        source: The recording.
+        channel: The channel of a speed, an angle, or an encoder's counts or pulses. It is a name
+            or a number from 1. By default it is found.
+        tach: A channel that marks each turn, for a channel of speed; or ``"none"``.
+        counts_per_turn: The encoder's counts or pulses in a turn.
+        turns: The turns in one cycle of the machine: 2 for a four-stroke engine.
+
+    Raises:
+        InputError: If the channel is not clear, or shows no whole cycle of a turning shaft.
     """
     record, turns = record_of(source), int(positive(turns, "number of turns").value)
     index = _channel(record, record.chosen(channel), counts_per_turn)

@@ -26,7 +26,14 @@ _COARSE_MARGIN = 1.5  # on a smooth curve's difference, since the true curve is 
 
 @dataclass(frozen=True, eq=False)
 class TorqueCurves:
-    """Along deg or s. ``surplus`` is the work (J) or the angular impulse (N m s) from the start."""
+    """The torques over one cycle.
+
+    Attributes:
+        along: The angle in deg, or the time in s.
+        driving: In N m.
+        load: In N m.
+        surplus: From the start: the work in J by angle, or the angular impulse in N m s by time.
+    """
 
     along: Floats
     driving: Floats
@@ -36,9 +43,17 @@ class TorqueCurves:
 
 @dataclass(frozen=True, eq=False)
 class Flywheel:
-    """``inertia`` is all that is needed; ``to_add`` is that less the machine's own.
+    """The inertia that keeps a machine's speed even enough.
 
-    ``largest_swing`` is of work, against angle, or of angular impulse, against time.
+    Attributes:
+        against: What the torques were given against.
+        mean_torque: In N m.
+        largest_swing: The range of the surplus: in J by angle, or in N m s by time.
+        inertia: All that is needed, in kg m^2.
+        to_add: That less the machine's own, in kg m^2, if its own was given.
+        delta_without_flywheel: The fluctuation with the machine's own inertia alone.
+        curves: The torques and their surplus.
+        warnings: Reasons to doubt the result.
     """
 
     against: Literal["angle", "time"]
@@ -53,7 +68,14 @@ class Flywheel:
 
 @dataclass(frozen=True)
 class OperatingPoint:
-    """``slope`` is the net torque's. ``stable`` is None if the readings cannot tell its sign."""
+    """A speed at which the driving torque equals the load.
+
+    Attributes:
+        rpm: In rpm.
+        torque: In N m.
+        slope: Of the driving torque less the load, in N m/rpm.
+        stable: Whether the speed returns to it. It is None if the readings cannot tell.
+    """
 
     rpm: Quantity
     torque: Quantity
@@ -104,10 +126,22 @@ def flywheel(
     inertia: Given | None = None,
     torque_u95: float = 0.0,
 ) -> Flywheel:
-    """The inertia that holds the fluctuation to ``target``, from the torques (N m) over one cycle.
+    """Find the inertia that holds a machine's speed fluctuation to a target.
 
-    They are given ``along`` degrees or seconds, and joined by straight lines; a place that is given
-    twice makes a jump. A torque that is None is constant. ``inertia`` is the machine's own.
+    The torques cover one cycle, and are joined by straight lines.
+
+    Args:
+        along: Rising angles in deg, or times in s. A place that is given twice makes a jump.
+        driving: The driving torque at each place, in N m. None is a constant one.
+        load: The load's torque at each place, in N m. None is a constant one.
+        rpm: The mean speed, in rpm.
+        target: The allowed range of speed over the mean speed, like 0.02.
+        against: Whether ``along`` holds angles or times.
+        inertia: The machine's own, in kg m^2.
+        torque_u95: The uncertainty of each torque, in N m.
+
+    Raises:
+        InputError: If there is no torque, the lists do not match, or the target is 1 or more.
 
     >>> press = flywheel([0, 90, 90, 360], None, [400, 400, 0, 0], rpm=300, target=0.05)
     >>> round(press.largest_swing.value, 1), round(press.inertia.value, 3)
@@ -176,7 +210,16 @@ def flywheel(
 def operating_points(
     rpm: Column, driving: Column, load: Column, *, torque_u95: float = 0.0
 ) -> tuple[OperatingPoint, ...]:
-    """Where two torques (N m) against speed meet. It is stable where their difference falls.
+    """Find the speeds at which two torques meet. One is stable where the net torque falls.
+
+    Args:
+        rpm: Rising speeds, in rpm.
+        driving: The driving torque at each speed, or one for all, in N m.
+        load: The load's torque at each speed, or one for all, in N m.
+        torque_u95: The uncertainty of each torque, in N m.
+
+    Raises:
+        InputError: If the lists do not match, or the torques never meet.
 
     >>> [(p.rpm.value, p.stable) for p in operating_points([0, 500, 1000], [5, 15, 5], [10])]
     [(250.0, False), (750.0, True)]

@@ -23,7 +23,14 @@ _SPARE_SHIFT = 0.1  # modules over the least; with less to spare, lessening it i
 
 @dataclass(frozen=True, eq=False)
 class ToothCurves:
-    """The right flank from root to tip; and the rack's right half of that tooth's space."""
+    """Half of one tooth, and of the rack that cuts it. The gear's centre is the origin.
+
+    Attributes:
+        flank_x: The x of the right flank, from root to tip, in m.
+        flank_y: Its y, in m.
+        rack_x: The x of the rack's right half of that tooth's space, in m.
+        rack_y: Its y, in m.
+    """
 
     flank_x: Floats
     flank_y: Floats
@@ -33,7 +40,26 @@ class ToothCurves:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CutGear:
-    """Thicknesses are arcs. From ``least_shift`` on, the rack leaves the involute whole."""
+    """A spur gear as a rack cuts it.
+
+    Attributes:
+        teeth: Their number.
+        module: In m.
+        pressure_angle: The rack's, in deg.
+        shift: The profile shift, in modules.
+        least_shift: The shift from which the rack leaves the involute whole, in modules.
+        undercut: Whether the shift is under that.
+        reference_diameter: In m.
+        base_diameter: In m.
+        tip_diameter: In m.
+        root_diameter: In m.
+        pitch: Along the reference circle, in m.
+        base_pitch: Along the base circle, in m.
+        tooth_thickness: Along the reference circle, in m.
+        tip_thickness: Along the tip circle, in m.
+        curves: The outline of a tooth and of the rack.
+        warnings: Faults of the design.
+    """
 
     teeth: int
     module: Quantity
@@ -85,7 +111,16 @@ def _half_angles(rack: Complexes, rolling: float, radii: Floats) -> Floats:
 def cut_gear(
     teeth: int, module: float, shift: float = 0.0, *, pressure_angle: float = 20.0
 ) -> CutGear:
-    """``module`` is in m. The rack stands ``shift`` modules further out than for a plain gear.
+    """Cut a spur gear with a rack.
+
+    Args:
+        teeth: From 3 to 1000.
+        module: In m.
+        shift: How much further out the rack stands than for a plain gear, in modules.
+        pressure_angle: The rack's, from 10 to 30 deg.
+
+    Raises:
+        InputError: If a number is out of its range, or the rack cuts the teeth away.
 
     >>> gear = cut_gear(10, 0.002, shift=0.5)
     >>> round(gear.least_shift, 3), gear.undercut, round(gear.tip_diameter.value, 6)
@@ -148,7 +183,7 @@ def cut_gear(
 
 
 def outline_of(gear: CutGear) -> Complexes:
-    """All the teeth, clockwise."""
+    """The outline of all the teeth, clockwise, in m."""
     flank, pitch = gear.curves.flank_x + 1j * gear.curves.flank_y, 2 * math.pi / gear.teeth
 
     def arc(start: complex, radians: float) -> Complexes:

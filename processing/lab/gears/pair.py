@@ -29,9 +29,15 @@ _EXACT = 1e-12  # the relative u95 that gives an exact reading a finite weight
 @checked
 @dataclass(frozen=True, kw_only=True)
 class MeasuredGear:
-    """Lengths in m. ``spans`` are over some teeth and over one more, normal to the flanks.
+    """What was measured on one gear.
 
     With an odd number of teeth, a diameter is the bore and twice the depth of the rim.
+
+    Attributes:
+        teeth: Their number.
+        tip_diameter: In m.
+        root_diameter: In m.
+        spans: Over some teeth and over one more, normal to the flanks, in m.
     """
 
     teeth: int
@@ -42,7 +48,16 @@ class MeasuredGear:
 
 @dataclass(frozen=True)
 class FoundGear:
-    """``shift`` is what the tip diameter implies: zero, if the pair is as it was taken to be."""
+    """One gear of an identified pair.
+
+    Attributes:
+        teeth: Their number.
+        tip_diameter: As measured, in m.
+        reference_diameter: From the centre distance, in m.
+        module_from_depth: From the depth of the teeth, in m. It needs the root diameter.
+        base_pitch: The difference of the spans, in m.
+        shift: What the tip diameter implies, in modules. It is zero for an unshifted pair.
+    """
 
     teeth: int
     tip_diameter: Quantity
@@ -54,9 +69,17 @@ class FoundGear:
 
 @dataclass(frozen=True, kw_only=True)
 class GearPair:
-    """Modules and pressure angles are in the normal section. ``module`` is the standard one.
+    """An identified pair of gears. Modules and pressure angles are in the normal section.
 
-    ``pressure_angle`` is the nearest standard one to the measured; both need spans.
+    Attributes:
+        module: The standard one that fits, in m.
+        measured_module: From the diameters, in m.
+        pressure_angle: The standard one that is nearest to the measured, in deg.
+        measured_pressure_angle: In deg. Both pressure angles need spans.
+        helix_angle: In deg. It is 0 for straight teeth.
+        ratio: The second gear's teeth over the first's.
+        gears: The first and the second gear.
+        warnings: Reasons to doubt the result.
     """
 
     module: Quantity
@@ -141,7 +164,7 @@ def _standard(
 
 
 def _helix(cosine: Quantity, helical: bool | None) -> tuple[Quantity, list[Caution]]:
-    """``cosine`` is the centre distance of straight teeth over the one that was measured."""
+    """The helix angle. ``cosine`` is the centre distance of straight teeth over the measured."""
     fits = cosine.value + U95_MARGIN * cosine.u95 >= 1
     if helical is False:
         message = (
@@ -199,9 +222,17 @@ def gear_pair(
     module: float | None = None,
     helical: bool | None = None,
 ) -> GearPair:
-    """The pair is taken as unshifted, with teeth of standard depth. ``module`` (m) overrules.
+    """Identify a pair of external gears, taken as unshifted and of standard depth.
 
-    ``helical`` says whether the teeth are seen to slant; measurements cannot always tell.
+    Args:
+        first: One gear's measurements.
+        second: The other's.
+        centre_distance: In m.
+        module: In m, if it is known. It overrules the measurements.
+        helical: Whether the teeth are seen to slant. Measurements cannot always tell.
+
+    Raises:
+        InputError: If no pair of gears has these measurements.
 
     >>> pinion = MeasuredGear(teeth=20, tip_diameter=0.044)
     >>> gear_pair(pinion, MeasuredGear(teeth=40, tip_diameter=0.084), 0.06).module.value

@@ -14,11 +14,17 @@ _OUTSIDE_IMPULSE = 0.02  # of the impulse, which a track's friction or a cord ma
 @checked
 @dataclass(frozen=True, kw_only=True)
 class Body:
-    """``velocity`` is its centre's along the normal, positive from the first body to the second.
+    """One body of an impact.
 
-    In an eccentric impact the centre lies ``arm`` from the normal, and ``inertia`` is about it.
-    ``spin`` (rad/s) is positive where it adds to the contact point's velocity.
-    ``velocity_after`` is the centre's, if it was measured.
+    Velocities are along the normal, and positive from the first body to the second.
+
+    Attributes:
+        mass: In kg.
+        velocity: Of its centre before the impact, in m/s.
+        inertia: About its centre, in kg m^2. An arm or a spin needs it.
+        arm: From its centre to the normal, in m.
+        spin: In rad/s. It is positive where it adds to the contact point's velocity.
+        velocity_after: Of its centre after the impact, in m/s, if that was measured.
     """
 
     mass: Given
@@ -31,7 +37,16 @@ class Body:
 
 @dataclass(frozen=True)
 class Rebound:
-    """``steady_point`` is how far beyond the centre a point keeps its velocity through the blow."""
+    """What an impact does to one body.
+
+    Attributes:
+        reduced_mass: The mass that is felt at the contact, in kg.
+        contact_velocity: Of its contact point before the impact, in m/s.
+        contact_velocity_after: Of that point after it, in m/s.
+        velocity_after: Of its centre, in m/s.
+        spin_after: In rad/s, if its inertia was given.
+        steady_point: How far beyond the centre a point keeps its velocity, in m. It needs an arm.
+    """
 
     reduced_mass: Quantity
     contact_velocity: Quantity
@@ -43,7 +58,17 @@ class Rebound:
 
 @dataclass(frozen=True)
 class Impact:
-    """``common_velocity`` is that of both contact points when they are pressed closest."""
+    """The outcome of an impact.
+
+    Attributes:
+        restitution: The speed of parting over that of approach, from 0 to 1.
+        impulse: In N s.
+        common_velocity: Of both contact points when they are pressed closest, in m/s.
+        energy_before: The kinetic energy, in J.
+        energy_lost: In J.
+        bodies: The ``"first"`` body, and the ``"second"`` unless that is a wall.
+        warnings: Reasons to doubt the result.
+    """
 
     restitution: Quantity
     impulse: Quantity
@@ -98,9 +123,15 @@ def _inputs(body: Body) -> list[Given]:
 
 @checked
 def impact(first: Body, second: Body | None = None, restitution: Given | None = None) -> Impact:
-    """Without a ``second`` body, the first strikes a wall.
+    """Work out the impact of two smooth, free bodies.
 
-    Give ``restitution``, or else the ``velocity_after`` of one body or of both.
+    Args:
+        first: The body that strikes.
+        second: The body that is struck. Without it, the first strikes a wall.
+        restitution: From 0 to 1. Give this, or else the ``velocity_after`` of one body or both.
+
+    Raises:
+        InputError: If the bodies do not approach, or the restitution is missing or impossible.
 
     >>> found = impact(Body(mass=1, velocity=2), Body(mass=1), restitution=0.5)
     >>> [each.velocity_after.value for each in found.bodies.values()]

@@ -50,9 +50,18 @@ def _fall(
 def falling_weight(
     radius: Given, height: Given, loaded: Falls, empty: Falls = (), *, gravity: Given = EARTH_G
 ) -> Inertia:
-    """Each fall is a mass and its timings over ``height``, from rest, off a drum of ``radius``.
+    """Find a rotor's inertia from weights that fall from rest and unwind a cord from its drum.
 
-    Two or more weights tell inertia from friction. ``empty`` are falls without the body.
+    Args:
+        radius: The drum's, in m.
+        height: Of each fall, in m.
+        loaded: For each weight, its mass in kg and its timings in s. Two or more weights are
+            needed, to tell inertia from friction.
+        empty: The same without the body, if the drum's own inertia is to be subtracted.
+        gravity: In m/s^2. The default covers the whole Earth.
+
+    Raises:
+        InputError: If there are too few weights, or their times are not possible.
     """
     radius, height = positive(radius, "drum's radius"), positive(height, "height")
     rig = radius, height, positive(gravity, "gravity")

@@ -26,7 +26,17 @@ _SOFTEST_WIRE = 2e8  # Pa: softer than nylon, so the modulus was likely given in
 
 @dataclass(frozen=True)
 class Fall:
-    """One weight's fall. ``torque`` is the cord's, on the drum."""
+    """One weight's fall.
+
+    Attributes:
+        drum: ``"loaded"`` with the body, or ``"empty"``.
+        mass: The weight's, in kg.
+        time: The mean of its timings, in s.
+        acceleration: The weight's, in m/s^2.
+        tension: In the cord, in N.
+        angular_acceleration: The drum's, in rad/s^2.
+        torque: The cord's on the drum, in N m.
+    """
 
     drum: str
     mass: Quantity
@@ -39,10 +49,21 @@ class Fall:
 
 @dataclass(frozen=True, kw_only=True)
 class Inertia:
-    """``inertia`` is about the body's centre of mass or axis. The rest is what a method has.
+    """A body's moment of inertia. A field that the method does not give is None or empty.
 
-    It is ``total`` less ``subtracted``: the part due to the pivot's distance, the empty platform
-    or drum, or the added pendulum. ``centre`` is from the pivot, and for two pivots from B.
+    Attributes:
+        method: The experiment, named as in a sheet.
+        inertia: About the body's centre of mass or axis, in kg m^2: ``total`` less ``subtracted``.
+        total: Of all that swings or turns, in kg m^2.
+        subtracted: The part that is due to the pivot's distance, the empty platform or drum, or
+            the added pendulum, in kg m^2.
+        centre: From the pivot to the centre of mass, in m. With two pivots, it is from B.
+        radius_of_gyration: About the centre of mass, in m.
+        stiffness: The torsion wire's, in N m/rad.
+        friction_torque: On the loaded drum, in N m.
+        swings: Each swing, named as in a sheet.
+        falls: Each weight's fall.
+        warnings: Reasons to doubt the result.
     """
 
     method: str
@@ -59,12 +80,17 @@ class Inertia:
 
 
 def _squared(period: float) -> float:
+    """The square of a period over 2 pi, which is inertia over stiffness."""
     return (period / (2 * math.pi)) ** 2
 
 
 def difference(
     total: Callable[..., float], less: Callable[..., float], check: str, *inputs: Given
 ) -> tuple[Quantity, Quantity, Quantity]:
+    """An inertia that is ``total`` less ``less``, and those two. Both are formulas of ``inputs``.
+
+    ``check`` says what the user should check if the difference is not above zero.
+    """
     inertia = propagated(lambda *x: total(*x) - less(*x), _KG_M2, *inputs)
     if inertia.value <= 0:
         raise InputError(
@@ -75,6 +101,7 @@ def difference(
 
 
 def inertia_warnings(inertia: Quantity, remedy: str, *swings: Swing | None) -> tuple[Caution, ...]:
+    """The swings' warnings, and one more if the inertia is known only roughly."""
     message = f"The inertia is known only to {inertia.u95 / inertia.value:.0%}. {remedy}."
     own = [Caution("weak-signal", message)] if inertia.u95 > _WEAK * inertia.value else []
     return (*(each for swing in swings if swing for each in swing.warnings), *own)
@@ -83,7 +110,10 @@ def inertia_warnings(inertia: Quantity, remedy: str, *swings: Swing | None) -> t
 def _about_pivot(
     method: str, centre: Callable[..., float], swings: dict[str, Swing], check: str, *inputs: Given
 ) -> Inertia:
-    """``inputs`` begin with mass, gravity, and the period about the pivot of ``centre``."""
+    """The inertia of a pendulum, with a formula for its ``centre``.
+
+    ``inputs`` begin with mass, gravity, and the period about the pivot of ``centre``.
+    """
 
     def about_pivot(mass: float, gravity: float, period: float, *more: float) -> float:
         return mass * gravity * centre(mass, gravity, period, *more) * _squared(period)
@@ -111,7 +141,17 @@ def _about_pivot(
 def physical_pendulum(
     mass: Given, centre: Given, swing: Swing, *, gravity: Given = EARTH_G
 ) -> Inertia:
-    """A body that swings with its centre of mass ``centre`` below the pivot."""
+    """Find the inertia of a body that swings about a pivot.
+
+    Args:
+        mass: In kg.
+        centre: From the pivot to the centre of mass, in m.
+        swing: Its swing.
+        gravity: In m/s^2. The default covers the whole Earth.
+
+    Raises:
+        InputError: If no body has these readings.
+    """
     check = "the period, which is too short for a centre of mass so far from the pivot"
     mass, centre = positive(mass, "mass"), positive(centre, "centre's distance")
     inputs = mass, gravity, swing.free_period, centre
@@ -124,7 +164,20 @@ def physical_pendulum(
 def weighed_pendulum(
     mass: Given, span: Given, end_mass: Given, swing: Swing, *, gravity: Given = EARTH_G
 ) -> Inertia:
-    """Laid level on its pivot and on a balance ``span`` away, which shows ``end_mass``."""
+    """Find the inertia of a pendulum whose centre of mass is found by weighing one end.
+
+    For the weighing, the body lies level on its pivot and on a balance.
+
+    Args:
+        mass: Of the whole body, in kg.
+        span: From the pivot to the balance, in m.
+        end_mass: What the balance shows, in kg.
+        swing: Its swing about the pivot.
+        gravity: In m/s^2. The default covers the whole Earth.
+
+    Raises:
+        InputError: If no body has these readings.
+    """
     mass, end_mass = positive(mass, "mass"), positive(end_mass, "end's mass")
     if end_mass.value >= mass.value:
         raise InputError(
@@ -142,7 +195,18 @@ def weighed_pendulum(
 def two_pivots(
     mass: Given, distance: Given, about_a: Swing, about_b: Swing, *, gravity: Given = EARTH_G
 ) -> Inertia:
-    """A body swung about each of two pivots, ``distance`` apart with its centre between them."""
+    """Find the inertia of a body that is swung about two pivots, with its centre between them.
+
+    Args:
+        mass: In kg.
+        distance: Between the pivots, in m.
+        about_a: Its swing about pivot A.
+        about_b: Its swing about pivot B.
+        gravity: In m/s^2. The default covers the whole Earth.
+
+    Raises:
+        InputError: If no body has these readings, or they hide the centre of mass.
+    """
 
     def parts(_: float, gravity: float, b: float, a: float, apart: float) -> tuple[float, float]:
         simple = 4 * math.pi**2 / gravity * apart
@@ -197,7 +261,16 @@ def _on_platform(
 
 @checked
 def wire_stiffness(diameter: Given, length: Given, shear_modulus: Given) -> Quantity:
-    """In N m/rad."""
+    """Give the torsional stiffness of a round wire.
+
+    Args:
+        diameter: In m.
+        length: In m.
+        shear_modulus: In Pa.
+
+    Returns:
+        The stiffness, in N m/rad.
+    """
     if 0 < quantity(shear_modulus).value < _SOFTEST_WIRE:
         raise InputError("the shear modulus is that of no wire", "Check its unit: steel has 81 GPa")
     return propagated(
@@ -213,7 +286,17 @@ def wire_stiffness(diameter: Given, length: Given, shear_modulus: Given) -> Quan
 def torsion_wire(
     loaded: Swing, empty: Swing | None, stiffness: Given | tuple[Given, Swing]
 ) -> Inertia:
-    """``stiffness`` is the wire's; or the inertia of a known body, and the swing with that."""
+    """Find the inertia of a body that twists on a wire.
+
+    Args:
+        loaded: The swing with the body.
+        empty: The swing of the platform alone, or None if there is no platform.
+        stiffness: The wire's, in N m/rad. Or else a known body's inertia in kg m^2, and the swing
+            with that body.
+
+    Raises:
+        InputError: If a body does not slow the platform.
+    """
     bare = empty.free_period if empty else 0.0
     if isinstance(stiffness, tuple):
         known, swing = positive(stiffness[0], "known inertia"), stiffness[1]
@@ -246,7 +329,19 @@ def bifilar(
     *,
     gravity: Given = EARTH_G,
 ) -> Inertia:
-    """A body on two wires ``spacing`` apart. ``empty`` is a platform's own mass and swing."""
+    """Find the inertia of a body that twists on two parallel wires.
+
+    Args:
+        mass: The body's, in kg.
+        length: Of the wires, in m.
+        spacing: Between the wires, in m.
+        loaded: The swing with the body.
+        empty: A platform's own mass in kg, and its swing alone.
+        gravity: In m/s^2. The default covers the whole Earth.
+
+    Raises:
+        InputError: If no body has these readings, or the wires are too short for the formula.
+    """
 
     def inertia(mass: float, period: float, length: float, spacing: float, gravity: float) -> float:
         return gravity * (spacing / 2) ** 2 * mass * _squared(period) / length
@@ -275,9 +370,17 @@ def bifilar(
 def added_pendulum(
     mass: Given, arm: Given, swing: Swing, own_inertia: Given = 0.0, *, gravity: Given = EARTH_G
 ) -> Inertia:
-    """A rotor that swings in its bearings with a ``mass`` whose centre is ``arm`` from the axis.
+    """Find the inertia of a rotor that swings in its bearings with a mass added.
 
-    ``own_inertia`` is that mass's, about its own centre.
+    Args:
+        mass: The added mass, in kg.
+        arm: From the axis to that mass's centre, in m.
+        swing: The swing of both together.
+        own_inertia: The added mass's, about its own centre, in kg m^2.
+        gravity: In m/s^2. The default covers the whole Earth.
+
+    Raises:
+        InputError: If the period is shorter than that of the added mass alone.
     """
     inertia, total, less = difference(
         lambda mass, arm, period, _, gravity: mass * gravity * arm * _squared(period),

@@ -46,7 +46,14 @@ _FRICTION_SWINGS, _FRICTION_DECAY = 6, 0.7
 
 @dataclass(frozen=True, eq=False)
 class Decay:
-    """A recorded swing: each whole swing's middle in time, its period and its amplitude."""
+    """Each whole swing of a recording.
+
+    Attributes:
+        time: Its middle, in s.
+        period: In s.
+        amplitude: In ``unit``.
+        unit: ``"deg"`` if the amplitude is known as an angle, and else the channel's unit.
+    """
 
     time: Floats
     period: Floats
@@ -56,10 +63,20 @@ class Decay:
 
 @dataclass(frozen=True, eq=False)
 class Swing:
-    """``period`` is as measured; ``free_period`` is that of a small swing without damping.
+    """The period of a swing. Only a recording gives its damping.
 
-    ``amplitude`` is the mean one, if it is known as an angle. ``friction`` says whether the swing
-    dies away more like a ``"viscous"`` or a ``"dry"`` one.
+    Attributes:
+        period: As measured, in s.
+        free_period: That of a small swing without damping, in s.
+        swings: How many whole swings were used.
+        amplitude: The mean one, in deg, if it is known as an angle.
+        channel: The name of the recorded channel.
+        log_decrement: The natural log of one amplitude over the next.
+        damping_ratio: The damping over the critical damping.
+        friction: Whether it dies away more like ``"viscous"`` or ``"dry"`` friction, if that shows.
+        timings: The stopwatch's readings, in s.
+        decay: Each recorded swing.
+        warnings: Reasons to doubt the result.
     """
 
     period: Quantity
@@ -85,7 +102,7 @@ def lengthening(amplitude: Floats | float) -> Floats:
 
 
 def mean_timing(timings: Sequence[Given], name: str = "timing") -> Quantity:
-    """Of a stopwatch's readings. One alone shows no scatter, and is as good as a reaction."""
+    """The mean of a stopwatch's readings. One alone is as good as a person's reaction."""
     if not timings:
         raise InputError(f"there is no {name}", "Give one or more")
     given = [positive(each, name) for each in timings]
@@ -97,7 +114,15 @@ def mean_timing(timings: Sequence[Given], name: str = "timing") -> Quantity:
 
 @checked
 def timed_swing(timings: Sequence[Given], swings: int = 10, *, amplitude: Given = 0.0) -> Swing:
-    """From timings, in s, of so many whole swings. ``amplitude`` (deg) is a pendulum's mean one.
+    """Find the period of a swing from a stopwatch's readings.
+
+    Args:
+        timings: In s.
+        swings: The whole swings in each timing.
+        amplitude: A pendulum's mean amplitude, in deg. The period is corrected for it.
+
+    Raises:
+        InputError: If there is no timing, or a number is out of its range.
 
     >>> round(timed_swing([12.1, 12.2, 12.3], amplitude=8).free_period.value, 4)
     1.2185
@@ -127,9 +152,17 @@ def timed_swing(timings: Sequence[Given], swings: int = 10, *, amplitude: Given 
 def recorded_swing(
     source: Source, channel: Choice = None, *, unit: str | None = None, pendulum: bool = True
 ) -> Swing:
-    """From a free swing that was recorded as anything that follows it. ``unit`` is the channel's.
+    """Find the period and damping of a free swing in a recording.
 
-    A ``pendulum`` is slower at large amplitudes, which is corrected for; a torsion wire is not.
+    Args:
+        source: A recording of anything that follows the swing.
+        channel: A name, or a number from 1. By default it is found.
+        unit: The channel's unit, if it names none.
+        pendulum: Whether to correct the period for its amplitude. A torsion wire needs no such
+            correction.
+
+    Raises:
+        InputError: If the channel is not clear, or shows fewer than three whole swings.
     """
     record = record_of(source)
     trace = _swinging(record, record.chosen(channel))
@@ -171,7 +204,7 @@ def recorded_swing(
 
 
 def _swinging(record: Record, index: int | None) -> Trace:
-    """A gyroscope's axes are joined into the one about which it swings."""
+    """The trace of the swing. A gyroscope's axes are joined into the one about which it swings."""
     sensors = list(record.header.sensors)
     if index is not None or len(sensors) == 1:
         return record.moving(sensors[0] if index is None else index)
@@ -244,7 +277,7 @@ def _angles(sizes: Floats, periods: Floats, unit: str, pendulum: bool) -> Floats
 
 
 def _extrapolated(sizes: Floats, periods: Floats) -> Quantity:
-    """To a small swing, where only the amplitudes' proportions are known."""
+    """The period of a small swing, where only the amplitudes' proportions are known."""
     shares = sizes / sizes.max()
     if shares.min() > _EXTRAPOLATED_DECAY or len(sizes) < _EXTRAPOLATED_SWINGS:
         return mean_of(periods)

@@ -19,9 +19,12 @@ _TURN = np.linspace(0, 2 * np.pi, 1441)  # in quarter degrees, to find the dead 
 
 @dataclass(frozen=True)
 class Linkage:
-    """``ratio`` is crank over rod: 0 for a yoke, negative if the slider is counted inwards.
+    """An ideal Scotch yoke or slider-crank.
 
-    ``lean`` is the slider's offset over the rod, and ``start`` the crank's angle at zero.
+    Attributes:
+        start: The cycle's angle at which the crank's angle is zero, in radians.
+        ratio: Crank over rod. It is 0 for a yoke, and negative if the slider is counted inwards.
+        lean: The slider's offset over the rod.
     """
 
     start: float
@@ -29,7 +32,7 @@ class Linkage:
     lean: float = 0.0
 
     def place(self, angle: Floats) -> Floats:
-        """The slider's, in crank radii."""
+        """The slider's place, in crank radii."""
         crank = angle - self.start
         if not self.ratio:
             return np.cos(crank)
@@ -43,12 +46,12 @@ class Linkage:
 
     @property
     def stroke(self) -> float:
-        """In crank radii."""
+        """The stroke, in crank radii."""
         return float(np.ptp(self.place(_TURN)))
 
 
 def nearest_linkage(angle: Floats, share: Floats, mechanism: Mechanism | None) -> Linkage:
-    """To the share of its stroke that a slider has gone at each crank angle."""
+    """The linkage that best fits the share of its stroke that a slider has gone at each angle."""
 
     def residuals(guess: Floats) -> Floats:
         off = Linkage(*guess).share(angle) - share

@@ -40,7 +40,19 @@ _FLAT_SHARE, _FLAT_SHARE_OF_VELOCITY = 0.13, 0.17  # of the cycle: well over tha
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """The mean cycle in SI, by degrees of its time from the dead centre of least displacement."""
+    """The mean cycle of an oscillogram.
+
+    Attributes:
+        angle: The time from the dead centre of least displacement, in deg of the cycle.
+        displacement: From that dead centre, in m.
+        velocity: In m/s.
+        acceleration: In m/s^2.
+        ideal_displacement: The ideal mechanism's, in m.
+        ideal_velocity: The ideal mechanism's, in m/s.
+        ideal_acceleration: The ideal mechanism's, in m/s^2.
+        force: On the slider, in N, if it was recorded.
+        torque: On the crank, in N m, if it was recorded.
+    """
 
     angle: Floats
     displacement: Floats
@@ -55,7 +67,14 @@ class Curves:
 
 @dataclass(frozen=True)
 class Work:
-    """In a cycle: of a force along the displacement, or of a torque in the sense of rotation."""
+    """The work of a force along the displacement, or of a torque in the sense of rotation.
+
+    Attributes:
+        of: ``"force"`` or ``"torque"``.
+        channel: The name of its channel.
+        work: In one cycle, in J.
+        power: The mean, in W.
+    """
 
     of: str
     channel: str
@@ -65,7 +84,24 @@ class Work:
 
 @dataclass(frozen=True, eq=False)
 class Oscillogram:
-    """``time_scale`` is the seconds in one unit of the record's axis, if it had to be found."""
+    """A slider's motion, scaled and compared with theory.
+
+    Attributes:
+        rpm: The crank's mean speed, in rpm.
+        period: The length of a cycle, in s.
+        cycles: How many cycles were averaged.
+        cycles_from: The name of the channel that gave the cycles.
+        time_scale: The seconds in one unit of the record's axis, if that had to be found.
+        stroke: In m.
+        peak_velocity: In m/s.
+        peak_acceleration: In m/s^2.
+        traces: How displacement, velocity and acceleration were scaled.
+        checks: Each measured trace against the one that is its integral.
+        theory: The nearest ideal mechanism.
+        work: The work of the force and of the torque, where they were recorded.
+        curves: The mean cycle.
+        warnings: Reasons to doubt the result.
+    """
 
     rpm: Quantity
     period: Quantity
@@ -96,9 +132,19 @@ def oscillogram(
 ) -> Oscillogram:
     """Average a slider's cycles, scale its traces, and compare them with the ideal mechanism.
 
-    With a ``stroke`` (m), every trace is scaled by the area method; without one, those that name
-    their unit keep it. If the source's times are not seconds but places on a record, ``paper`` is
-    their unit. Time then comes from a time mark, ``rpm``, or a ``paper_speed`` in that unit.
+    Args:
+        source: The recording.
+        pickups: Which channel is which. By default they are found by unit or by name.
+        stroke: In m. With it, every trace is scaled by the area method. Without it, the traces
+            that name their unit keep it.
+        mechanism: The ideal mechanism. By default, the nearer one.
+        paper: The unit of the source's times, if they are places on paper and not seconds. Time
+            then comes from a time mark, from ``paper_speed`` or from ``rpm``.
+        paper_speed: In the unit ``paper``, a second.
+        rpm: The crank's speed, in rpm.
+
+    Raises:
+        InputError: If the channels, a whole cycle, the time or the motion's size cannot be found.
     """
     pickups, record, on_paper = pickups or Pickups(), record_of(source), paper is not None
     motions = motions_of(record, pickups, on_paper)
@@ -167,7 +213,7 @@ def _timed(
 
 
 def _factor(trace: Trace, deriv: int, paper: bool) -> float | None:
-    """On paper, a length is a height of ink."""
+    """What turns a trace into SI, if it is calibrated. On paper, a length is no calibration."""
     if paper and factor_of(trace.unit, "length"):
         return None
     for other, kind in enumerate(KINDS):
@@ -192,7 +238,10 @@ def _measured(trace: Trace, deriv: int, cycles: Cycles, paper: bool) -> Measured
 
 
 def _flat(trace: Measured, deriv: int) -> list[Caution]:
-    """A clipped trace may have noise on its flat. A slider-crank flattens only its nearer end."""
+    """A warning if the mean cycle has flat tops, which noise may hide in the trace itself.
+
+    A slider-crank flattens only the end that is nearer to the mean.
+    """
     curve = waveform(trace.mean.outline())
     band = _FLAT_BAND * np.ptp(curve)
     low, high = (np.mean(np.abs(curve - end) < band) for end in (curve.min(), curve.max()))

@@ -43,10 +43,18 @@ class Measured:
 
 @dataclass(frozen=True)
 class Scale:
-    """How a trace came to be in SI. ``scale`` is negative where its pickup is reversed.
+    """How one trace was turned into SI.
 
-    ``height`` is from peak to peak. The velocity's ``area`` is from dead centre to dead centre, and
-    the acceleration's from a dead centre to the peak velocity. A derived trace has no channel.
+    Attributes:
+        trace: ``"displacement"``, ``"velocity"`` or ``"acceleration"``.
+        method: How it was scaled or derived, in words for people.
+        harmonics: The highest order that was kept.
+        channel: The name of its channel. A derived trace has none, nor any of the fields below.
+        zero_line: The cycle's mean, in the channel's unit.
+        height: From peak to peak, in the channel's unit.
+        area: In the channel's unit times s. The velocity's is from dead centre to dead centre,
+            and the acceleration's from a dead centre to the peak velocity.
+        scale: m, m/s or m/s^2 for one unit of the channel. It is negative for a reversed pickup.
     """
 
     trace: str
@@ -61,9 +69,14 @@ class Scale:
 
 @dataclass(frozen=True)
 class Check:
-    """A trace, integrated, against another. Its ``size`` is checked only if both are calibrated.
+    """One trace, integrated, against another.
 
-    ``misfit`` is the rms that is left once size and ``lag`` are allowed for, over the other's rms.
+    Attributes:
+        trace: The motion that was integrated.
+        against: The motion that it is compared with.
+        size: Its size over the other's, if both are calibrated.
+        lag: How late it is, in deg of the cycle.
+        misfit: The rms difference, once size and lag are allowed for, over the other's rms.
     """
 
     trace: str
@@ -75,7 +88,20 @@ class Check:
 
 @dataclass(frozen=True)
 class Theory:
-    """The nearest ideal mechanism. Each misfit is an rms, as a share of the ideal trace's."""
+    """The ideal mechanism that is nearest to the measured motion.
+
+    Attributes:
+        mechanism: Its kind.
+        crank_motion: ``"measured"``, or ``"even"`` if the crank is taken to turn evenly.
+        crank_radius: In m.
+        crank_over_rod: The crank's radius over the rod's length. A yoke has none.
+        offset: From the slider's line to the crank's axis, in m. A yoke has none.
+        ideal_peak_velocity: In m/s.
+        ideal_peak_acceleration: In m/s^2.
+        displacement_misfit: The rms difference from the ideal trace, over that trace's rms.
+        velocity_misfit: The same for the velocity.
+        acceleration_misfit: The same for the acceleration.
+    """
 
     mechanism: Mechanism
     crank_motion: str
@@ -98,10 +124,11 @@ def _peak(series: Complexes) -> float:
 
 
 class Motion:
-    """``measured`` goes by how often displacement is differentiated to give each trace.
+    """A slider's motion in SI, from the mean cycles of the traces that were measured.
 
-    Series are by the cycle's angle and, until the last step, for a stroke of one. So the errors of
-    the stroke and the period each enter a result once.
+    ``deriv`` is 0 for displacement, 1 for velocity and 2 for acceleration. It is the key of
+    ``measured``. Series are by the cycle's angle and, until the last step, for a stroke of one. So
+    the errors of the stroke and the period each enter a result once.
     """
 
     def __init__(
@@ -126,12 +153,14 @@ class Motion:
         self.start = 2 * math.pi * float(displacement.argmin()) / _FINE
 
     def curve(self, deriv: int) -> Floats:
+        """One motion over the cycle, in SI, from the dead centre."""
         values = waveform(turned(self._shape(deriv, self._series()), self.start))
         if deriv == 0:
             values -= values[0]
         return np.asarray(values * self.stroke.value * self._speed**deriv)
 
     def peak(self, deriv: int) -> Quantity:
+        """The largest size of one motion, in SI."""
         found = self._sized(
             self._estimated(lambda series: _peak(self._shape(deriv, series))), deriv
         )
@@ -140,9 +169,11 @@ class Motion:
         return widened(found, truncated * found.value, _HUM_MARGIN * self._hum(deriv) * found.value)
 
     def scales(self) -> tuple[Scale, ...]:
+        """How each of the three motions was scaled."""
         return tuple(map(self._scale, range(3)))
 
     def checks(self) -> tuple[tuple[Check, ...], list[Caution]]:
+        """Each trace against its neighbour, and all warnings about the motion."""
         checks = tuple(self._check(high, low) for low, high in pairwise(self._measured))
         warnings = [warning for each in checks for warning in _check_warnings(each)]
         for deriv, each in self._measured.items():
@@ -171,7 +202,10 @@ class Motion:
     def theory(
         self, crank: Floats | None, mechanism: Mechanism | None
     ) -> tuple[Theory, tuple[Floats, Floats, Floats]]:
-        """``crank`` is the crank's angle at each drawn point, if it was measured."""
+        """The nearest ideal mechanism, and its three curves.
+
+        ``crank`` is the crank's angle at each point of the cycle, if it was measured.
+        """
         angle = np.arange(POINTS) * 2 * np.pi / POINTS if crank is None else crank
         lowest = min(self._measured)
         mean = self._measured[lowest].mean

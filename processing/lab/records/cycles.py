@@ -54,7 +54,7 @@ class NoCycleError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Cycles:
-    """Where each cycle ``starts`` and ``ends``. ``period`` is their mean length."""
+    """The cycles of a record: where each ``starts`` and ``ends``, and their mean ``period``."""
 
     starts: Floats
     ends: Floats
@@ -93,7 +93,7 @@ def marked_cycles(
 
 
 def _cycles_between(marks: Floats, step: float) -> Cycles:
-    """Those of about the usual length, which leaves out spin-up, gaps and false marks."""
+    """The cycles of about the usual length, without spin-up, gaps and false marks."""
     lengths = np.diff(marks)
     usual = np.sort(lengths)[np.searchsorted(np.cumsum(np.sort(lengths)), lengths.sum() / 2)]
     kept = np.abs(lengths - usual) <= _STEADY * usual + step
@@ -112,7 +112,7 @@ def _cycles_between(marks: Floats, step: float) -> Cycles:
 
 
 def cycles_in(trace: Trace) -> Cycles:
-    """From the trace's likeness to itself. Time at rest, before or after, is left out."""
+    """The cycles of a trace, from its likeness to itself. Time at rest is left out."""
     values, band = trace.values, _AT_REST * np.ptp(trace.values)
     first = int(np.argmax(np.abs(values - values[0]) > band))
     end = len(values) - int(np.argmax(np.abs(values[::-1] - values[-1]) > band))

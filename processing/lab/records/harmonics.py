@@ -35,26 +35,34 @@ def fourier_basis(phases: Floats, orders: int) -> Floats:
 
 
 def waveform(series: Complexes, points: int = POINTS) -> Floats:
-    """The real part of the sum of ``series[n] exp(i n angle)``, at even angles from zero."""
+    """One cycle of a series: the real part of the sum of ``series[n] exp(i n angle)``."""
     return np.fft.irfft(np.append(2 * series[0].real, series[1:]), points) * points / 2
 
 
 def derived(series: Complexes, times: int) -> Complexes:
-    """Differentiated by the cycle's angle, or for negative ``times`` integrated. Its mean is 0."""
+    """A series differentiated by the cycle's angle; or integrated, for negative ``times``.
+
+    Its mean is 0.
+    """
     return np.append(0, series[1:] * (1j * np.arange(1, len(series))) ** times)
 
 
 def turned(series: Complexes, angle: float) -> Complexes:
-    """Counted from this angle."""
+    """A series with its angle counted from this one, in radians."""
     return np.asarray(series * np.exp(1j * angle * np.arange(len(series))))
 
 
 @dataclass(frozen=True, eq=False)
 class MeanCycle:
-    """``series`` has the harmonics that stand out of the noise, up to ``orders``.
+    """The mean cycle of a trace, as Fourier series.
 
-    ``replicas`` are the same with a share of the data left out in turn, and ``fuller`` has the next
-    harmonics too. ``raw`` has them all. ``unexplained`` is the variance's acyclic share.
+    Attributes:
+        series: The harmonics that stand out of the noise.
+        replicas: The same, with each group of the data left out in turn.
+        fuller: The same, with the next two harmonics as well.
+        raw: All harmonics that were fitted.
+        orders: The highest order in ``series``.
+        unexplained: The share of the trace's variance that does not repeat with the cycle.
     """
 
     series: Complexes
@@ -70,7 +78,10 @@ class MeanCycle:
 
 
 def mean_cycle(name: str, phases: Floats, values: Floats, level: bool = False) -> MeanCycle:
-    """``phases`` count cycles, and are NaN outside them. ``level`` takes a drifting zero out."""
+    """Fit the mean cycle of a trace.
+
+    ``phases`` count cycles, and are NaN outside them. ``level`` takes a drifting zero out.
+    """
     known = np.isfinite(phases)
     phases, values = phases[known], values[known]
     number, share = phases.astype(int), phases % 1
@@ -130,7 +141,10 @@ def _drift(phases: Floats, values: Floats, orders: int) -> Floats:
 
 
 def _standing_out(clear: Flags) -> list[int]:
-    """Up to the first three in a row that do not. A symmetric mechanism lacks some between."""
+    """The orders to keep, up to the first three in a row that are not clear.
+
+    A symmetric mechanism lacks some orders between those that it has.
+    """
     kept = [1]
     for order in np.flatnonzero(clear).tolist():
         step = _LONGEST_FIRST_STEP if kept == [1] and not clear[1] else _LONGEST_STEP

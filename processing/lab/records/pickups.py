@@ -38,9 +38,20 @@ class OptionError(InputError):
 class Pickups:
     """An oscillogram's channels, each by name or by number from 1.
 
-    If no motion is given, they are found by unit or by name; so are the others. ``tach`` is the
-    cycle marker, the crank's angle, or ``"none"``. ``time_mark`` has ``mark_rate`` marks a second.
-    ``force_scale`` (N) and ``torque_scale`` (N m) are for one unit of an uncalibrated trace.
+    If no motion is given, the motions are found by unit or by name. So are the other channels.
+
+    Attributes:
+        displacement: The channel of the slider's displacement.
+        velocity: The channel of its velocity.
+        acceleration: The channel of its acceleration.
+        tach: The channel of the cycle marker or of the crank's angle; or ``"none"``.
+        edge: The marker's edge at which a cycle begins.
+        time_mark: The channel of the time mark.
+        mark_rate: The time mark's frequency, in Hz.
+        piston_force: The channel of the force on the slider.
+        torque: The channel of the torque on the crank.
+        force_scale: The force for one unit of an uncalibrated trace, in N.
+        torque_scale: The torque for one unit of an uncalibrated trace, in N m.
     """
 
     displacement: Choice = None
@@ -87,12 +98,14 @@ def motions_of(record: Record, pickups: Pickups, paper: bool) -> dict[int, int]:
 
 
 def misnamed(name: str, deriv: int) -> list[Caution]:
+    """A warning if a channel is named like another motion than the one it is taken as."""
     named = [each for each in MOTIONS if each in name.casefold()]
     message = f"{name} is taken as the {MOTIONS[deriv]}. Check which channel is which."
     return [Caution("inconsistent", message)] if named and MOTIONS[deriv] not in named else []
 
 
 def marker_of(record: Record, wanted: Choice, paper: bool = False) -> int | None:
+    """The index of the cycle marker or of the crank's angle, if there is one."""
     if wanted is not None:
         return None if str(wanted).strip().casefold() == "none" else record.chosen(wanted)
     own = record.header.tach.channels[:1] if record.header.tach else ()
@@ -134,7 +147,10 @@ class Timed:
 
 
 def by_time_mark(record: Record, pickups: Pickups, paper: bool) -> Timed | None:
-    """A record that has its own time needs no time mark, and so none is looked for."""
+    """A record timed by its time mark, or None if it has none.
+
+    A record that has its own time needs no time mark, and so none is looked for.
+    """
     index = record.chosen(pickups.time_mark)
     if index is None:
         found = record.named(TIME_MARK, (), paper) if paper else []
@@ -156,11 +172,12 @@ def by_time_mark(record: Record, pickups: Pickups, paper: bool) -> Timed | None:
 
 
 def by_paper_speed(record: Record, speed: Given) -> Timed:
-    """``speed`` is in the paper's own units a second."""
+    """A record timed by the paper's ``speed``, in the paper's own units a second."""
     scale = propagated(lambda speed: 1 / speed, "", positive(speed, "paper's speed"))
     return Timed(replace(record, at=record.at * scale.value), scale)
 
 
 def period_of(cycles: Cycles, timed: Timed) -> Quantity:
+    """The cycles' period in s, with the uncertainty of the time scale added."""
     share = timed.scale.u95 / timed.scale.value if timed.scale else 0.0
     return replace(widened(cycles.period, share * cycles.period.value), unit="s")

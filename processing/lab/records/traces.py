@@ -46,7 +46,7 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """``values`` has a row per channel of ``header``."""
+    """All channels of a recording, in memory. ``values`` has a row for each channel."""
 
     header: Header
     at: Floats
@@ -54,6 +54,7 @@ class Record:
     warnings: tuple[Caution, ...] = ()
 
     def trace(self, index: int) -> Trace:
+        """One channel, by its index."""
         channel, known = self.header.channels[index], np.isfinite(self.values[index])
         if known.sum() < _FEWEST_POINTS:
             raise InputError(
@@ -63,12 +64,14 @@ class Record:
         return Trace(channel.name, channel.unit, at, self.values[index, known])
 
     def moving(self, index: int) -> Trace:
+        """One channel, which must not be constant."""
         trace = self.trace(index)
         if not np.ptp(trace.values):
             raise InputError(f"{trace.name} never changes", "Check that channel, and its pickup")
         return trace
 
     def chosen(self, wanted: Choice) -> int | None:
+        """The index of the channel that a user chose, or None if none was chosen."""
         return None if wanted is None else find_channel(self.header, wanted)
 
     def in_unit(self, kind: Kind, taken: Iterable[int | None] = ()) -> list[int]:
@@ -89,6 +92,7 @@ class Record:
         ]
 
     def listing(self, indices: Iterable[int] | None = None) -> str:
+        """The channels' numbers and names, for a message."""
         channels = self.header.channels
         indices = range(len(channels)) if indices is None else indices
         return ", ".join(f"{n + 1} ({channels[n].name})" for n in indices)
@@ -100,6 +104,7 @@ def is_raw(unit: str) -> bool:
 
 
 def record_of(source: Source) -> Record:
+    """Read a source into memory, in its channels' units. A very long one is cut short."""
     header, warnings, count, lost = source.header, list[Caution](), 0, 0
     times, parts = list[Floats](), list[Floats]()
     for block in source.blocks():
@@ -122,7 +127,10 @@ def record_of(source: Source) -> Record:
 
 
 def clipping(trace: Trace) -> list[Caution]:
-    """A smooth wave spends longer near its extreme than on it, in any fine enough converter."""
+    """A warning if a trace is cut off.
+
+    A smooth wave spends longer near its extreme than on it, in any converter that is fine enough.
+    """
     values, height = trace.values, np.ptp(trace.values)
     for extreme in (values.min(), values.max()):
         away = np.abs(values - extreme) / height

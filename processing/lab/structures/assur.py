@@ -13,7 +13,12 @@ from processing.signals import Floats
 
 @dataclass(frozen=True)
 class Joint:
-    """A pin through two links or more, or a slide between two."""
+    """A lower pair of a planar chain: a pin through two links or more, or a slide between two.
+
+    Attributes:
+        links: The names of the links that it joins.
+        slides: Whether it is a slide.
+    """
 
     links: tuple[str, ...]
     slides: bool = False
@@ -21,9 +26,13 @@ class Joint:
 
 @dataclass(frozen=True)
 class AssurGroup:
-    """``order`` is its number of outer pairs.
+    """A smallest set of links that has no freedom once its outer pairs are held.
 
-    ``kind`` spells a dyad's pairs, outer, inner and outer: R turns and P slides.
+    Attributes:
+        links: Their names.
+        group_class: 2 for a dyad; else the most inner pairs round one link or mesh.
+        order: The number of its outer pairs.
+        kind: A dyad's pairs, outer, inner and outer: R turns and P slides. Other groups have none.
     """
 
     links: tuple[str, ...]
@@ -63,7 +72,7 @@ def freedoms(joints: Sequence[Joint], moving: Sequence[str]) -> tuple[int, int]:
 
 
 def assur_groups(joints: Sequence[Joint], moving: Sequence[str]) -> list[AssurGroup]:
-    """In the order in which they are attached. The links must have no freedom and no repeat.
+    """The Assur groups, as they are attached. The links must have no freedom and no repeat.
 
     A group is a smallest set of links whose equations can be solved alone, so the groups are the
     diagonal blocks of the equations' triangular form.

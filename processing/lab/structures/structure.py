@@ -36,7 +36,13 @@ _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 @checked
 @dataclass(frozen=True)
 class Pair:
-    """Several ``links`` on one pin count as one pair fewer than there are links."""
+    """A kinematic pair.
+
+    Attributes:
+        links: The names of the links that it joins. Several links on one pin count as one pair
+            fewer than there are links.
+        kind: How they can move against each other.
+    """
 
     links: tuple[str, ...]
     kind: PairKind = "revolute"
@@ -44,15 +50,35 @@ class Pair:
 
 @dataclass(frozen=True)
 class PairCount:
+    """The pairs of one class.
+
+    Attributes:
+        pair_class: The number of freedoms that each takes away, from 1 to 5.
+        count: How many there are.
+    """
+
     pair_class: int
     count: int
 
 
 @dataclass(frozen=True, kw_only=True)
 class Structure:
-    """``mobility`` is the formula's. It counts ``idle_freedoms``, those of rollers, as well.
+    """The structure of a mechanism. Only a planar one with named links has groups.
 
-    ``groups`` are in the order of attachment. A link named ``a/b`` replaces a higher pair.
+    Attributes:
+        moving_links: Their number.
+        constraints: The number of constraints that all links have in common.
+        mobility: The degrees of freedom by the formula, with the idle ones.
+        formula: That formula with its numbers, as text.
+        idle_freedoms: The freedoms of rollers.
+        frame: The name of the fixed link.
+        drivers: The names of the driving links.
+        mechanism_class: The highest class among its groups.
+        composition: The drivers and groups as they are attached, as text.
+        pair_counts: The pairs of each class.
+        groups: The Assur groups, as they are attached.
+        chain: The chain of lower pairs. A link named ``a/b`` replaces a higher pair.
+        warnings: Reasons to doubt the result.
     """
 
     moving_links: int
@@ -71,14 +97,21 @@ class Structure:
 
 
 def roman(number: int) -> str:
+    """A class as a Roman numeral, or in digits if it is over ten."""
     return _ROMAN[number - 1] if number <= len(_ROMAN) else str(number)
 
 
 @checked
 def mobility(moving_links: int, pairs: Mapping[int, int], constraints: int = PLANAR) -> Structure:
-    """From the number of ``pairs`` of each class, with so many ``constraints`` common to all links.
+    """Give a mechanism's mobility from the numbers of its links and pairs.
 
-    A planar mechanism has 3 of those, and a general spatial one none.
+    Args:
+        moving_links: Their number, without the frame.
+        pairs: The number of pairs of each class, from 1 to 5.
+        constraints: Those common to all links: 3 in a plane, and 0 for a general spatial chain.
+
+    Raises:
+        InputError: If a count is negative, or a class cannot occur under these constraints.
 
     >>> mobility(3, {5: 4}).formula
     '3*3 - 2*4 = 1'
@@ -169,10 +202,18 @@ def structure(
     rollers: Sequence[str] = (),
     constraints: int | None = None,
 ) -> Structure:
-    """By default the mechanism is planar if all its pairs can be, and else has no constraints.
+    """Give a mechanism's mobility, and for a planar one its Assur groups and class.
 
-    The class depends on the ``drivers``: by default, the first links that are paired to the frame.
-    ``rollers`` are links whose spin moves nothing.
+    Args:
+        pairs: All its pairs.
+        frame: The name of the fixed link.
+        drivers: The driving links, on which the class depends. By default, the first links that
+            are paired to the frame.
+        rollers: The links whose spin moves nothing.
+        constraints: Those common to all links. By default 3 if all pairs can be planar, else 0.
+
+    Raises:
+        InputError: If the pairs make no chain with the frame, or a name does not fit its role.
 
     >>> pins = [Pair(("0", "1")), Pair(("1", "2")), Pair(("2", "3"))]
     >>> structure([*pins, Pair(("3", "0"), "prismatic")]).composition

@@ -28,7 +28,14 @@ _NO_SLOPE = 1e-12  # of the largest reading: the rounding error of a level line
 
 @dataclass(frozen=True, eq=False)
 class Gauge:
-    """``scale`` is the torque for one division. ``scatter`` is a reading's u95, from the steps."""
+    """A calibrated torque gauge.
+
+    Attributes:
+        scale: The torque for one division, in N m.
+        scatter: The u95 of one reading, in divisions, from the calibration.
+        torques: The calibration's torques, in N m.
+        readings: What the gauge showed at each, in divisions.
+    """
 
     scale: Quantity
     scatter: float
@@ -39,7 +46,15 @@ class Gauge:
 @checked
 @dataclass(frozen=True, kw_only=True)
 class Oil:
-    """``viscosity`` (m^2/s) holds ``at`` so many deg C. The part that dips in has this size (m)."""
+    """A reducer's oil, and the part that dips into it.
+
+    Attributes:
+        viscosity: The kinematic viscosity, in m^2/s.
+        at: The temperature at which that holds, in deg C.
+        temperature: The oil's temperature in the test, in deg C.
+        diameter: Of the part on the worm's shaft that dips in, in m.
+        width: Of that part, in m.
+    """
 
     viscosity: float
     at: float
@@ -50,7 +65,16 @@ class Oil:
 
 @dataclass(frozen=True)
 class Load:
-    """``predicted`` spans the ranges of friction. ``friction`` would explain what was measured."""
+    """A worm reducer at one load. Efficiencies are from 0 to 1.
+
+    Attributes:
+        input_torque: In N m.
+        output_torque: In N m.
+        efficiency: As measured.
+        predicted: The middle and the half-width of the predicted range of efficiency.
+        churning: The efficiency that the oil's loss alone would leave, if the oil was given.
+        friction: The coefficient of friction that would explain the measured efficiency.
+    """
 
     input_torque: Quantity
     output_torque: Quantity
@@ -62,7 +86,19 @@ class Load:
 
 @dataclass(frozen=True, eq=False)
 class Worm:
-    """``mesh`` and ``bearings`` are efficiencies: the middle of each range, and half its width."""
+    """A worm reducer's test.
+
+    Attributes:
+        ratio: The wheel's teeth over the worm's starts.
+        lead_angle: In deg.
+        mesh: The middle and the half-width of the mesh's range of efficiency.
+        bearings: The same for the bearings of both shafts.
+        viscosity: The oil's in the test, in m^2/s, if the oil was given.
+        input_gauge: The gauge of the worm's torque.
+        output_gauge: The gauge of the wheel's torque.
+        loads: The result at each load.
+        warnings: Reasons to doubt the result.
+    """
 
     ratio: float
     lead_angle: Quantity
@@ -77,7 +113,18 @@ class Worm:
 
 @checked
 def calibrate_gauge(lever: Given, masses: Sequence[float], readings: Sequence[float]) -> Gauge:
-    """From masses (kg) hung on a lever (m). Only the slope counts, so its own weight does not."""
+    """Calibrate a torque gauge with masses on a lever.
+
+    Only the slope counts, so the lever's own weight does not.
+
+    Args:
+        lever: Its length, in m.
+        masses: Two or more, in kg.
+        readings: What the gauge shows for each, in divisions.
+
+    Raises:
+        InputError: If the lists do not match, or the readings do not follow the masses.
+    """
     if len(masses) != len(readings):
         raise InputError(
             f"there are {len(masses)} weights but {len(readings)} readings", "Give one for each"
@@ -95,7 +142,7 @@ def calibrate_gauge(lever: Given, masses: Sequence[float], readings: Sequence[fl
 
 
 def mesh_efficiency(lead: float, friction: float) -> float:
-    """Of a driving worm with this lead angle, in radians.
+    """The efficiency of the mesh of a driving worm, with this lead angle in radians.
 
     >>> round(mesh_efficiency(math.atan(3 / 16.5), 0.06), 4)
     0.7437
@@ -124,7 +171,7 @@ def _viscosity(oil: Oil) -> float:
 
 
 def _churning(oil: Oil, rpm: float, power: float) -> float:
-    """The empirical formula wants m/s, cm, cSt and kW."""
+    """The efficiency that the oil's loss leaves. The formula wants m/s, cm, cSt and kW."""
     speed = rpm * RAD_PER_S * oil.diameter / 2
     loss = 0.75 * speed * 100 * oil.width * math.sqrt(speed * 1e6 * _viscosity(oil)) / 1e5
     return max(1 - loss / (power / 1000), 0.0) if power else 0.0
@@ -142,9 +189,20 @@ def worm(
     rpm: float | None = None,
     oil: Oil | None = None,
 ) -> Worm:
-    """``quotient`` is the worm's pitch diameter in modules, and ``rpm`` its speed.
+    """Give a worm reducer's measured and predicted efficiency at each load.
 
-    ``gauges`` and each load's ``readings`` are the input's and the output's, counted from rest.
+    Args:
+        starts: The worm's number of starts.
+        teeth: The wheel's number of teeth.
+        quotient: The worm's pitch diameter, in modules.
+        gauges: The input's and the output's.
+        readings: For each load, what the two gauges show, in divisions from rest.
+        friction: The range of the mesh's coefficient of friction.
+        rpm: The worm's speed, in rpm. Only the oil's loss needs it.
+        oil: The oil, if its loss is to be predicted.
+
+    Raises:
+        InputError: If a torque is negative, or an efficiency is above 1.
     """
     ratio = positive(teeth, "number of teeth").value / positive(starts, "number of starts").value
     lead = math.atan(starts / positive(quotient, "diameter quotient").value)

@@ -20,7 +20,7 @@ _DOTTED = 100  # points of a trace, up to which each is marked; more would merge
 
 @dataclass(frozen=True, eq=False)
 class CamDrawing(Drawing):
-    """As it stands at angle 0, with the roller's place for every 10 deg."""
+    """A cam as it stands at angle 0, with the roller's place for every 10 deg."""
 
     cam: Cam
 
@@ -71,6 +71,7 @@ class CamDrawing(Drawing):
 
 
 def cam_figure(cam: TracedCam) -> Figure:
+    """A cam, its lift and its pressure angle, and a trace's deviation."""
     curves, (rise, back) = cam.curves, cam.motions.values()
     size, unit = (1, "deg") if isinstance(cam.follower, RockingFollower) else (1000, "mm")
     turn = Axis("Cam angle", "deg", (0, 360), 60)

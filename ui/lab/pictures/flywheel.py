@@ -6,6 +6,7 @@ from ui.plots.panels import Axis, Chart, Figure, Line, Mark, Panel, Rule
 
 
 def running_figure(found: Running) -> Figure:
+    """A row of charts for each question that was asked."""
     rows, torque = list[list[Panel]](), Axis("Torque", "N m")
     if speed := found.fluctuation:
         if speed.rpm:

@@ -20,7 +20,7 @@ _STEPS = 10  # positions of the rack to a pitch
 
 @dataclass(frozen=True, eq=False)
 class Generating(Drawing):
-    """The gear is held, and the rack rolls round it."""
+    """A gear's teeth being cut. The gear is held, and the rack rolls round it."""
 
     gear: CutGear
 
@@ -54,6 +54,8 @@ class Generating(Drawing):
 
 @dataclass(frozen=True, eq=False)
 class Meshing(Drawing):
+    """The circles of two gears in mesh."""
+
     pair: GearPair
 
     def draw(self, canvas: Canvas, area: QRectF) -> None:
@@ -78,6 +80,7 @@ class Meshing(Drawing):
 
 
 def gears_figure(found: Gears) -> Figure:
+    """The measured pair, the gear being cut, or both."""
     rows, heights, caption = list[list[Panel]](), [], ""
     if found.pair:
         rows.append([Meshing(found.pair)])

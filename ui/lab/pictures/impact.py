@@ -8,7 +8,7 @@ from ui.plots.panels import Axis, Chart, Figure, Line, Rule
 
 
 def impact_figure(found: Impact) -> Figure:
-    """Each velocity changes in step with the impulse, so the lines are straight."""
+    """The contact points' velocities. Each changes in step with the impulse, along a line."""
     impulse = np.array([0, found.impulse.value])
     lines = []
     for series, (name, body) in enumerate(found.bodies.items()):

@@ -12,10 +12,12 @@ from ui.text.quantities import PLUS_MINUS
 
 
 def text_of(found: Quantity) -> str:
+    """A quantity as text, with the signs that a picture can show."""
     return quantity_text(found, PLUS_MINUS).replace("^2", "²")
 
 
 def values_of(found: Iterable[Quantity]) -> Floats:
+    """The quantities without their uncertainties."""
     return np.array([each.value for each in found])
 
 

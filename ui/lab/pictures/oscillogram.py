@@ -8,7 +8,7 @@ from ui.plots.panels import Axis, Chart, Figure, Line, Panel, Rule, Shade
 
 
 def traces_figure(found: Oscillogram) -> Figure:
-    """The shaded areas are those that give the scales."""
+    """The three motions beside the ideal ones. The shaded areas are those that give the scales."""
     curves, angle = found.curves, found.curves.angle
     axis = Axis("Cycle, from the dead centre", "deg", (0, 360), 45)
     turn, fastest = int(curves.displacement.argmax()), int(np.abs(curves.velocity).argmax())
@@ -40,6 +40,7 @@ def traces_figure(found: Oscillogram) -> Figure:
 
 
 def loads_figure(found: Oscillogram) -> Figure:
+    """The force and the torque, with their work shaded. It is empty if there is neither."""
     curves, charts = found.curves, list[Panel]()
     for work in found.work:
         title = f"{work.channel}: {text_of(work.work)} a cycle"
@@ -54,5 +55,6 @@ def loads_figure(found: Oscillogram) -> Figure:
 
 
 def oscillogram_figure(found: Oscillogram) -> Figure:
+    """The motions, and under them the loads."""
     traces, loads = traces_figure(found), loads_figure(found)
     return Figure([*traces.rows, *loads.rows], [*traces.heights, *loads.heights], traces.caption)

@@ -17,7 +17,7 @@ _CLEAR = 25.0  # pixels from any line, at which a pin no longer seems to lie on 
 
 @dataclass(frozen=True, eq=False)
 class Graph(Drawing):
-    """The links stand on a circle, clockwise in the order in which they are attached."""
+    """A mechanism's graph. The links stand on a circle, clockwise as they are attached."""
 
     found: Structure
 
@@ -81,6 +81,7 @@ def _clear_of(ends: list[complex], joints: list[list[complex]]) -> complex:
 
 
 def structure_figure(found: Structure) -> Figure:
+    """A planar mechanism's graph, or else a notice."""
     if not found.chain:
         return notice(f"Mobility {found.formula}", "Only a planar mechanism's pairs are drawn.")
     caption = f"Mobility {found.formula.replace('*', '·')}."

@@ -14,7 +14,7 @@ _LONGEST_BAR = 120  # pixels: easy to read, and it keeps to its corner
 
 @dataclass(frozen=True)
 class Scale:
-    """``origin`` is in pixels, and ``size`` is the pixels to a metre."""
+    """From metres to pixels. ``origin`` is in pixels, and ``size`` is the pixels to a metre."""
 
     origin: complex
     size: float

@@ -8,6 +8,7 @@ from ui.plots.panels import Axis, Chart, Figure, Line
 
 
 def worm_figure(found: Worm) -> Figure:
+    """The efficiency over load, and the calibration of both gauges."""
     loads = sorted(found.loads, key=lambda each: each.output_torque.value)
     x = values_of([each.output_torque for each in loads])
     middle = values_of([each.predicted for each in loads])

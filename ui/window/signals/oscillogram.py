@@ -57,7 +57,10 @@ def _analysed(given: Tables, source: Source) -> "Oscillogram":
 
 
 class OscillogramView:
-    """A stroke is asked for again with each rig or file: a wrong one would scale all in silence."""
+    """The oscillogram of a live rig or of a replay.
+
+    A stroke is asked for again with each rig or file: a wrong one would scale all in silence.
+    """
 
     def __init__(self, parent: QWidget) -> None:
         self._parent = parent
@@ -76,7 +79,16 @@ class OscillogramView:
         return self.found.warnings if self.found else ()
 
     def follow(self, header: Header, what: object, source: Callable[[], Source]) -> object:
-        """``what`` tells one stretch from another; it is None for a live rig. Gives its state."""
+        """Start an analysis if one is due, and take the result of a finished one.
+
+        Args:
+            header: The header of the rig or file.
+            what: Tells one stretch of a replay from another. It is None for a live rig.
+            source: Gives the samples, when an analysis starts.
+
+        Returns:
+            A value that changes whenever the picture must be drawn again.
+        """
         if header is not self._header:
             same = self._header is not None and header.channels == self._header.channels
             self._header = header
@@ -95,6 +107,7 @@ class OscillogramView:
         return self.found, self._problem, self.shows.currentIndex()
 
     def figure(self) -> Figure:
+        """The picture, or a notice that says why there is none."""
         if found := self.found:
             from ui.lab.pictures.oscillogram import loads_figure, traces_figure
 
@@ -117,6 +130,7 @@ class OscillogramView:
         return notice(str(problem) if problem else "Analysing\N{HORIZONTAL ELLIPSIS}")
 
     def lines(self) -> Text:
+        """The numbers and warnings beside the picture."""
         if (found := self.found) is None:
             return []
         from ui.lab.results import quantity_text
