@@ -18,7 +18,7 @@ _LEAD = 3.0  # seconds that are read at the very start, for there to be somethin
 
 @dataclass
 class Analysis:
-    """Of the samples from ``first`` to ``end``. ``done`` is the share that has been read."""
+    """The analysis of samples ``first`` to ``end``. ``done`` is the share that has been read."""
 
     first: int
     end: int
@@ -28,7 +28,7 @@ class Analysis:
 
 
 class Player:
-    """``position`` is in seconds. ``outline`` fills while the whole is being analysed."""
+    """A recording with a playhead, at ``position`` s. ``outline`` fills as it is analysed."""
 
     def __init__(self, playable: Playable) -> None:
         self.playable, self.header = playable, playable.source.header

@@ -9,7 +9,7 @@ Result = TypeVar("Result")
 
 
 def run_in_thread(work: Callable[[], Result]) -> Future[Result]:
-    """Unlike a pool's, this thread does not keep the program from ending. So it may only read."""
+    """Do work in a thread that does not keep the program from ending. So it may only read."""
     future = Future[Result]()
 
     def run() -> None:

@@ -13,7 +13,7 @@ _DRAWING = "libegl1 libgl1 libxkbcommon0 libdbus-1-3 libfontconfig1 libglib2.0-0
 _WINDOWS = "libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 libxkbcommon-x11-0"
 
 
-def _lacking(cause: str, packages: str) -> InputError:
+def _missing(cause: str, packages: str) -> InputError:
     return InputError(cause, f"On Debian or Ubuntu, run: sudo apt-get install {packages}")
 
 
@@ -23,7 +23,7 @@ def application(display: bool) -> "QApplication":
         from PySide6.QtGui import QFontDatabase
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
-        raise _lacking(f"Qt does not load ({error})", _DRAWING) from None
+        raise _missing(f"Qt does not load ({error})", _DRAWING) from None
     if isinstance(running := QApplication.instance(), QApplication):
         return running
     arguments = ["rotorlab"]
@@ -34,7 +34,7 @@ def application(display: bool) -> "QApplication":
             _require_display()
     started = QApplication(arguments)
     if not QFontDatabase.families():
-        raise _lacking("no font is installed", "fonts-dejavu-core")
+        raise _missing("no font is installed", "fonts-dejavu-core")
     return started
 
 
@@ -56,7 +56,7 @@ def _require_display() -> None:
             f"{QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath)}/platforms/libqxcb.so"
         )
     except OSError as error:
-        raise _lacking(f"Qt cannot open a window ({error})", _WINDOWS) from None
+        raise _missing(f"Qt cannot open a window ({error})", _WINDOWS) from None
     xcb = ctypes.CDLL("libxcb.so.1")
     xcb.xcb_connect.restype = ctypes.c_void_p
     connection = ctypes.c_void_p(xcb.xcb_connect(None, None))

@@ -8,8 +8,9 @@ from processing.spectra.scope import Scope
 
 
 class LiveSignals:
-    """``scope`` and ``outline`` begin afresh, at time 0, with each connection and each cycle.
+    """The latest signals of a rig, for display.
 
+    ``scope`` and ``outline`` begin again, at time 0, with each connection and each cycle.
     Only a rig without a tach has an ``outline``, which covers the first ``seconds``.
     """
 

@@ -18,7 +18,7 @@ from ui.text.printable import printable
 
 Result = TypeVar("Result")
 
-_WORTH_PROCESSES = 20e6  # bytes; under it, starting the processes takes longer than the work
+_WORTH_BYTES, _WORTH_FILES = 20e6, 20  # under both, starting processes takes longer than the work
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,12 @@ class Done(Generic[Result]):
 
     @property
     def title(self) -> str:
-        return f"{self.path}" + f", run {self.run} of {self.runs} (--run chooses)" * (self.runs > 1)
+        which = f", run {self.run} of {self.runs} (--run chooses)" if self.runs > 1 else ""
+        return f"{self.path}{which}"
 
     @property
     def name(self) -> str:
-        return self.path.name + f", run {self.run}" * (self.runs > 1)
+        return f"{self.path.name}, run {self.run}" if self.runs > 1 else self.path.name
 
     @property
     def json(self) -> Json:
@@ -95,7 +96,7 @@ def _outcomes(
     size = sum(path.stat().st_size for path in paths if path.is_file())
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     workers = min(len(paths), cores or 1)
-    if workers == 1 or (size < _WORTH_PROCESSES and len(paths) < 20):
+    if workers == 1 or (size < _WORTH_BYTES and len(paths) < _WORTH_FILES):
         yield from map(partial(_one, work, options, True), paths)
         return
     import multiprocessing

@@ -21,7 +21,7 @@ def _wrapped(text: str, indent: int) -> str:
         printable(text),
         width,
         initial_indent=margin,
-        subsequent_indent=margin + "  " * bool(indent),
+        subsequent_indent=margin + "  " if indent else "",
         break_long_words=False,
         break_on_hyphens=False,
     )

@@ -133,10 +133,10 @@ def _computed(job: BaseJob, solution: Solution) -> Json:
 
 def solution_json(job: BaseJob, solution: Solution) -> Json:
     conventions = job.conventions
-    unbalance_unit = conventions.kilograms * conventions.metres
+    unbalance = conventions.kilograms * conventions.metres
     static_couple = None
     if parts := solution.static_couple:
-        unit = unbalance_unit if job.planes[0].radius else conventions.kilograms
+        unit = unbalance if job.planes[0].radius else conventions.kilograms
         static_couple = {
             "static": _vector(parts.static, unit, conventions) | {"u95": parts.static_u95 / unit},
             "couple": _vector(parts.couple, unit, conventions) | {"u95": parts.couple_u95 / unit},
@@ -148,7 +148,7 @@ def solution_json(job: BaseJob, solution: Solution) -> Json:
         "alternatives": [corrections_json(job, other) for other in solution.alternatives],
         "residuals": [reading_json(reading, conventions) for reading in solution.residuals],
         "static_couple": static_couple,
-        "verdict": solution.verdict and _verdict(solution.verdict, unbalance_unit),
+        "verdict": solution.verdict and _verdict(solution.verdict, unbalance),
         **(_measured(job, solution) if isinstance(job, Job) else _computed(job, solution)),
         **conventions_json(conventions),
         "warnings": warnings_json(solution.warnings),

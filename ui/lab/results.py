@@ -11,11 +11,14 @@ from processing.lab.quantity import Quantity
 from processing.lab.structures.structure import roman
 from ui.json.measurements import Json, warnings_json
 from ui.lab.experiments import Experiment
-from ui.text.quantities import with_unit
+from ui.text.quantities import plus_minus, with_unit
 
 _COMMON_LABELS = {"rpm": "speed"}
 # Results with many fields stand side by side, unless there are too many for a terminal's width.
 _MOST_SIDE_BY_SIDE, _MANY_FIELDS = 3, 6
+
+_IN_MILLIMETRES = 10  # m; the lab's shorter lengths are read in mm
+_MOST_DIGITS, _MOST_DECIMALS = 6, 9  # beyond those decimals, an exponent is easier to read
 
 
 @dataclass(frozen=True)
@@ -70,19 +73,20 @@ def has_u95(value: Any) -> bool:
     return isinstance(value, tuple) and any(map(has_u95, value))
 
 
-def quantity_text(found: Quantity, sign: str = "+-") -> str:
+def quantity_text(found: Quantity, plain: bool = True) -> str:
     """A quantity as text: to the second digit of its u95, and to no more than six of its own.
 
     >>> quantity_text(Quantity(1.85883, 0.0123, "m/s")), quantity_text(Quantity(28.0))
     ('1.859 +- 0.012 m/s', '28')
     """
-    if found.unit == "m" and abs(found.value) < 10:
+    sign = plus_minus(plain)
+    if found.unit == "m" and abs(found.value) < _IN_MILLIMETRES:
         found = Quantity(1000 * found.value, 1000 * found.u95, "mm")
     if _is_exact(found):
         return with_unit(f"{round(found.value, 11) + 0.0:.5g}", found.unit)
-    finest = math.floor(math.log10(max(abs(found.value), found.u95))) - 5
+    finest = math.floor(math.log10(max(abs(found.value), found.u95))) + 1 - _MOST_DIGITS
     last = max(math.floor(math.log10(found.u95)) - 1, finest)
-    if last < -9:
+    if last < -_MOST_DECIMALS:
         return with_unit(f"{found.value:.3g} {sign} {found.u95:.1g}", found.unit)
     numbers = found.value, max(found.u95, 10.0**last)
     value, u95 = (f"{round(each, -last) + 0.0:.{max(-last, 0)}f}" for each in numbers)

@@ -65,6 +65,8 @@ def wrapped(text: str, size: int, width: float, bold: bool = False) -> list[str]
 
 
 class Canvas:
+    """A painter with a theme, which remembers its text and markers so that labels avoid them."""
+
     def __init__(self, painter: QPainter, theme: Theme) -> None:
         self.painter, self.theme = painter, theme
         self._taken: list[QRectF] = []

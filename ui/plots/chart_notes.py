@@ -122,7 +122,7 @@ def read_at(view: ChartView, x: float, y: float | None) -> tuple[float, float, s
         if not found:
             return None
         _, x, y, name = min(found)
-        more = f"   {name}" * bool(name)
+        more = f"   {name}" if name else ""
     values = with_unit(number_text(x, 5), chart.x.unit), with_unit(number_text(y), _y_unit(chart))
     return x, y, "   ".join(values) + more
 

@@ -56,7 +56,9 @@ def _extent(axis: Axis, columns: list[Floats], before: Span | None, margin: floa
     size = high - low or abs(high) or 1.0
     if before and before[0] <= low and high <= before[1] and size > 0.5 * (before[1] - before[0]):
         return before
-    return low - margin * size * (not axis.from_zero), high + (margin + 0.1 * axis.from_zero) * size
+    if axis.from_zero:
+        return low, high + (margin + 0.1) * size
+    return low - margin * size, high + margin * size
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -66,7 +68,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
 
 class ChartView:
-    """``on_zoom`` hears of every change of scale that the user makes."""
+    """The items that show one chart. ``on_zoom`` hears of each change of scale by the user."""
 
     def __init__(self, on_zoom: Callable[["ChartView"], None]) -> None:
         self.item = pg.PlotItem(
@@ -178,7 +180,7 @@ class ChartView:
         step = float(np.median(np.diff(heat.y)))
         even = np.arange(heat.y[0], heat.y[-1] + step / 2, step)[:4000]
         rows = np.interp(even, heat.y, np.arange(len(heat.y))).round().astype(int)
-        values = heat.values[rows] * (np.abs(heat.y[rows] - even) <= step)[:, None]
+        values = np.where(np.abs(heat.y[rows] - even)[:, None] <= step, heat.values[rows], 0)
         shares = values / (float(values.max()) or 1.0)
         self._image.setImage(np.log10(shares + 1e-9), levels=(-DECADES, 0))
         width = float(heat.x[1] - heat.x[0])

@@ -15,6 +15,8 @@ RIM = 34  # pixels around a dial, for its numbers
 
 @dataclass(frozen=True)
 class Dial:
+    """A circle on the canvas, in pixels, and the way in which its rotor is seen to turn."""
+
     centre: complex
     radius: float
     rotation: Rotation
@@ -43,7 +45,7 @@ class Dial:
         for number in range(0, 360, 30 if small else 10):
             angle = -number if with_rotation else number
             major = number % (90 if small else 30) == 0
-            canvas.line((self.beyond(angle, 0), self.beyond(angle, 3 + 3 * major)), theme.edge)
+            canvas.line((self.beyond(angle, 0), self.beyond(angle, 6 if major else 3)), theme.edge)
             if major and number >= first:
                 at = self.beyond(angle, 15 + 6 * abs(math.sin(math.radians(angle))))
                 canvas.text(at, f"{number}{DEGREE}", 10 if self.radius < 110 else 12, theme.quiet)

@@ -43,8 +43,9 @@ def _stacked(figure: Figure) -> list[bool]:
 
 
 class FigureView(pg.GraphicsView):  # type: ignore[misc]
-    """The wheel zooms and dragging pans; a click pins a cursor, and a double click resets all.
+    """The widget that shows a ``Figure``.
 
+    The wheel zooms and dragging pans; a click pins a cursor, and a double click resets all.
     ``clicked`` gives a drawing, the place on it, and its area. ``dragged`` gives the drawing as
     it was at the press, the places then and now, and its area.
     """
@@ -162,7 +163,7 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
             len(self.figure.rows) > 1 and sum(_stacked(self.figure)) >= len(self.figure.rows) - 1
         )
         # The lowest of a stack also holds the axis, and so needs more room.
-        self.areas = areas_of(self.figure, whole.adjusted(0, 0, 0, -38 * stacked))
+        self.areas = areas_of(self.figure, whole.adjusted(0, 0, 0, -38 if stacked else 0))
         for area in self.areas[-len(self.figure.rows[-1]) :] if stacked else ():
             area.setBottom(whole.bottom())
         for view, area in zip(self._views, self.areas, strict=True):

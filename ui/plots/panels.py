@@ -12,7 +12,7 @@ from ui.plots.canvas import LEFT, Canvas, wrapped
 
 @dataclass(frozen=True)
 class Axis:
-    """Without a ``span`` it follows the data. With a ``step`` its ticks are so far apart."""
+    """A chart's axis. Without a ``span`` it follows the data. Its ticks are ``step`` apart."""
 
     label: str
     unit: str = ""
@@ -28,7 +28,7 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """A NaN in ``y`` breaks it. A ``dense`` one has evenly rising x, and is drawn thin and fast."""
+    """A curve, which a NaN in ``y`` breaks. A ``dense`` one has evenly rising x, and is thin."""
 
     x: Floats
     y: Floats
@@ -77,7 +77,7 @@ class Heat:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """A ``square`` one has one scale both ways. ``y_unit`` is for an axis without a name."""
+    """Curves on axes, with one scale if ``square``. ``y_unit`` is for an axis without a name."""
 
     x: Axis
     y: Axis
@@ -113,15 +113,8 @@ class Notice(Drawing):
         x, y = area.center().x(), area.center().y() - 11 * (len(self.lines) - 1)
         for number, line in enumerate(self.lines):
             size, colour = (14, canvas.theme.quiet) if number else (self.size, canvas.theme.ink)
-            canvas.text(
-                complex(x, y),
-                line,
-                size,
-                colour,
-                bold=not number,
-                room=area.width() - 20,
-                whole=self.size > 19,
-            )
+            room, whole = area.width() - 20, self.size > 19
+            canvas.text(complex(x, y), line, size, colour, bold=not number, room=room, whole=whole)
             y += 24 if number else 14 + 0.6 * self.size
 
 

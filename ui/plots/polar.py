@@ -16,12 +16,8 @@ from ui.plots.dial import Dial
 from ui.plots.panels import Drawing, round_up
 from ui.plots.theme import tint
 from ui.text.quantities import (
-    DEGREE,
-    PLUS_MINUS,
-    angle_u95,
-    degrees,
-    has_angle,
-    number_text,
+    reading_u95_text,
+    vector_text,
     with_unit,
 )
 
@@ -30,33 +26,18 @@ _MOST_POINTS = 1500
 
 @dataclass(frozen=True)
 class Spot:
-    """``earlier`` spots are joined into a trail. The ``main`` one is read out under the plot."""
+    """A reading on the plot. Earlier ones are joined by a trail; the main one is read out."""
 
     reading: Reading
     label: str = ""
     kind: Literal["earlier", "main", "passing", "predicted", "resonance"] = "earlier"
 
 
-def vector_text(reading: Reading, conventions: Conventions) -> str:
-    size = with_unit(number_text(conventions.amplitude_of(reading.vector)), reading.unit)
-    if not has_angle(reading):
-        return size
-    return f"{size} at {degrees(conventions.phase_of(reading.vector))}{DEGREE}"
-
-
-def reading_u95_text(reading: Reading, conventions: Conventions) -> str:
-    if reading.u95 is None:
-        return "typed in"
-    size = with_unit(number_text(conventions.amplitude_of(reading.u95), 2), reading.unit)
-    angle = angle_u95(reading.amplitude, reading.u95)
-    turn = ", angle unknown" if angle == 180 else f", {PLUS_MINUS}{number_text(angle, 2)}{DEGREE}"
-    return f"{PLUS_MINUS}{size}{turn * reading.phased} (95 %)"
-
-
 @dataclass(frozen=True, eq=False)
 class Polar(Drawing):
-    """``settling`` are the estimates of the main spot so far, which a lens shows enlarged.
+    """A polar plot.
 
+    ``settling`` are the estimates of the main spot so far, which a lens shows enlarged.
     ``readout`` keeps room for the main spot's numbers. ``speeds`` go with ``path``, which has
     the colour of ``series`` in a chart.
     """
@@ -118,7 +99,7 @@ class Polar(Drawing):
         self._draw_readout(canvas, dial, area)
 
     def _foot(self, area: QRectF) -> float:
-        return min(76, 0.18 * area.height()) * self.readout
+        return min(76, 0.18 * area.height()) if self.readout else 0
 
     def _draw_grid(self, canvas: Canvas, dial: Dial, scale: float) -> None:
         theme = canvas.theme
@@ -185,17 +166,9 @@ class Polar(Drawing):
         at, main = dial.centre + 1j * (dial.radius + 34), spot.kind == "main"
         numbers = vector_text(spot.reading, self.conventions)
         colour = theme.ink if main else theme.quiet
+        top, size = at + 0.3j * foot, int(0.45 * foot)
+        canvas.text(top, numbers, size, colour, bold=True, room=0.9 * room, steady=True, whole=True)
+        note = reading_u95_text(spot.reading, self.conventions) if main else "not being measured"
         canvas.text(
-            at + 0.3j * foot,
-            numbers,
-            int(0.45 * foot),
-            colour,
-            bold=True,
-            room=0.9 * room,
-            steady=True,
-            whole=True,
-        )
-        doubt = reading_u95_text(spot.reading, self.conventions) if main else "not being measured"
-        canvas.text(
-            at + 0.77j * foot, doubt, max(int(0.22 * foot), 10), theme.quiet, room=room, whole=True
+            at + 0.77j * foot, note, max(int(0.22 * foot), 10), theme.quiet, room=room, whole=True
         )

@@ -10,7 +10,7 @@ _FAMILIES = ("Inter", "Segoe UI", "Noto Sans", "Roboto")
 
 @dataclass(frozen=True)
 class Theme:
-    """``series`` are told apart by people with any common colour blindness, too."""
+    """A set of colours. People with any common colour blindness can tell ``series`` apart."""
 
     name: str
     window: str

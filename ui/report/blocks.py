@@ -1,220 +1,99 @@
-"""The parts of a page. Each knows its height at a width, in pixels of 1/96 inch."""
+"""The parts of a report, as HTML for Qt's rich text. Sizes are in pixels of 1/96 inch."""
 
+import html
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QRectF
-
-from ui.plots.canvas import LEFT, RIGHT, TOP, Canvas, width_of, wrapped
 from ui.plots.panels import Drawing
-from ui.plots.theme import tint
+from ui.plots.theme import LIGHT
+from ui.text.printable import printable
 
-_TEXT, _LINE = 11, 15
-
-
-class Block(Drawing):
-    """A block that ``leads`` stays on one page with the next."""
-
-    leads = False
-
-    def height(self, width: float) -> float:
-        raise NotImplementedError
-
-    def parts(self) -> Sequence["Block"]:
-        """The pieces between which a page may end."""
-        return [self]
-
-
-def _write(canvas: Canvas, lines: list[str], at: complex, colour: str, bold: bool = False) -> None:
-    for number, line in enumerate(lines):
-        canvas.text(at + 1j * _LINE * number, line, _TEXT, colour, anchor=LEFT + TOP, bold=bold)
-
-
-@dataclass(frozen=True)
-class Masthead(Block):
-    title: str
-    issuer: str
-
-    def height(self, width: float) -> float:
-        return 30 + _LINE * max(len(wrapped(self.issuer, _TEXT, width / 2, True)), 1)
-
-    def draw(self, canvas: Canvas, area: QRectF) -> None:
-        canvas.text(complex(area.left(), area.top()), self.title, 24, anchor=LEFT + TOP, bold=True)
-        for number, line in enumerate(wrapped(self.issuer, _TEXT, area.width() / 2, True)):
-            at = complex(area.right(), area.top() + 13 + _LINE * number)
-            canvas.text(at, line, _TEXT, anchor=RIGHT + TOP, bold=True)
-        canvas.box(QRectF(area.left(), area.bottom() - 10, area.width(), 2), canvas.theme.accent)
+STYLE = f"""
+p, td, th {{ color: {LIGHT.ink}; white-space: pre-wrap; }}
+p {{ margin: 2px 0; }}
+b, th, h4 {{ font-weight: 600; }}
+h4 {{ color: {LIGHT.accent}; font-size: 13px; margin: 11px 0 5px 0; }}
+table {{ border-collapse: collapse; margin-bottom: 4px; }}
+th {{ background-color: {LIGHT.raised}; text-align: left; }}
+th, .cell {{ padding: 2px 5px; border-bottom: 1px solid {LIGHT.grid}; }}
+.quiet {{ color: {LIGHT.quiet}; }}
+.title {{ font-size: 24px; font-weight: 600; }}
+.masthead {{ border-bottom: 2px solid {LIGHT.accent}; vertical-align: bottom; }}
+.warning {{ background-color: #f3eee5; border: 1px solid {LIGHT.caution}; padding: 3px 8px; }}
+.line {{ color: {LIGHT.quiet}; border-top: 1px solid {LIGHT.edge}; }}
+"""
+# Lines break only between words: half an angle would read as another angle. No number is so long.
+_LONG_WORD = re.compile(r"\S{20}(?=\S)")
+_LONGEST_ITEM = 32  # characters; a longer item in a list may be broken between its words
 
 
 @dataclass(frozen=True)
-class Heading(Block):
-    text: str
-    leads = True
+class Markup:
+    """A part of the page. Only this module makes one, so users' text is always escaped."""
 
-    def height(self, width: float) -> float:
-        return 33
-
-    def draw(self, canvas: Canvas, area: QRectF) -> None:
-        at = complex(area.left(), area.top() + 11)
-        canvas.text(at, self.text, 13, canvas.theme.accent, anchor=LEFT + TOP, bold=True)
+    html: str
 
 
 @dataclass(frozen=True)
-class Paragraph(Block):
-    text: str
-    warning: bool = False
-
-    def height(self, width: float) -> float:
-        return (
-            3 + 8 * self.warning + _LINE * len(wrapped(self.text, _TEXT, width - 16 * self.warning))
-        )
-
-    def draw(self, canvas: Canvas, area: QRectF) -> None:
-        theme = canvas.theme
-        if self.warning:
-            canvas.box(area.adjusted(0, 1, 0, -2), tint(theme.caution, 0.1), theme.caution, 3)
-        lines = wrapped(self.text, _TEXT, area.width() - 16 * self.warning)
-        _write(
-            canvas, lines, complex(area.left(), area.top() + 2) + (8 + 3j) * self.warning, theme.ink
-        )
-
-
-@dataclass(frozen=True)
-class Facts(Block):
-    """Names and values, in two columns."""
-
-    pairs: Sequence[tuple[str, str]]
-
-    def _rows(self, width: float) -> list[list[tuple[str, list[str]]]]:
-        cells = [(name, wrapped(value, _TEXT, width / 2 - 115, True)) for name, value in self.pairs]
-        return [cells[n : n + 2] for n in range(0, len(cells), 2)]
-
-    def height(self, width: float) -> float:
-        return sum(2 + _LINE * max(len(lines) for _, lines in row) for row in self._rows(width))
-
-    def draw(self, canvas: Canvas, area: QRectF) -> None:
-        y = area.top()
-        for row in self._rows(area.width()):
-            for column, (name, lines) in enumerate(row):
-                at = complex(area.left() + column * area.width() / 2, y)
-                _write(canvas, [name], at, canvas.theme.quiet)
-                _write(canvas, lines, at + 105, canvas.theme.ink, True)
-            y += 2 + _LINE * max(len(lines) for _, lines in row)
-
-
-def _items(cell: str) -> list[str]:
-    return re.split(r"(?<=;) ", cell)
-
-
-def _shared(width: float, wishes: Sequence[float]) -> list[float]:
-    """Small wishes are met, and large ones share the rest."""
-    shares = list(wishes)
-    for done, index in enumerate(sorted(range(len(shares)), key=shares.__getitem__)):
-        shares[index] = min(shares[index], width / (len(shares) - done))
-        width -= shares[index]
-    return shares
-
-
-@dataclass(frozen=True)
-class _Row(Block):
-    """A column would like the width ``wanted``, and needs ``least`` to keep each item whole."""
-
-    cells: Sequence[str]
-    least: Sequence[float]
-    wanted: Sequence[float]
-    leads: bool = False  # as the headings do
-
-    def _columns(self, width: float) -> list[tuple[float, list[str]]]:
-        needed = _shared(width, self.least)
-        more = _shared(
-            width - sum(needed), [a - b for a, b in zip(self.wanted, needed, strict=True)]
-        )
-        spare = (width - sum(needed) - sum(more)) / len(needed)
-        widths = [a + b + spare for a, b in zip(needed, more, strict=True)]
-        return [(w, self._lines(cell, w - 10)) for cell, w in zip(self.cells, widths, strict=True)]
-
-    def _lines(self, cell: str, width: float) -> list[str]:
-        lines = list[str]()
-        for item in _items(cell):
-            if lines and width_of(f"{lines[-1]} {item}", _TEXT, self.leads) <= width:
-                lines[-1] += f" {item}"
-            else:
-                lines += wrapped(item, _TEXT, width, self.leads)
-        return lines
-
-    def height(self, width: float) -> float:
-        return 5 + _LINE * max(len(lines) for _, lines in self._columns(width))
-
-    def draw(self, canvas: Canvas, area: QRectF) -> None:
-        theme, x = canvas.theme, area.left() + 5
-        if self.leads:
-            canvas.box(area, theme.raised)
-        canvas.box(QRectF(area.left(), area.bottom() - 0.6, area.width(), 0.6), theme.grid)
-        for width, lines in self._columns(area.width()):
-            _write(canvas, lines, complex(x, area.top() + 3), theme.ink, self.leads)
-            x += width
-
-
-@dataclass(frozen=True)
-class Table(Block):
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
-
-    def parts(self) -> Sequence[Block]:
-        least, wanted = list[float](), list[float]()
-        for heading, *cells in zip(self.headings, *self.rows, strict=True):
-            items = [item for cell in cells for item in _items(cell)]
-            for widths, texts in ((least, items), (wanted, cells)):
-                own = max((width_of(each, _TEXT) for each in texts), default=0)
-                widths.append(13 + max(own, width_of(heading, _TEXT, True)))
-        rows = [_Row(row, least, wanted) for row in self.rows]
-        return [_Row(self.headings, least, wanted, True), *rows, Gap(5)]
-
-
-@dataclass(frozen=True)
-class Gap(Block):
-    size: float
-
-    def height(self, width: float) -> float:
-        return self.size
-
-    def draw(self, canvas: Canvas, area: QRectF) -> None:
-        pass
-
-
-@dataclass(frozen=True)
-class Pictures(Block):
-    """Drawings are lettered for a screen, so on paper they are made smaller by ``zoom``."""
+class Pictures:
+    """Drawings side by side. They are lettered for a screen, so ``zoom`` makes them smaller."""
 
     drawings: Sequence[Drawing]
-    size: float
+    height: float
     zoom: float = 0.72
 
-    def height(self, width: float) -> float:
-        return self.size
 
-    def draw(self, canvas: Canvas, area: QRectF) -> None:
-        painter, width = canvas.painter, area.width() / len(self.drawings) / self.zoom
-        painter.save()
-        painter.translate(area.topLeft())
-        painter.scale(self.zoom, self.zoom)
-        own = canvas.apart()
-        for n, drawing in enumerate(self.drawings):
-            drawing.draw(own, QRectF(n * width, 0, width, self.size / self.zoom))
-        painter.restore()
+Block = Markup | Pictures
 
 
-@dataclass(frozen=True)
-class Signatures(Block):
-    names: Sequence[str]
+def _text(text: str) -> str:
+    return html.escape(_LONG_WORD.sub("\\g<0>\N{ZERO WIDTH SPACE}", printable(text)))
 
-    def height(self, width: float) -> float:
-        return 58
 
-    def draw(self, canvas: Canvas, area: QRectF) -> None:
-        width = area.width() / len(self.names)
-        for n, name in enumerate(self.names):
-            start = complex(area.left() + n * width, area.top() + 42)
-            canvas.line((start, start + width - 24), canvas.theme.edge, 0.8)
-            _write(canvas, [name], start + 2j, canvas.theme.quiet)
+def _table(*rows: str, style: str = "") -> Markup:
+    return Markup(f'<table width="100%" style="{style}">{"".join(rows)}</table>')
+
+
+def masthead(title: str, issuer: str) -> Markup:
+    left = f'<td class="masthead title" width="50%">{_text(title)}</td>'
+    right = f'<td class="masthead" width="50%" align="right"><b>{_text(issuer)}</b></td>'
+    return _table(f"<tr>{left}{right}</tr>", style="margin-bottom: 8px")
+
+
+def heading(text: str) -> Markup:
+    return Markup(f"<h4>{_text(text)}</h4>")
+
+
+def paragraph(text: str) -> Markup:
+    return Markup(f"<p>{_text(text)}</p>")
+
+
+def warning(text: str) -> Markup:
+    return _table(f'<tr><td class="warning">{_text(text)}</td></tr>')
+
+
+def facts(pairs: Sequence[tuple[str, str]]) -> Markup:
+    """Names and values, in two columns."""
+    cell = '<td class="quiet" width="15%">{}</td><td width="35%"><b>{}</b></td>'
+    cells = [cell.format(_text(name), _text(value)) for name, value in pairs]
+    return _table(*(f"<tr>{''.join(cells[n : n + 2])}</tr>" for n in range(0, len(cells), 2)))
+
+
+def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Markup:
+    """A table whose headings come again on a new page."""
+
+    def cell(text: str) -> str:
+        items = [_text(item) for item in text.split("; ")]
+        if len(items) > 1:  # a list breaks between its items, so that no angle loses its mass
+            items = [i if len(i) > _LONGEST_ITEM else i.replace(" ", "&nbsp;") for i in items]
+        return f'<td class="cell">{"; ".join(items)}</td>'
+
+    head = "".join(f"<th>{_text(each)}</th>" for each in headings)
+    body = (f"<tr>{''.join(map(cell, row))}</tr>" for row in rows)
+    return _table(f"<thead><tr>{head}</tr></thead>", *body)
+
+
+def signatures(names: Sequence[str]) -> Markup:
+    cells = (f'<td class="line" width="30%">{_text(name)}</td><td></td>' for name in names)
+    return _table(f"<tr>{''.join(cells)}</tr>", style="margin-top: 40px")

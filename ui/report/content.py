@@ -1,8 +1,9 @@
 """What a report says. It claims nothing of the rotor that a check run has not shown."""
 
-from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
+from itertools import chain
 
 from balancing.computed.linkage import LinkageJob
 from balancing.measured.prediction import predict
@@ -18,6 +19,7 @@ from balancing.model.job import (
 from balancing.model.purposes import with_purposes
 from balancing.model.solution import Correction, Solution
 from balancing.model.speeds import runs_by_speed
+from balancing.procedure.rules import is_undecided, setup_warnings
 from balancing.procedure.steps import made_as
 from balancing.verdict.comparison import (
     changed_since_check,
@@ -30,42 +32,45 @@ from ui.plots.jobs.job_views import angles_caption, correction_pictures, working
 from ui.plots.jobs.plane import PlanePicture
 from ui.plots.jobs.tolerance import VerdictPicture
 from ui.plots.panels import Drawing, grid
-from ui.report.blocks import (
-    Block,
-    Facts,
-    Heading,
-    Masthead,
-    Paragraph,
-    Pictures,
-    Signatures,
-    Table,
-)
+from ui.report import blocks
+from ui.report.blocks import Block, Pictures, heading, paragraph, warning
 from ui.text.quantities import (
     DEGREE,
     PLUS_MINUS,
     degrees,
+    judged_state,
     length_text,
     mass_text,
-    number_text,
     phase_sense,
     quality_text,
+    reading_cell,
     reading_name,
     rotor_mass_text,
-    standard_text,
-    unbalance_text,
+    tolerance_text,
+    u95_text,
+    unbalance_unit,
+    with_u95,
 )
-from ui.text.run_table import reading_cell, run_table
+from ui.text.run_table import run_table, shaking_table
 from ui.text.weights import (
     action_text,
+    as_weight,
     correction_u95_text,
     piece_text,
     shortfall_text,
+    side_of,
     weight_sense,
     weight_text,
     weights_text,
 )
 
 _MOST_PICTURES = 4  # of one kind
+
+
+@dataclass(frozen=True)
+class Table:
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -83,31 +88,31 @@ class Particulars:
 def report_blocks(
     job: BaseJob, solution: Solution, about: Particulars, most_rows: int
 ) -> Iterator[Block]:
-    """Long tables keep their first and last rows, ``most_rows`` in all."""
+    """The report from top to bottom. Long tables keep ``most_rows`` first and last rows."""
     checked = check_run(job) if isinstance(job, Job) else None
-    yield Masthead("Balancing report", about.workshop)
-    yield Facts([(name, value) for name, value in _facts(job, about) if value])
+    yield blocks.masthead("Balancing report", about.workshop)
+    yield blocks.facts([(name, value) for name, value in _facts(job, about) if value])
     if about.note:
-        yield Paragraph(about.note)
+        yield paragraph(about.note)
     yield from _verdict(job, solution, checked)
     for block in (
         *_weights(job, solution, checked),
-        *_before_and_after(job, solution, checked),
+        *_before_and_after(job, solution, checked is not None),
         *(_runs(job) if isinstance(job, Job) else ()),
     ):
         yield from _shortened(block, most_rows) if isinstance(block, Table) else [block]
-    yield Heading("Conventions")
-    yield Paragraph(" ".join(_conventions(job)))
-    yield Signatures(("Balanced by", "Date", "Signature"))
+    yield heading("Conventions")
+    yield paragraph(" ".join(_conventions(job)))
+    yield blocks.signatures(("Balanced by", "Date", "Signature"))
 
 
 def _shortened(table: Table, most: int) -> list[Block]:
     if len(table.rows) <= most:
-        return [table]
+        return [blocks.table(table.headings, table.rows)]
     gap = ["\N{HORIZONTAL ELLIPSIS}"] * len(table.headings)
     rows = [*table.rows[: most // 2], gap, *table.rows[-(most // 2) :]]
-    left_out = len(table.rows) - len(rows) + 1
-    return [Table(table.headings, rows), Paragraph(f"{left_out} more rows are in the job file.")]
+    left_out = paragraph(f"{len(table.rows) - len(rows) + 1} more rows are in the job file.")
+    return [blocks.table(table.headings, rows), left_out]
 
 
 def _facts(job: BaseJob, about: Particulars) -> list[tuple[str, str]]:
@@ -144,32 +149,28 @@ def _method(job: BaseJob) -> str:
 
 
 def _verdict(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[Block]:
-    yield Heading("Verdict")
+    yield heading("Verdict")
     if verdict := standing_verdict(job, solution):
         yield Pictures([VerdictPicture(job, verdict)], 16 + 36 * max(len(verdict.allowances), 2), 1)
-        state = f"as in run {verdict.run}" if verdict.run else "before correction"
-        judged = f"The rotor {state} is judged against"
-        yield Paragraph(
-            f"{'The tolerance is' if verdict.outcome == 'unchecked' else judged} "
-            f"{standard_text(job)} for {rotor_mass_text(job)} at {verdict.rpm:.0f} rpm. "
-            "A pass needs the whole 95 % uncertainty to lie within the limit. "
-            + " ".join((quality_text(verdict, PLUS_MINUS), *verdict.notes)).strip()
-        )
+        judged = f"The rotor {judged_state(verdict)} is judged against"
+        start = "The tolerance is" if verdict.outcome == "unchecked" else judged
+        rule = "A pass needs the whole 95 % uncertainty to lie within the limit."
+        notes = filter(None, (rule, quality_text(verdict), *verdict.notes))
+        yield paragraph(f"{start} {tolerance_text(job, verdict)}. {' '.join(notes)}")
     else:
-        yield Paragraph("No tolerance was given for this rotor, so there is no verdict.")
+        yield paragraph("No tolerance was given for this rotor, so there is no verdict.")
     if isinstance(job, Job) and checked and changed_since_check(job):
-        yield Paragraph(
+        yield warning(
             f"The weights were changed after run {checked}, and no run that counts has checked "
-            f"that. They are now: {weights_text(job, on_rotor(job), prose=True) or 'none'}.",
-            warning=True,
+            f"that. They are now: {weights_text(job, on_rotor(job), prose=True) or 'none'}."
         )
     if isinstance(job, Job) and job.keys:
-        yield Paragraph(
+        yield paragraph(
             "The weights, the verdict and any prediction are for the rotor with its key: "
             f"{weights_text(job, job.keys, prose=True)}. The runs were made without it."
         )
-    for each in dict.fromkeys(solution.warnings):
-        yield Paragraph(f"Warning ({each.code}): {each.message}", warning=True)
+    for each in dict.fromkeys(setup_warnings(job) + solution.warnings):
+        yield warning(f"Warning ({each.code}): {each.message}")
 
 
 def _pictures(drawings: list[Drawing], size: float) -> Iterator[Block]:
@@ -177,59 +178,48 @@ def _pictures(drawings: list[Drawing], size: float) -> Iterator[Block]:
         yield Pictures(drawings[:_MOST_PICTURES], size if len(drawings) < 4 else 0.9 * size)
 
 
-def _weights(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[Block]:
-    conventions = job.conventions
+def _checked_weights(job: Job, solution: Solution, checked: int) -> Iterator[Block | Table]:
+    run, rows = job.runs[checked - 1], []
+    measured = {change.plane for change in changes_of(job)}
+    yield heading(f"Weights on the rotor in the check run (run {checked})")
+    yield from _pictures([PlanePicture(job, p, run.weights, done=True) for p in job.planes], 250)
+    for plane, total, left in zip(job.planes, solution.corrections, solution.add, strict=False):
+        own = (weight for weight in run.weights if weight.plane == plane.name)
+        fitted = "; ".join(("removed " if w.hole else "") + weight_text(job, w) for w in own)
+        remaining = _unbalance(job, left)
+        if run.cradle_plane and plane.name not in measured:
+            remaining += " (predicted)"
+        rows.append([plane.name, fitted or "nothing", _unbalance(job, total), remaining])
+    yield Table(["Plane", "Fitted", "Needed by the bare rotor", "Left to correct"], rows)
+
+
+def _weights(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[Block | Table]:
     if isinstance(job, Job) and checked:
-        fitted = job.runs[checked - 1].weights
-        seen = {change.plane for change in changes_of(job)}
-        unchecked = [
-            p.name for p in job.planes if job.runs[checked - 1].cradle_plane and p.name not in seen
-        ]
-        yield Heading(f"Weights on the rotor in the check run (run {checked})")
-        yield from _pictures([PlanePicture(job, p, fitted, done=True) for p in job.planes], 250)
-        rows = [
-            [
-                plane.name,
-                "; ".join(
-                    f"{'removed ' * w.hole}{weight_text(job, w)}"
-                    for w in fitted
-                    if w.plane == plane.name
-                )
-                or "nothing",
-                _unbalance(job, total),
-                _unbalance(job, left) + " (predicted)" * (plane.name in unchecked),
-            ]
-            for plane, total, left in zip(
-                job.planes, solution.corrections, solution.add, strict=False
-            )
-        ]
-        yield Table(["Plane", "Fitted", "Needed by the bare rotor", "Left to correct"], rows)
+        yield from _checked_weights(job, solution, checked)
         return
     if not solution.corrections:
-        yield Heading("Weights")
-        yield Paragraph("The job lacks trial runs, so there is no correction yet.")
+        yield heading("Weights")
+        yield paragraph("The job lacks trial runs, so there is no correction yet.")
         return
-    undecided = any(warning.code == "ambiguous" for warning in solution.warnings)
-    yield Heading(
-        "UNDECIDED: one of these answers" if undecided else "Weights to fit to the bare rotor"
-    )
+    conventions, undecided, rows = job.conventions, is_undecided(solution), []
+    to_fit = "Weights to fit to the bare rotor"
+    yield heading("UNDECIDED: one of these answers" if undecided else to_fit)
     yield from _pictures([*correction_pictures(job, solution)], 260)
-    rows = []
-    for answer in (solution.corrections, *(solution.alternatives if undecided else ())):
-        for each in answer:
-            plane = job.plane(each.plane)
-            side = -each.vector if plane.remove else each.vector
-            pieces = [piece_text(job, p) for p in solution.pieces if p.plane == plane.name]
-            rows.append(
-                [
-                    plane.name,
-                    f"{'remove' if plane.remove else 'add'} {mass_text(side, conventions)}",
-                    f"{degrees(conventions.angle_of(side))}{DEGREE}",
-                    length_text(each.radius, conventions) if each.radius else "the trial's",
-                    correction_u95_text(job, each) if side else "",
-                    "; ".join(pieces) * (not undecided),
-                ]
-            )
+    answers = (
+        (solution.corrections, *solution.alternatives) if undecided else [solution.corrections]
+    )
+    for each in chain(*answers):
+        weight, pieces = as_weight(job, each), () if undecided else solution.pieces
+        rows.append(
+            [
+                each.plane,
+                f"{'remove' if weight.hole else 'add'} {mass_text(each.vector, conventions)}",
+                f"{degrees(conventions.angle_of(side_of(weight)))}{DEGREE}",
+                length_text(each.radius, conventions) if each.radius else "the trial's",
+                correction_u95_text(job, each) if each.vector else "",
+                "; ".join(piece_text(job, piece) for piece in pieces if piece.plane == each.plane),
+            ]
+        )
     columns = 6 if any(row[5] for row in rows) else 5
     headings = ["Plane", "Weight", "Angle", "Radius", "Uncertainty", "Made as"]
     yield Table(headings[:columns], [row[:columns] for row in rows])
@@ -237,88 +227,72 @@ def _weights(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[
 
 def _unbalance(job: BaseJob, each: Correction) -> str:
     conventions, size = job.conventions, abs(each.vector)
+    text = with_u95(conventions.mass_of(size), conventions.mass_of(each.u95), conventions.mass_unit)
     if each.radius:
-        amount = unbalance_text(size * each.radius, conventions, 3)
-        doubt = number_text(each.u95 * each.radius / conventions.kilograms / conventions.metres, 2)
-        amount += f" ({mass_text(size, conventions)})"
-    else:
-        amount, doubt = mass_text(size, conventions), number_text(conventions.mass_of(each.u95), 2)
-    angle = f" {action_text(job, each)}" * (size > each.u95)
-    return (
-        f"{amount.replace(' ', f' {PLUS_MINUS}{doubt} ', 1)}{angle}"
-        + ", held at the plane's limit" * each.limited
-    )
+        unit, name = unbalance_unit(conventions)
+        text = with_u95(size * each.radius / unit, each.u95 * each.radius / unit, name, 3)
+        text += f" ({mass_text(size, conventions)})"
+    if size > each.u95:
+        text += f" {action_text(job, each)}"
+    return f"{text}, held at the plane's limit" if each.limited else text
 
 
-def _before_and_after(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[Block]:
-    tables = _measured(job, solution) if isinstance(job, Job) else _computed(job, solution)
-    blocks = [block for block in tables if not isinstance(block, Table) or block.rows]
+def _before_and_after(job: BaseJob, solution: Solution, checked: bool) -> Iterator[Block | Table]:
+    tables = _measured(job, solution) if isinstance(job, Job) else [_computed(job, solution)]
+    parts = [each for each in tables if not isinstance(each, Table) or each.rows]
     drawings = [each for each in working_panels(job, solution) if isinstance(each, Drawing)]
-    if blocks or drawings:
-        yield Heading(
-            "Before and after" if checked else "Before, and predicted after (not measured)"
-        )
-    yield from blocks
+    if parts or drawings:
+        predicted = "Before, and predicted after (not measured)"
+        yield heading("Before and after" if checked else predicted)
+    yield from parts
     if shortfall := shortfall_text(job, solution):
-        yield Paragraph(shortfall)
+        yield paragraph(shortfall)
     for row in grid(drawings[:_MOST_PICTURES], 2).rows if drawings else ():
         yield Pictures([each for each in row if isinstance(each, Drawing)], 250)
 
 
-def _measured(job: Job, solution: Solution) -> Iterator[Block]:
+def _measured(job: Job, solution: Solution) -> Iterator[Block | Table]:
     def cell(reading: Reading) -> str:
         return reading_cell(reading, job.conventions)
 
     rows = []
     for change in changes_of(job):
         name = reading_name(change.before, change.index)
-        share, doubt = change.reduction or (None, None)
-        gone = f" {PLUS_MINUS}{number_text(100 * doubt, 1)}" if doubt else ""
-        gone = "" if share is None else f"{100 * share:.1f}{gone} %"
-        where = f", plane {change.plane} free" * bool(change.plane)
-        rows.append([name + where, cell(change.before), cell(change.after), gone])
+        if change.plane:
+            name += f", plane {change.plane} free"
+        share, u95 = change.reduction or (None, None)
+        within = f" {u95_text(100 * u95, digits=1)}" if u95 else ""
+        gone = "" if share is None else f"{100 * share:.1f}{within} %"
+        rows.append([name, cell(change.before), cell(change.after), gone])
     if rows:
         yield Table(["1x vibration", "Before", "After", "Reduction"], rows)
     elif not check_run(job):
         bare = [r for r in runs_by_speed(with_purposes(job)).values() if r.purpose == "initial"]
         firsts = {run.cradle_plane: run for run in reversed(bare)}
-        order = [None, *(plane.name for plane in job.planes)]
-        before = [reading for key in order if key in firsts for reading in firsts[key].readings]
+        mountings = [None, *(plane.name for plane in job.planes)]
+        before = [reading for key in mountings if key in firsts for reading in firsts[key].readings]
         made = made_as(job, solution.corrections, solution.pieces)
         after = predict(job, solution, made).readings if solution.corrections else ()
         pairs = enumerate(zip(before, after or solution.residuals, strict=False))
         rows = [[reading_name(first, n), cell(first), cell(left)] for n, (first, left) in pairs]
         yield Table(["1x vibration", "Before", "Predicted after"], rows)
     if job.runout or any(run.runout or run.purpose == "slow-roll" for run in job.runs):
-        yield Paragraph("Readings include the probes' runout. The weights are computed without it.")
+        yield paragraph("Readings include the probes' runout. The weights are computed without it.")
 
 
-def _computed(job: BaseJob, solution: Solution) -> Iterator[Block]:
+def _computed(job: BaseJob, solution: Solution) -> Table:
     if isinstance(job, LinkageJob):
-        yield Table(
-            ["Order", "Force before, N", "after", "Moment before, N m", "after"],
-            [
-                [str(each.order or "all"), *map(number_text, astuple(each)[1:])]
-                for each in solution.shaking
-            ],
-        )
-        return
-    yield Table(
-        ["Bearing at", "Rotating force before", "Predicted after"],
-        [
-            [
-                length_text(load.z, job.conventions),
-                f"{number_text(abs(load.before))} {PLUS_MINUS}{number_text(load.u95, 2)} N",
-                f"{number_text(abs(load.after))} {PLUS_MINUS}{number_text(load.u95, 2)} N",
-            ]
-            for load in solution.bearing_loads
-        ],
-    )
+        return Table(*shaking_table(solution))
+    rows = []
+    for load in solution.bearing_loads:
+        forces = (with_u95(abs(force), load.u95, "N") for force in (load.before, load.after))
+        rows.append([length_text(load.z, job.conventions), *forces])
+    return Table(["Bearing at", "Rotating force before", "Predicted after"], rows)
 
 
-def _runs(job: Job) -> Iterator[Block]:
+def _runs(job: Job) -> Iterator[Block | Table]:
     if job.runs:
-        yield Heading("Runs")
+        yield heading("Runs")
         yield Table(*run_table(job, most_readings=4))
 
 
@@ -329,7 +303,7 @@ def _conventions(job: BaseJob) -> Iterator[str]:
         yield angles_caption(job)
     if isinstance(job, Job):
         readings = [reading for run in balancing_runs(job).values() for reading in run.readings]
-        sense = f"; {phase_sense(job.conventions)}" * any(each.phased for each in readings)
+        sense = f"; {phase_sense(job.conventions)}" if any(r.phased for r in readings) else ""
         yield f"Vibration is the once-per-revolution (1x) part, {job.conventions.amplitude}{sense}."
         if any(each.u95 is None for each in readings):
             error = 100 * (job.reading_error or READING_ERROR)

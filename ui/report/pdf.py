@@ -1,11 +1,23 @@
-"""A report's blocks, flowed onto one or two pages of a PDF."""
+"""A report's blocks, flowed onto one or two pages of a PDF by Qt's rich text layout."""
 
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF
-from PySide6.QtGui import QPageSize, QPainter, QPdfWriter, QTextLayout
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF, QUrl
+from PySide6.QtGui import (
+    QImage,
+    QPageSize,
+    QPainter,
+    QPdfWriter,
+    QTextBlock,
+    QTextCursor,
+    QTextDocument,
+    QTextFormat,
+    QTextLayout,
+    QTextOption,
+)
 
 from balancing.methods import solve
 from processing.errors import InputError, located
@@ -16,7 +28,7 @@ from recordings.toml_file import parse_toml
 from recordings.version import __version__
 from ui.plots.canvas import LEFT, RIGHT, Canvas
 from ui.plots.theme import LIGHT, font
-from ui.report.blocks import Block
+from ui.report.blocks import STYLE, Block, Markup, Pictures
 from ui.report.content import Particulars, report_blocks
 from ui.text.printable import printable
 
@@ -24,29 +36,86 @@ Paper = Literal["a4", "letter"]
 
 _PAPERS = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Letter}
 _DOTS = 10  # to a pixel of 1/96 inch
-_MARGIN = 46
-_SHORT_TABLE = 8  # parts, of a table that is not split between pages
+_MARGIN, _FOOT = 46, 12  # pixels
+_SHORT_TABLE = 7  # rows; a table that has no more is not split between pages
 # What is given up, step by step, to stay on two pages: size of print, then rows of long tables.
-_ECONOMIES = ((1, 60), (0.9, 60), (0.85, 60), (0.85, 30), (0.8, 16), (0.72, 8))
+_SHRINK_STEPS = ((1, 60), (0.9, 60), (0.85, 60), (0.85, 30), (0.8, 16), (0.72, 8))
+_ONE_PAGE_STEPS = 3  # so many of them are worth taking to save the second page
+_NEW_PAGE = QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore
 
 
-def _paged(blocks: list[Block], width: float, height: float) -> list[list[Block]]:
-    pages, used, held = [list[Block]()], 0.0, list[Block]()
-    heading = None  # of the table in hand, to repeat on a new page
-    for block in blocks:
-        for index, part in enumerate(parts := block.parts()):
-            whole = len(parts) <= _SHORT_TABLE
-            heading = parts[0] if 1 < index < len(parts) - 1 and not whole else None
-            held.append(part)
-            if part.leads or (whole and index < len(parts) - 1):
-                continue
-            if used and used + sum(each.height(width) for each in held) > height:
-                pages.append([])
-                used, held = 0.0, [*filter(None, [heading]), *held]
-            used += sum(each.height(width) for each in held)
-            pages[-1] += held
-            held = []
-    return pages
+class _Pages(QTextDocument):
+    """The blocks on pages of one size. Pictures stay vectors, drawn over a space left for them."""
+
+    def __init__(self, blocks: list[Block], size: QSizeF) -> None:
+        super().__init__()
+        option = QTextOption()
+        option.setWrapMode(QTextOption.WrapMode.WordWrap)
+        self.setDefaultTextOption(option)
+        self.setDefaultFont(font(11))
+        self.setDefaultStyleSheet(STYLE)
+        self.setDocumentMargin(0)
+        self.setUseDesignMetrics(True)
+        self.setHtml("".join(_html(block) for block in blocks))
+        blank = QImage(1, 1, QImage.Format.Format_RGB32)
+        blank.fill("white")
+        self.addResource(self.ResourceType.ImageResource, QUrl("space"), blank)
+        self.setPageSize(size)
+        texts = [self.findBlockByNumber(number) for number in range(self.blockCount())]
+        spaces = [each for each in texts if QTextCursor(each).charFormat().isImageFormat()]
+        pictures = [block for block in blocks if isinstance(block, Pictures)]
+        self._pictures = list(zip(pictures, spaces, strict=True))
+        closing = [each for each in texts if each.blockFormat().headingLevel()][-1]
+        for text in texts:  # the last heading holds on to the signatures, which never stand alone
+            self._keep_together(text, self.lastBlock().previous() if text == closing else None)
+
+    def draw_page(self, painter: QPainter, number: int) -> None:
+        """Draw the page of this number from 0, with its corner at the painter's origin."""
+        width, height = self.pageSize().width(), self.pageSize().height()
+        painter.save()
+        painter.translate(0, -number * height)
+        self.drawContents(painter, QRectF(0, number * height, width, height))
+        for pictures, space in self._pictures:
+            if self._page_of(space) == number:
+                each_width, zoom = width / len(pictures.drawings), pictures.zoom
+                painter.scale(zoom, zoom)
+                canvas = Canvas(painter, LIGHT)
+                for n, drawing in enumerate(pictures.drawings):
+                    sides = (n * each_width, self._top_of(space), each_width, pictures.height)
+                    drawing.draw(canvas, QRectF(*(side / zoom for side in sides)))
+                painter.scale(1 / zoom, 1 / zoom)
+        painter.restore()
+
+    def _top_of(self, text: QTextBlock) -> float:
+        return self.documentLayout().blockBoundingRect(text).top() + text.layout().lineAt(0).y()
+
+    def _page_of(self, text: QTextBlock) -> int:
+        return int((self._top_of(text) + 1) // self.pageSize().height())
+
+    def _keep_together(self, text: QTextBlock, last: QTextBlock | None) -> None:
+        """Qt has no rule that keeps a heading with what follows, or a short table in one piece."""
+        is_heading = text.blockFormat().headingLevel() > 0
+        first = text.next() if is_heading else text
+        table = QTextCursor(first).currentTable()
+        if table and first.position() == table.firstPosition():
+            row = table.rows() - 1 if table.rows() <= _SHORT_TABLE else 1
+            first = table.cellAt(row, 0).firstCursorPosition().block()
+        if self._page_of(last or first) == self._page_of(text):
+            return
+        if is_heading:
+            form = text.blockFormat()
+            form.setPageBreakPolicy(_NEW_PAGE)
+            QTextCursor(text).setBlockFormat(form)
+        else:
+            frame = table.format()
+            frame.setPageBreakPolicy(_NEW_PAGE)
+            table.setFormat(frame)
+
+
+def _html(block: Block) -> str:
+    if isinstance(block, Markup):
+        return block.html
+    return f'<p><img src="space" width="1" height="{block.height:.0f}"></p>'
 
 
 def _machine(rig: str) -> str:
@@ -56,15 +125,15 @@ def _machine(rig: str) -> str:
 
 def _unprintable(texts: list[str]) -> str:
     """The characters for which no installed font has a shape."""
-    lacking = []
+    missing = []
     for character in dict.fromkeys(printable("".join(texts))):
         layout = QTextLayout(character, font(12))
         layout.beginLayout()
         layout.createLine()
         layout.endLayout()
         if any(0 in run.glyphIndexes() for run in layout.glyphRuns()):
-            lacking.append(character)
-    return "".join(lacking)
+            missing.append(character)
+    return "".join(missing)
 
 
 def write_report(job_file: Path, output: Path, about: Particulars, paper: Paper = "a4") -> None:
@@ -83,20 +152,18 @@ def write_report(job_file: Path, output: Path, about: Particulars, paper: Paper 
 def _rendered(sourced: SourcedJob, about: Particulars, paper: Paper) -> bytes:
     job = sourced.job
     names = [job.rotor.name, about.workshop, about.customer, about.note]
-    if lacking := _unprintable([*names, *(plane.name for plane in job.planes)]):
+    if missing := _unprintable([*names, *(plane.name for plane in job.planes)]):
         raise InputError(
-            f'no installed font can print "{lacking}"', "Install one that can, such as Noto Sans"
+            f'no installed font can print "{missing}"', "Install one that can, such as Noto Sans"
         )
     solution, size = solve(job), QPageSize(_PAPERS[paper])
-    inches = size.size(QPageSize.Unit.Inch)
-    layouts = []
-    for scale, most_rows in _ECONOMIES:
-        page = QRectF(0, 0, 96 * inches.width() / scale, 96 * inches.height() / scale)
-        body = page.adjusted(*(n * _MARGIN / scale for n in (1, 1, -1, -1.25)))
-        blocks = [*report_blocks(job, solution, about, most_rows)]
-        layouts.append((scale, body, _paged(blocks, body.width(), body.height())))
-    single = [each for each in layouts[:2] if len(each[2]) == 1]
-    scale, body, pages = [*single, *(each for each in layouts if len(each[2]) <= 2), layouts[-1]][0]
+    body = size.size(QPageSize.Unit.Inch) * 96 - QSizeF(2 * _MARGIN, 2 * _MARGIN + _FOOT)
+    blocks = cache(lambda most_rows: list(report_blocks(job, solution, about, most_rows)))
+    tries = [(1, step) for step in _SHRINK_STEPS[:_ONE_PAGE_STEPS]]
+    for most_pages, (scale, most_rows) in tries + [(2, step) for step in _SHRINK_STEPS]:
+        pages = _Pages(blocks(most_rows), body / scale)
+        if pages.pageCount() <= most_pages and pages.size().width() < body.width() / scale + 1:
+            break
 
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
@@ -107,17 +174,15 @@ def _rendered(sourced: SourcedJob, about: Particulars, paper: Paper) -> bytes:
     writer.setTitle(printable(f"Balancing report {job.rotor.name}".strip()))
     writer.setCreator(f"rotorlab {__version__}")
     with QPainter(writer) as painter:
+        painter.translate(_DOTS * _MARGIN, _DOTS * _MARGIN)
         painter.scale(_DOTS * scale, _DOTS * scale)
-        for number, blocks in enumerate(pages, 1):
-            canvas, top = Canvas(painter, LIGHT), body.top()
-            for block in blocks:
-                area = QRectF(body.left(), top, body.width(), block.height(body.width()))
-                block.draw(canvas, area)
-                top = area.bottom()
-            foot, room = 1j * (body.bottom() + 18), 0.7 * body.width()
-            made = f"rotorlab {__version__}, page {number} of {len(pages)}"
-            canvas.text(body.left() + foot, job.rotor.name, 9, LIGHT.quiet, anchor=LEFT, room=room)
-            canvas.text(body.right() + foot, made, 9, LIGHT.quiet, anchor=RIGHT)
-            if number < len(pages):
+        width, foot = body.width() / scale, 1j * (body.height() / scale + 18)
+        for number in range(pages.pageCount()):
+            if number:
                 writer.newPage()
+            pages.draw_page(painter, number)
+            canvas = Canvas(painter, LIGHT)
+            made = f"rotorlab {__version__}, page {number + 1} of {pages.pageCount()}"
+            canvas.text(foot, job.rotor.name, 9, LIGHT.quiet, anchor=LEFT, room=0.7 * width)
+            canvas.text(width + foot, made, 9, LIGHT.quiet, anchor=RIGHT)
     return bytes(buffer.data().data())

@@ -1,6 +1,7 @@
 """Numbers, readings and verdicts in the words that every front end shares."""
 
 import math
+from typing import TYPE_CHECKING
 
 from balancing.model.conventions import Conventions
 from balancing.model.job import BaseJob
@@ -10,6 +11,9 @@ from processing.signals import Header
 from processing.sweeps.rundown import Resonance
 from processing.units import MassUnit
 from processing.vectors import SHOWN_DIGITS, Reading, decimals_for
+
+if TYPE_CHECKING:
+    from processing.spectra.orbit import Orbit
 
 DEGREE, PLUS_MINUS = "\N{DEGREE SIGN}", "\N{PLUS-MINUS SIGN}"
 OUTCOMES = {
@@ -59,6 +63,7 @@ def u95_text(u95: float, unit: str = "", digits: int = 2, plain: bool = False) -
 
 
 def plus_minus(plain: bool) -> str:
+    """The sign; if ``plain``, in characters that every terminal has."""
     return "+-" if plain else PLUS_MINUS
 
 
@@ -67,34 +72,78 @@ def angle_u95(size: float, u95: float) -> float:
     return math.degrees(math.asin(u95 / size)) if u95 < size else 180.0
 
 
+def circle_text(size: float, u95: float, unit: str, plain: bool = False) -> str:
+    """A vector's 95 % circle, as an uncertainty of its size and of its angle.
+
+    >>> circle_text(5.419, 0.027, "g", plain=True), circle_text(1, 2, "g", plain=True)
+    ('+-0.027 g, +-0.29 deg', '+-2.0 g, angle unknown')
+    """
+    angle = u95_text(angle_u95(size, u95), plain=plain) + (" deg" if plain else DEGREE)
+    return f"{u95_text(u95, unit, plain=plain)}, {angle if u95 < size else 'angle unknown'}"
+
+
+def with_u95(value: float, u95: float, unit: str, digits: int = 4, plain: bool = False) -> str:
+    """A value and its uncertainty.
+
+    >>> with_u95(13.7123, 0.094, "mm/s", plain=True)
+    '13.71 +-0.094 mm/s'
+    """
+    return f"{number_text(value, digits)} {u95_text(u95, unit, plain=plain)}"
+
+
 def has_angle(reading: Reading) -> bool:
     """Whether it has a phase that is more than noise."""
     return reading.phased and reading.amplitude > (reading.u95 or 0)
 
 
-def _within(value: float, u95: float, most_decimals: int, sign: str) -> str:
-    """Both to the doubt's first digit, which is rounded up."""
+def _within(value: float, u95: float, most_decimals: int, plain: bool) -> str:
+    """Both to the first digit of the uncertainty, which is rounded up."""
     decimals = min(max(-math.floor(math.log10(u95 or 1e-9)), 0), most_decimals)
-    doubt = math.ceil(u95 * 10**decimals) / 10**decimals
-    return f"{value:.{decimals}f} {sign}{doubt:.{decimals}f}"
+    u95 = math.ceil(u95 * 10**decimals) / 10**decimals
+    return f"{value:.{decimals}f} {plus_minus(plain)}{u95:.{decimals}f}"
 
 
-def mode_texts(found: Resonance, sign: str = PLUS_MINUS) -> tuple[str, str] | None:
+def mode_texts(found: Resonance, plain: bool = False) -> tuple[str, str] | None:
     """Its natural speed in rpm and its damping in per cent, if they are known."""
     if found.natural_rpm is None or found.damping_ratio is None:
         return None
     return (
-        _within(found.natural_rpm, found.natural_rpm_u95 or 0, 1, sign),
-        _within(100 * found.damping_ratio, 100 * (found.damping_ratio_u95 or 0), 2, sign),
+        _within(found.natural_rpm, found.natural_rpm_u95 or 0, 1, plain),
+        _within(100 * found.damping_ratio, 100 * (found.damping_ratio_u95 or 0), 2, plain),
     )
 
 
-def reading_text(reading: Reading, conventions: Conventions) -> str:
-    """A reading, with its unit, in the user's sense of phase."""
+def reading_text(reading: Reading, conventions: Conventions, angle: str = " @ {}") -> str:
+    """A reading, with its unit, in the user's sense of phase. The phase goes into ``angle``."""
     text = with_unit(number_text(conventions.amplitude_of(reading.vector)), reading.unit)
-    if has_angle(reading):
-        text += f" @ {degrees(conventions.phase_of(reading.vector))}"
-    return text
+    return text + _phase_text(reading, conventions, angle)
+
+
+def vector_text(reading: Reading, conventions: Conventions) -> str:
+    """A reading, as the window and the pictures word it."""
+    return reading_text(reading, conventions, f" at {{}}{DEGREE}")
+
+
+def reading_cell(reading: Reading, conventions: Conventions) -> str:
+    """A reading for a table. Its u95 stands by the amplitude, or it would be taken for degrees."""
+    if reading.u95 is None:
+        return reading_text(reading, conventions, f" @ {{}}{DEGREE}")
+    size, u95 = conventions.amplitude_of(reading.vector), conventions.amplitude_of(reading.u95)
+    return with_u95(size, u95, reading.unit) + _phase_text(reading, conventions, f" @ {{}}{DEGREE}")
+
+
+def _phase_text(reading: Reading, conventions: Conventions, form: str) -> str:
+    return form.format(degrees(conventions.phase_of(reading.vector))) if has_angle(reading) else ""
+
+
+def reading_u95_text(reading: Reading, conventions: Conventions) -> str:
+    """A reading's 95 % circle, or that it has none."""
+    if reading.u95 is None:
+        return "typed in"
+    size, u95 = conventions.amplitude_of(reading.vector), conventions.amplitude_of(reading.u95)
+    if not reading.phased:
+        return f"{u95_text(u95, reading.unit)} (95 %)"
+    return f"{circle_text(size, u95, reading.unit)} (95 %)"
 
 
 def reading_name(reading: Reading, index: int) -> str:
@@ -127,13 +176,28 @@ def tach_text(header: Header) -> str:
     return f'on the {tach.edge} edge of "{name}"{between}'
 
 
+def half_axes_text(orbit: "Orbit", digits: int, plain: bool = False) -> str:
+    minor = with_u95(orbit.minor, orbit.u95, orbit.unit, digits, plain)
+    return f"half axes {number_text(orbit.major, digits)} and {minor}"
+
+
+def whirl_text(orbit: "Orbit") -> str:
+    return "no clear whirl" if orbit.whirl == "line" else f"{orbit.whirl} whirl"
+
+
 def length_text(metres: float, conventions: Conventions) -> str:
     return f"{metres / conventions.metres:.5g} {conventions.length_unit}"
 
 
+def unbalance_unit(conventions: Conventions) -> tuple[float, str]:
+    """The user's unit of unbalance: its size in kg m, and its name."""
+    name = f"{conventions.mass_unit} {conventions.length_unit}"
+    return conventions.kilograms * conventions.metres, name
+
+
 def unbalance_text(kilogram_metres: float, conventions: Conventions, digits: int = 4) -> str:
-    amount = kilogram_metres / conventions.kilograms / conventions.metres
-    return f"{number_text(amount, digits)} {conventions.mass_unit} {conventions.length_unit}"
+    size, name = unbalance_unit(conventions)
+    return f"{number_text(kilogram_metres / size, digits)} {name}"
 
 
 def mass_text(vector: complex, conventions: Conventions) -> str:
@@ -151,13 +215,21 @@ def standard_text(job: BaseJob) -> str:
     return f"ISO 21940-11 grade G {grade:g}" if grade else "the API limit"
 
 
-def quality_text(verdict: Verdict, plus_minus: str = "+-") -> str:
+def tolerance_text(job: BaseJob, verdict: Verdict) -> str:
+    """The standard, with the mass and speed for which its limit holds."""
+    return f"{standard_text(job)} for {rotor_mass_text(job)} at {verdict.rpm:.0f} rpm"
+
+
+def judged_state(verdict: Verdict) -> str:
+    """The state of the rotor that a verdict is about."""
+    return f"as in run {verdict.run}" if verdict.run else "before correction"
+
+
+def quality_text(verdict: Verdict, plain: bool = False) -> str:
     """The grade that the rotor reached, if that is known."""
     if verdict.grade is None or verdict.grade_u95 is None:
         return ""
     met = [grade for grade in GRADES if grade >= verdict.grade + verdict.grade_u95]
-    reached = (
-        f"{number_text(verdict.grade, 2)} {plus_minus} {number_text(verdict.grade_u95, 2)} mm/s"
-    )
+    reached = with_u95(verdict.grade, verdict.grade_u95, "mm/s", 2, plain)
     trusted = met and verdict.outcome != "cannot-tell"
     return f"Balance quality (G): {reached}" + (f", which meets G {met[0]:g}." if trusted else ".")

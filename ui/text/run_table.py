@@ -1,31 +1,27 @@
-"""A job's runs as a table of words, for the window and the report."""
+"""A job's runs, and a linkage's shaking, as tables of words."""
 
-from balancing.model.conventions import Conventions
+from dataclasses import astuple
+
 from balancing.model.job import Job, Run
 from balancing.model.purposes import with_purposes
+from balancing.model.solution import Solution
 from balancing.procedure.rules import relevant_warnings
-from processing.vectors import Reading
-from ui.text.quantities import PURPOSES, degrees, has_angle, number_text, reading_name, with_unit
+from ui.text.quantities import (
+    PURPOSES,
+    number_text,
+    reading_cell,
+    reading_name,
+)
 from ui.text.weights import weights_text
 
 
-def reading_cell(reading: Reading, conventions: Conventions) -> str:
-    """The doubt stands by the amplitude, so that nobody takes it for degrees."""
-    size = number_text(conventions.amplitude_of(reading.vector))
-    if reading.u95 is not None:
-        size += f" \N{PLUS-MINUS SIGN}{number_text(conventions.amplitude_of(reading.u95), 2)}"
-    angle = f" @ {degrees(conventions.phase_of(reading.vector))}\N{DEGREE SIGN}"
-    return with_unit(size, reading.unit) + angle * has_angle(reading)
-
-
 def _notes(run: Run) -> str:
-    notes = [
-        "does not count" * run.excluded,
-        "tripped" * bool(run.trip),
-        f"indexed {run.index:g}\N{DEGREE SIGN}" * bool(run.index),
-        *(warning.code for warning in relevant_warnings(run)),
-    ]
-    return ", ".join(dict.fromkeys(filter(None, notes)))
+    notes = ["does not count"] if run.excluded else []
+    if run.trip:
+        notes.append("tripped")
+    if run.index:
+        notes.append(f"indexed {run.index:g}\N{DEGREE SIGN}")
+    return ", ".join(dict.fromkeys(notes + [each.code for each in relevant_warnings(run)]))
 
 
 def run_table(job: Job, most_readings: int) -> tuple[list[str], list[list[str]]]:
@@ -35,17 +31,18 @@ def run_table(job: Job, most_readings: int) -> tuple[list[str], list[list[str]]]
     headings, rows = ["Run", "Purpose", "Free plane", "Weights", "rpm", *names, "Notes"], []
     for number, run in enumerate(with_purposes(job).runs, 1):
         cells = [reading_cell(each, job.conventions) for each in run.readings[: len(names)]]
-        rows.append(
-            [
-                str(number),
-                PURPOSES[run.purpose],
-                run.cradle_plane or "",
-                weights_text(job, run.weights) or "none",
-                f"{run.rpm:.0f}" if run.rpm else "",
-                *cells,
-                *[""] * (len(names) - len(cells)),
-                _notes(run),
-            ]
-        )
+        cells += [""] * (len(names) - len(cells))
+        what = [
+            PURPOSES[run.purpose],
+            run.cradle_plane or "",
+            weights_text(job, run.weights) or "none",
+        ]
+        rows.append([str(number), *what, f"{run.rpm:.0f}" if run.rpm else "", *cells, _notes(run)])
     kept = [n for n in range(len(headings)) if any(row[n] for row in rows)]
     return [headings[n] for n in kept], [[row[n] for n in kept] for row in rows]
+
+
+def shaking_table(solution: Solution) -> tuple[list[str], list[list[str]]]:
+    """Headings, and a row for each order of a linkage's shaking."""
+    rows = [[str(s.order or "all"), *map(number_text, astuple(s)[1:])] for s in solution.shaking]
+    return ["Order", "Force before, N", "after", "Moment before, N m", "after"], rows

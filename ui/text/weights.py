@@ -12,76 +12,67 @@ from balancing.procedure.rules import poor_correction
 from processing.vectors import polar
 from ui.text.quantities import (
     DEGREE,
-    PLUS_MINUS,
-    angle_u95,
+    circle_text,
     degrees,
     length_text,
     mass_text,
     number_text,
 )
 
+ON_POSITION = 0.003  # rad; a printed angle is rounded to 0.1 deg, which is 0.0017 rad
+
 
 def reference_mark(job: BaseJob) -> str:
-    """Without a tach, angles count from wherever the user called zero."""
+    """The mark from which angles count. Without a tach, it is wherever the user called zero."""
     if isinstance(job, LinkageJob):
-        return "the shaft's zero mark"
+        return "shaft's zero mark"
     if isinstance(job, Job):
         phased = all(reading.phased for run in job.runs for reading in run.readings)
         on_rotor = job.tach_on == "rotor" or not any(run.index for run in job.runs)
         if phased and on_rotor and not any(run.cradle_plane for run in job.runs):
-            return "the tach mark"
-    return "the zero mark"
+            return "tach mark"
+    return "zero mark"
 
 
 def weight_sense(conventions: Conventions) -> str:
     return conventions.weight_angles.replace("-", " ")
 
 
-def angle_text(job: BaseJob, vector: complex) -> str:
-    """The angle, from what, and which way."""
-    angle = degrees(job.conventions.angle_of(vector))
-    return f"{angle} deg from {reference_mark(job)} {weight_sense(job.conventions)}"
-
-
-def instruction_text(
-    job: BaseJob, plane: str, vector: complex, radius: float | None = None, hole: bool | None = None
-) -> str:
-    """One weight as an order to the operator: plane, action, mass, radius and angle.
-
-    Whether it is a ``hole`` goes by the plane, unless that is given.
-    """
-    chosen = job.plane(plane)
-    verb, vector = (
-        ("REMOVE", -vector) if (chosen.remove if hole is None else hole) else ("add", vector)
-    )
-    if not vector:
-        return f"Plane {plane}: {verb.lower()} nothing"
+def instruction_text(job: BaseJob, weight: Weight) -> str:
+    """One weight as a whole instruction: plane, action, mass, radius, angle and its sense."""
+    conventions, start = job.conventions, f"Plane {weight.plane}:"
+    if not weight.vector:
+        return f"{start} {'remove' if weight.hole else 'add'} nothing"
     where = "the trial weight's radius"
-    if radius := radius or chosen.radius:
-        where = f"radius {length_text(radius, job.conventions)}"
+    if radius := weight.radius or job.plane(weight.plane).radius:
+        where = f"radius {length_text(radius, conventions)}"
     elif isinstance(job, Job) and job.influence:
         where = "the radius that the coefficients hold for"
-    mass = mass_text(vector, job.conventions)
-    return f"Plane {plane}: {verb} {mass} at {where}, {angle_text(job, vector)}"
+    what = f"{'REMOVE' if weight.hole else 'add'} {mass_text(weight.vector, conventions)}"
+    angle = _angle_text(job, weight, plain=True)
+    sense = f"from the {reference_mark(job)} {weight_sense(conventions)}"
+    return f"{start} {what} at {where}, {angle} {sense}"
 
 
-def piece_text(job: BaseJob, piece: Piece) -> str:
+def as_weight(job: BaseJob, part: Correction | Piece, radius: float | None = None) -> Weight:
+    """A correction or a piece, as the weight or hole that its plane takes."""
+    return Weight(part.plane, part.vector, radius=radius, hole=job.plane(part.plane).remove)
+
+
+def piece_text(job: BaseJob, piece: Piece, plain: bool = False) -> str:
     """One of the weights or holes that make up a correction."""
     plane, conventions = job.plane(piece.plane), job.conventions
-    vector = -piece.vector if plane.remove else piece.vector
-    where = f"at {degrees(conventions.angle_of(vector))} deg"
-    if piece.position:
-        where = f"at position {piece.position} ({where[3:]})"
-    text = f"{'remove ' * plane.remove}{mass_text(vector, conventions)} {where}"
+    text = weight_text(job, as_weight(job, piece), plain)
+    if plane.remove:
+        text = f"remove {text}"
     if plane.drill is None or piece.depth is None:
         return text
     bit = f"{length_text(plane.drill.diameter, conventions)} drill"
     if math.isinf(piece.depth):
         return f"{text}: TOO MUCH for the {bit}; use a larger one, or add a weight opposite"
     depth = f"{number_text(piece.depth / conventions.metres, 3)} {conventions.length_unit}"
-    return (
-        f"{text}: one {plane.drill.direction} hole with the {bit}, {depth} deep in all, to its tip"
-    )
+    hole = f"one {plane.drill.direction} hole with the {bit}"
+    return f"{text}: {hole}, {depth} deep in all, to its tip"
 
 
 def numbering_text(job: BaseJob, plane: str) -> str:
@@ -115,15 +106,12 @@ def weights_text(job: BaseJob, weights: tuple[Weight, ...], prose: bool = False)
     """The weights of a run, for a table or else in ``prose``. A hole has a negative mass."""
     conventions, parts = job.conventions, []
     for weight in weights:
-        sign = -1 if weight.hole else 1
-        radius = f", radius {length_text(weight.radius, conventions)}" if weight.radius else ""
-        angle = degrees(conventions.angle_of(sign * weight.vector))
-        mass = f"{sign * conventions.mass_of(weight.vector):.4g} {conventions.mass_unit}"
-        parts.append(
-            f"{mass} at {angle} deg in plane {weight.plane}{radius}"
-            if prose
-            else f"{weight.plane}: {mass} @ {angle}{radius}"
-        )
+        size = conventions.mass_of(weight.vector)
+        mass = f"{-size if weight.hole else size:.4g} {conventions.mass_unit}"
+        text = f"{weight.plane}: {mass} @ {degrees(conventions.angle_of(side_of(weight)))}"
+        if prose:
+            text = f"{mass} at {_angle_text(job, weight, plain=True)} in plane {weight.plane}"
+        parts.append(text + _radius_text(job, weight))
     return "; ".join(parts)
 
 
@@ -134,34 +122,34 @@ def side_of(weight: Weight) -> complex:
 
 def position_of(plane: Plane, vector: complex) -> int | None:
     """The number of the blade or hole at this angle, if there is one."""
-    near = (abs(cmath.phase(vector / polar(1, angle))) < 0.003 for angle in plane.positions)
+    near = (abs(cmath.phase(vector / polar(1, angle))) < ON_POSITION for angle in plane.positions)
     return next((number for number, is_near in enumerate(near, 1) if is_near), None)
 
 
-def where_text(job: BaseJob, weight: Weight) -> str:
-    angle = f"{degrees(job.conventions.angle_of(side_of(weight)))}{DEGREE}"
-    number = position_of(job.plane(weight.plane), side_of(weight))
-    return f"position {number} ({angle})" if number else angle
+def weight_text(job: BaseJob, weight: Weight, plain: bool = False) -> str:
+    """A weight's mass and place; if ``plain``, in characters that every terminal has."""
+    where = _angle_text(job, weight, plain)
+    if number := position_of(job.plane(weight.plane), side_of(weight)):
+        where = f"position {number} ({where})"
+    return f"{mass_text(weight.vector, job.conventions)} at {where}{_radius_text(job, weight)}"
 
 
-def weight_text(job: BaseJob, weight: Weight) -> str:
-    radius = f", radius {length_text(weight.radius, job.conventions)}" if weight.radius else ""
-    return f"{mass_text(weight.vector, job.conventions)} at {where_text(job, weight)}{radius}"
+def _angle_text(job: BaseJob, weight: Weight, plain: bool) -> str:
+    return degrees(job.conventions.angle_of(side_of(weight))) + (" deg" if plain else DEGREE)
+
+
+def _radius_text(job: BaseJob, weight: Weight) -> str:
+    return f", radius {length_text(weight.radius, job.conventions)}" if weight.radius else ""
 
 
 def correction_u95_text(job: BaseJob, correction: Correction, plain: bool = False) -> str:
     """Its u95 as a mass and an angle; if ``plain``, in characters that every terminal has."""
-    sign, degree = ("+-", " deg") if plain else (PLUS_MINUS, DEGREE)
-    conventions = job.conventions
-    mass = f"{sign}{number_text(conventions.mass_of(correction.u95), 2)} {conventions.mass_unit}"
-    angle = angle_u95(abs(correction.vector), correction.u95)
-    return mass + (
-        ", angle unknown" if angle == 180 else f", {sign}{number_text(angle, 2)}{degree}"
-    )
+    size, u95 = job.conventions.mass_of(correction.vector), job.conventions.mass_of(correction.u95)
+    return circle_text(size, u95, job.conventions.mass_unit, plain)
 
 
-def action_text(job: BaseJob, lacking: Correction) -> str:
-    """What to do about a mass that is lacking, and where."""
-    removes = job.plane(lacking.plane).remove
-    angle = job.conventions.angle_of(-lacking.vector if removes else lacking.vector)
-    return f"to {'remove' if removes else 'add'} at {round(angle) % 360}{DEGREE}"
+def action_text(job: BaseJob, remaining: Correction) -> str:
+    """Whether to add or remove a remaining correction, and where, to a whole degree."""
+    weight = as_weight(job, remaining)
+    angle = round(job.conventions.angle_of(side_of(weight))) % 360
+    return f"to {'remove' if weight.hole else 'add'} at {angle}{DEGREE}"

@@ -1,1 +1,1 @@
-"""The operator's window. Its pages show what the station holds, and send it orders."""
+"""The operator's window. Its pages show the state of the rig worker, and send it tasks."""

@@ -183,6 +183,28 @@ def test_a_long_job_stays_on_two_pages(qapp, solve_text, rotorlab):
     assert holds("job.pdf", "more rows are in the job file", "300 Trial")
 
 
+def test_a_long_word_is_broken_but_no_number_is(qapp, rotorlab):
+    word = "Donaudampfschifffahrtsgesellschaft" * 3
+    rotorlab("report", ROOT / "examples/verdict.toml", "-o", "out.pdf", "--customer", word)
+    assert holds("out.pdf", word)
+    lines = PdfReader("out.pdf").pages[0].extract_text().splitlines()
+    assert all(any(angle in line for line in lines) for angle in ("220°", "154°", "200°"))
+
+
+def test_the_signatures_never_stand_alone(qapp, solve_text, rotorlab):
+    for runs in range(5, 12):
+        solve_text(BASE * runs)
+        rotorlab("report", "job.toml", "--force")
+        assert "Conventions" in pages("job.pdf")[-1]
+
+
+def test_the_report_says_that_a_slow_service_speed_loosens_the_limit(qapp, solve_text, rotorlab):
+    head = 'rpm = 1480\nrotor.mass = "9 kg"\ntolerance = { grade = 16, rpm = 148 }\n'
+    solve_text(f"{head}[[plane]]\nradius = 90\n{BASE}")
+    rotorlab("report", "job.toml")
+    assert holds("job.pdf", "That loosens the tolerance")
+
+
 def test_what_no_font_can_print_is_refused(qapp, solve_text, rotorlab):
     solve_text(BASE)
     assert rotorlab("report", "job.toml", "--customer", "\U000c0500").refused("no installed font")

@@ -46,7 +46,7 @@ def test_live_and_replayed(operator, rotorlab):
     assert read_at(window.replay.figure_view._views[1], 90, None)[1] == pytest.approx(
         1.8588, rel=0.01
     )
-    operator.choose(window.replay.views.lab.shows, "Work")
+    operator.choose(window.replay.views.lab.shows_work, "Work")
     operator.until(lambda: len(window.replay.figure_view.figure.panels) == 2)
 
 

@@ -13,8 +13,8 @@ from rotorlab.rigs.connection import Rest
 from tests.operator import LEFT
 from ui.plots.chart_notes import read_at
 from ui.plots.panels import Chart, Notice
-from ui.plots.polar import vector_text
 from ui.text.prompts import Move
+from ui.text.quantities import vector_text
 from ui.window.signals.views import SignalView
 
 RATE = 8000

@@ -67,7 +67,7 @@ def _show_runs(workflow: Workflow, step: Step, runs: list[Run]) -> None:
     job = workflow.job
     say(step_title(step, len(job.runs) - len(runs) + 1))
     for weight in runs[0].weights if step.purpose != "check" else ():
-        say(f"{instruction_text(job, weight.plane, weight.vector)}, and no other weight", indent=2)
+        say(f"{instruction_text(job, weight)}, and no other weight", indent=2)
     for run in runs:
         show_readings(job, run)
     say()

@@ -100,9 +100,7 @@ def _show_changes(job: Job, fitted: tuple[Weight, ...]) -> None:
     if stay:
         say(f"Leave as it is: {weights_text(job, stay, prose=True)}", indent=2)
     for weight in new:
-        say(
-            instruction_text(job, weight.plane, weight.vector, weight.radius, weight.hole), indent=2
-        )
+        say(instruction_text(job, weight), indent=2)
     if not fitted:
         say("No weight is to be on the rotor.", indent=2)
 

@@ -12,6 +12,7 @@ from processing.signals import Header, Source
 from processing.spectra.orbit import Orbit, orbit_of
 from processing.spectra.overview import Glimpse, glimpse, in_unit, measure_with_levels
 from processing.spectra.severity import MachineClass, Severity, zone
+from processing.vectors import Reading
 from recordings.importers.opening import ReadOptions
 from recordings.wiring import Wiring
 from ui.cli.batch import Done, for_each_file
@@ -21,11 +22,14 @@ from ui.json.measurements import measurement_json, orbit_json, warnings_json
 from ui.text.quantities import (
     angle_u95,
     degrees,
+    half_axes_text,
     has_angle,
+    measure_text,
     number_text,
-    phase_sense,
     reading_text,
     tach_text,
+    u95_text,
+    whirl_text,
     with_unit,
 )
 
@@ -89,12 +93,10 @@ def _show(request: Request, as_json: bool, done: Done[_Analysis]) -> None:
     if analysis.levels:
         _show_levels(result, analysis.levels, request.machine)
     if orbit := analysis.orbit:
-        whirl = "no clear whirl" if orbit.whirl == "line" else f"{orbit.whirl} whirl"
         say(
-            f"1x orbit: half axes {number_text(orbit.major)} and {number_text(orbit.minor)} "
-            f"+-{with_unit(number_text(orbit.u95, 2), orbit.unit)}, "
-            f"the longer at {orbit.tilt:.0f} deg "
-            f"from the first probe towards the second. If the shaft turns that way too: {whirl}."
+            f"1x orbit: {half_axes_text(orbit, 4, plain=True)}, the longer at {orbit.tilt:.0f} deg "
+            f"from the first probe towards the second. If the shaft turns that way too: "
+            f"{whirl_text(orbit)}."
         )
     for hint in hints:
         say(f"Hint: {hint}")
@@ -107,52 +109,43 @@ def _show_vectors(result: Measurement, header: Header) -> None:
         aside = f" ({result.set_aside} set aside)" if result.set_aside else ""
         turns = f"{result.revolutions} turns{aside}"
         say(f"{result.rpm:.1f} rpm over {turns}, {tach_text(header)}")
-        key = f"Amplitude is 0-peak; {phase_sense(Conventions())}."
+        key = measure_text(Conventions()) + "."
     else:
         say(f"No tach: the peak of a run-down, seen at {result.rpm:.0f} cycles a minute")
         headings, key = [*headings[:2], "Amplitude", "u95"], "Amplitude is 0-peak."
-    rows = [
-        [
-            reading.name,
-            reading.unit or "as in file",
-            number_text(reading.amplitude),
-            number_text(reading.u95 or 0, 2),
-            degrees(reading.phase or 0) if has_angle(reading) else "unknown",
-            f"{angle_u95(reading.amplitude, reading.u95 or 0):.1f}" * has_angle(reading),
-        ][: len(headings)]
-        for reading in result.readings
-    ]
+    rows = []
+    for each in result.readings:
+        u95, phase = each.u95 or 0, ["unknown", ""]
+        if has_angle(each):
+            phase = [degrees(each.phase or 0), f"{angle_u95(each.amplitude, u95):.1f}"]
+        sizes = [number_text(each.amplitude), number_text(u95, 2)]
+        rows.append([each.name, each.unit or "as in file", *sizes, *phase][: len(headings)])
     say()
     show_table(headings, rows, left=2)
     say(f"{key} The truth is within u95 of the reading 95 % of the time.")
     say()
     if result.higher_orders:
-        show_table(
-            ["Order", *(reading.name for reading in result.readings)],
-            (
-                [f"{order}x"]
-                + [
-                    f"{reading_text(r, Conventions())} (+-{number_text(r.u95 or 0, 2)})"
-                    for r in row
-                ]
-                for order, row in enumerate(result.higher_orders, 2)
-            ),
-        )
+        rows = [[f"{n}x", *map(_order_cell, row)] for n, row in enumerate(result.higher_orders, 2)]
+        show_table(["Order", *(reading.name for reading in result.readings)], rows)
         say()
+
+
+def _order_cell(reading: Reading) -> str:
+    return f"{reading_text(reading, Conventions())} ({u95_text(reading.u95 or 0, plain=True)})"
 
 
 def _show_levels(result: Measurement, levels: list[Severity], machine: MachineClass) -> None:
     graded = any(level.velocity_rms is not None for level in levels)
     low, high = levels[0].band
-    rows = []
+    headings, rows = ["Channel", "Overall", "1x share", "Zone"][: 4 if graded else 3], []
     for reading, level in zip(result.readings, levels, strict=True):
         velocity = level.velocity_rms
         overall = with_unit(number_text(level.rms, 3), reading.unit) + " RMS"
         if velocity is not None:
             overall = f"{number_text(velocity, 3)} mm/s RMS"
         grade = "-" if velocity is None else _ZONES[zone(velocity, machine)]
-        rows.append([reading.name, overall, f"{level.one_x_share:.0%}", *[grade] * graded])
-    show_table(["Channel", "Overall", "1x share", *["Zone"] * graded], rows)
+        rows.append([reading.name, overall, f"{level.one_x_share:.0%}", grade][: len(headings)])
+    show_table(headings, rows)
     if graded:
         say(
             f"Velocity is over {low:g}-{high:.0f} Hz. Zones are those of ISO 20816-3 for the "
@@ -174,9 +167,7 @@ def analyze_files(
 
             found = done.result
             assert found.seen is not None
-            number_text = steady_figure(found.measurement, found.seen, found.pair)
-            pictures.save(
-                done.path, number_text, done.name, done.warnings + found.measurement.warnings
-            )
+            figure = steady_figure(found.measurement, found.seen, found.pair)
+            pictures.save(done.path, figure, done.name, done.warnings + found.measurement.warnings)
 
     return for_each_file(paths, options, partial(_work, request), show, not as_json)

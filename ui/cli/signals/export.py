@@ -86,7 +86,7 @@ def _of_signals(
                 raise InputError("a Bode table needs a tach", "Name it with --tach")
             warnings += sweeps.warnings
             write_csv(output, bode_rows(sweeps))
-    which = f" of run {opened.run} of {opened.runs} (--run chooses)" * (opened.runs > 1)
+    which = f" of run {opened.run} of {opened.runs} (--run chooses)" if opened.runs > 1 else ""
     say(f"The {'Bode table' if what == 'bode' else what}{which}: saved as {output}")
     for note in notes:
         say(note)

@@ -67,30 +67,20 @@ def _show_curves(sweep: Sweep) -> None:
     rpm = sweep.channels[0].rpm
     kind = "Run-up" if sweep.direction == "up" else "Run-down"
     say(f"{kind} from {rpm[0]:.0f} to {rpm[-1]:.0f} rpm, at {sweep.start:.1f} to {sweep.end:.1f} s")
-    rows = sorted(
-        {int(np.abs(rpm - at).argmin()) for at in np.linspace(rpm[0], rpm[-1], _SHOWN_SPEEDS)}
-    )
-    show_table(
-        ["rpm", *(curve.name for curve in sweep.channels)],
-        (
-            [f"{rpm[row]:.0f}"]
-            + [
-                reading_text(Reading(c.vectors[row], unit=c.unit), Conventions())
-                for c in sweep.channels
-            ]
-            for row in rows
-        ),
-        left=0,
-    )
+    speeds, rows = np.linspace(rpm[0], rpm[-1], _SHOWN_SPEEDS), []
+    for index in sorted({int(np.abs(rpm - at).argmin()) for at in speeds}):
+        readings = (Reading(curve.vectors[index], unit=curve.unit) for curve in sweep.channels)
+        rows.append([f"{rpm[index]:.0f}", *(reading_text(r, Conventions()) for r in readings)])
+    show_table(["rpm", *(curve.name for curve in sweep.channels)], rows, left=0)
     say()
 
 
 def _show_resonances(sweep: Sweep, followed: bool) -> None:
     def cells(each: Resonance) -> list[str]:
-        seen = [each.peak.name, f"{each.rpm:.0f}", reading_text(each.peak, Conventions())]
-        if mode := mode_texts(each, "+-"):
-            return [*seen, f"{each.amplification:.1f}" if each.amplification else "-", *mode]
-        return [*seen, number_text(each.peak.u95 or 0, 2)]
+        peak = [each.peak.name, f"{each.rpm:.0f}", reading_text(each.peak, Conventions())]
+        if mode := mode_texts(each, plain=True):
+            return [*peak, f"{each.amplification:.1f}" if each.amplification else "-", *mode]
+        return [*peak, number_text(each.peak.u95 or 0, 2)]
 
     rows = [cells(each) for curve in sweep.channels for each in curve.resonances]
     more = ["AF", "Natural rpm", "Damping %"] if followed else ["u95"]

@@ -40,8 +40,9 @@ def _show(waterfall: bool, as_json: bool, done: Done[Spectra]) -> None:
     _show_peaks(spectrum, "Hz")
     if result.orders:
         _show_peaks(result.orders, "Order")
-    for index in range(len(spectrum.channels) * waterfall):
-        _show_waterfall(result.waterfall, index)
+    if waterfall:
+        for index in range(len(spectrum.channels)):
+            _show_waterfall(result.waterfall, index)
     show_warnings(warnings)
 
 
@@ -66,14 +67,10 @@ def _show_waterfall(waterfall: Waterfall, index: int) -> None:
     # Show as far as anything reaches a tenth of the top.
     reach = int(1.3 * np.flatnonzero(sizes.max(axis=0) > 0.1 * sizes.max())[-1]) + 1
     step = math.ceil(reach / _COLUMNS)
-    columns = np.maximum.reduceat(
-        sizes[:, : step * _COLUMNS],
-        np.arange(0, min(step * _COLUMNS, sizes.shape[1]), step),
-        axis=1,
-    )
-    shades = np.clip(len(_SHADES) - 0.01 + np.log2(columns / sizes.max() + 1e-9), 0, None).astype(
-        int
-    )
+    shown = sizes[:, : step * _COLUMNS]
+    columns = np.maximum.reduceat(shown, np.arange(0, shown.shape[1], step), axis=1)
+    halvings = -np.log2(columns / sizes.max() + 1e-9)
+    shades = np.maximum(len(_SHADES) - 0.01 - halvings, 0).astype(int)
     channel = spectrum.channels[index]
     top = with_unit(number_text(float(sizes.max()), 3), channel.unit)
     say(f"Waterfall of {channel.name}: @ is up to {top}, and each of # * + : . half the last")

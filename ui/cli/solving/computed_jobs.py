@@ -4,7 +4,8 @@ from balancing.computed.linkage import COMPONENTS, LinkageJob
 from balancing.model.job import BaseJob
 from balancing.model.solution import Solution
 from ui.cli.terminal import say, show_table
-from ui.text.quantities import degrees, length_text, number_text
+from ui.text.quantities import degrees, length_text, number_text, unbalance_unit
+from ui.text.run_table import shaking_table
 from ui.text.weights import weight_sense
 
 _MARKS = {"x": "+y", "y": "+z", "z": "+x"}
@@ -15,42 +16,29 @@ def show_loads(job: BaseJob, solution: Solution) -> None:
         _show_shaking(job, solution)
         return
     conventions = job.conventions
-    mass, length = conventions.mass_unit, conventions.length_unit
-    unit = conventions.kilograms * conventions.metres
+    size, unit = unbalance_unit(conventions)
 
-    def vector(value: complex, scale: float) -> str:
+    def vector(value: complex, scale: float = 1) -> str:
         angle = f" @ {degrees(conventions.angle_of(value))}" if value else ""
         return number_text(abs(value) / scale) + angle
 
-    show_table(
-        [
-            "Polygon side",
-            f"Unbalance, {mass} {length}",
-            f"Moment about plane {job.planes[0].name}, {mass} {length}^2",
-        ],
-        (
-            [
-                side.label,
-                vector(side.unbalance, unit),
-                vector(side.moment, unit * conventions.metres),
-            ]
-            for side in solution.polygon
-        ),
-    )
+    moment = f"Moment about plane {job.planes[0].name}, {unit}^2"
+    rows = [
+        [side.label, vector(side.unbalance, size), vector(side.moment, size * conventions.metres)]
+        for side in solution.polygon
+    ]
+    show_table(["Polygon side", f"Unbalance, {unit}", moment], rows)
     say(f"Angles count from the zero mark, {weight_sense(conventions)}.")
     say()
     if solution.bearing_loads:
-        weighed = solution.bearing_loads[0].weight is not None
         say(f"Rotating forces on the bearings at {job.rotor.rpm or 0:g} rpm, in N:")
-        show_table(
-            ["Bearing at", "Before", "u95", "After", *["Steady, from weight"] * weighed],
-            (
-                [length_text(load.z, conventions), vector(load.before, 1), number_text(load.u95, 2)]
-                + [vector(load.after, 1)]
-                + [number_text(load.weight or 0)] * weighed
-                for load in solution.bearing_loads
-            ),
-        )
+        rows = []
+        for load in solution.bearing_loads:
+            forces = [vector(load.before), number_text(load.u95, 2), vector(load.after)]
+            steady = [] if load.weight is None else [number_text(load.weight)]
+            rows.append([length_text(load.z, conventions), *forces, *steady])
+        headings = ["Bearing at", "Before", "u95", "After", "Steady, from weight"]
+        show_table(headings[: len(rows[0])], rows)
         say()
 
 
@@ -58,15 +46,7 @@ def _show_shaking(job: LinkageJob, solution: Solution) -> None:
     conventions = job.conventions
     point = ", ".join(length_text(value, conventions) for value in job.moment_point)
     say(f"The largest shaking over a turn at {job.rotor.rpm:g} rpm, with moments about ({point}):")
-    show_table(
-        ["Order", "Force before, N", "after", "Moment before, N m", "after"],
-        (
-            [str(each.order or "all")]
-            + [number_text(value) for value in (each.force_before, each.force_after)]
-            + [number_text(value) for value in (each.moment_before, each.moment_after)]
-            for each in solution.shaking
-        ),
-    )
+    show_table(*shaking_table(solution))
     if job.loads:
         given = [name for n, name in enumerate(COMPONENTS, 1) if any(row[n] for row in job.loads)]
         say(f"The table gives {', '.join(given) or 'no load'}; any other load is taken as zero.")

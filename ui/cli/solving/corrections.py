@@ -15,14 +15,25 @@ from ui.cli.terminal import say, show_table
 from ui.text.quantities import (
     OUTCOMES,
     degrees,
+    judged_state,
     mass_text,
     number_text,
     quality_text,
-    rotor_mass_text,
-    standard_text,
+    tolerance_text,
+    u95_text,
     unbalance_text,
+    unbalance_unit,
 )
-from ui.text.weights import correction_u95_text, instruction_text, numbering_text, piece_text
+from ui.text.weights import (
+    as_weight,
+    correction_u95_text,
+    instruction_text,
+    numbering_text,
+    piece_text,
+)
+
+_CANCELLING = 2.01  # times the correction; two blades 120 deg apart need up to twice it
+_NO_MISS = 1e-6  # of the correction; less is rounding
 
 
 def show_corrections(
@@ -52,10 +63,10 @@ def show_trim(job: Job, title: str, solution: Solution) -> None:
 
 
 def _show_correction(job: BaseJob, each: Correction, pieces: tuple[Piece, ...] | None) -> None:
-    say(instruction_text(job, each.plane, each.vector, each.radius), indent=2)
+    say(instruction_text(job, as_weight(job, each, each.radius)), indent=2)
     if not each.vector:
         return
-    limit = "; held at the plane's max_mass" * each.limited
+    limit = "; held at the plane's max_mass" if each.limited else ""
     say(f"(95 %: {correction_u95_text(job, each, plain=True)}{limit})", indent=6)
     if pieces is not None and in_pieces(job.plane(each.plane)):
         _show_pieces(job, each, pieces)
@@ -70,11 +81,11 @@ def _show_pieces(job: BaseJob, correction: Correction, pieces: tuple[Piece, ...]
     counting = f" ({numbering_text(job, plane.name)})" if plane.positions else ""
     say(f"Make it as follows{counting}:", indent=6)
     for piece in own:
-        say(f"- {piece_text(job, piece)}", indent=6)
-    if sum(abs(piece.vector) for piece in own) > 2.01 * abs(correction.vector):
+        say(f"- {piece_text(job, piece, plain=True)}", indent=6)
+    if sum(abs(piece.vector) for piece in own) > _CANCELLING * abs(correction.vector):
         say("CAUTION: these mostly cancel each other. Fit all of them, or none.", indent=6)
     miss = missed_by(correction, pieces)
-    if (share := abs(miss) / abs(correction.vector)) > 1e-6:
+    if (share := abs(miss) / abs(correction.vector)) > _NO_MISS:
         size = mass_text(miss, job.conventions)
         say(
             f"That misses the correction by {size}, or {number_text(100 * share, 2)} % of it.",
@@ -84,17 +95,15 @@ def _show_pieces(job: BaseJob, correction: Correction, pieces: tuple[Piece, ...]
 
 def show_static_couple(job: BaseJob, parts: StaticCouple) -> None:
     conventions = job.conventions
+    size, unit = conventions.kilograms, str(conventions.mass_unit)
+    if job.planes[0].radius:
+        size, unit = unbalance_unit(conventions)
 
     def text(vector: complex, u95: float) -> str:
-        if job.planes[0].radius:
-            size, doubt = (
-                unbalance_text(abs(vector), conventions),
-                unbalance_text(u95, conventions, 2),
-            )
-        else:
-            size = mass_text(vector, conventions)
-            doubt = f"{number_text(u95 / conventions.kilograms, 2)} {conventions.mass_unit}"
-        return f"{size} @ {degrees(conventions.angle_of(vector))} (+-{doubt})"
+        amount = (
+            f"{number_text(abs(vector) / size)} {unit} @ {degrees(conventions.angle_of(vector))}"
+        )
+        return f"{amount} ({u95_text(u95 / size, unit, plain=True)})"
 
     first, second = (plane.name for plane in job.planes)
     say("The same correction, as mass added, in its static and couple parts:")
@@ -105,24 +114,19 @@ def show_static_couple(job: BaseJob, parts: StaticCouple) -> None:
 
 
 def show_verdict(job: BaseJob, verdict: Verdict) -> None:
-    conventions = job.conventions
-    standard = f"{standard_text(job)} for {rotor_mass_text(job)} at {verdict.rpm:.0f} rpm"
+    conventions, standard = job.conventions, tolerance_text(job, verdict)
     if verdict.outcome == "unchecked":
         say(f"Tolerance: {standard}")
     else:
-        state = f"as in run {verdict.run}" if verdict.run else "before correction"
-        say(f"Verdict on the rotor {state}: {OUTCOMES[verdict.outcome]}, against {standard}")
-    rows = [
-        [each.place, unbalance_text(each.limit, conventions)]
-        + [
-            unbalance_text(v, conventions, n)
-            for v, n in ((each.residual, 4), (each.u95, 2))
-            if v is not None
-        ]
-        for each in verdict.allowances
-    ]
+        outcome = OUTCOMES[verdict.outcome]
+        say(f"Verdict on the rotor {judged_state(verdict)}: {outcome}, against {standard}")
+    rows = []
+    for each in verdict.allowances:
+        sizes = (each.limit, 4), (each.residual, 4), (each.u95, 2)
+        cells = (unbalance_text(size, conventions, n) for size, n in sizes if size is not None)
+        rows.append([each.place, *cells])
     show_table(["At", "Permitted", "Found", "u95"][: len(rows[0])], rows)
-    if quality := quality_text(verdict):
+    if quality := quality_text(verdict, plain=True):
         say(quality)
     for note in verdict.notes:
         say(note)

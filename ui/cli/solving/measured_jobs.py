@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from balancing.model.job import READING_ERROR, Job, Weight, balancing_runs, in_planes
+from balancing.model.job import READING_ERROR, Job, Run, Weight, balancing_runs, in_planes
 from balancing.model.solution import Solution
 from processing.vectors import Reading, polar
 from ui.cli.terminal import say, show_table
-from ui.text.quantities import phase_sense, reading_name, reading_text
+from ui.text.quantities import measure_text, reading_name, reading_text
 from ui.text.weights import weights_text
 
 _WIDEST_TABLE = 6  # columns of vectors
@@ -16,7 +16,21 @@ def _names(readings: tuple[Reading, ...]) -> list[str]:
     return [reading_name(each, index) for index, each in enumerate(readings)]
 
 
+def _notes(job: Job, run: Run) -> list[str]:
+    notes = (
+        (run.excluded, "excluded"),
+        (run.sweep, f"sweep {run.sweep}"),
+        (run.trip, "tripped"),
+        (run.purpose == "proving", "proving"),
+        (run.purpose == "slow-roll", "slow roll"),
+        (run.cradle_plane, f"plane {run.cradle_plane} free"),
+        (run.index, f"indexed {job.conventions.angle_of(polar(1, run.index)):g} deg"),
+    )
+    return [note for applies, note in notes if applies]
+
+
 def show_runs(job: Job) -> None:
+    """The table of runs, and what is assumed of their readings."""
     conventions, used = job.conventions, list(balancing_runs(job).values())
     if not used:
         return
@@ -24,26 +38,18 @@ def show_runs(job: Job) -> None:
     names, timed = _names(labels)[:_WIDEST_TABLE], any(run.rpm for run in job.runs)
     rows = []
     for number, run in enumerate(job.runs, 1):
-        notes = [
-            "excluded" * run.excluded,
-            f"sweep {run.sweep}" * bool(run.sweep),
-            "tripped" * bool(run.trip),
-            "proving" * (run.purpose == "proving"),
-            "slow roll" * (run.purpose == "slow-roll"),
-            f"plane {run.cradle_plane} free" * bool(run.cradle_plane),
-            f"indexed {conventions.angle_of(polar(1, run.index)):g} deg" * bool(run.index),
+        row = [
+            ", ".join([str(number), *_notes(job, run)]),
+            weights_text(job, run.weights) or "none",
         ]
-        rows.append(
-            [", ".join([str(number), *filter(None, notes)])]
-            + [weights_text(job, run.weights) or "none"]
-            + [f"{run.rpm:.0f}" if run.rpm else ""] * timed
-            + [reading_text(reading, conventions) for reading in run.readings[: len(names)]]
-        )
-    show_table(["Run", "Weights (plane: mass @ deg)", *["rpm"] * timed, *names], rows, left=2)
+        if timed:
+            row.append(f"{run.rpm:.0f}" if run.rpm else "")
+        rows.append(row + [reading_text(each, conventions) for each in run.readings[: len(names)]])
+    speed = ["rpm"] if timed else []
+    show_table(["Run", "Weights (plane: mass @ deg)", *speed, *names], rows, left=2)
     if len(labels) > len(names):
         say(f"({len(labels) - len(names)} more readings a run are used but not shown)")
-    sense = f"; {phase_sense(conventions)}" * any(each.phased for each in labels)
-    say(f"Amplitude is {conventions.amplitude}{sense}.")
+    say(measure_text(conventions, any(each.phased for each in labels)) + ".")
     if any(reading.u95 is None for run in used for reading in run.readings):
         error = f"{100 * (job.reading_error or READING_ERROR):g} %"
         unless = "" if job.reading_error else ", unless repeat runs or reading_error say otherwise"
@@ -74,13 +80,9 @@ def show_model(job: Job, solution: Solution) -> None:
             headings.append(heading)
             for row, each in zip(rows, column, strict=True):
                 row.append(each)
-    show_table(
-        ["Reading", *headings],
-        (
-            [name.removeprefix("Reading "), *(reading_text(each, conventions) for each in row)]
-            for name, row in zip(_names(solution.residuals), rows, strict=True)
-        ),
-    )
+    names = [each.name or str(number) for number, each in enumerate(solution.residuals, 1)]
+    texts = ([reading_text(each, conventions) for each in row] for row in rows)
+    show_table(["Reading", *headings], ([n, *row] for n, row in zip(names, texts, strict=True)))
     if solution.misfit is not None:
         say(f"The runs miss this model by {100 * solution.misfit:.1f} % of the initial reading.")
     say()

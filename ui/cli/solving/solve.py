@@ -5,6 +5,7 @@ from pathlib import Path
 from balancing.methods import solve
 from balancing.model.job import BaseJob, Job, balancing_runs
 from balancing.model.solution import Solution
+from balancing.procedure.rules import is_undecided
 from processing.errors import InputError, located
 from recordings.files import first_bytes, require_free
 from recordings.hdf5.stored_jobs import is_hdf5, save_solved
@@ -44,13 +45,13 @@ def solve_file(
 
 
 def _show(job: BaseJob, solution: Solution) -> None:
-    """The warnings stand just above the order, where nobody can miss them."""
+    """The warnings stand just above the weights, where nobody can miss them."""
     if isinstance(job, Job):
         show_runs(job)
         show_model(job, solution)
     else:
         show_loads(job, solution)
-    decided = all(warning.code != "ambiguous" for warning in solution.warnings)
+    decided = not is_undecided(solution)
     if solution.static_couple and decided:
         show_static_couple(job, solution.static_couple)
     if solution.warnings:
@@ -62,7 +63,7 @@ def _show(job: BaseJob, solution: Solution) -> None:
     if not solution.corrections:
         say("No correction yet. Make a run of the bare rotor, and one with each of these trials:")
         for trial in solution.trials:
-            say(instruction_text(job, trial.plane, trial.vector), indent=2)
+            say(instruction_text(job, trial), indent=2)
         say("Each loads a bearing with at most a tenth of half the rotor's weight.")
         say()
     else:
@@ -74,7 +75,7 @@ def _show(job: BaseJob, solution: Solution) -> None:
 def _show_answers(job: BaseJob, solution: Solution, decided: bool) -> None:
     runs = balancing_runs(job) if isinstance(job, Job) else {}
     loaded = bool(runs and runs[max(runs)].weights)
-    bare = ", with all other weights taken off" * loaded
+    bare = ", with all other weights taken off" if loaded else ""
     drilled = loaded and any(each.hole for each in runs[max(runs)].weights)
     if drilled:
         bare = ", for the rotor as it was before any trial"

@@ -8,12 +8,11 @@ from processing.lab.quantity import Quantity
 from processing.signals import Floats
 from ui.lab.results import quantity_text
 from ui.plots.panels import Shade
-from ui.text.quantities import PLUS_MINUS
 
 
 def text_of(found: Quantity) -> str:
     """A quantity as text, with the signs that a picture can show."""
-    return quantity_text(found, PLUS_MINUS).replace("^2", "²")
+    return quantity_text(found, plain=False).replace("^2", "²")
 
 
 def values_of(found: Iterable[Quantity]) -> Floats:

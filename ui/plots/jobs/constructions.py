@@ -18,7 +18,7 @@ _MOST_LABELS = 24
 
 @dataclass(frozen=True)
 class ParallelogramPicture(Drawing):
-    """It lies as the plane does, so the correction points to where the weight goes."""
+    """The parallelogram. It lies as the plane does, so the correction points to its place."""
 
     job: BaseJob
     found: Parallelogram

@@ -10,6 +10,7 @@ from balancing.model.purposes import with_purposes
 from balancing.model.solution import Solution
 from balancing.model.speeds import runs_by_speed
 from balancing.parallelogram import Parallelogram, parallelograms
+from balancing.procedure.rules import is_undecided
 from balancing.procedure.steps import made_as
 from processing.vectors import Reading
 from ui.plots.jobs.constructions import ParallelogramPicture, PolygonPicture
@@ -17,7 +18,7 @@ from ui.plots.jobs.plane import PlanePicture
 from ui.plots.jobs.tolerance import VerdictPicture
 from ui.plots.panels import Axis, Chart, Figure, Line, Panel, grid
 from ui.plots.polar import Polar, Spot
-from ui.text.quantities import DEGREE, PURPOSES, phase_sense, reading_name
+from ui.text.quantities import DEGREE, PURPOSES, phase_sense, reading_name, unbalance_unit
 from ui.text.weights import reference_mark, weight_sense
 
 MOST_PANELS = 6
@@ -26,7 +27,7 @@ _MOST_LABELS = 8
 
 def angles_caption(job: BaseJob, mark: str = "") -> str:
     return (
-        f"Angles count from {mark or reference_mark(job)}, {weight_sense(job.conventions)}. "
+        f"Angles count from the {mark or reference_mark(job)}, {weight_sense(job.conventions)}. "
         f"Seen from the end where the rotor turns {job.rotor.rotation}."
     )
 
@@ -43,13 +44,14 @@ def run_polars(
     runs = {number: run for number, run in runs.items() if len(run.readings) == len(last)}
     purposes = with_purposes(job).runs
     named = [*runs][:1] + [*runs][1 - _MOST_LABELS :]
+    labels = {
+        number: f"{number} {PURPOSES[purposes[number - 1].purpose].lower()}" for number in named
+    }
     panels = []
     for index, label in enumerate(last[:MOST_PANELS] if last and last[0].phased else ()):
         spots = [
             Spot(
-                run.readings[index],
-                f"{number} {PURPOSES[purposes[number - 1].purpose].lower()}" * (number in named),
-                "main" if number == main else "earlier",
+                run.readings[index], labels.get(number, ""), "main" if number == main else "earlier"
             )
             for number, run in runs.items()
         ]
@@ -63,16 +65,16 @@ def run_polars(
 
 def correction_pictures(job: BaseJob, solution: Solution) -> list[PlanePicture]:
     """The total correction; rival answers where the runs do not decide; else the trials to make."""
-    undecided = any(warning.code == "ambiguous" for warning in solution.warnings)
+    undecided = is_undecided(solution)
     if not solution.corrections:
         return [PlanePicture(job, plane, solution.trials, note="trial") for plane in job.planes]
-    pictures = []
+    loaded = isinstance(job, Job) and any(run.weights for run in job.runs)
+    pictures, usual_note = [], "to the bare rotor" if loaded else ""
     for plane, aim in zip(job.planes, solution.corrections, strict=True):
         rivals = {each for answer in solution.alternatives for each in answer if undecided}
         rivals = {each for each in rivals if each.plane == plane.name} - {aim}
         weights = made_as(job, (aim, *rivals), () if rivals else solution.pieces)
-        loaded = isinstance(job, Job) and any(run.weights for run in job.runs)
-        note = "UNDECIDED" if rivals else "to the bare rotor" * loaded
+        note = "UNDECIDED" if rivals else usual_note
         pictures.append(
             PlanePicture(job, plane, weights, aim=aim, undecided=bool(rivals), note=note)
         )
@@ -85,8 +87,7 @@ def construction_figure(job: Job, found: Sequence[Parallelogram]) -> Figure:
 
 def polygon_pictures(job: BaseJob, solution: Solution) -> list[PolygonPicture]:
     conventions, closing = job.conventions, len(job.planes)
-    unit = f"{conventions.mass_unit} {conventions.length_unit}"
-    scale = conventions.kilograms * conventions.metres
+    scale, unit = unbalance_unit(conventions)
     forces = [(side.label, side.unbalance / scale) for side in solution.polygon]
     moments = [(side.label, side.moment / scale / conventions.metres) for side in solution.polygon]
     about = f"Moment polygon about plane {job.planes[0].name}, {unit}\N{SUPERSCRIPT TWO}"

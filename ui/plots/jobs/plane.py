@@ -16,19 +16,20 @@ from ui.plots.dial import Dial
 from ui.plots.panels import Drawing
 from ui.plots.theme import tint
 from ui.text.quantities import DEGREE, angle_u95, length_text
-from ui.text.weights import correction_u95_text, reference_mark, side_of, weight_text
+from ui.text.weights import ON_POSITION, correction_u95_text, reference_mark, side_of, weight_text
 
 _RING = 0.76  # of the disc's radius: where the weights sit
 _SNAP = 8  # degrees, by which a click may miss the weight that it means
+_INNERMOST, _OUTERMOST = 0.25, 1.2  # of the radius: where a click points at an angle
 _MOST_LINES = 4
 
 
 @dataclass(frozen=True, eq=False)
 class PlanePicture(Drawing):
-    """It shows its own plane's weights: ``new`` ones, and those that ``stay`` or come off.
+    """A plane with its own weights: ``new`` ones, and those that ``stay`` or come ``off``.
 
     ``aim`` is the correction that the new ones make up. Those ``awaited`` are hollow; if
-    ``undecided`` they are rival answers. ``done`` words them as a record rather than an order.
+    ``undecided`` they are rival answers. ``done`` words them as a record, not an instruction.
     If they are ``astray``, they were put elsewhere than the aim asks.
     """
 
@@ -66,7 +67,7 @@ class PlanePicture(Drawing):
     def moved_to(self, at: complex, area: QRectF) -> tuple[Weight, Weight] | None:
         """The new weight that a click means, and that weight put there; None if it missed."""
         vector = self.dial(area).vector_at(at)
-        if not self.new or not 0.25 < abs(vector) < 1.2:
+        if not self.new or not _INNERMOST < abs(vector) < _OUTERMOST:
             return None
 
         def apart(other: complex) -> float:
@@ -77,14 +78,14 @@ class PlanePicture(Drawing):
             return nearest, nearest
         places = [polar(1, angle) for angle in self.plane.positions or [round(angle_of(vector))]]
         turn = min(places, key=apart) / direction(side_of(nearest))
-        return nearest, replace(nearest, vector=nearest.vector * turn) if abs(
-            turn - 1
-        ) > 3e-3 else nearest
+        if abs(cmath.phase(turn)) < ON_POSITION:
+            return nearest, nearest
+        return nearest, replace(nearest, vector=nearest.vector * turn)
 
     def probe(self, at: complex, area: QRectF) -> str:
         vector = self.dial(area).vector_at(at)
-        inside = 0.25 < abs(vector) < 1.2
-        return f"{self.job.conventions.angle_of(vector):.0f}{DEGREE}" * inside
+        angle = self.job.conventions.angle_of(vector)
+        return f"{angle:.0f}{DEGREE}" if _INNERMOST < abs(vector) < _OUTERMOST else ""
 
     def draw(self, canvas: Canvas, area: QRectF) -> None:
         theme, dial, plane = canvas.theme, self.dial(area), self.plane
@@ -93,10 +94,11 @@ class PlanePicture(Drawing):
         if plane.radius and not plane.mass:
             title += f", radius {length_text(plane.radius, self.job.conventions)}"
         top = complex(dial.centre.real, max(area.top() + 12, dial.centre.imag - dial.radius - 56))
-        title += f": {self.note}" * bool(self.note)
+        if self.note:
+            title += f": {self.note}"
         canvas.text(top, title, 12 if small else 16, bold=True, room=area.width() - 12)
         self._draw_disc(canvas, dial)
-        self._draw_doubt(canvas, dial)
+        self._draw_u95(canvas, dial)
         size = min(max(0.095 * dial.radius, 6), 15)
         for weight in self.stay:
             canvas.marker(self.place(weight, area), "square", theme.quiet, 0.75 * size, weight.hole)
@@ -111,20 +113,13 @@ class PlanePicture(Drawing):
         ):
             for weight in weights[:_MOST_LINES]:
                 at = self.place(weight, area)
-                canvas.label(
-                    at,
-                    word,
-                    (at - dial.centre) * (1j if plane.positions else -1),
-                    area,
-                    theme.quiet,
-                    11,
-                    gap=size + 4,
-                )
+                side = (at - dial.centre) * (1j if plane.positions else -1)
+                canvas.label(at, word, side, area, theme.quiet, 11, gap=size + 4)
         if self.worded:
-            self._draw_order(canvas, dial, area)
+            self._draw_instruction(canvas, dial, area)
 
     def _foot(self, area: QRectF) -> float:
-        return min(116, 0.22 * area.height()) * self.worded
+        return min(116, 0.22 * area.height()) if self.worded else 0
 
     def _draw_disc(self, canvas: Canvas, dial: Dial) -> None:
         theme, positions, small = canvas.theme, self.plane.positions, dial.radius < 90
@@ -136,7 +131,7 @@ class PlanePicture(Drawing):
         canvas.text(dial.centre + 0.21j * dial.radius, "rotation", 9 if small else 11, theme.quiet)
         tip = dial.beyond(0, -0.09 * dial.radius)
         canvas.polygon((tip, dial.beyond(0, 7) - 6, dial.beyond(0, 7) + 6), theme.ink)
-        mark = (self.mark or reference_mark(self.job)).removeprefix("the ")
+        mark = self.mark or reference_mark(self.job)
         words = f"0{DEGREE} {mark}"
         canvas.text(dial.beyond(0, 9), words, 10 if small else 12, anchor=BOTTOM, bold=True)
         pitch = 2 * math.pi * _RING * dial.radius / max(len(positions), 1)
@@ -148,7 +143,7 @@ class PlanePicture(Drawing):
                 at = dial.place(polar(0.58, angle))
                 canvas.text(at, str(index + 1), 9 if small else 12, theme.quiet)
 
-    def _draw_doubt(self, canvas: Canvas, dial: Dial) -> None:
+    def _draw_u95(self, canvas: Canvas, dial: Dial) -> None:
         """The sector in which the correction lies, 95 % of the time."""
         if not self.aim or not self.aim.vector or self.undecided:
             return
@@ -179,12 +174,12 @@ class PlanePicture(Drawing):
         for arm in (1, 1j)[: 1 if weight.hole else 2]:
             canvas.line((at - 0.5 * size * arm, at + 0.5 * size * arm), ink, 0.2 * size)
 
-    def _draw_order(self, canvas: Canvas, dial: Dial, area: QRectF) -> None:
+    def _draw_instruction(self, canvas: Canvas, dial: Dial, area: QRectF) -> None:
         theme, job, foot = canvas.theme, self.job, self._foot(area)
-        verbs = ("Added", "Removed") if self.done or self.astray else ("Add", "Remove")
-        lines = [f"{verbs[w.hole]} {weight_text(job, w)}" for w in self.new]
+        add, remove = ("Added", "Removed") if self.done or self.astray else ("Add", "Remove")
+        lines = [f"{remove if w.hole else add} {weight_text(job, w)}" for w in self.new]
         if self.undecided:
-            lines = [f"{'or ' * bool(n)}{weight_text(job, w)}?" for n, w in enumerate(self.new)]
+            lines = [f"{'or ' if n else ''}{weight_text(job, w)}?" for n, w in enumerate(self.new)]
         if len(lines) > _MOST_LINES:
             lines = [f"{len(lines)} pieces, as listed"]
         # Each line with its colour, and its size beside the others.
@@ -198,7 +193,7 @@ class PlanePicture(Drawing):
             rows.append((f"{correction_u95_text(job, self.aim)} (95 %)", theme.quiet, 0.0))
         rows = rows or [("Nothing added" if self.done else "Add nothing", theme.quiet, 0.7)]
         minor = max(int(0.13 * foot), 10)
-        spare = (foot - 6) / 1.25 - minor * (rows[-1][2] == 0)
+        spare = (foot - 6) / 1.25 - sum(minor for _, _, share in rows if not share)
         large = min(0.3 * foot, spare / sum(share for _, _, share in rows))
         at, room = dial.centre + 1j * (dial.radius + 32), area.width() - 16
         for text, colour, share in rows:

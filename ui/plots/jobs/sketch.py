@@ -15,7 +15,7 @@ _GRIP = 22  # pixels on each side of a plane
 
 @dataclass(frozen=True)
 class RotorSketch(Drawing):
-    """Planes whose place or radius is not known are dashed. Plane ``chosen`` is in full colour."""
+    """The sketch. A plane whose place or radius is unknown is dashed; ``chosen`` is coloured."""
 
     job: BaseJob
     chosen: int = 0

@@ -9,7 +9,13 @@ from balancing.model.solution import Allowance, Verdict
 from ui.plots.canvas import BOTTOM, LEFT, RIGHT, Canvas
 from ui.plots.panels import Drawing
 from ui.plots.theme import Theme, tint
-from ui.text.quantities import OUTCOMES, PLUS_MINUS, standard_text, unbalance_text
+from ui.text.quantities import (
+    OUTCOMES,
+    standard_text,
+    unbalance_text,
+    unbalance_unit,
+    with_u95,
+)
 
 
 def outcome_colour(verdict: Verdict, theme: Theme) -> str:
@@ -18,14 +24,16 @@ def outcome_colour(verdict: Verdict, theme: Theme) -> str:
 
 def _bar_colour(place: Allowance, verdict: Verdict, theme: Theme) -> str:
     """A rotor can fail at one bearing alone."""
-    found, doubt = place.residual or 0, place.u95 or 0
-    if verdict.outcome != "fail" or found - doubt > place.limit:
+    found, u95 = place.residual or 0, place.u95 or 0
+    if verdict.outcome != "fail" or found - u95 > place.limit:
         return outcome_colour(verdict, theme)
-    return theme.good if found + doubt <= place.limit else theme.caution
+    return theme.good if found + u95 <= place.limit else theme.caution
 
 
 @dataclass(frozen=True)
 class VerdictPicture(Drawing):
+    """The outcome on a badge, and a bar for each place."""
+
     job: BaseJob
     verdict: Verdict
 
@@ -37,15 +45,8 @@ class VerdictPicture(Drawing):
         middle = complex(badge.center().x(), badge.center().y())
         large = int(min(0.36 * badge.height(), 46))
         room = badge.width() - 16
-        canvas.text(
-            middle - 0.3j * large,
-            OUTCOMES[verdict.outcome],
-            large,
-            colour,
-            bold=True,
-            room=room,
-            whole=True,
-        )
+        outcome = OUTCOMES[verdict.outcome]
+        canvas.text(middle - 0.3j * large, outcome, large, colour, bold=True, room=room, whole=True)
         standard = f"{standard_text(self.job)}, {verdict.rpm:.0f} rpm"
         canvas.text(middle + 0.7j * large, standard, size, room=room, whole=True)
 
@@ -55,6 +56,7 @@ class VerdictPicture(Drawing):
             ((a.residual or 0) + (a.u95 or 0)) / a.limit for a in verdict.allowances if a.limit
         )
         per_share = bars.width() / min(max(1.05 * reach, 1.25), 8)
+        unit, unit_name = unbalance_unit(conventions)
         pitch = bars.height() / len(verdict.allowances)
         for row, each in enumerate(verdict.allowances):
             start = complex(bars.left(), bars.top() + (row + 0.5) * pitch + 0.75 * size)
@@ -70,21 +72,11 @@ class VerdictPicture(Drawing):
                 canvas.box(track, _bar_colour(each, verdict, theme), corner=3)
                 low, high = (start + x_of(each.residual + sign * each.u95) for sign in (-1, 1))
                 canvas.line((low - 4j, low + 4j, low, high, high - 4j, high + 4j), theme.ink, 1.4)
-                found = unbalance_text(each.residual, conventions, 3)
-                words += (
-                    f": {found.split()[0]} {PLUS_MINUS}{unbalance_text(each.u95, conventions, 2)}"
-                )
+                words += f": {with_u95(each.residual / unit, each.u95 / unit, unit_name, 3)}"
             limit = start + x_of(each.limit)
             canvas.line((limit - 10j, limit + 10j), theme.ink, 2.5)
-            canvas.text(
-                start - 11j,
-                words,
-                size,
-                anchor=LEFT + BOTTOM,
-                bold=True,
-                room=0.6 * bars.width(),
-                whole=True,
-            )
+            at, room = start - 11j, 0.6 * bars.width()
+            canvas.text(at, words, size, anchor=LEFT + BOTTOM, bold=True, room=room, whole=True)
             permitted = f"limit {unbalance_text(each.limit, conventions, 3)}"
             end = complex(bars.right(), start.imag - 11)
             canvas.text(end, permitted, size, theme.quiet, anchor=RIGHT + BOTTOM)

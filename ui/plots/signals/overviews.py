@@ -12,9 +12,10 @@ from processing.spectra.overview import Glimpse, Spectra
 from processing.sweeps.rundown import Rundown
 from processing.vectors import Reading
 from ui.plots.panels import Axis, Chart, Figure, Line, Panel, Rule
-from ui.plots.polar import Polar, Spot, reading_u95_text, vector_text
+from ui.plots.polar import Polar, Spot
 from ui.plots.signals import signal_views
 from ui.plots.signals.sweep_views import bode, curves_of_rundown, polar_of_sweeps
+from ui.text.quantities import reading_u95_text, vector_text
 
 _MOST_ROWS = 16
 

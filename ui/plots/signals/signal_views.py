@@ -14,10 +14,18 @@ from processing.spectra.orbit import orbit_of
 from processing.spectra.scope import Trace
 from processing.spectra.spectrum import Spectrum, Waterfall
 from ui.plots.panels import Axis, Chart, Figure, Heat, Line, Mark, Rule, notice, round_up
-from ui.text.quantities import DEGREE, PLUS_MINUS, number_text, tach_text, with_unit
+from ui.text.quantities import (
+    DEGREE,
+    half_axes_text,
+    number_text,
+    tach_text,
+    whirl_text,
+    with_unit,
+)
 
 MOST_CHANNELS = 5  # in one picture
-_MOST_COLUMNS = 700
+_MOST_COLUMNS = 700  # of a waterfall: about one a pixel
+_AT_ORDER = 0.04  # orders; a peak that is nearer to a whole order is named after it
 
 
 def unit_of(channel: Channel) -> str:
@@ -38,12 +46,13 @@ def waveform_chart(trace: Trace, index: int, seconds: float) -> Chart:
     if is_tach and trace.threshold is not None:
         level = with_unit(number_text(trace.threshold, 3), channel.unit)
         rules.append(Rule(trace.threshold, f"threshold {level}", vertical=False))
+    unnamed_tach = is_tach and channel.name.casefold() != "tach"
     return Chart(
         Axis("Time", unit, (0, factor * seconds)),
         Axis(unit_of(channel)),
         [Line(times, trace.values[index], series=index, dense=True)],
         rules,
-        title=channel.name + ", the tach" * (is_tach and channel.name.casefold() != "tach"),
+        title=f"{channel.name}, the tach" if unnamed_tach else channel.name,
         y_unit=channel.unit,
     )
 
@@ -62,7 +71,9 @@ def spectrum_chart(found: Spectrum, index: int, highest: float, rpm: float | Non
     marks = []
     for hertz, size in peaks:
         order = hertz * 60 / rpm if rpm else 0
-        named = f"{round(order)}x, " if order > 0.5 and abs(order - round(order)) < 0.04 else ""
+        named = (
+            f"{round(order)}x, " if order > 0.5 and abs(order - round(order)) < _AT_ORDER else ""
+        )
         marks.append(Mark(hertz, size, f"{named}{hertz:.1f} Hz: {number_text(size, 3)}"))
     return Chart(
         Axis("Frequency", "Hz", (0, highest)),
@@ -88,7 +99,8 @@ def waterfall(found: Waterfall, indices: Sequence[int], highest: float, start: f
     cuts = np.arange(0, len(lines.lines), math.ceil(len(lines.lines) / _MOST_COLUMNS))
     hertz = lines.lines[cuts] + (cuts[1] - 1) * lines.spacing / 2
     seconds = found.seconds + start
-    speed = [Line(found.rpm / 60, seconds, "1x", dashed=True)] * bool(np.isfinite(found.rpm).any())
+    followed = np.isfinite(found.rpm).any()
+    speed = [Line(found.rpm / 60, seconds, "1x", dashed=True)] if followed else []
     charts = [
         Chart(
             Axis("Frequency", "Hz", (0, float(lines.lines[-1]))),
@@ -127,13 +139,8 @@ def orbit(measurement: Measurement, first: int, second: int) -> Figure:
         Mark(found.x[0], found.y[0], "tach mark"),
         Mark(found.x[15], found.y[15], f"45{DEGREE} on"),
     ]
-    whirl = "no clear whirl" if found.whirl == "line" else f"{found.whirl} whirl"
-    caption = (
-        f"1x half axes {number_text(found.major, 3)} and {number_text(found.minor, 3)} {PLUS_MINUS}"
-        f"{with_unit(number_text(found.u95, 2), found.unit)}. "
-        f"If {y.label} stands 90{DEGREE} on from "
-        f"{x.label} with rotation: {whirl}."
-    )
+    sense = f"If {y.label} stands 90{DEGREE} on from {x.label} with rotation"
+    caption = f"1x {half_axes_text(found, 3)}. {sense}: {whirl_text(found)}."
     return Figure([[Chart(x, y, lines[-orders:], marks=marks, square=True)]], (), caption)
 
 

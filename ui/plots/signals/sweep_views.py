@@ -1,6 +1,7 @@
 """Views of 1x against speed: Bode and polar plots, with the resonances marked."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,12 +40,10 @@ def curves_of_turns(turns: Turns, channels: Sequence[Channel]) -> Curves:
 
 
 def resonance_text(found: Resonance) -> str:
-    mode = mode_texts(found)
-    return (
-        "natural {} rpm, damping {} %".format(*mode)
-        if mode
-        else f"peak at {found.rpm:.0f} a minute"
-    )
+    """A resonance in a few words."""
+    if mode := mode_texts(found):
+        return "natural {} rpm, damping {} %".format(*mode)
+    return f"peak at {found.rpm:.0f} a minute"
 
 
 def _lag(curve: Curve) -> tuple[Floats, Floats]:
@@ -80,8 +79,8 @@ def bode(curves: Curves) -> Figure:
             )
         )
     marked = any(curve.resonances for own in curves for _, curve in own)
-    caption = _KEY + " Diamonds: peaks as seen. Rules: natural speed and damping (95 %)." * marked
-    return Figure([phases, amplitudes], (2, 3), caption)
+    marks = " Diamonds: peaks as seen. Rules: natural speed and damping (95 %)." if marked else ""
+    return Figure([phases, amplitudes], (2, 3), _KEY + marks)
 
 
 def polar_of_sweeps(curves: Curves, rotation: Rotation = "clockwise") -> Figure:
@@ -89,17 +88,8 @@ def polar_of_sweeps(curves: Curves, rotation: Rotation = "clockwise") -> Figure:
     panels = []
     for *earlier, (name, curve) in curves:
         spots = [Spot(each.peak, f"{each.rpm:.0f} rpm", "resonance") for each in curve.resonances]
-        title = curve.name + f", {name}" * bool(name)
-        panels.append(
-            Polar(
-                title,
-                curve.unit,
-                spots,
-                rotation=rotation,
-                path=curve.vectors,
-                speeds=curve.rpm.tolist(),
-                series=len(earlier),
-            )
-        )
+        title = f"{curve.name}, {name}" if name else curve.name
+        plot = Polar(title, curve.unit, spots, rotation=rotation, series=len(earlier))
+        panels.append(replace(plot, path=curve.vectors, speeds=curve.rpm.tolist()))
     marked = any(panel.spots for panel in panels)
-    return grid(panels, 3, _KEY + " Diamonds are the resonances." * marked)
+    return grid(panels, 3, f"{_KEY} Diamonds are the resonances." if marked else _KEY)

@@ -21,10 +21,10 @@ from ui.plots.jobs.job_views import (
 from ui.plots.jobs.plane import PlanePicture
 from ui.plots.jobs.tolerance import VerdictPicture
 from ui.plots.panels import Figure, Notice, Panel, grid, notice
-from ui.plots.polar import Polar, Spot, reading_u95_text, vector_text
+from ui.plots.polar import Polar, Spot
 from ui.plots.signals import signal_views, sweep_views
 from ui.text.prompts import View
-from ui.text.quantities import reading_name
+from ui.text.quantities import reading_name, reading_u95_text, vector_text
 
 Placed = Mapping[int, Weight]
 

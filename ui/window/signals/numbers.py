@@ -3,8 +3,8 @@
 from balancing.model.conventions import Conventions
 from processing.orders.steady import Measurement
 from processing.sweeps.rundown import Rundown
-from ui.plots.polar import reading_u95_text, vector_text
 from ui.plots.signals.sweep_views import resonance_text
+from ui.text.quantities import reading_u95_text, vector_text
 
 Text = list[tuple[str, str]]
 

@@ -18,17 +18,15 @@ from recordings.job_files.schema import Tables
 from rotorlab.threads import run_in_thread
 from ui.plots.panels import Figure, notice
 from ui.text.printable import printable
-from ui.text.quantities import PLUS_MINUS
 from ui.window.dialogs import FormDialog
 from ui.window.forms import Field
 from ui.window.signals.numbers import Text
-from ui.window.widgets import Combo, button, warning_lines
+from ui.window.widgets import Choice, button, warning_lines
 
 if TYPE_CHECKING:
     from processing.lab.oscillograms.oscillogram import Oscillogram
 
 _AFRESH = 1.0  # seconds between analyses of a live rig: often enough to follow, and a small load
-_MOTION = 0  # the place of "Motion" in the list of what is shown
 _CHANNELS = {
     "displacement": "Displacement",
     "velocity": "Velocity",
@@ -65,7 +63,7 @@ class OscillogramView:
     def __init__(self, parent: QWidget) -> None:
         self._parent = parent
         self.set_up = button("Set up\N{HORIZONTAL ELLIPSIS}", self._ask)
-        self.shows = Combo(("Motion", "Work"), lambda: None)
+        self.shows_work = Choice({False: "Motion", True: "Work"})
         self.found: Oscillogram | None = None
         self._given: Tables = {}
         self._header: Header | None = None
@@ -104,14 +102,14 @@ class OscillogramView:
         if self._work is None and (stale or not self._asked_at):
             self._asked_at = time.monotonic()
             self._work = run_in_thread(partial(_analysed, self._given, source()))
-        return self.found, self._problem, self.shows.currentIndex()
+        return self.found, self._problem, self.shows_work.chosen
 
     def figure(self) -> Figure:
         """The picture, or a notice that says why there is none."""
         if found := self.found:
             from ui.lab.pictures.oscillogram import loads_figure, traces_figure
 
-            if self.shows.currentIndex() == _MOTION:
+            if not self.shows_work.chosen:
                 return traces_figure(found)
             none = notice("No force or torque", "Choose their channels under Set up.")
             return replace(loads_figure(found), heights=()) if found.work else none
@@ -146,7 +144,7 @@ class OscillogramView:
         rows += [(f"Work of {each.channel}", each.work) for each in found.work]
         rows += [(f"Scale of {each.channel}", each.scale) for each in found.traces if each.scale]
         for name, value in rows:
-            lines += [(name, "quiet"), (quantity_text(value, PLUS_MINUS), "instruction")]
+            lines += [(name, "quiet"), (quantity_text(value, plain=False), "instruction")]
         return lines
 
     def _ask(self) -> None:

@@ -78,7 +78,7 @@ class Views(QWidget):
             self.range: {SignalView.SPECTRUM, SignalView.WATERFALL},
             self.channels: set(SignalView) - orbit - lab,
             **dict.fromkeys((self.up, self._against, self.across), orbit),
-            **dict.fromkeys((self.lab.shows, self.lab.set_up), lab),
+            **dict.fromkeys((self.lab.shows_work, self.lab.set_up), lab),
         }
         for each in (self.channels, self.across, self.up):
             each.setMaximumWidth(170)
