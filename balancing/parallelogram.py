@@ -7,7 +7,7 @@ import numpy as np
 
 from balancing.measured.cradle import cradle_job
 from balancing.methods import solve
-from balancing.model.job import Job, balancing_runs, in_planes
+from balancing.model.job import Job, balancing_runs, sum_per_plane
 from balancing.model.purposes import with_purposes
 from processing.errors import InputError
 
@@ -62,9 +62,9 @@ def _construct(job: Job) -> list[Parallelogram]:
     amplitudes: dict[complex, list[float]] = {}
     for run in balancing_runs(job).values():
         if run.purpose in ("initial", "trial"):
-            weight = complex(in_planes(job, run.weights)[0])
+            weight = complex(sum_per_plane(job, run.weights)[0])
             amplitudes.setdefault(weight, []).append(run.readings[sensor].amplitude)
-    (plane,), key = job.planes, complex(in_planes(job, job.keys)[0])
+    (plane,), key = job.planes, complex(sum_per_plane(job, job.keys)[0])
     unbalances = tuple(
         -constant.amplitude * (each.vector * (each.radius or 1) / (plane.radius or 1) + key)
         for (each,) in (solution.corrections, *solution.alternatives)

@@ -6,8 +6,8 @@ from typing import Literal
 
 from processing.errors import RigError
 
-BY_HAND = 100  # rpm; a rotor is turned by hand to reach its weights
-NEAR = 0.25  # of the set-point: how far a drive's own idea of speed may be out
+HAND_TURNING_RPM = 100  # rpm; a rotor is turned by hand to reach its weights
+SET_POINT_TOLERANCE = 0.25  # of the set-point: how far a drive's own idea of speed may be out
 
 TripCode = Literal[
     "overspeed",

@@ -17,7 +17,7 @@ from processing.signals import Block, Header, Source
 from processing.sweeps.finding import Direction, Track, find_sweeps, passage, track_of
 from processing.sweeps.peak import PeakTracker
 from processing.sweeps.rundown import (
-    SLOW,
+    SLOW_ROLL_SHARE,
     Curve,
     Resonance,
     Rundown,
@@ -100,7 +100,7 @@ class Meter:
             cause = f"the recording has no sweep {direction}" if speeds else "a sweep needs speeds"
             raise InputError(cause, "Name the speeds to read at, and the way that the sweep goes")
         sweep = max(sweeps, key=lambda each: each.rpm.max() / each.rpm.min())
-        runout = runout_of(track, self._channels, SLOW * min(speeds))
+        runout = runout_of(track, self._channels, SLOW_ROLL_SHARE * min(speeds))
         readings, rates = list[Reading](), []
         for speed in speeds:
             vectors, u95, rate = passage(sweep, speed)

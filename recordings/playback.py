@@ -26,7 +26,7 @@ class Playable:
 
     Attributes:
         length: The number of samples, with the lost ones.
-        doubt: Why no tach could be chosen, or "".
+        tach_problem: Why no tach could be chosen, or "".
         job: The job that the file holds, if it is a job file.
         run: Which run of the file this is, from 1.
         recorded: All runs of the file that have samples.
@@ -38,7 +38,7 @@ class Playable:
     source: Source
     length: int
     warnings: tuple[Caution, ...] = ()
-    doubt: str = ""
+    tach_problem: str = ""
     job: Job | None = None
     run: int = 1
     recorded: tuple[int, ...] = ()

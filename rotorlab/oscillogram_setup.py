@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from processing.errors import located
-from processing.lab.measures import Kind, parse_reading
+from processing.lab.measures import parse_reading
 from processing.lab.oscillograms.oscillogram import Oscillogram, oscillogram
 from processing.lab.records.pickups import TIME_MARK, OptionError, Pickups
 from processing.signals import Header, Source
+from processing.units import Kind
 from recordings.importers.opening import ReadOptions
 from recordings.lab.paper import open_traces
 

@@ -25,7 +25,7 @@ from balancing.measured.observations import Observations, chi_square_limit, read
 from balancing.measured.optimum import best_weights
 from balancing.model.conventions import weight_words
 from balancing.model.estimate import Estimate, Findings
-from balancing.model.job import Job, in_planes
+from balancing.model.job import Job, sum_per_plane
 from balancing.model.rotor import mass_limits
 from balancing.model.rounding import ROUNDING, TINY
 from balancing.model.solution import Solution
@@ -105,7 +105,7 @@ def solve_without_phase(job: Job, observations: Observations) -> Findings:
     if not warnings:
         warnings = large_u95_warnings(job, observations, total)
     influence = np.abs(models[:, 1:])  # (sensor, plane)
-    residuals = amplitudes_of(models, (total.vectors + in_planes(job, job.keys))[None])[:, 0]
+    residuals = amplitudes_of(models, (total.vectors + sum_per_plane(job, job.keys))[None])[:, 0]
     residuals[residuals <= ROUNDING * scales.max()] = 0
     residual_u95 = np.hypot(reading_u95, np.linalg.norm(influence * total.u95, axis=1))
     errors = amplitudes_of(models, observations.weights) - amplitudes.T
@@ -160,7 +160,7 @@ def _answer(
     errors = _cancelling_weights(draws * factors) - exact  # (draw, plane)
     u95 = np.maximum(np.percentile(np.abs(errors), 95, axis=0), spread * sizes)
 
-    limits, keys = mass_limits(job.planes), in_planes(job, job.keys)
+    limits, keys = mass_limits(job.planes), sum_per_plane(job, job.keys)
     total = exact - keys
     if job.objective == "min-max" or np.any(np.abs(total) > limits):
         influence = models[:, 1:] * factors

@@ -8,7 +8,7 @@ import numpy as np
 from balancing.measured.amplitude_only import solve_without_phase
 from balancing.measured.observations import observe
 from balancing.model.estimate import Estimate, Findings
-from balancing.model.job import Job, balancing_runs, in_planes
+from balancing.model.job import Job, balancing_runs, sum_per_plane
 from balancing.model.solution import Solution
 from processing.errors import InputError
 
@@ -50,7 +50,7 @@ def solve_cradle(job: Job) -> Findings:
     parts = [each.solution for each in found]
     total = _joined([each.total for each in found])
     choices = [[part.corrections[0], *(other[0] for other in part.alternatives)] for part in parts]
-    fitted = in_planes(job, runs[max(runs)].weights)
+    fitted = sum_per_plane(job, runs[max(runs)].weights)
     solution = Solution(
         corrections=total.as_corrections(job.planes),
         add=total.shifted(-fitted).as_corrections(job.planes),
@@ -71,7 +71,7 @@ def solve_cradle(job: Job) -> Findings:
         for index, each in enumerate(found)
         if each.remaining
         and each.run
-        and in_planes(job, runs[each.run].weights)[index] == fitted[index]
+        and sum_per_plane(job, runs[each.run].weights)[index] == fitted[index]
     ]
     remaining = _joined(checks) if len(checks) == len(found) else None
     return Findings(solution, total, remaining, max(runs))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from balancing.model.job import READING_ERROR, Job, Run, in_planes
+from balancing.model.job import READING_ERROR, Job, Run, sum_per_plane
 from balancing.model.rounding import ROUNDING
 from processing.errors import InputError
 from processing.orders.scatter import NORMAL_95, variance_of
@@ -89,7 +89,7 @@ def observe(job: Job, runs: dict[int, Run]) -> Observations:
             )
     rows = [run.readings for run in runs.values()]
     readings, variance, dof = as_arrays(rows, job.reading_error)
-    weights = np.array([in_planes(job, run.weights) for run in runs.values()])
+    weights = np.array([sum_per_plane(job, run.weights) for run in runs.values()])
     tooling = np.array([polar(1, -run.index) for run in runs.values()])
     assumed = np.array([[reading.u95 is None for reading in row] for row in rows])
     return Observations(tuple(runs), weights, tooling, readings, variance, dof, assumed, labels)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from balancing.measured.observations import reading_factors
-from balancing.model.job import Job, Weight, in_planes
+from balancing.model.job import Job, Weight, sum_per_plane
 from balancing.model.rounding import ROUNDING
 from balancing.model.solution import Correction, Solution
 from processing.vectors import Reading
@@ -25,7 +25,7 @@ def remaining_correction(
     """What each plane needs beside these weights, as a mass at the plane's own radius."""
     found = []
     for plane, total, fitted in zip(
-        job.planes, solution.corrections, in_planes(job, weights), strict=True
+        job.planes, solution.corrections, sum_per_plane(job, weights), strict=True
     ):
         lever = (total.radius or 1) / (plane.radius or 1) if plane.mass else 1
         vector = complex(total.vector * lever - fitted)

@@ -20,7 +20,7 @@ from balancing.measured.influence import (
 from balancing.measured.observations import Observations, as_arrays, reading_factors
 from balancing.measured.optimum import ALIKE, SAME, independence
 from balancing.model.estimate import Findings
-from balancing.model.job import Job, Weight, balancing_runs, in_planes
+from balancing.model.job import Job, Weight, balancing_runs, sum_per_plane
 from balancing.model.rotor import mass_limits
 from balancing.model.solution import Solution
 from processing.errors import InputError
@@ -57,7 +57,7 @@ def solve_with_phase(job: Job, observations: Observations) -> Findings:
 
     significance = independence(fit.influence * factors[:, None])
     goal = Goal(job.objective, factors, mass_limits(job.planes), significance >= SAME)
-    from_model = Predictor(fit, [], in_planes(job, job.keys), runout_variance)
+    from_model = Predictor(fit, [], sum_per_plane(job, job.keys), runout_variance)
     from_check, is_best = _check_run(job, observations, from_model)
     # No rotor is quite linear, so a last small step is safest from the nearest measurement.
     predictor = from_check if from_check and is_best else from_model

@@ -179,11 +179,11 @@ class Job(BaseJob):
         super().__post_init__()
         require_positive("the reading error", self.reading_error)
         require_positive("a speed", self.influence_rpm, *self.speeds)
-        in_planes(self, self.keys)
+        sum_per_plane(self, self.keys)
         for number, run in enumerate(self.runs, 1):
             require_positive(f"the speed of run {number}", run.rpm)
             with located(f"run {number}"):
-                values = [*in_planes(self, run.weights), *(r.vector for r in run.readings)]
+                values = [*sum_per_plane(self, run.weights), *(r.vector for r in run.readings)]
                 if run.cradle_plane is not None:
                     self.plane(run.cradle_plane)
             if not all(map(cmath.isfinite, values)):
@@ -215,7 +215,7 @@ def balancing_runs(job: Job) -> dict[int, Run]:
     }
 
 
-def in_planes(job: Job, weights: tuple[Weight, ...]) -> Complexes:
+def sum_per_plane(job: Job, weights: tuple[Weight, ...]) -> Complexes:
     """These weights combined into one for each plane, at the plane's radius."""
     sums = dict.fromkeys((plane.name for plane in job.planes), 0j)
     for weight in weights:

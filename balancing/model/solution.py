@@ -207,7 +207,7 @@ def missed_by(correction: Correction, pieces: tuple[Piece, ...]) -> complex:
     )
 
 
-def negligible(trim: Correction, solution: Solution) -> bool:
+def is_negligible(trim: Correction, solution: Solution) -> bool:
     """Whether a trim is within its uncertainty, and that is small beside the whole correction."""
     largest = max(abs(total.vector) for total in solution.corrections)
     return abs(trim.vector) <= trim.u95 < _SMALL_U95 * largest

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from balancing.model.job import SAME_SPEED, Job, Run, balancing_runs, in_planes
+from balancing.model.job import SAME_SPEED, Job, Run, balancing_runs, sum_per_plane
 from processing.errors import Caution, InputError
 
 _RATE_SPREAD = 0.04  # share: less would warn of coasts that are alike, more would miss an error
@@ -25,7 +25,7 @@ def runs_by_speed(job: Job) -> dict[int, Run]:
     setups: dict[tuple[complex, ...], list[list[int]]] = {}
     for number, run in runs.items():
         if run.rpm is not None:
-            setup = (*np.round(in_planes(job, run.weights), _WEIGHT_DIGITS).tolist(), run.index)
+            setup = (*np.round(sum_per_plane(job, run.weights), _WEIGHT_DIGITS).tolist(), run.index)
             setups.setdefault(setup, [[] for _ in job.speeds])[_nearest_speed(job, number)].append(
                 number
             )

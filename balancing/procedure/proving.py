@@ -10,7 +10,7 @@ import numpy as np
 from balancing.measured.optimum import least_squares
 from balancing.measured.trial_mass import safe_trial
 from balancing.methods import solve
-from balancing.model.job import Job, Weight, balancing_runs, in_planes
+from balancing.model.job import Job, Weight, balancing_runs, sum_per_plane
 from balancing.model.rotor import known_radius
 from balancing.procedure.steps import Step
 from processing.errors import InputError
@@ -67,13 +67,13 @@ def proving_steps(job: Job, smallest: float) -> list[Step]:
 def judge_proof(job: Job) -> tuple[PlaneProof, ...]:
     """Each proving run's unbalance as the machine indicates it, against the weights fitted."""
     influence = np.array([[each.vector for each in row] for row in solve(job).influence])
-    balanced = in_planes(job, balancing_runs(job)[max(balancing_runs(job))].weights)
+    balanced = sum_per_plane(job, balancing_runs(job)[max(balancing_runs(job))].weights)
     runs = [run for run in job.runs if run.purpose == "proving" and not run.excluded]
     slow_rolls = [run.readings for run in job.runs if run.purpose == "slow-roll"]
     runout = np.array([each.vector for each in slow_rolls[-1]]) if slow_rolls else 0
     readings = np.array([[each.vector for each in run.readings] for run in runs]) - runout
     indicated = -least_squares(influence, readings.T)
-    fitted = np.array([in_planes(job, run.weights) - balanced for run in runs]).T
+    fitted = np.array([sum_per_plane(job, run.weights) - balanced for run in runs]).T
     proofs = []
     for plane, found, true in zip(job.planes, indicated, fitted, strict=True):
         sizes = np.abs(found[:POSITIONS])

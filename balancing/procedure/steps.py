@@ -11,7 +11,7 @@ from balancing.methods import solve
 from balancing.model.job import BaseJob, Job, Purpose, Run, Weight, balancing_runs, on_rotor
 from balancing.model.purposes import with_purposes
 from balancing.model.rotor import Plane, in_pieces
-from balancing.model.solution import Correction, Piece, Solution, negligible
+from balancing.model.solution import Correction, Piece, Solution, is_negligible
 from balancing.workshop.pieces import pieces_for
 from processing.errors import InputError
 from processing.vectors import polar
@@ -113,7 +113,7 @@ def _worth_adding(part: Correction, total: Correction, solution: Solution, trimm
     if total.limited:
         return size > max(part.u95, _LEAST_TRIM_AT_LIMIT * abs(total.vector))
     if trimming:
-        return size > 0 and not negligible(part, solution)
+        return size > 0 and not is_negligible(part, solution)
     return size > part.u95
 
 

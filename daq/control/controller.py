@@ -62,7 +62,7 @@ class Controller:
         self.trip: Trip | None = None
         self.alarm: Alarm | None = None
         self.measured = False  # whether the last cycle got to the end of its measurement
-        self.tach_vouched = False  # whether a run's 1x has shown that the tach is right
+        self.tach_verified = False  # whether a run's 1x has shown that the tach is right
         self.on_block: Callable[[Block], None] | None = None
         self.on_stopping: Callable[[], None] | None = None
         self.on_alarm: Callable[[Alarm], None] | None = None
@@ -86,7 +86,7 @@ class Controller:
         """Record the operator's consent. It is good for one start."""
         self._interlock.permit()
 
-    def enough(self) -> None:
+    def end_measurement(self) -> None:
         """End the measurement, from any thread."""
         self._end_requested.set()
 
@@ -191,7 +191,7 @@ class Controller:
         monitor.restart(keeps_samples=cycle.kind != "listen")
         self._cycle, self._since = cycle, 0.0
         self._governor = Governor(cycle, monitor, limits, self._trim, self.drive.manual)
-        self._trips = Trips(self.device, monitor, limits, self.tach_vouched)
+        self._trips = Trips(self.device, monitor, limits, self.tach_verified)
         self._interlock.begin()
 
     def _streaming(self, events: Events) -> Events:
@@ -235,7 +235,7 @@ class Controller:
             yield from self._measure()
         # Only a run that came this far has earned its trim, and may vouch for the tach.
         self._trim = governor.trim
-        self.tach_vouched |= self._trips.speed.one_x.result is OneXResult.AGREES
+        self.tach_verified |= self._trips.speed.one_x.result is OneXResult.AGREES
         self._interlock.stop()
         coasting = cycle.kind == "rundown" or self.drive.manual
         self._enter(State.COAST if coasting else State.BRAKE)
@@ -401,7 +401,7 @@ class Controller:
         if self.drive.manual and (self._cycle.kind != "listen" or self._interlock.turning):
             remedy = f"STOP THE MOTOR NOW. {remedy}"
         if fault.spoils_reading:
-            self.measured = self.tach_vouched = False
+            self.measured = self.tach_verified = False
             self._trim = 1.0
         if self.trip is None:
             self.trip = Trip(fault.code, fault.cause, remedy)

@@ -5,7 +5,7 @@ import logging
 from daq.control.checks.history import History
 from daq.control.monitor import Monitor
 from daq.cycle import Cycle
-from daq.limits import NEAR, Limits
+from daq.limits import SET_POINT_TOLERANCE, Limits
 
 _GENTLE = 0.4  # of the set-point: a sixth of its unbalance force
 _HARMLESS_RPM, _HARMLESS = 300.0, 0.2  # and share of max_rpm; no start need be slower than both
@@ -96,7 +96,7 @@ class Governor:
         if self.ramping or not monitor.rpm:
             return False
         self.gentle = False
-        return set_point is None or abs(monitor.rpm / set_point - 1) < NEAR
+        return set_point is None or abs(monitor.rpm / set_point - 1) < SET_POINT_TOLERANCE
 
     def _creep(self, elapsed: float) -> None:
         rpm, most = self._monitor.timing.rpm, self._gentle_rpm
@@ -145,7 +145,7 @@ class Governor:
             return False
         if abs(miss) < _ON_SPEED + resolution / 2:
             return True
-        if abs(miss) >= NEAR:
+        if abs(miss) >= SET_POINT_TOLERANCE:
             return False  # no trim is for this; it comes back, or it trips
         toward = self._means.change if miss < 0 else -self._means.change
         if toward > _STILL_COMING + monitor.timing.rpm_resolution:
@@ -153,7 +153,7 @@ class Governor:
         if miss < 0 and tach_problem:
             _log.warning("no trim upwards from %.0f rpm: %s", mean, tach_problem)
             return True
-        trim = min(max(self.trim / (1 + miss), 1 - NEAR), 1 + NEAR)
+        trim = min(max(self.trim / (1 + miss), 1 - SET_POINT_TOLERANCE), 1 + SET_POINT_TOLERANCE)
         at_limit = miss < 0 and self.command >= self._limits.max_rpm
         if trim == self.trim or at_limit or self._trims == _MOST_TRIMS:
             return True  # the runs' speeds are compared later

@@ -8,7 +8,7 @@ from daq.control.checks.stop import AfterStop, StopCheck
 from daq.control.monitor import Monitor
 from daq.cycle import Cycle
 from daq.drives.drive import Drive
-from daq.limits import BY_HAND, Fault, Halted, Limits
+from daq.limits import HAND_TURNING_RPM, Fault, Halted, Limits
 from processing.errors import RigError
 
 _UNASKED = 0.15  # of max_rpm; under it, a rotor that keeps turning may be turned by hand
@@ -30,7 +30,7 @@ class Interlock:
 
     def __init__(self, drive: Drive, monitor: Monitor, limits: Limits) -> None:
         self._drive, self._monitor = drive, monitor
-        self._unasked_rpm = max(BY_HAND, _UNASKED * limits.max_rpm)
+        self._unasked_rpm = max(HAND_TURNING_RPM, _UNASKED * limits.max_rpm)
         self._commanding = threading.Lock()
         self._permitted = self._halted = False
         self._coast_seconds = Cycle.coast_seconds
@@ -66,12 +66,14 @@ class Interlock:
 
     @property
     def turning(self) -> bool:
-        return (self._monitor.rpm or 0) > BY_HAND
+        return (self._monitor.rpm or 0) > HAND_TURNING_RPM
 
     @property
     def _drive_is_on(self) -> bool:
         report = self._drive.report
-        return report is not None and (report.running or (report.output_rpm or 0) > BY_HAND)
+        return report is not None and (
+            report.running or (report.output_rpm or 0) > HAND_TURNING_RPM
+        )
 
     def begin(self) -> None:
         """A new stream of samples begins, with the drive off."""
@@ -126,7 +128,7 @@ class Interlock:
     def _begin_verifying(self, command: float) -> None:
         if not (self._drive.manual or self.verifying):
             # A rotor that has nearly come to rest may rock over its mark, or be turned by hand.
-            floor = min(BY_HAND, (self._monitor.rpm or 0) * _FLOOR_SHARE)
+            floor = min(HAND_TURNING_RPM, (self._monitor.rpm or 0) * _FLOOR_SHARE)
             self._check, self.verifying = StopCheck(floor, command, self._coast_seconds), True
 
     @property

@@ -129,6 +129,6 @@ class Spin:
             )
             long_enough = seconds >= _LEAST_SECONDS and found.revolutions >= _LEAST_TURNS
             if self._target and precise and long_enough:
-                self._controller.enough()
+                self._controller.end_measurement()
             return found
         return None

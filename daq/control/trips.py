@@ -7,7 +7,7 @@ from daq.control.checks.speed import SpeedCheck
 from daq.control.monitor import LAST_TURN, Monitor
 from daq.cycle import DRIVEN, SLOWING, Snapshot, State
 from daq.device import Device
-from daq.limits import BY_HAND, Fault, Limits
+from daq.limits import HAND_TURNING_RPM, Fault, Limits
 from processing.signals import Block
 
 _MISSED_TURNS = 4.5  # of silence: up to three missing pulses in a row are bridged
@@ -75,7 +75,7 @@ def _may_be_stopping(monitor: Monitor, now: Snapshot) -> bool:
     # A brake can stop a slow rotor before any turn has shown it slowing.
     last_pulse_at = now.elapsed - monitor.silence
     at_once = monitor.period > _BRAKED_PERIOD and last_pulse_at < _MISSED_TURNS * monitor.period
-    slow = monitor.period > LAST_TURN or (monitor.timing.rpm or math.inf) < BY_HAND
+    slow = monitor.period > LAST_TURN or (monitor.timing.rpm or math.inf) < HAND_TURNING_RPM
     return monitor.timing.nearly_stopped or slow or at_once
 
 

@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 
 from daq.drives.drive import Drive, Report
-from daq.limits import NEAR
+from daq.limits import SET_POINT_TOLERANCE
 from daq.sources import protocol
 from daq.sources.firmware_rig import FirmwareRig
 from processing.errors import InputError, RigError
@@ -34,7 +34,7 @@ class FirmwareDrive(Drive):
         return Report(bool(self._rig.status & protocol.MOTOR_ON))
 
     def require_reachable(self, rpm: float) -> None:
-        if rpm > (1 + NEAR) * self._full_rpm:
+        if rpm > (1 + SET_POINT_TOLERANCE) * self._full_rpm:
             raise InputError(f"the motor reaches only {self._full_rpm:g} rpm", "Ask for less")
 
     def check(self, coast: bool) -> None:

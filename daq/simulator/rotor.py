@@ -37,7 +37,7 @@ class SimulatedRotor:
             problem = error.errors()[0]
             name = ", ".join(map(str, problem["loc"])) or "settings"
             raise InputError(f"the simulator cannot take this {name}", problem["msg"]) from None
-        self._rig.controller.tach_vouched = True  # a program may fit a perfect correction at once
+        self._rig.controller.tach_verified = True  # a program may fit a perfect correction at once
 
     @checked
     def fit(self, weights: Sequence[complex]) -> None:

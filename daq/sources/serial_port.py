@@ -86,11 +86,11 @@ def _listen(port: Port, settings: SerialSettings, other_bauds: list[int]) -> Dev
         if arrivals and arrivals[-1][1] >= _LEAST_LINES:
             (first, early), (last, total) = arrivals[len(arrivals) // _BACKLOG_PARTS], arrivals[-1]
             if now - first >= _LEARN or total >= _ENOUGH_LINES:
-                per_second = (total - early) / (last - first) if last > first else _ALL_AT_ONCE
+                line_rate = (total - early) / (last - first) if last > first else _ALL_AT_ONCE
                 shape, _ = usual_shape(lines, settings.sample_tag, columns)
-                names = settings.columns or guess_columns(lines, shape, settings.rate or per_second)
+                names = settings.columns or guess_columns(lines, shape, settings.rate or line_rate)
                 layout = TextLayout(shape, names, settings.tach_tag, settings.rate)
-                return TextRig(port, splitter, layout, lines, per_second)
+                return TextRig(port, splitter, layout, lines, line_rate)
         elif other_bauds and unreadable and now - baud_set_at > _WRONG_BAUD_SECONDS:
             port.set_baud(other_bauds.pop(0))
             received, baud_set_at = b"", now

@@ -5,9 +5,7 @@ import re
 
 from processing.errors import InputError
 from processing.lab.quantity import Quantity
-from processing.units import UNITS
-from processing.units import Kind as Kind
-from processing.units import factor_of as factor_of
+from processing.units import UNITS, Kind, factor_of
 from processing.vectors import parse_polar
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:[eE][-+]?\d+)?"

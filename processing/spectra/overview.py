@@ -49,7 +49,7 @@ def in_unit(measurement: Measurement, unit: str) -> Measurement:
 
 
 @dataclass(frozen=True)
-class Glimpse:
+class Preview:
     """The signals behind a result: all of them in outline, a little in full, and their spectrum."""
 
     outline: Envelope
@@ -57,7 +57,7 @@ class Glimpse:
     spectrum: Spectrum
 
 
-def glimpse(source: Source, seconds: float) -> Glimpse:
+def preview_of(source: Source, seconds: float) -> Preview:
     """A first look at a source, which is read twice.
 
     The trace is so many ``seconds`` from just before the middle.
@@ -71,7 +71,7 @@ def glimpse(source: Source, seconds: float) -> Glimpse:
         outline.feed(block)
         average.feed(block)
         scope.feed(cut(block, 0, end))
-    return Glimpse(outline, scope.trace(seconds), average.spectrum())
+    return Preview(outline, scope.trace(seconds), average.spectrum())
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,9 @@ from processing.sweeps.finding import Direction, SlowRoll, Track, find_sweeps, s
 from processing.sweeps.modes import ModalFit, Mode, fit_modes
 from processing.vectors import Reading
 
-SLOW = 0.3  # of the first natural speed: the top of slow roll, where it amplifies by only 10 %
+SLOW_ROLL_SHARE = (
+    0.3  # of the first natural speed: the top of slow roll, where it amplifies by only 10 %
+)
 _CLEAR = 0.2  # of a natural speed, on each side: there it amplifies by about 3 at most
 _UNDER_TOP, _UNDER_MODE = 0.95, 0.8  # advised speed over a clear range's end; keep off a mode more
 
@@ -138,7 +140,9 @@ def analyse_sweeps(track: Track, channels: list[Channel], slow_roll_rpm: float |
         if any(_shows(fit, mode, index) for index in range(len(channels)))
     ]
     if slow_roll_rpm is None:
-        slow_roll_rpm = SLOW * min([float(track.rpm.max()), *(mode.natural_rpm for mode in modes)])
+        slow_roll_rpm = SLOW_ROLL_SHARE * min(
+            [float(track.rpm.max()), *(mode.natural_rpm for mode in modes)]
+        )
     runout = runout_of(track, channels, slow_roll_rpm)
     sweeps = tuple(
         Sweep(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from balancing.model.job import BaseJob, Job, balancing_runs, in_planes
+from balancing.model.job import BaseJob, Job, balancing_runs, sum_per_plane
 from balancing.model.purposes import with_purposes
 from balancing.model.solution import Correction, Piece, Solution
 from processing.errors import Caution
@@ -35,7 +35,7 @@ def reading_rows(job: Job) -> Rows:
     for number, run in enumerate(with_purposes(job).runs, 1):
         state: list[Cell] = [number, run.purpose, "yes" if run.excluded else "", _short(run.rpm)]
         state += [run.cradle_plane, conventions.angle(run.index) % 360]
-        for total in in_planes(job, run.weights).tolist():
+        for total in sum_per_plane(job, run.weights).tolist():
             state += [_short(conventions.mass_of(total)), _short(conventions.angle_of(total))]
         for index, each in enumerate(run.readings, 1):
             phase = conventions.phase_of(each.vector) if each.phased else None

@@ -12,9 +12,10 @@ from processing.errors import InputError, located
 from processing.lab.cams.cam import Cam, Follower, RockingFollower, Rotation, SlidingFollower, cam
 from processing.lab.cams.follower_trace import FollowerTrace, follower_trace
 from processing.lab.cams.rise_laws import Law
-from processing.lab.measures import factor_of, parse_readings
+from processing.lab.measures import parse_readings
 from processing.lab.quantity import Quantity
 from processing.signals import ArraySource, Channel, Floats, Header, Source
+from processing.units import factor_of
 from recordings.exports.spreadsheet import write_csv
 from recordings.importers.tables.timing import UnknownRateError
 from recordings.job_files.values import ChannelName, Name, Positive, beside

@@ -10,10 +10,9 @@ import numpy as np
 from processing.errors import Caution, InputError, located
 from processing.lab.flywheels.fluctuation import Fluctuation, fluctuation
 from processing.lab.flywheels.flywheel import Flywheel, OperatingPoint, flywheel, operating_points
-from processing.lab.measures import factor_of
 from processing.lab.quantity import Quantity
 from processing.signals import Floats
-from processing.units import RAD_PER_S
+from processing.units import RAD_PER_S, factor_of
 from recordings.importers.opening import ReadOptions
 from recordings.job_files.values import ChannelName, Count, Name, Positive, beside
 from recordings.lab.paper import read_columns

@@ -5,15 +5,14 @@ from pathlib import Path
 import numpy as np
 
 from processing.errors import InputError, located
-from processing.lab.measures import factor_of
 from processing.lab.records.pickups import ROWS
 from processing.lab.records.traces import MOST_SAMPLES
 from processing.signals import ArraySource, Channel, Floats, Header
-from processing.units import SECONDS
+from processing.time_columns import SECONDS_IN
+from processing.units import SECONDS, factor_of
 from recordings.files import first_bytes
 from recordings.importers.formats.workbook import is_workbook, workbook_tables
 from recordings.importers.opening import OpenedFile, ReadOptions, open_file, scaled_source
-from recordings.importers.tables.cells import SECONDS_IN
 from recordings.importers.tables.reader import read_text_table
 from recordings.importers.tables.source import TableSource, channels_of
 from recordings.importers.tables.table import Column, Table

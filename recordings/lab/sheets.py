@@ -10,10 +10,10 @@ from typing import Annotated, Any, Literal, TypeVar, cast, get_args
 from pydantic import PlainValidator, create_model
 
 from processing.errors import InputError, located
-from processing.lab.measures import Kind, parse_reading, parse_readings
+from processing.lab.measures import parse_reading, parse_readings
 from processing.lab.quantity import Quantity
 from processing.signals import Source
-from processing.units import TimeUnit
+from processing.units import Kind, TimeUnit
 from recordings.files import first_bytes
 from recordings.importers.opening import ReadOptions, open_file
 from recordings.job_files.values import ChannelName, Count, Name, Positive, beside

@@ -9,7 +9,7 @@ from functools import partial
 from daq.control.controller import Events
 from daq.control.spin import in_background
 from daq.cycle import State, Status
-from daq.limits import BY_HAND, Alarm, Halted, Trip
+from daq.limits import HAND_TURNING_RPM, Alarm, Halted, Trip
 from processing.errors import RigError, RotorlabError
 from processing.orders.steady import Measurement
 from processing.signals import Block, Header
@@ -202,7 +202,7 @@ class RigConnection:
             return Rest.TURNING if rig.simulator.drive.rpm else Rest.STILL
         rpm = (status.rpm or 0) if status else 0
         slowing = rig.has_tach and rig.controller.state in (State.COAST, State.BRAKE)
-        if slowing or rpm > (0 if before is Rest.TURNING else BY_HAND):
+        if slowing or rpm > (0 if before is Rest.TURNING else HAND_TURNING_RPM):
             return Rest.TURNING
         return Rest.STILL if rig.seen_at_rest or before is Rest.STILL else Rest.UNPROVEN
 

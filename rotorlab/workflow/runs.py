@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from balancing.model.job import Job, Run, balancing_runs, in_planes
+from balancing.model.job import Job, Run, balancing_runs, sum_per_plane
 from balancing.model.rotor import Rotor
 from daq.control.spin import OnStatus, Spin, in_background
 from daq.cycle import Cycle
@@ -41,14 +41,14 @@ def record_job_run(rig: Rig, writer: JobWriter, run: Run, on_status: OnStatus | 
     if rotor := rig.practice_rotor:
         own = rotor.specimen.radius
         levers = [(plane.radius or own) / own for plane in job.planes]
-        rotor.fit((in_planes(job, run.weights) * levers).tolist())
+        rotor.fit((sum_per_plane(job, run.weights) * levers).tolist())
         if run.cradle_plane:
             rotor.mount([plane.name for plane in job.planes].index(run.cradle_plane))
     # A small reading need not be known better than the first one was.
     first = next(iter(balancing_runs(job).values()), None)
     references = [each.amplitude for each in first.readings] if first else []
     if first and not any(each.code == "weak-signal" for each in first.warnings):
-        controller.tach_vouched = True  # it showed a 1x, which the balanced rotor may not
+        controller.tach_verified = True  # it showed a 1x, which the balanced rotor may not
     spin = Spin(
         controller, cycle, target=machine.target, references=references, on_status=on_status
     )

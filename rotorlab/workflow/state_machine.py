@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from balancing.methods import solve
-from balancing.model.job import Job, Run, Weight, in_planes, on_rotor
+from balancing.model.job import Job, Run, Weight, on_rotor, sum_per_plane
 from balancing.model.purposes import with_purposes
 from balancing.parallelogram import parallelograms
 from balancing.procedure.fitting import changes, to_fit
@@ -85,7 +85,7 @@ class Workflow:
 
     def fit(self, weights: tuple[Weight, ...]) -> None:
         """The operator's word that these weights, and no others, are on the rotor."""
-        in_planes(self.job, weights)
+        sum_per_plane(self.job, weights)
         aims = self.state.aims if weights == self.state.fitted else ()
         self.state = replace(self.state, stage=Stage.READY, fitted=weights, aims=aims)
 

@@ -66,9 +66,9 @@ class RigWorker:
         if rig := self.machine.rig:
             rig.controller.halt()
 
-    def enough(self) -> None:
+    def end_measurement(self) -> None:
         if rig := self.machine.rig:
-            rig.controller.enough()
+            rig.controller.end_measurement()
 
     def close(self) -> None:
         """Stop the drive, save what was measured, and let go of the rig and the file."""

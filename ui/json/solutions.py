@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 
 from balancing.computed.linkage import LinkageJob
 from balancing.model.conventions import Conventions
-from balancing.model.job import BaseJob, Job, balancing_runs, in_planes
+from balancing.model.job import BaseJob, Job, balancing_runs, sum_per_plane
 from balancing.model.rotor import in_pieces
 from balancing.model.solution import Correction, Piece, Solution, Verdict, missed_by
 from processing.vectors import Reading, polar
@@ -92,7 +92,7 @@ def _measured(job: Job, solution: Solution) -> Json:
         return reading_json(scaled, conventions)
 
     runs = list(balancing_runs(job).values())
-    fitted = in_planes(job, runs[-1].weights if runs else ()).tolist()
+    fitted = sum_per_plane(job, runs[-1].weights if runs else ()).tolist()
     return {
         "influence": [[per_mass(each) for each in row] for row in solution.influence],
         "tooling": [reading_json(each, conventions) for each in solution.tooling],

@@ -122,7 +122,7 @@ class Window(QMainWindow):
         machine, errors = self.worker.machine, self.worker.errors
         times = machine.rig.machine if machine.rig else Machine()
         run_seconds = times.spin_up_seconds + times.settle_seconds + times.coast_seconds
-        self.context.feed.take(run_seconds + 1)
+        self.context.live_signals.take(run_seconds + 1)
         self.bar.indicate(machine)
         self.alarm.indicate(self.worker.alarm, machine)
         self.rig.follow()

@@ -47,7 +47,7 @@ class AppContext(QObject):
         self.home, self.theme = home, LIGHT
         self.settings = QSettings(str(home / "window.ini"), QSettings.Format.IniFormat)
         self.worker = RigWorker()
-        self.feed = LiveSignals(self.worker.signals)
+        self.live_signals = LiveSignals(self.worker.signals)
 
     def tell(self, message: object, remedy: Remedy | None = None, fine: bool = False) -> None:
         text = logged(message) if isinstance(message, RotorlabError) else str(message)

@@ -5,7 +5,7 @@ from daq.control.checks.one_x import OneXCheck, OneXResult
 from daq.control.checks.pulse_timing import Jump
 from daq.control.monitor import Monitor
 from daq.cycle import DRIVEN, Snapshot, State
-from daq.limits import NEAR, Fault, Limits
+from daq.limits import SET_POINT_TOLERANCE, Fault, Limits
 
 _OUTRUNS = 1.3  # times the drive's output: more than a trim would mend
 _OVER_SET_POINT = 1.15  # times the highest command, for the drive's own output
@@ -119,7 +119,7 @@ class SpeedCheck:
         if (rpm := monitor.timing.rpm) is None:
             return None
         shows = f"the tach shows {rpm:.0f} rpm"
-        if rpm > (1 + NEAR) * now.set_point:
+        if rpm > (1 + SET_POINT_TOLERANCE) * now.set_point:
             return Fault("speed", f"{shows}, but the set-point is {now.set_point:.0f}", _CHECK_BOTH)
         # A motor never outruns its drive. The command counts too, since the report comes late.
         output = max(now.output_rpm or 0, self._highest_command)
@@ -149,7 +149,7 @@ class SpeedCheck:
         return None
 
     def _levelled_off(self, now: Snapshot, rpm: float) -> Fault | None:
-        if now.ramping or rpm >= (1 - NEAR) * now.set_point:
+        if now.ramping or rpm >= (1 - SET_POINT_TOLERANCE) * now.set_point:
             self._rising.clear()
             return None
         self._rising.add(self._monitor.now, rpm, self._levelling_seconds)

@@ -9,7 +9,7 @@ from enum import Enum, auto
 from daq.control.checks.history import History
 from daq.control.monitor import Monitor
 from daq.drives.drive import Report
-from daq.limits import BY_HAND
+from daq.limits import HAND_TURNING_RPM
 
 _GRACE = 1.5  # seconds for the stop to arrive, and for the mean speed to show it
 _SPAN = 2.0  # seconds within which the speed must fall,
@@ -135,7 +135,7 @@ class StopCheck:
             level = float(report.running)
         elif report and report.output_rpm and (report.running or not self.rotor_rpm):
             # A DC brake holds a small output for some seconds.
-            level = report.output_rpm if report.output_rpm > BY_HAND else 0.0
+            level = report.output_rpm if report.output_rpm > HAND_TURNING_RPM else 0.0
         if level:
             self._drive.add(now, level, _GRACE, self.span, math.ulp(1))
         else:

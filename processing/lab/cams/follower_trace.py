@@ -10,13 +10,13 @@ from processing.errors import Caution, InputError
 from processing.lab.cams.cam import Cam, SlidingFollower
 from processing.lab.cams.law_fit import Fit, best_laws, fitted, speed_factor
 from processing.lab.cams.rise_laws import Law, Programme
-from processing.lab.measures import Kind, factor_of
 from processing.lab.quantity import Quantity, student
 from processing.lab.records.cycles import FEW_CYCLES, rpm_of
 from processing.lab.records.marks import unwound
 from processing.lab.records.pickups import crank_angle, cycles_of, marker_of
 from processing.lab.records.traces import Choice, Record, Trace, clipping, is_raw, record_of
 from processing.signals import Floats, Source
+from processing.units import Kind, factor_of
 
 _BINS = 120  # of a turn, over which the noise of a long record is averaged
 _POINTS_A_BIN = 4  # with fewer, the bins show too little scatter, and the points stand as they are

@@ -11,7 +11,6 @@ from scipy.integrate import cumulative_trapezoid
 
 from processing.arguments import checked
 from processing.errors import Caution, InputError
-from processing.lab.measures import factor_of
 from processing.lab.quantity import Quantity, positive, product
 from processing.lab.records.cycles import (
     SURE_CYCLES,
@@ -33,7 +32,7 @@ from processing.lab.records.marks import edges, unwound
 from processing.lab.records.pickups import crank_angle, marker_of
 from processing.lab.records.traces import Choice, Record, Trace, record_of
 from processing.signals import Complexes, Floats, Source
-from processing.units import RAD_PER_S
+from processing.units import RAD_PER_S, factor_of
 
 _TURNS_BACK = -0.05  # of the mean speed; noise may take a shaft that nearly stops a little under 0
 _WEAK = 0.25  # u95 over the fluctuation, beyond which not even its first digit is sure

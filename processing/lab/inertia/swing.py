@@ -11,7 +11,6 @@ from scipy.special import ellipk
 
 from processing.arguments import checked
 from processing.errors import Caution, InputError
-from processing.lab.measures import factor_of
 from processing.lab.quantity import (
     Given,
     Quantity,
@@ -26,6 +25,7 @@ from processing.lab.quantity import (
 from processing.lab.records.marks import crossings
 from processing.lab.records.traces import Choice, Record, Trace, clipping, record_of
 from processing.signals import Floats, Source
+from processing.units import factor_of
 
 REACTION = 0.2  # seconds by which one timing by hand may be out
 _SMALLEST = 0.08  # of the largest swing; under it, dry friction and noise rule

@@ -7,7 +7,6 @@ import numpy as np
 
 from processing.arguments import checked
 from processing.errors import Caution, InputError
-from processing.lab.measures import Kind, factor_of
 from processing.lab.oscillograms.mechanism import Mechanism
 from processing.lab.oscillograms.scales import Check, Measured, Motion, Scale, Theory
 from processing.lab.quantity import Given, Quantity, positive, product, propagated, quantity
@@ -31,6 +30,7 @@ from processing.lab.records.pickups import (
 )
 from processing.lab.records.traces import Choice, Record, Trace, clipping, record_of
 from processing.signals import Complexes, Floats, Source
+from processing.units import Kind, factor_of
 
 # In a slider's trace, most of the variance repeats, and 1x is not far under the largest harmonic.
 _MOST_UNEXPLAINED, _LEAST_1X = 0.5, 0.5

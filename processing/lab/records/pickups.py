@@ -8,12 +8,12 @@ import numpy as np
 from processing.arguments import checked
 from processing.channel_choice import TACH_NAME
 from processing.errors import Caution, InputError
-from processing.lab.measures import Kind, factor_of
 from processing.lab.quantity import Given, Quantity, positive, propagated, widened
 from processing.lab.records.cycles import SURE_CYCLES, Cycles, cycles_in, marked_cycles
 from processing.lab.records.marks import seconds_by_mark, unwound
 from processing.lab.records.traces import Choice, Record, Trace
 from processing.signals import Edge
+from processing.units import Kind, factor_of
 
 ROWS = "row"  # the unit of a record that has no axis but its rows' numbers
 # A motion's place in these is its ``deriv``: how often the displacement is differentiated for it.

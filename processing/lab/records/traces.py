@@ -9,8 +9,8 @@ from scipy.interpolate import CubicSpline
 
 from processing.channel_choice import find_channel
 from processing.errors import Caution, InputError
-from processing.lab.measures import Kind, factor_of
 from processing.signals import Floats, Header, Source
+from processing.units import Kind, factor_of
 
 Choice = str | int | None  # a channel's name, or its number from 1; None leaves it to be found
 

@@ -8,7 +8,6 @@ from datetime import UTC, datetime
 from typing import Literal
 
 from processing.errors import InputError
-from processing.time_columns import SECONDS_IN as SECONDS_IN
 from processing.time_columns import TIME_UNIT_WORDS
 
 DecimalMark = Literal[".", ","]

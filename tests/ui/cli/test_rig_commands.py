@@ -7,7 +7,7 @@ import time
 import numpy as np
 import pytest
 
-from balancing.model.job import in_planes
+from balancing.model.job import sum_per_plane
 from daq.simulator.rig import SimulatedRig
 from recordings import load_job
 from recordings.hdf5.part import PartWriter
@@ -20,7 +20,7 @@ def left_of(path, kind="soft", **settings):
     """The share of the true unbalance that the last run's weights left, in the worst plane."""
     rig, job = SimulatedRig(kind, **settings), load_job(path)
     before = rig.true_unbalance()
-    rig.fit(in_planes(job, job.runs[-1].weights))
+    rig.fit(sum_per_plane(job, job.runs[-1].weights))
     return np.max(np.abs(rig.true_unbalance() / before))
 
 

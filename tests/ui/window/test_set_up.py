@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QLabel
 
 from balancing import Job
-from balancing.model.job import in_planes
+from balancing.model.job import sum_per_plane
 from recordings import load_job
 from rotorlab.rigs.connection import Rest
 from rotorlab.rotor_types import file_stem, rotor_job, tables_of
@@ -59,7 +59,7 @@ def test_a_serial_rig_gets_its_tach_and_sensor_from_the_form(operator):
         )
         operator.click("Live")
         operator.until(lambda: " g at " in operator.window.live.numbers.text)
-        assert operator.window.context.feed.scope.measurement().readings[
+        assert operator.window.context.live_signals.scope.measurement().readings[
             0
         ].amplitude == pytest.approx(2, rel=0.02)
 
@@ -168,7 +168,7 @@ def test_a_job_describes_its_rotor_again(name):
         job.tolerance,
         job.conventions,
     )
-    assert in_planes(again, again.keys) == pytest.approx(in_planes(job, job.keys))
+    assert sum_per_plane(again, again.keys) == pytest.approx(sum_per_plane(job, job.keys))
     for new, old in zip(again.planes, job.planes, strict=True):
         assert new.positions == pytest.approx(old.positions)
         assert replace(new, positions=()) == replace(old, positions=())

@@ -10,7 +10,7 @@ from processing.meter import sensor_indices
 from processing.orders.steady import Measurement
 from processing.signals import Header, Source
 from processing.spectra.orbit import Orbit, orbit_of
-from processing.spectra.overview import Glimpse, glimpse, in_unit, measure_with_levels
+from processing.spectra.overview import Preview, in_unit, measure_with_levels, preview_of
 from processing.spectra.severity import MachineClass, Severity, zone
 from processing.vectors import Reading
 from recordings.importers.opening import ReadOptions
@@ -59,7 +59,7 @@ class _Analysis:
     levels: list[Severity]
     orbit: Orbit | None
     pair: list[int]
-    seen: Glimpse | None
+    preview: Preview | None
 
 
 def _work(request: Request, source: Source) -> _Analysis:
@@ -70,12 +70,12 @@ def _work(request: Request, source: Source) -> _Analysis:
             raise InputError(f'"{request.orbit}" is not two channels', "Write it like --orbit 1,2")
         pair = [sensor_indices(header, None).index(i) for i in sensor_indices(header, names)]
     measurement, levels = measure_with_levels(source, request.orders)
-    seen = glimpse(source, _TURNS_DRAWN * 60 / measurement.rpm) if request.drawn else None
+    preview = preview_of(source, _TURNS_DRAWN * 60 / measurement.rpm) if request.drawn else None
     if request.unit:
         measurement = in_unit(measurement, request.unit)
-        seen = seen and replace(seen, spectrum=seen.spectrum.converted(request.unit))
+        preview = preview and replace(preview, spectrum=preview.spectrum.converted(request.unit))
     orbit = orbit_of(measurement, *pair) if pair else None
-    return _Analysis(header, measurement, levels, orbit, pair, seen)
+    return _Analysis(header, measurement, levels, orbit, pair, preview)
 
 
 def _show(request: Request, as_json: bool, done: Done[_Analysis]) -> None:
@@ -166,8 +166,8 @@ def analyze_files(
             from ui.plots.signals.overviews import steady_figure
 
             found = done.result
-            assert found.seen is not None
-            figure = steady_figure(found.measurement, found.seen, found.pair)
+            assert found.preview is not None
+            figure = steady_figure(found.measurement, found.preview, found.pair)
             pictures.save(done.path, figure, done.name, done.warnings + found.measurement.warnings)
 
     return for_each_file(paths, options, partial(_work, request), show, not as_json)

@@ -9,7 +9,7 @@ import numpy as np
 from balancing.model.conventions import Conventions
 from processing.meter import measure_rundown
 from processing.signals import Source
-from processing.spectra.overview import Glimpse, glimpse
+from processing.spectra.overview import Preview, preview_of
 from processing.sweeps.rundown import Resonance, Rundown, Sweep
 from processing.vectors import Reading
 from recordings.importers.opening import ReadOptions
@@ -23,14 +23,14 @@ from ui.text.quantities import mode_texts, number_text, phase_sense, reading_tex
 _SHOWN_SPEEDS = 12
 
 
-_Found = tuple[Rundown, Glimpse | None]
+_Found = tuple[Rundown, Preview | None]
 
 
 def _work(wiring: Wiring, slow_roll_rpm: float | None, drawn: bool, source: Source) -> _Found:
     source = wiring.applied(source, tach_optional=True)
     found = measure_rundown(source, slow_roll_rpm=slow_roll_rpm)
     has_curves = len(found.sweeps[0].channels[0].rpm) > 0
-    return found, glimpse(source, 1) if drawn and not has_curves else None
+    return found, preview_of(source, 1) if drawn and not has_curves else None
 
 
 def _show(as_json: bool, done: Done[_Found]) -> None:

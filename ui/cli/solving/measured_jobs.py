@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from balancing.model.job import READING_ERROR, Job, Run, Weight, balancing_runs, in_planes
+from balancing.model.job import READING_ERROR, Job, Run, Weight, balancing_runs, sum_per_plane
 from balancing.model.solution import Solution
 from processing.vectors import Reading, polar
 from ui.cli.terminal import say, show_table
@@ -56,7 +56,7 @@ def show_runs(job: Job) -> None:
         say(f"Typed readings are taken as good to {error}{unless}.")
     planes = [weight.plane for weight in used[-1].weights]
     if len(set(planes)) < len(planes):
-        sums = zip(job.planes, in_planes(job, used[-1].weights).tolist(), strict=True)
+        sums = zip(job.planes, sum_per_plane(job, used[-1].weights).tolist(), strict=True)
         combined = tuple(Weight(plane.name, total) for plane, total in sums if plane.name in planes)
         say(f"The last run's weights, combined: {weights_text(job, combined, prose=True)}")
     say()

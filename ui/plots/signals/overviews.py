@@ -8,7 +8,7 @@ import numpy as np
 from balancing.model.conventions import Conventions
 from processing.orders.steady import Measurement
 from processing.spectra.envelope import Envelope
-from processing.spectra.overview import Glimpse, Spectra
+from processing.spectra.overview import Preview, Spectra
 from processing.sweeps.rundown import Rundown
 from processing.vectors import Reading
 from ui.plots.panels import Axis, Chart, Figure, Line, Panel, Rule
@@ -38,17 +38,19 @@ def _peaks(outline: Envelope, readings: list[Reading]) -> Figure:
     return Figure(rows, (), "No tach: the highest peak of the run-down, 0-peak.")
 
 
-def steady_figure(found: Measurement, seen: Glimpse, pair: list[int]) -> Figure:
+def steady_figure(found: Measurement, preview: Preview, pair: list[int]) -> Figure:
     """For each channel its vector, waveform and spectrum; and the orbit of a ``pair``."""
     if not found.revolutions:
-        return _peaks(seen.outline, [*found.readings])
-    seconds = seen.trace.values.shape[1] / seen.trace.header.rate
-    highest = min(12 * found.rpm / 60, float(seen.spectrum.lines[-1]))
+        return _peaks(preview.outline, [*found.readings])
+    seconds = preview.trace.values.shape[1] / preview.trace.header.rate
+    highest = min(12 * found.rpm / 60, float(preview.spectrum.lines[-1]))
     rows: list[list[Panel]] = [
         [
             Polar(each.name, each.unit, [Spot(each, kind="main")], readout=True),
-            signal_views.waveform_chart(seen.trace, seen.trace.header.sensors[index], seconds),
-            signal_views.spectrum_chart(seen.spectrum, index, highest, found.rpm),
+            signal_views.waveform_chart(
+                preview.trace, preview.trace.header.sensors[index], seconds
+            ),
+            signal_views.spectrum_chart(preview.spectrum, index, highest, found.rpm),
         ]
         for index, each in enumerate(found.readings[:_MOST_ROWS])
     ]
@@ -59,10 +61,10 @@ def steady_figure(found: Measurement, seen: Glimpse, pair: list[int]) -> Figure:
     return Figure(rows, (), caption)
 
 
-def rundown_figure(found: Rundown, seen: Glimpse | None) -> Figure:
-    if seen:
+def rundown_figure(found: Rundown, preview: Preview | None) -> Figure:
+    if preview:
         curves = found.sweeps[0].channels
-        return _peaks(seen.outline, [each.peak for c in curves for each in c.resonances])
+        return _peaks(preview.outline, [each.peak for c in curves for each in c.resonances])
     all_curves, rows = curves_of_rundown(found)[:_MOST_ROWS], list[Sequence[Panel]]()
     for first in range(0, len(all_curves), 2):
         some = all_curves[first : first + 2]

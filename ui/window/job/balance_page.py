@@ -96,7 +96,7 @@ class BalancePage(Page):
             self._drawn, self._drawn_at = drawn, time.monotonic()
             figure = notice("")
             if state:
-                figure = job_figure(view, state, machine, self.context.feed, self._placed)
+                figure = job_figure(view, state, machine, self.context.live_signals, self._placed)
             self.figure_view.present(figure)
 
     def picture_notes(self) -> tuple[str, tuple[Caution, ...]]:
@@ -145,7 +145,7 @@ class BalancePage(Page):
     def _make(self, move: Move | None) -> None:
         worker, state = self.worker, self._state
         if move is Move.ENOUGH:
-            worker.enough()
+            worker.end_measurement()
         elif move is Move.SET_UP:
             self.context.asked_for.emit(Tab.RIG)
         elif move and state and self._is_current():

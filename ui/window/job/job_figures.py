@@ -30,7 +30,7 @@ Placed = Mapping[int, Weight]
 
 
 def job_figure(
-    view: View, state: JobState, machine: RigStatus, feed: LiveSignals, placed: Placed
+    view: View, state: JobState, machine: RigStatus, live_signals: LiveSignals, placed: Placed
 ) -> Figure:
     """The picture for a view. ``placed`` has the new weights, by index, that were clicked on."""
     if view is View.WEIGHTS:
@@ -38,8 +38,8 @@ def job_figure(
     if view is View.CONSTRUCTION:
         return construction_figure(state.job, state.constructions)
     if state.stage is Stage.RUNNING and machine.cycling:
-        return _live(state.job, machine, feed)
-    figure = _runs(state, feed)
+        return _live(state.job, machine, live_signals)
+    figure = _runs(state, live_signals)
     if view is View.VERDICT and state.verdict:
         verdict = VerdictPicture(state.job, state.verdict)
         return Figure([[verdict], figure.panels[-4:]], (0.3, 0.7), figure.caption)
@@ -84,7 +84,7 @@ def _shown_runs(job: Job) -> dict[int, Run]:
     return {}
 
 
-def _runs(state: JobState, feed: LiveSignals) -> Figure:
+def _runs(state: JobState, live_signals: LiveSignals) -> Figure:
     job, runs = state.job, _shown_runs(state.job)
     if state.stage is Stage.REVIEW and len(job.runs) not in runs:
         runs = {len(job.runs): job.runs[-1]}
@@ -98,8 +98,10 @@ def _runs(state: JobState, feed: LiveSignals) -> Figure:
         where = f"{reading_name(each, index)} in run {max(runs)}"
         u95 = reading_u95_text(each, job.conventions)
         numbers.append(Notice((vector_text(each, job.conventions), f"{where}: {u95}"), 40))
-    if feed.outline and state.just_measured:
-        return Figure([numbers, _outlines(feed)], (0.27, 0.73), "The peak of the run-down, 0-peak.")
+    if live_signals.outline and state.just_measured:
+        return Figure(
+            [numbers, _outlines(live_signals)], (0.27, 0.73), "The peak of the run-down, 0-peak."
+        )
     if state.constructions:
         drawn = construction_figure(job, state.constructions)
         whole = state.stage is Stage.VERDICT
@@ -107,18 +109,21 @@ def _runs(state: JobState, feed: LiveSignals) -> Figure:
     return Figure([numbers])
 
 
-def _outlines(feed: LiveSignals) -> list[Panel]:
-    assert feed.outline is not None
-    return [signal_views.outline_chart(feed.outline, n) for n in feed.outline.header.sensors[:2]]
+def _outlines(live_signals: LiveSignals) -> list[Panel]:
+    assert live_signals.outline is not None
+    return [
+        signal_views.outline_chart(live_signals.outline, n)
+        for n in live_signals.outline.header.sensors[:2]
+    ]
 
 
-def _live(job: Job, machine: RigStatus, feed: LiveSignals) -> Figure:
-    rig, scope = machine.rig, feed.scope
+def _live(job: Job, machine: RigStatus, live_signals: LiveSignals) -> Figure:
+    rig, scope = machine.rig, live_signals.scope
     if rig is None or scope is None:
         return notice("Starting")
-    if feed.outline:
+    if live_signals.outline:
         return Figure(
-            [_outlines(feed)], (), "The reading will be the highest peak of the run-down."
+            [_outlines(live_signals)], (), "The reading will be the highest peak of the run-down."
         )
     channels = [scope.header.channels[index] for index in scope.header.sensors][:MOST_PANELS]
     if rig.machine.procedure == "rundown" and (turns := scope.turns()):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from balancing.measured.prediction import predict
-from balancing.model.job import Job, Weight, in_planes
+from balancing.model.job import Job, Weight, sum_per_plane
 from balancing.model.rotor import require_positive
 from balancing.model.solution import Solution
 from balancing.procedure.fitting import missing_holes
@@ -90,7 +90,7 @@ class WeightsDialog(Dialog[Weights]):
             if entry.get("mass") or "angle" in entry:
                 untouched = (weight for given, weight in self._given if given == entry)
                 weights.append(next(untouched, None) or self._weight(entry))
-        in_planes(self._job, found := tuple(weight for weight in weights if weight.vector))
+        sum_per_plane(self._job, found := tuple(weight for weight in weights if weight.vector))
         if not self._of_past_run and (missing := missing_holes(self._job, found)):
             raise InputError(
                 f"the hole of {weight_text(self._job, missing[0])} is there for good",

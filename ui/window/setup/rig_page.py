@@ -184,7 +184,7 @@ class RigPage(Page):
             self.context.settings.setValue("rigs", "\n".join([*known][:_REMEMBERED_RIGS]))
 
     def refresh(self) -> None:
-        machine, scope = self.worker.machine, self.context.feed.scope
+        machine, scope = self.worker.machine, self.context.live_signals.scope
         idle = not self.worker.busy
         for part in (self._choosing, self._sensor_card):
             part.setEnabled(not machine.cycling)

@@ -50,7 +50,7 @@ class LivePage(Page):
         self.setLayout(row(views, side, grows=views))
 
     def refresh(self) -> None:
-        machine, scope = self.worker.machine, self.context.feed.scope
+        machine, scope = self.worker.machine, self.context.live_signals.scope
         assert self.main is not None
         self.main_key = "Enter" if self._recording else "F5"
         start = "Record" if machine.manual else "Spin, record"
@@ -107,7 +107,7 @@ class LivePage(Page):
         if self._recording:
             status = self.worker.machine.status
             if status and status.state in (State.MEASURE, State.COAST):
-                self.worker.enough()
+                self.worker.end_measurement()
             else:
                 self.worker.stop()
         elif rig := self.worker.machine.rig:

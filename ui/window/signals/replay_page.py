@@ -229,8 +229,10 @@ class ReplayPage(Page):
         playable, analysis, rate = player.playable, player.analysis, player.header.rate
         conventions = playable.job.conventions if playable.job else Conventions()
         lines: Text = []
-        if playable.doubt:
-            lines.append((f"No tach is taken: {playable.doubt}. Choose it above.", "warning"))
+        if playable.tach_problem:
+            lines.append(
+                (f"No tach is taken: {playable.tach_problem}. Choose it above.", "warning")
+            )
         if not self._averaged and (now := player.scope.measurement()):
             lines.append(("At the playhead", "kicker"))
             lines += [*reading_lines(now, conventions), ("", "quiet")]
