@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST := $(BIN)/pytest -n 2 --dist worksteal
+PYTEST := $(BIN)/pytest --dist worksteal
 
 .PHONY: demo window test quick lint
 
@@ -10,11 +10,12 @@ demo: .venv/ready
 window: .venv/ready
 	$(BIN)/rotorlab
 
+# Many tests wait for a rig in real time, so two cores keep four of them busy.
 test: lint
-	$(PYTEST)
+	$(PYTEST) -n 4
 
 quick: lint
-	$(PYTEST) -m "not (window or real_time or install)"
+	$(PYTEST) -n 2 -m "not (window or real_time or install)"
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .

@@ -34,7 +34,7 @@ def derivatives(unit: str) -> int:
     return known[0] if known else 0
 
 
-def quantity_of(unit: str) -> Literal["displacement", "velocity", "acceleration", "force"] | None:
+def quantity_of(unit: str) -> Literal["acceleration", "velocity", "displacement", "force"] | None:
     """What a sensor with this unit measures, if the unit tells."""
     if is_motion(unit):
         return ("displacement", "velocity", "acceleration")[derivatives(unit)]

@@ -2,6 +2,7 @@ import gc
 import io
 import json
 import os
+import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -112,14 +113,30 @@ def solve_text(rotorlab, tmp_path):
     return run
 
 
+@pytest.fixture(scope="session")
+def stored_job(tmp_path_factory):
+    """Copies a simulated job into the working folder. Each kind of job is made only once."""
+    from tests.stored_jobs import make_job
+
+    made = {}
+
+    def copy(rig="sim:soft", until=None, **first_plane):
+        if (key := (rig, until, *first_plane.items())) not in made:
+            made[key] = tmp_path_factory.mktemp("stored") / "job.h5"
+            make_job(made[key], rig, until, first_plane)
+        return Path(shutil.copy(made[key], "job.h5")).resolve()
+
+    return copy
+
+
 @pytest.fixture
-def operator(qtbot, tmp_path, monkeypatch):
+def operator(qtbot, tmp_path, monkeypatch, stored_job):
     """A person at the window, in an empty folder."""
     from tests.operator import Operator
 
     monkeypatch.chdir(tmp_path)
     gc.disable()  # as in the product: Qt's objects must not be freed in the rig's threads
-    person = Operator(qtbot, tmp_path / "home")
+    person = Operator(qtbot, tmp_path / "home", stored_job)
     yield person
     person.leave()
     gc.enable()

@@ -41,8 +41,8 @@ def apart(one, other):
 
 
 class Operator:
-    def __init__(self, qtbot, home):
-        self.qtbot, self.home = qtbot, home
+    def __init__(self, qtbot, home, stored_job):
+        self.qtbot, self.home, self._stored_job = qtbot, home, stored_job
         self.arrive()
 
     def arrive(self):
@@ -138,6 +138,13 @@ class Operator:
         self.window.tick()
         self.press("Enter")
         self.until(lambda: self.window.page is self.window.balance or self.banner)
+        assert not self.banner
+
+    def take_over(self, *job, **changes):
+        """Go on with a stored job, which is quicker than making its runs in the window."""
+        self.window.resume(self._stored_job(*job, **changes))
+        self.until(lambda: self.window.page is self.window.balance or self.banner)
+        self.settle()
         assert not self.banner
 
     def asked(self):

@@ -14,6 +14,7 @@ from balancing.model.conventions import Conventions
 from balancing.model.rigid_rotor import INPUT_ERROR
 from balancing.model.rotor import Plane, Rotor
 from processing.errors import InputError, located
+from processing.units import Kind, factor_of
 from recordings.importers.tables.reader import read_text_table
 from recordings.job_files.rotor import JobTable, PlaneTable
 from recordings.job_files.schema import MASS, Inertia, Length, Place, Share, model_fields
@@ -28,11 +29,11 @@ from recordings.job_files.values import (
 from recordings.sourced_job import SourcedJob
 from recordings.toml_file import Table
 
-_POUND_FORCE = 4.4482216152605
-_UNITS = {
-    "a": {"": 1.0, "deg": 1.0, "°": 1.0, "rad": 180 / np.pi},
-    "F": {"": 1.0, "n": 1.0, "kn": 1e3, "lbf": _POUND_FORCE},
-    "M": {"": 1.0, "nm": 1.0, "nmm": 1e-3, "knm": 1e3, "lbfin": 0.0254 * _POUND_FORCE},
+# By a column's first letter: its kind of unit, and the SI size of the unit that the job keeps.
+_KINDS: dict[str, tuple[Kind, float]] = {
+    "a": ("angle", np.pi / 180),
+    "F": ("force", 1),
+    "M": ("torque", 1),
 }
 
 
@@ -124,13 +125,14 @@ def _read_loads(path: Path) -> tuple[tuple[float, ...], ...]:
                 raise InputError(f'column {column.position + 1} is headed "{column.name}"', remedy)
             (name,) = names
             unit = re.sub(r"[\s_*·.-]", "", heading[len(name) :] or column.unit).casefold()
-            if unit not in _UNITS[name[0]]:
+            kind, kept = _KINDS[name[0]]
+            if (factor := factor_of(unit, kind) if unit else kept) is None:
                 known = "Use deg or rad; N, kN or lbf; N m, N mm, kN m or lbf in"
                 raise InputError(f'"{unit}" is no unit for {name}', known)
             if not np.all(np.isfinite(values)):
                 line = int(lines[np.argmin(np.isfinite(values))])
                 raise InputError(f"line {line} has no value for {name}", "Fill it in")
-            table[:, wanted.index(name)] = values * _UNITS[name[0]][unit]
+            table[:, wanted.index(name)] = values * (factor / kept)
             headed.add(name)
         if "angle" not in headed or len(headed) < 2:
             raise InputError("it needs the crank angle and at least one load", remedy)

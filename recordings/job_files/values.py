@@ -1,27 +1,38 @@
 """The forms that the values in a job file may take."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from processing.delays import parse_seconds
 from processing.errors import InputError
 from processing.sensitivity import Sensitivity, parse_sensitivity
-from processing.units import KILOGRAMS
+from processing.units import MASSES
 from processing.vectors import parse_polar
 from recordings.limits import MOST_POSITIONS
 
+Value = TypeVar("Value")
 
-def _polar(value: Any) -> tuple[float, float | None]:
+
+def _parsed(parse: Callable[[str], Value], value: Any) -> Value:
+    """pydantic passes on only a ValueError, so our own error travels as its cause."""
     try:
-        return parse_polar(str(value))
+        return parse(str(value))
     except InputError as error:
         raise ValueError from error
 
 
+_polar = partial(_parsed, parse_polar)
+_sensitivity = partial(_parsed, parse_sensitivity)
+_seconds = partial(_parsed, parse_seconds)
+
+
 def with_angle(value: Any) -> tuple[float, float]:
+    """The size and angle of a vector that must have both."""
     size, angle = _polar(value)
     if angle is None:
         raise ValueError from InputError(f'"{value}" has no angle', f'Write it like "{value}@0"')
@@ -57,11 +68,10 @@ def _as_number(value: Any) -> Any:
 def _kilograms(value: Any) -> float:
     """A rotor is rarely weighed in the unit of its correction weights, so it names its own."""
     match = re.fullmatch(r"(.*?[\d.]) ?([a-z]+)", str(value).strip().casefold())
-    units: dict[str, float] = dict([*KILOGRAMS.items(), ("t", 1e3)])
-    if not match or match[2] not in units:
-        remedy = f'Write it with its unit, like "150 kg"; the units are {", ".join(units)}'
+    if not match or match[2] not in MASSES:
+        remedy = f'Write it with its unit, like "150 kg"; the units are {", ".join(MASSES)}'
         raise ValueError from InputError(f"{value!r} is not a mass with a unit", remedy)
-    return _reading(match[1])[0] * units[match[2]]
+    return _reading(match[1])[0] * MASSES[match[2]]
 
 
 def _grade(value: Any) -> Any:
@@ -78,24 +88,10 @@ def _positions(value: Any) -> int | list[float]:
     raise ValueError from InputError("these are no positions", remedy)
 
 
-def _sensitivity(value: Any) -> Sensitivity:
-    try:
-        return parse_sensitivity(str(value))
-    except InputError as error:
-        raise ValueError from error
-
-
 def _sensitivities(value: Any) -> dict[str, Sensitivity]:
     return {
         k: _sensitivity(v) for k, v in (value if isinstance(value, dict) else {"": value}).items()
     }
-
-
-def _seconds(value: Any) -> float:
-    try:
-        return parse_seconds(str(value))
-    except InputError as error:
-        raise ValueError from error
 
 
 def _delays(value: Any) -> float | dict[str, float]:

@@ -15,6 +15,7 @@ from balancing.procedure.steps import RUN_DOWNS, Step, next_step, step_of, trim_
 from daq.control.spin import OnStatus
 from daq.machine import Machine
 from processing.errors import Caution, InputError
+from processing.signals import Header
 from processing.vectors import Reading
 from recordings.hdf5.store import JobWriter
 from recordings.hdf5.stored_jobs import read_stored
@@ -42,6 +43,7 @@ class Workflow:
         self, writer: JobWriter, rig: Rig | None, by_amplitude: bool = False, drawn: bool = False
     ) -> None:
         self._writer, self._drawn = writer, drawn
+        self._matching_header: Header | None = None  # reading the whole file for each run is slow
         self.state = JobState(writer.path, writer.job, Stage.STUCK)
         self._take_up(rig, by_amplitude)
         self.advance()
@@ -98,7 +100,9 @@ class Workflow:
         """The operator's word to start the run that is ready. It is made inside ``cycle``."""
         with self._running() as run:
             require_fit_for(rig, self.job)
-            require_same_tach(read_stored(self.state.path), rig.header)
+            if rig.header != self._matching_header:
+                require_same_tach(read_stored(self.state.path), rig.header)
+                self._matching_header = rig.header
             with cycle or nullcontext():
                 record_job_run(rig, self._writer, run, on_status)
 
@@ -135,6 +139,7 @@ class Workflow:
         if not run.excluded and not run.readings:
             raise InputError(f"run {number} has no reading, so it cannot count", "Repeat it")
         self._writer.update(replace(self.job, runs=tuple(runs)))
+        self._matching_header = None  # a run that was timed otherwise may count again
         self.state = replace(self.state, fitted=on_rotor(self.job))
         self.advance()
 

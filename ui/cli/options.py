@@ -139,7 +139,7 @@ def _time_options(
     return ReadOptions(rate, time_unit, time_column, run)
 
 
-def _sharing(
+def sharing(
     name: str, gather: Callable[..., object], command: Callable[..., int | None]
 ) -> Callable[..., None]:
     """Give a command the options of ``gather``, in place of its parameter ``name``."""
@@ -157,5 +157,5 @@ def _sharing(
     return with_options
 
 
-reads_signals = functools.partial(_sharing, "signals", _signals)
-reads_time = functools.partial(_sharing, "options", _time_options)
+reads_signals = functools.partial(sharing, "signals", _signals)
+reads_time = functools.partial(sharing, "options", _time_options)

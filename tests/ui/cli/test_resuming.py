@@ -64,6 +64,22 @@ def test_every_hole_that_is_recorded_was_ordered_and_stays(typing, tmp_path):
     assert "Take off" not in out
 
 
+def test_a_rotor_without_a_mass_is_accepted_and_warned_of_before_it_turns(typing, tmp_path):
+    (tmp_path / "rotor.toml").write_text("[[plane]]\nradius = 80\n" * 2)
+    outcome = typing(["", "q"], "balance", "job.h5", "--rotor", "rotor.toml")
+    assert (outcome.status, len(load_job("job.h5").runs)) == (0, 1)
+    assert "Give the mass" in outcome.out.partition("Run 1")[0]
+
+
+def test_a_list_of_weights_that_forgets_a_hole_is_warned_of(typing, tmp_path):
+    (tmp_path / "rotor.toml").write_text(ROTOR + "remove = true\n[[plane]]\nradius = 80\n")
+    typing(["", "", "q"], "balance", "job.h5", "--rotor", "rotor.toml")
+    (hole,) = load_job("job.h5").runs[-1].weights
+    retyped = f"{-1000 * abs(hole.vector):.4g}@0"
+    assert "holes are not" not in typing(["w", retyped, "", "q"], "balance", "job.h5").out
+    assert "holes are not" in typing(["w", "0", "", "q"], "balance", "job.h5").out
+
+
 def test_a_cradle_job_makes_up_its_three_runs(typing):
     typing(["", "q"], "balance", "--rig", "sim:cradle", "job.h5")
     assert "Runs 2-3: the bare rotor" in typing(["q"], "balance", "job.h5").out

@@ -119,7 +119,7 @@ def test_a_weight_clicked_into_the_wrong_place_fails_and_is_trimmed(operator):
 
 
 def test_the_circle_shrinks_as_turns_add_up(operator):
-    operator.begin()
+    operator.take_over(until="trial")
     operator.go_on_until(fitting("Fit the trial weight"))
     operator.step()
     operator.choose(operator.window.rig.pace, "3 times as fast")
@@ -223,7 +223,7 @@ def test_repeating_and_excluding_runs(operator):
 
 
 def test_the_next_rotor_needs_no_trial_run(operator):
-    operator.begin(planes=[{"positions": "12"}, {}])
+    operator.take_over(positions=tuple(range(0, 360, 30)))
     operator.go_on_until(at_verdict)
     first = operator.worker.job_state.path
     operator.click("Next rotor")

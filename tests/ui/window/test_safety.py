@@ -41,7 +41,7 @@ def serial_rig(port):
 
 
 def start_measuring(operator):
-    operator.begin()
+    operator.take_over(until="trial")
     operator.go_on_until(lambda prompt: prompt.title == "Fit the trial weight")
     operator.step()
     operator.choose(operator.window.rig.pace, "3 times as fast")
@@ -112,7 +112,7 @@ def test_closing_stops_the_rotor_and_loses_nothing(operator):
 
 
 def test_weights_fitted_before_closing_are_remembered(operator):
-    operator.begin()
+    operator.take_over(until="trial")
     operator.go_on_until(lambda prompt: prompt.title == "Fit the trial weight")
     operator.click("Other weights")
     operator.fill(operator.dialog.rows.rows[0], {"mass": "5", "angle": "45"})

@@ -44,10 +44,10 @@ def test_holes_of_an_excluded_run_are_not_drilled_again(operator):
 
 
 @pytest.mark.parametrize(
-    "plane", [{"positions": "5"}, {"remove": "removed"}], ids=["blades", "holes"]
+    "plane", [{"positions": (0, 72, 144, 216, 288)}, {"remove": True}], ids=["blades", "holes"]
 )
 def test_a_cradle_job_respects_its_planes(operator, plane):
-    operator.begin("sim:cradle", planes=[plane, {}])
+    operator.take_over("sim:cradle", until="check", **plane)
     hidden = hidden_of(operator)
     operator.go_on_until(at_verdict)
     assert left(operator, hidden) < 0.06
@@ -61,7 +61,7 @@ def test_a_cradle_job_respects_its_planes(operator, plane):
 
 
 def test_a_turned_rotor_is_remembered(operator):
-    operator.begin("sim:cradle")
+    operator.take_over("sim:cradle", until=11)
     operator.go_on_until(lambda prompt: "end for end" in " ".join(prompt.lines))
     operator.go_on_until(lambda prompt: prompt.main is Move.ACCEPT)
     operator.click("Runs")
@@ -74,7 +74,7 @@ def test_a_turned_rotor_is_remembered(operator):
 
 @pytest.mark.parametrize("change", ["edge", "rig"])
 def test_coefficients_are_reused_only_where_they_hold(operator, change):
-    operator.begin()
+    operator.take_over()
     operator.go_on_until(at_verdict)
     operator.click("Next rotor")
     operator.settle()

@@ -1,11 +1,12 @@
 """The commands that work a rig, and their options. Each imports its work only when it is called."""
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ui.cli.options import Edge, Force, Json, Rate, argument, option, size
+from ui.cli.options import Edge, Force, Json, Rate, argument, option, sharing, size
 
 if TYPE_CHECKING:
     from rotorlab.rigs.opening import Overrides
@@ -24,17 +25,24 @@ TachInput = Annotated[str | None, option("INPUT", "The tach's input, or none.")]
 RotorFile = Annotated[Path | None, option("JOB.toml", "A job file that describes the rotor.")]
 
 
-def _output(explanation: str) -> typer.models.OptionInfo:
-    found: typer.models.OptionInfo = typer.Option(
-        "-o", "--output", metavar="FILE.h5", help=explanation
-    )
-    return found
+def _output(explanation: str) -> Any:
+    return typer.Option("-o", "--output", metavar="FILE.h5", help=explanation)
 
 
-def _overrides(*given: object) -> "Overrides":
+def _overrides(
+    *,
+    rpm: Rpm = None,
+    seed: Seed = None,
+    rate: Rate = None,
+    tach: TachInput = None,
+    edge: Edge = None,
+) -> "Overrides":
     from rotorlab.rigs.opening import Overrides
 
-    return Overrides(*given)  # type: ignore[arg-type]
+    return Overrides(seed, rpm, rate, tach, edge)
+
+
+_overrides_rig = partial(sharing, "overrides", _overrides)
 
 
 @commands.command()
@@ -64,7 +72,9 @@ def devices(json: Json = False) -> None:
 
 
 @commands.command()
+@_overrides_rig
 def record(
+    overrides: "Overrides",
     output: Annotated[Path, _output("Where to save the recording.")],
     rig: RigName = "sim:soft",
     seconds: Annotated[
@@ -72,18 +82,12 @@ def record(
     ] = None,
     rundown: Annotated[bool, typer.Option("--rundown", help="Record the coast to rest.")] = False,
     start: Annotated[bool, typer.Option("--start", help="Start the drive without asking.")] = False,
-    rpm: Rpm = None,
-    seed: Seed = None,
-    rate: Rate = None,
-    tach: TachInput = None,
-    edge: Edge = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
     """Record one run from a rig."""
     from ui.cli.rig import record as work
 
-    overrides = _overrides(seed, rpm, rate, tach, edge)
     work.record(
         rig,
         overrides,
@@ -97,27 +101,26 @@ def record(
 
 
 @commands.command()
+@_overrides_rig
 def balance(
+    overrides: "Overrides",
     job: Annotated[Path, argument("JOB.h5", "To go on with, or to begin.")],
     rig: OptionalRig = None,
     rotor: RotorFile = None,
     calibration: Annotated[
         Path | None, option("JOB.h5", "A job that calibrated this hard-bearing machine.")
     ] = None,
-    rpm: Rpm = None,
-    seed: Seed = None,
-    rate: Rate = None,
-    tach: TachInput = None,
-    edge: Edge = None,
 ) -> None:
     """Balance a rotor step by step, or go on with a job."""
     from ui.cli.rig import balance as work
 
-    work.balance(rig, _overrides(seed, rpm, rate, tach, edge), job, rotor, calibration)
+    work.balance(rig, overrides, job, rotor, calibration)
 
 
 @commands.command()
+@_overrides_rig
 def prove(
+    overrides: "Overrides",
     rig: RigName = "sim:soft",
     smallest: Annotated[
         float | None,
@@ -132,24 +135,10 @@ def prove(
     ] = 95,
     rotor: RotorFile = None,
     output: Annotated[Path | None, _output("By default prove.h5, or the next free name.")] = None,
-    rpm: Rpm = None,
-    seed: Seed = None,
-    rate: Rate = None,
-    tach: TachInput = None,
-    edge: Edge = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
     """Run the 12-position and reduction-ratio tests of a machine."""
     from ui.cli.rig import prove as work
 
-    work.prove(
-        rig,
-        _overrides(seed, rpm, rate, tach, edge),
-        output=output,
-        rotor=rotor,
-        smallest=smallest,
-        reduction=reduction,
-        force=force,
-        as_json=json,
-    )
+    work.prove(rig, overrides, output, rotor, smallest, reduction, force=force, as_json=json)

@@ -30,11 +30,11 @@ from ui.text.quantities import number_text, unbalance_text
 def prove(
     given: str,
     overrides: Overrides,
-    *,
     output: Path | None,
     rotor: Path | None,
     smallest: float | None,
     reduction: float,
+    *,
     force: bool,
     as_json: bool,
 ) -> None:
