@@ -18,7 +18,8 @@ from recordings.wiring import Wiring
 from ui.cli.batch import Done, for_each_file
 from ui.cli.pictures import Pictures
 from ui.cli.terminal import say, show_json, show_table, show_warnings
-from ui.json.measurements import measurement_json, orbit_json, warnings_json
+from ui.json.analyses import measurement_json, orbit_json
+from ui.json.measurements import warnings_json
 from ui.text.quantities import (
     angle_u95,
     degrees,
