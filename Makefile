@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --dist worksteal
+PACKAGES := processing balancing daq recordings rotorlab ui
 
 .PHONY: demo window test quick lint
 
@@ -10,12 +11,14 @@ demo: .venv/ready
 window: .venv/ready
 	$(BIN)/rotorlab
 
-# Many tests wait for a rig in real time, so two cores keep four of them busy.
+# Many tests wait for a rig in real time, so two cores keep four of them busy. Many start the
+# command, which would compile it each time where Python may not keep bytecode.
 test: lint
+	$(BIN)/python -m compileall -q $(PACKAGES)
 	$(PYTEST) -n 4
 
 quick: lint
-	$(PYTEST) -n 2 -m "not (window or real_time or install)"
+	$(PYTEST) -n 2 -m "not (window or real_time or install or slow)"
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .

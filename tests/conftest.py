@@ -29,6 +29,10 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.window)
 
 
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks through all that the tests have imported
+
+
 def pytest_runtest_logreport(report):
     if report.skipped and not any(reason in str(report.longrepr) for reason in ALLOWED_SKIPS):
         _bad_skips.append(report.nodeid)

@@ -20,7 +20,7 @@ from tests.rigs import validated_rig
 from ui.cli import main
 from ui.window import launch
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "CONTRIBUTING.md"]
 BLOCK = re.compile(r"(?ms)^```(\w*)\n(.*?)^```\n")
 
 # These set the project up or test it, which CI does itself, and test_install.py with pip.
@@ -133,7 +133,10 @@ def test_links_lead_somewhere(page):
 
 @pages_with()
 def test_files_and_options_that_are_named_exist(page):
-    text, folders = text_of(page), "tests|examples|daq|processing|balancing|recordings|ui|scripts"
+    text, folders = (
+        text_of(page),
+        "tests|examples|daq|processing|balancing|recordings|rotorlab|ui|scripts",
+    )
     paths = re.findall(rf"(?<![\w/])(?:{folders})/[\w./-]*\w", text)
     paths += [f"benchmarks/{name}.py" for name in re.findall(r"benchmarks\.(\w+)", text)]
     assert [each for each in paths if not (ROOT / each).exists()] == []
@@ -141,5 +144,15 @@ def test_files_and_options_that_are_named_exist(page):
     assert set(options.findall(text)) <= set(options.findall(" ".join(command_lines())))
 
 
+def test_the_architecture_names_every_folder_and_none_is_a_heap():
+    text = text_of(ROOT / "docs/architecture.md")
+    for package in ("processing", "balancing", "daq", "recordings", "rotorlab", "ui"):
+        for init in (ROOT / package).rglob("__init__.py"):
+            assert f"`{init.parent.relative_to(ROOT).as_posix()}/`" in text
+            assert init.read_text(encoding="utf-8").startswith('"""')
+            assert len(list(init.parent.glob("*.py"))) - 1 <= 13
+
+
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text_of(PAGES[0])] == []
+    links = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [each for each in links if f"({each})" not in text_of(PAGES[0])] == []

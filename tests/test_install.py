@@ -19,25 +19,18 @@ def run(*command, cwd=None):
     return done.stdout
 
 
-@pytest.fixture(scope="module")
-def programs(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("venv")
-    run(sys.executable, "-m", "venv", folder)
-    return folder / ("Scripts" if os.name == "nt" else "bin")
-
-
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_demo_runs_after_installing(route, programs, tmp_path):
-    pip = (programs / "python", "-m", "pip")
-    if route == "wheel":
-        run(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
-        (package,) = tmp_path.glob("*.whl")
-    elif shutil.which("git") and (ROOT / ".git").exists():
-        package = f"git+{ROOT.as_uri()}"
-    else:
+def test_demo_runs_after_installing_a_wheel_and_from_git(tmp_path):
+    """One environment serves both routes, since its dependencies take long to install."""
+    if not shutil.which("git") or not (ROOT / ".git").exists():
         pytest.skip("git is missing, or this is no clone")
-    run(*pip, "uninstall", "--yes", "rotorlab")
-    run(*pip, "install", package)
-    assert (
-        json.loads(run(programs / "rotorlab", "demo", "--json", cwd=tmp_path))["reduction"] > 0.97
-    )
+    run(sys.executable, "-m", "venv", tmp_path / "venv")
+    programs = tmp_path / "venv" / ("Scripts" if os.name == "nt" else "bin")
+    pip = (programs / "python", "-m", "pip")
+    run(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
+    (wheel,) = tmp_path.glob("*.whl")
+    for package in (wheel, f"git+{ROOT.as_uri()}"):
+        run(*pip, "uninstall", "--yes", "rotorlab")
+        run(*pip, "install", "--no-compile", package)
+        demo = json.loads(run(programs / "rotorlab", "demo", "--json", cwd=tmp_path))
+        assert demo["reduction"] > 0.97
+        run(programs / "python", "-c", "from rotorlab import *", cwd=tmp_path)

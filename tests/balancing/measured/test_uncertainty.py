@@ -8,6 +8,7 @@ from tests.jobs import BASE
 @pytest.mark.parametrize(
     "kind", ["typed, 2 planes, 5 readings", "repeat runs, error unknown", "recorded, 2 planes"]
 )
+@pytest.mark.slow
 def test_u95_holds_the_truth_in_1000_jobs(kind):
     assert 0.93 <= np.mean([KINDS[kind](seed) for seed in range(1000)]) <= 0.97
 

@@ -18,6 +18,8 @@ from tests.fault_bench.model import (
 )
 from tests.fault_bench.virtual import virtual
 
+pytestmark = pytest.mark.slow
+
 INVERTERS = [GS4, GS2, VFD_B, OWN_REGISTERS]
 DRIVES = ["firmware", *INVERTERS]
 NO_TACH = '\n[tach]\ninput = "none"'

@@ -17,6 +17,8 @@ from processing import RigError
 from tests.fault_bench.model import GS2, GS4, MAX_RPM, OWN_REGISTERS, SET_POINT, VFD_B, Machine
 from tests.fault_bench.virtual import virtual
 
+pytestmark = pytest.mark.slow
+
 LONGEST_OVERSPEED = 1.5  # seconds over max_rpm before a stop is on its way
 # Few times, so that faults coincide. A sound run starts at 0.7 s, and measures from 6 s to 8 s.
 SOME_TIME = st.sampled_from([0.7, 1.5, 3, 5, 6.5, 7.5, 9])

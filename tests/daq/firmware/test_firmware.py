@@ -56,7 +56,9 @@ def rig_file(tmp_path, port):
     """The example rig, on this port. A busy test machine must not pass for a silent rig."""
     text = (ROOT / "examples/rigs/arduino.toml").read_text().replace("/dev/ttyACM0", port)
     text = text.replace("[limits]", "[limits]\nsilence_seconds = 2\nmax_lost_seconds = 1")
-    (tmp_path / "rig.toml").write_text(text.replace("settle_seconds = 3", "settle_seconds = 0.5"))
+    (tmp_path / "rig.toml").write_text(
+        text.replace("settle_seconds = 3", "settle_seconds = 0.5\nspin_up_seconds = 3")
+    )
     return tmp_path / "rig.toml"
 
 

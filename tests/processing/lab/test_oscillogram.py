@@ -20,6 +20,7 @@ def peaks_of(found):
 @pytest.mark.parametrize("names", SUBSETS, ids="+".join)
 @pytest.mark.parametrize("marker", [(), ("tach",)])
 @pytest.mark.parametrize("shape", [(None, 0), (3.2, 0.6)], ids=["yoke", "slider-crank"])
+@pytest.mark.slow
 def test_any_uncalibrated_traces_give_the_peaks(names, marker, shape):
     source = in_volts(len(names), names + marker, rod=shape[0], offset=shape[1])
     found = oscillogram(source, stroke=STROKE)
@@ -125,6 +126,7 @@ def test_paper_that_ran_unevenly_is_timed_by_its_mark(mark, tmp_path, rotorlab):
 
 
 @pytest.mark.parametrize(("rod", "offset"), [(None, 0), (160, 30)])
+@pytest.mark.slow
 def test_the_simulated_rig(rod, offset, tmp_path, rotorlab):
     own = f"[simulator]\nrod = {rod}\noffset = {offset}\n" * bool(rod)
     (tmp_path / "rig.toml").write_text(f'source = "sim:yoke"\n{own}')

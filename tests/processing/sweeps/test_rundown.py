@@ -49,6 +49,7 @@ def test_fast_sweeps_up_and_down_give_the_same_modes(senses):
         (20, [(2700, 0.03, 1)], {"hum": 0.3}),
     ],
 )
+@pytest.mark.slow
 def test_the_number_of_modes_is_found(seconds, modes, options):
     result = measure_rundown(sweep([4000, 300], seconds, modes, **{"noise": 0.02} | options))
     modes_match(result.sweeps[0].channels[0], modes)
@@ -56,11 +57,13 @@ def test_the_number_of_modes_is_found(seconds, modes, options):
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("modes", [[], [(3700, 0.03, 1)], [(400, 0.03, 1)]])
+@pytest.mark.slow
 def test_no_resonance_is_invented(seed, modes):
     result = measure_rundown(sweep([3000, 600], 10, modes, noise=0.3, seed=seed))
     assert result.sweeps[0].channels[0].resonances == ()
 
 
+@pytest.mark.slow
 def test_a_slow_sweep_follows_the_steady_response():
     (curve,) = (
         measure_rundown(sweep([1500, 900], 120, [(1200, 0.05, polar(1, 30))], rate=1000))

@@ -168,6 +168,7 @@ def test_a_wrong_nominal_rate_leaves_the_phase():
 
 
 @pytest.mark.parametrize(("offset", "width"), [(0, 1), (0, 4), (1, 1)])
+@pytest.mark.slow
 def test_u95_in_narrow_band_noise(offset, width):
     assert coverage(offset, width, seconds=4, count=800) >= 0.9
 

@@ -126,6 +126,7 @@ def test_corrections_say_what_to_do_where(rotorlab):
     assert float(piece["depth (mm)"]) > 0
 
 
+@pytest.mark.slow
 def test_bode_tables_and_a_recording_s_readings(rotorlab):
     rotorlab("demo", "--rig", "sim:flexible", "-o", "job.h5")
     rotorlab("export", "job.h5", "--what", "bode", "-o", "bode.csv")

@@ -146,6 +146,7 @@ def test_rundown_has_the_promised_fields_with_and_without_a_tach(rotorlab):
     assert rotorlab("spectrum", "b.wav", "--json").json["order_spectrum"] is None
 
 
+@pytest.mark.slow
 def test_one_coast_down_per_trial_balances_both_modes(solve_text):
     rig, text = SimulatedRig("flexible", seed=5), "speeds = [1460, 4170]\n"
 

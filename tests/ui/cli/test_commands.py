@@ -10,7 +10,9 @@ from tests.jobs import BASE, found
 from tests.signals import write_csv
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize(
+    "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 50))]
+)
 def test_demo_removes_97_percent(seed, rotorlab):
     outcome = rotorlab("demo", "--seed", seed, "--json")
     assert outcome.json["reduction"] >= 0.97
@@ -21,6 +23,7 @@ def test_demo_removes_97_percent(seed, rotorlab):
     ("rig", "seed", "least"),
     [("hard", 1, 0.97), ("flexible", 2, 0.97), ("cradle", 3, 0.9), ("cradle", 4, 0.9)],
 )
+@pytest.mark.slow
 def test_demo_on_the_other_rigs_and_solving_it_again(rig, seed, least, rotorlab, tmp_path):
     demo = rotorlab("demo", "--rig", f"sim:{rig}", "--seed", seed, "-o", "job.h5", "--json").json
     assert demo["reduction"] >= least

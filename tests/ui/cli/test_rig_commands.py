@@ -32,6 +32,7 @@ def rig_file(tmp_path, kind, text):
 @pytest.mark.parametrize(
     ("kind", "planes"), [("soft", [200]), ("soft", [80, 320]), ("cradle", [0, 180])]
 )
+@pytest.mark.slow
 def test_balance_from_start_to_check(kind, planes, typing, tmp_path):
     rig = rig_file(tmp_path, kind, f"simulator.planes = {planes}")
     outcome = typing([""] * 40, "balance", "--rig", rig, "job.h5")
@@ -112,6 +113,7 @@ def test_a_calibrated_hard_machine_needs_only_a_new_rotors_dimensions(typing, tm
     assert len(totals(read_stored(tmp_path / "job.h5").solutions[0].solution.corrections)) == 2
 
 
+@pytest.mark.slow
 def test_prove_passes_a_fair_claim_and_fails_a_bold_one(rotorlab):
     fair = rotorlab("prove", "--rig", "sim:hard", "--json").json
     assert (fair["positions_passed"], fair["reduction_passed"]) == (True, True)
