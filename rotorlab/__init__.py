@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from balancing import solve
     from processing import measure
     from recordings import load_job, open_recording
-    from rotorlab.rigs.recorder import open_rig
+    from rotorlab.recorder import open_rig
     from rotorlab.saving import save_job
 
 __all__ = ["load_job", "measure", "open_recording", "open_rig", "save_job", "solve"]
@@ -25,7 +25,7 @@ _HOMES = {
     "load_job": "recordings",
     "measure": "processing",
     "open_recording": "recordings",
-    "open_rig": "rotorlab.rigs.recorder",
+    "open_rig": "rotorlab.recorder",
     "save_job": "rotorlab.saving",
     "solve": "balancing",
     "__version__": "recordings.version",

@@ -77,6 +77,7 @@ def end_log() -> None:
 
 
 def where_the_log_is() -> str:
+    """A sentence that tells the operator where the log is."""
     path = start_log()
     return f"The log is in {path}" if path else "No log could be written in your data folder."
 
@@ -91,5 +92,6 @@ def logged(error: RotorlabError) -> str:
 
 
 def log_crash(error: BaseException) -> None:
+    """Write an unexpected error to the log, with its traceback."""
     start_log()
     _log.critical("crash", exc_info=error)

@@ -12,11 +12,7 @@ from balancing.measured.diagnosis import (
     large_u95_warnings,
     misfit_of,
 )
-from balancing.measured.influence import (
-    determines_influence,
-    fit_influence,
-    with_observed_scatter,
-)
+from balancing.measured.influence import determines_influence, fit_influence, with_observed_scatter
 from balancing.measured.observations import Observations, as_arrays, reading_factors
 from balancing.measured.optimum import ALIKE, SAME, independence
 from balancing.model.estimate import Findings

@@ -18,14 +18,7 @@ from processing.units import Kind, factor_of
 from recordings.importers.tables.reader import read_text_table
 from recordings.job_files.rotor import JobTable, PlaneTable
 from recordings.job_files.schema import MASS, Inertia, Length, Place, Share, model_fields
-from recordings.job_files.values import (
-    Name,
-    NotNegative,
-    Number,
-    Point,
-    Positive,
-    beside,
-)
+from recordings.job_files.values import Name, NotNegative, Number, Point, Positive, beside
 from recordings.sourced_job import SourcedJob
 from recordings.toml_file import Table
 
@@ -63,6 +56,8 @@ class ShaftTable(Table):
 
 
 class LinkageTable(JobTable):
+    """A job file of the method ``linkage``."""
+
     objective: Literal["least-squares"] = "least-squares"
     rpm: Positive
     table: Name | None = None

@@ -27,6 +27,8 @@ class MassTable(Table):
 
 
 class KnownMassesTable(RotorJobTable):
+    """A job file of the method ``known-masses``."""
+
     mass: list[MassTable] = Field([], max_length=1000)
     input_error: Share = 100 * INPUT_ERROR
 
@@ -48,6 +50,8 @@ class LoadedBearingTable(BearingTable):
 
 
 class BearingForcesTable(RotorJobTable):
+    """A job file of the method ``bearing-forces``."""
+
     rpm: Positive
     bearing: Annotated[list[LoadedBearingTable], Field(min_length=2, max_length=2)]  # type: ignore[assignment]
     forces: Literal["on-bearings", "reactions"] = "on-bearings"
@@ -73,6 +77,8 @@ class BodyTable(Table):
 
 
 class MassPropertiesTable(RotorJobTable):
+    """A job file of the method ``mass-properties``."""
+
     body: BodyTable
     acceleration: Number = 0
     input_error: Share = 100 * INPUT_ERROR

@@ -93,6 +93,8 @@ StockList = Annotated[list[StockEntry], Field(max_length=24), Listed]
 
 
 class PlaneTable(Table):
+    """One ``[[plane]]``."""
+
     name: Annotated[Name | None, InForm(10, "Plane")] = None
     radius: Annotated[Length | None, InForm(30, "Radius")] = None
     z: Annotated[Place | None, InForm(20, "At")] = None

@@ -97,6 +97,8 @@ WeightEntry = Annotated[WeightTable, BeforeValidator(_as_table)]
 
 
 class KeyTable(Table):
+    """One ``[[key]]``: a mass that the rotor carries in service, but not in these runs."""
+
     mass: Annotated[Number, MASS]
     radius: Length
     angle: Number
@@ -142,6 +144,8 @@ class RecordingKeys(Table):
 
 
 class RunTable(RecordingKeys):
+    """One ``[[run]]``, with typed readings or a recording."""
+
     weights: dict[Name, Annotated[list[WeightEntry], Listed]] = Field(default_factory=dict)
     readings: Annotated[list[TypedReading], Field(max_length=MOST_READINGS), Listed] | None = None
     amplitude: Measure | None = None
@@ -208,6 +212,8 @@ class RunTable(RecordingKeys):
 
 
 class TrialRunsTable(RotorJobTable):
+    """A job file of trial runs, which is the default method."""
+
     reading_error: Share | None = None
     reading_weights: Annotated[list[NotNegative], Listed] = Field(default_factory=list)
     speeds: Annotated[list[Positive], Field(max_length=100), Listed] = Field(default_factory=list)

@@ -121,6 +121,7 @@ Positions = Annotated[int | list[float], PlainValidator(_positions)]
 
 
 def scaled(value: float | None, factor: float) -> float | None:
+    """The value times the factor, if there is a value."""
     return None if value is None else value * factor
 
 

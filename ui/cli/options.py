@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 
 def option(metavar: str, explanation: str, **more: Any) -> Any:
+    """An option that takes a value."""
     return typer.Option(metavar=metavar, help=explanation, **more)
 
 
@@ -26,12 +27,14 @@ def argument(metavar: str, explanation: str) -> Any:
 
 
 def size(value: float | None) -> float | None:
+    """A callback that refuses a negative or absurd number."""
     if value is not None and not 0 <= value < 1e15:
         raise typer.BadParameter(f"{value:g} is not a possible size")
     return value
 
 
 def choice(explanation: str) -> Any:
+    """An option that takes one of some words, in any letter case."""
     return typer.Option(case_sensitive=False, help=explanation)
 
 

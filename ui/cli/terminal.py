@@ -28,6 +28,7 @@ def _wrapped(text: str, indent: int) -> str:
 
 
 def say(text: str = "", indent: int = 0) -> None:
+    """Print a line on standard output."""
     print(_wrapped(text, indent), flush=True)
 
 
@@ -63,6 +64,7 @@ def tell(text: str) -> None:
 
 
 def show_error(error: RotorlabError) -> None:
+    """Print an error on standard error. One of the rig also goes into the log."""
     if isinstance(error, RigError):
         from rotorlab.log import logged  # commands without a rig do not pay for this import
 
@@ -72,4 +74,5 @@ def show_error(error: RotorlabError) -> None:
 
 
 def exit_status(error: RotorlabError) -> int:
+    """3 for a fault of the rig, and 2 for bad input."""
     return 3 if isinstance(error, RigError) else 2

@@ -16,6 +16,7 @@ PEAKS = 6  # listed for each channel of a spectrum
 def measurement_json(
     measurement: Measurement, levels: list[Severity], machine: MachineClass
 ) -> Json:
+    """The fields of ``analyze --json``."""
     channels = [reading_json(reading, Conventions()) for reading in measurement.readings]
     for index, level in enumerate(levels):
         velocity = level.velocity_rms
@@ -57,6 +58,7 @@ def _spectrum_json(spectrum: Spectrum, axis: str) -> Json:
 
 
 def spectra_json(spectra: Spectra) -> Json:
+    """The fields of ``spectrum --json``."""
     waterfall = spectra.waterfall
     speeds = [None if np.isnan(rpm) else rpm for rpm in waterfall.rpm.tolist()]
     return {

@@ -20,6 +20,7 @@ def warnings_json(warnings: Iterable[Caution]) -> list[Json]:
 
 
 def survey_json(header: Header, found: Survey) -> Json:
+    """The fields of ``info --json``."""
     return {
         "rate": header.rate,
         "samples": found.samples,
@@ -33,6 +34,7 @@ def survey_json(header: Header, found: Survey) -> Json:
 
 
 def reading_json(reading: Reading, conventions: Conventions) -> Json:
+    """A reading with its name and unit, in the user's conventions."""
     return {
         "name": reading.name,
         "unit": reading.unit,
@@ -43,6 +45,7 @@ def reading_json(reading: Reading, conventions: Conventions) -> Json:
 
 
 def vector_json(reading: Reading) -> Json:
+    """A reading's numbers alone: 0-peak, and lag."""
     return {"amplitude": reading.amplitude, "phase": reading.phase, "u95": reading.u95}
 
 
@@ -64,6 +67,7 @@ def _curve_json(curve: Curve) -> Json:
 
 
 def rundown_json(rundown: Rundown) -> Json:
+    """The fields of ``rundown --json``."""
     return {
         "sweeps": [
             vars(sweep) | {"channels": [_curve_json(curve) for curve in sweep.channels]}

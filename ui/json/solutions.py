@@ -41,6 +41,7 @@ def _in(value: float | None, unit: float) -> float | None:
 def corrections_json(
     job: BaseJob, corrections: tuple[Correction, ...], pieces: tuple[Piece, ...] | None = None
 ) -> list[Json]:
+    """An entry for each plane; with ``pieces``, also how it is made."""
     conventions, entries = job.conventions, []
     for each in corrections:
         entry = _weight(job, each.plane, each.vector) | {
@@ -132,6 +133,7 @@ def _computed(job: BaseJob, solution: Solution) -> Json:
 
 
 def solution_json(job: BaseJob, solution: Solution) -> Json:
+    """The fields of ``solve --json``."""
     conventions = job.conventions
     unbalance = conventions.kilograms * conventions.metres
     static_couple = None

@@ -41,11 +41,13 @@ def place_of(where: QPointF) -> complex:
 
 
 def direction(vector: complex) -> complex:
+    """The unit vector. That of zero points up."""
     return vector / abs(vector) if vector else -1j
 
 
 @lru_cache(4096)
 def width_of(text: str, size: int, bold: bool = False) -> float:
+    """A text's width in pixels."""
     return QFontMetricsF(font(size, bold)).horizontalAdvance(text)
 
 

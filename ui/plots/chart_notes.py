@@ -22,6 +22,7 @@ def _y_unit(chart: Chart) -> str:
 
 
 def draw_notes(canvas: Canvas, view: ChartView) -> None:
+    """Draw a chart's title, key, shades, rules and marks."""
     chart, theme = view.chart, canvas.theme
     area: QRectF = view.box.sceneBoundingRect()
     corner = complex(area.left(), area.top() - 13)

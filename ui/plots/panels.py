@@ -60,6 +60,8 @@ class Rule:
 
 @dataclass(frozen=True)
 class Mark:
+    """A point on a chart, with its label."""
+
     x: float
     y: float
     label: str
@@ -153,6 +155,7 @@ class Figure:
 
 
 def notice(*lines: str) -> Figure:
+    """A figure that has only words."""
     return Figure([[Notice(lines)]])
 
 

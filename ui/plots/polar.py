@@ -15,11 +15,7 @@ from ui.plots.canvas import BOTTOM, LEFT, TOP, Canvas
 from ui.plots.dial import Dial
 from ui.plots.panels import Drawing, round_up
 from ui.plots.theme import tint
-from ui.text.quantities import (
-    reading_u95_text,
-    vector_text,
-    with_unit,
-)
+from ui.text.quantities import reading_u95_text, vector_text, with_unit
 
 _MOST_POINTS = 1500
 

@@ -69,6 +69,8 @@ _MOST_PICTURES = 4  # of one kind
 
 @dataclass(frozen=True)
 class Table:
+    """A table that may still be shortened."""
+
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
 

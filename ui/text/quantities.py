@@ -147,10 +147,12 @@ def reading_u95_text(reading: Reading, conventions: Conventions) -> str:
 
 
 def reading_name(reading: Reading, index: int) -> str:
+    """The reading's own name, or else its number."""
     return reading.name or f"Reading {index + 1}"
 
 
 def phase_sense(conventions: Conventions) -> str:
+    """How phase is counted, as part of a sentence."""
     if conventions.phase == "lag":
         return "phase is lag, in degrees from the tach edge to the next positive peak"
     return "phase is lead, in degrees from the positive peak to the next tach edge"
@@ -211,6 +213,7 @@ def rotor_mass_text(job: BaseJob) -> str:
 
 
 def standard_text(job: BaseJob) -> str:
+    """The standard and grade of the job's tolerance."""
     grade = job.tolerance and job.tolerance.grade
     return f"ISO 21940-11 grade G {grade:g}" if grade else "the API limit"
 

@@ -6,12 +6,7 @@ from balancing.model.job import Job, Run
 from balancing.model.purposes import with_purposes
 from balancing.model.solution import Solution
 from balancing.procedure.rules import relevant_warnings
-from ui.text.quantities import (
-    PURPOSES,
-    number_text,
-    reading_cell,
-    reading_name,
-)
+from ui.text.quantities import PURPOSES, number_text, reading_cell, reading_name
 from ui.text.weights import weights_text
 
 

@@ -10,14 +10,7 @@ from balancing.model.rotor import Plane
 from balancing.model.solution import Correction, Piece, Solution
 from balancing.procedure.rules import poor_correction
 from processing.vectors import polar
-from ui.text.quantities import (
-    DEGREE,
-    circle_text,
-    degrees,
-    length_text,
-    mass_text,
-    number_text,
-)
+from ui.text.quantities import DEGREE, circle_text, degrees, length_text, mass_text, number_text
 
 ON_POSITION = 0.003  # rad; a printed angle is rounded to 0.1 deg, which is 0.0017 rad
 
@@ -35,6 +28,7 @@ def reference_mark(job: BaseJob) -> str:
 
 
 def weight_sense(conventions: Conventions) -> str:
+    """Which way weight angles count: "against rotation" or "with rotation"."""
     return conventions.weight_angles.replace("-", " ")
 
 

@@ -24,7 +24,7 @@ from ui.window.page import Tab
 
 
 def operate(rig: str | None, job: Path | None) -> None:
-    """A job file that exists is resumed; any other is the name for a new one."""
+    """Open the window on a rig. A job file that exists is resumed; any other names a new job."""
     resuming = job is not None and job.exists()
     if job and resuming:
         with located(str(job)):
@@ -43,6 +43,8 @@ def operate(rig: str | None, job: Path | None) -> None:
 
 
 def play(playable: Playable) -> None:
+    """Open the window on a recording."""
+
     def begin(window: Window) -> None:
         window.replay.load(playable)
         window.tabs.choose(Tab.REPLAY)

@@ -96,6 +96,7 @@ QToolTip {{ background: {raised}; color: {ink}; border: 1px solid {edge}; }}
 
 
 def theme_named(name: str) -> Theme:
+    """The theme of this key in ``THEMES``. Any other name follows the system."""
     dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     return {"light": LIGHT, "dark": DARK}.get(name.casefold(), DARK if dark else LIGHT)
 

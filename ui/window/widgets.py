@@ -34,6 +34,7 @@ SIDE_WIDTH = 372
 
 
 def set_role(widget: QWidget, role: str) -> None:
+    """Give a widget a role, by which the theme styles it."""
     if widget.property("role") != role:
         widget.setProperty("role", role)
         widget.style().unpolish(widget)
@@ -71,6 +72,7 @@ def button(text: str, on_click: Callable[[], object], role: str = "") -> QPushBu
 
 
 def with_key(text: str, key: str) -> str:
+    """A button's words, with the key that presses it."""
     return f"{text}   [{key}]" if key else text
 
 
@@ -129,10 +131,12 @@ def _filled(box: Box, parts: Sequence[Part], spacing: int, grows: Part) -> Box:
 
 
 def row(*parts: Part, spacing: int = 8, grows: Part = None) -> QHBoxLayout:
+    """Parts side by side. The one that ``grows`` takes the spare width."""
     return _filled(QHBoxLayout(), parts, spacing, grows)
 
 
 def column(*parts: Part, spacing: int = 8, grows: Part = None) -> QVBoxLayout:
+    """Parts one under another. The one that ``grows`` takes the spare height."""
     return _filled(QVBoxLayout(), parts, spacing, grows)
 
 

@@ -6,16 +6,7 @@ from daq.control.checks.stop import AfterStop
 from daq.cycle import State
 from daq.limits import Alarm, Halted
 from processing import InputError, RigError
-from tests.fault_bench.model import (
-    GS2,
-    GS4,
-    LAG,
-    MAX_RPM,
-    OWN_REGISTERS,
-    SET_POINT,
-    VFD_B,
-    Machine,
-)
+from tests.fault_bench.model import GS2, GS4, LAG, MAX_RPM, OWN_REGISTERS, SET_POINT, VFD_B, Machine
 from tests.fault_bench.virtual import virtual
 
 pytestmark = pytest.mark.slow

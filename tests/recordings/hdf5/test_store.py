@@ -15,15 +15,7 @@ from processing import InputError, Tach, with_tach
 from recordings import load_job, open_recording
 from recordings.hdf5.layout import read_job
 from recordings.hdf5.store import create_job, resume_job
-from tests.signals import (
-    VECTOR,
-    codes,
-    error_of,
-    shaft_angle,
-    sloped_tach,
-    source_of,
-    vibration,
-)
+from tests.signals import VECTOR, codes, error_of, shaft_angle, sloped_tach, source_of, vibration
 
 JOB = Job((Plane("Lüfter", radius=0.1),))
 TRIAL = Run((), (Weight("Lüfter", 0.002 + 0j),))

@@ -24,6 +24,7 @@ from ui.text.weights import instruction_text
 
 
 def run_demo(given: str, seed: int | None, output: Path | None, force: bool, as_json: bool) -> None:
+    """Balance a simulated rotor, and print each step."""
     text, path = rig_text(given), output or free_name("demo")
     with located(given):
         if not is_simulated(text):

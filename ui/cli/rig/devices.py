@@ -5,6 +5,7 @@ from ui.cli.terminal import say, show_json, show_table
 
 
 def show_devices(as_json: bool) -> None:
+    """Print the rigs that are found, and the drivers that are missing."""
     rigs, absent = find_rigs()
     devices = [{"rig": rig, "description": text} for rig, text in rigs.items()]
     missing = [

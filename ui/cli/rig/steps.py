@@ -17,6 +17,7 @@ _TITLES = {
 
 
 def step_title(step: Step, first: int) -> str:
+    """The heading of a step whose first run has this number."""
     numbers = f"Run {first}" if step.repeats == 1 else f"Runs {first}-{first + step.repeats - 1}"
     title = f"{numbers}: {_TITLES[step.purpose]}"
     if step.cradle_plane:

@@ -45,6 +45,8 @@ _ZONES = {
 
 @dataclass(frozen=True)
 class Request:
+    """What the options ask for."""
+
     wiring: Wiring
     orders: int
     unit: str | None
@@ -161,6 +163,8 @@ def analyze_files(
     as_json: bool,
     pictures: Pictures | None,
 ) -> int:
+    """Measure and print each file. The result is the exit status."""
+
     def show(done: Done[_Analysis]) -> None:
         _show(request, as_json, done)
         if pictures:

@@ -98,6 +98,8 @@ def show_rundowns(
     as_json: bool,
     pictures: Pictures | None,
 ) -> int:
+    """Print the sweeps of each file. The result is the exit status."""
+
     def show(done: Done[_Found]) -> None:
         _show(as_json, done)
         if pictures:

@@ -93,6 +93,8 @@ def show_spectra(
     as_json: bool,
     pictures: Pictures | None,
 ) -> int:
+    """Print the spectra of each file. The result is the exit status."""
+
     def show(done: Done[Spectra]) -> None:
         _show(waterfall, as_json, done)
         if pictures:

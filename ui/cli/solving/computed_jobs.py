@@ -12,6 +12,7 @@ _MARKS = {"x": "+y", "y": "+z", "z": "+x"}
 
 
 def show_loads(job: BaseJob, solution: Solution) -> None:
+    """Print the polygons and bearing loads, or a linkage's shaking."""
     if isinstance(job, LinkageJob):
         _show_shaking(job, solution)
         return

@@ -2,14 +2,7 @@
 
 from balancing.model.job import BaseJob, Job
 from balancing.model.rotor import in_pieces
-from balancing.model.solution import (
-    Correction,
-    Piece,
-    Solution,
-    StaticCouple,
-    Verdict,
-    missed_by,
-)
+from balancing.model.solution import Correction, Piece, Solution, StaticCouple, Verdict, missed_by
 from balancing.procedure.steps import planes_to_trim
 from ui.cli.terminal import say, show_table
 from ui.text.quantities import (
@@ -42,6 +35,7 @@ def show_corrections(
     corrections: tuple[Correction, ...],
     pieces: tuple[Piece, ...] | None = None,
 ) -> None:
+    """Print an instruction for each plane; with ``pieces``, also how to make it."""
     say(title)
     for each in corrections:
         _show_correction(job, each, pieces)
@@ -94,6 +88,7 @@ def _show_pieces(job: BaseJob, correction: Correction, pieces: tuple[Piece, ...]
 
 
 def show_static_couple(job: BaseJob, parts: StaticCouple) -> None:
+    """Print two planes' corrections as a static part and a couple."""
     conventions = job.conventions
     size, unit = conventions.kilograms, str(conventions.mass_unit)
     if job.planes[0].radius:
@@ -114,6 +109,7 @@ def show_static_couple(job: BaseJob, parts: StaticCouple) -> None:
 
 
 def show_verdict(job: BaseJob, verdict: Verdict) -> None:
+    """Print the verdict, with the limit and the unbalance at each place."""
     conventions, standard = job.conventions, tolerance_text(job, verdict)
     if verdict.outcome == "unchecked":
         say(f"Tolerance: {standard}")

@@ -63,6 +63,7 @@ def show_runs(job: Job) -> None:
 
 
 def show_model(job: Job, solution: Solution) -> None:
+    """Print the influence coefficients and the predicted readings."""
     if not solution.influence:
         return
     conventions = job.conventions

@@ -22,6 +22,7 @@ from ui.text.weights import instruction_text, shortfall_text
 def solve_file(
     path: Path, output: Path | None, force: bool, as_json: bool, pictures: Pictures | None
 ) -> None:
+    """Solve a job file, and print, save and draw the solution."""
     if output:
         require_free(output, force)
     sourced = load_sourced(path)

@@ -26,6 +26,7 @@ _MOST_LABELS = 8
 
 
 def angles_caption(job: BaseJob, mark: str = "") -> str:
+    """The caption that says how angles on the rotor count."""
     return (
         f"Angles count from the {mark or reference_mark(job)}, {weight_sense(job.conventions)}. "
         f"Seen from the end where the rotor turns {job.rotor.rotation}."
@@ -33,6 +34,7 @@ def angles_caption(job: BaseJob, mark: str = "") -> str:
 
 
 def phase_caption(job: BaseJob) -> str:
+    """The caption that says how amplitude and phase count."""
     return f"1x, {job.conventions.amplitude}; {phase_sense(job.conventions)}."
 
 
@@ -127,6 +129,7 @@ def working_panels(job: BaseJob, solution: Solution) -> list[Panel]:
 
 
 def solution_figure(job: BaseJob, solution: Solution) -> Figure:
+    """The picture of ``solve --plot``: the weights, the working and the verdict."""
     pictures = correction_pictures(job, solution)
     working = working_panels(job, solution)
     rows: list[Sequence[Panel]] = [[*pictures, *working]]

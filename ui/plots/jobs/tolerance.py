@@ -9,13 +9,7 @@ from balancing.model.solution import Allowance, Verdict
 from ui.plots.canvas import BOTTOM, LEFT, RIGHT, Canvas
 from ui.plots.panels import Drawing
 from ui.plots.theme import Theme, tint
-from ui.text.quantities import (
-    OUTCOMES,
-    standard_text,
-    unbalance_text,
-    unbalance_unit,
-    with_u95,
-)
+from ui.text.quantities import OUTCOMES, standard_text, unbalance_text, unbalance_unit, with_u95
 
 
 def outcome_colour(verdict: Verdict, theme: Theme) -> str:

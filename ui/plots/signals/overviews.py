@@ -62,6 +62,7 @@ def steady_figure(found: Measurement, preview: Preview, pair: list[int]) -> Figu
 
 
 def rundown_figure(found: Rundown, preview: Preview | None) -> Figure:
+    """Bode and polar plots; or, from the ``preview`` of a run without a tach, its peaks."""
     if preview:
         curves = found.sweeps[0].channels
         return _peaks(preview.outline, [each.peak for c in curves for each in c.resonances])
@@ -73,6 +74,7 @@ def rundown_figure(found: Rundown, preview: Preview | None) -> Figure:
 
 
 def spectra_figure(found: Spectra) -> Figure:
+    """For each channel its spectrum, order spectrum and waterfall."""
     highest, rows = float(found.spectrum.lines[-1]), []
     for index, channel in enumerate(found.spectrum.channels[:_MOST_ROWS]):
         row: list[Panel] = [signal_views.spectrum_chart(found.spectrum, index, highest, found.rpm)]

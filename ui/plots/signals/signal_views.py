@@ -14,14 +14,7 @@ from processing.spectra.orbit import orbit_of
 from processing.spectra.scope import Trace
 from processing.spectra.spectrum import Spectrum, Waterfall
 from ui.plots.panels import Axis, Chart, Figure, Heat, Line, Mark, Rule, notice, round_up
-from ui.text.quantities import (
-    DEGREE,
-    half_axes_text,
-    number_text,
-    tach_text,
-    whirl_text,
-    with_unit,
-)
+from ui.text.quantities import DEGREE, half_axes_text, number_text, tach_text, whirl_text, with_unit
 
 MOST_CHANNELS = 5  # in one picture
 _MOST_COLUMNS = 700  # of a waterfall: about one a pixel

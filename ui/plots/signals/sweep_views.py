@@ -22,6 +22,7 @@ Curves = Sequence[Sequence[tuple[str, Curve]]]
 
 
 def curves_of_rundown(found: Rundown) -> Curves:
+    """The curves of the last few sweeps."""
     sweeps = found.sweeps[-_MOST_SWEEPS:]
     names = ["run-up" if sweep.direction == "up" else "run-down" for sweep in sweeps]
     if len(set(names)) < len(names):
@@ -55,6 +56,7 @@ def _lag(curve: Curve) -> tuple[Floats, Floats]:
 
 
 def bode(curves: Curves) -> Figure:
+    """Lag and amplitude against speed, a column for each channel."""
     speed, phases, amplitudes = Axis("Speed", "rpm"), [], []
     for own in curves:
         last = own[-1][1]

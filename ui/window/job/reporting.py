@@ -23,6 +23,8 @@ _FIELDS = (
 
 
 def ask_for_report(parent: QWidget, context: AppContext, job_file: Path) -> None:
+    """Ask for the report's particulars and name, and write it."""
+
     def write(given: Tables) -> None:
         for key in ("workshop", "paper"):
             context.settings.setValue(key, given.get(key, ""))
