@@ -25,6 +25,7 @@ _EXPECTED = {
     "model": "a table",
 }
 _BACKSLASH_IN_TEXT = re.compile(r'=\s*"[^"\n]*\\[^"\\]')  # as in a Windows path
+_STATEMENT_START = re.compile(r"(?m)^(?=[ \t]*(?:\[+[A-Za-z][\w.]*\]|[\w.]+[ \t]*=))")
 _LONGEST_SHOWN = 40  # characters of a value that a message repeats
 
 
@@ -47,11 +48,13 @@ def _loaded(text: str) -> dict[str, Any]:
 
 
 def _repeats_a_key(text: str) -> bool:
-    """Whether a [table] is headed twice, or has a key twice."""
-    headings = re.findall(r"(?m)^\s*\[([\w.]+)\]\s*(?:#.*)?$", text)
-    tables = re.split(r"(?m)^\s*\[+[\w.]+\]+\s*(?:#.*)?$", text)
-    groups = [headings, *(re.findall(r"(?m)^\s*([\w.]+)\s*=", each) for each in tables)]
-    return any(len(set(names)) < len(names) for names in groups)
+    """If each statement of an invalid text is valid alone, then two of them name the same key."""
+    try:
+        for statement in _STATEMENT_START.split(text):
+            _loaded(statement)
+    except (ValueError, RecursionError):
+        return False
+    return True
 
 
 def parse_toml(text: str) -> dict[str, Any]:
