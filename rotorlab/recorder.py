@@ -3,7 +3,6 @@
 import math
 from contextlib import ExitStack, suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Self
 
 from processing.arguments import checked
@@ -14,6 +13,7 @@ from recordings.files import PathLike
 from recordings.hdf5.store import NoReadingError
 from rotorlab.rigs.interrupts import repeat_lost_interrupt, signals_as_interrupts
 from rotorlab.rigs.opening import Overrides, connect_rig, rig_text
+from rotorlab.saving import new_hdf5_path
 from rotorlab.workflow.runs import recording_cycle, recording_file, run_cycle
 
 
@@ -75,7 +75,7 @@ class Recorder:
             cycle = replace(cycle, rpm=cycle.rpm if rpm is None else rpm)
         with (
             signals_as_interrupts(),
-            recording_file(rig, cycle, Path(path), force) as writer,
+            recording_file(rig, cycle, new_hdf5_path(path, force), force) as writer,
             suppress(NoReadingError),  # the samples are saved, and measure will say what is wrong
         ):
             run_cycle(rig, cycle, writer, lambda *_: repeat_lost_interrupt())

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from balancing.methods import solve
-from balancing.model.job import BaseJob, Run
+from balancing.model.job import BaseJob, Job, Run
 from processing.arguments import checked
 from processing.channel_choice import with_tach
 from processing.errors import InputError, located
@@ -16,6 +16,8 @@ from recordings.hdf5.layout import stamp
 from recordings.hdf5.store import write_whole
 from recordings.hdf5.stored_jobs import read_stored
 from recordings.sourced_job import Recording, SourcedJob, require_one_edge
+
+_ROUNDING = 1e-3  # of an amplitude: a reading that was copied by hand still matches
 
 
 @checked
@@ -29,20 +31,18 @@ def save_job(
         path: The new file, usually ending in ``.h5``.
         recordings: The raw samples, one entry for each run; None for a run that was typed.
             A run that has samples is measured from them again whenever the job is loaded.
-        force: Overwrite the file. One that holds samples is replaced only by one that does too.
+        force: Overwrite the file. It is refused if fewer runs would have samples than before.
     """
-    path, runs = Path(path), SourcedJob(job).runs
-    if path.suffix.casefold() in (".toml", ".csv"):
-        raise InputError(f"{path} is named like a text file, but would be HDF5", "End it in .h5")
+    path, runs = new_hdf5_path(path, force), SourcedJob(job).runs
     if recordings and len(recordings) != len(runs):
         cause = f"there are {len(recordings)} recordings for {len(runs)} runs"
         raise InputError(cause, "Give one for each run, or None where the readings were typed")
-    if force and not any(recordings) and _holds_samples(path):
+    if force and _recorded_runs(path) > sum(each is not None for each in recordings):
         raise InputError(f"{path} holds raw samples, which would be lost", "Choose another name")
     samples = []
     for number, (run, source) in enumerate(zip(runs, recordings, strict=False), 1):
         with located(f"run {number}"):
-            samples.append(_recording(run, source) if source else None)
+            samples.append(_recording(job, run, source) if source else None)
     if samples:
         require_one_edge(list(runs), samples)
     solutions = []
@@ -51,14 +51,36 @@ def save_job(
     write_whole(path, SourcedJob(job, tuple(samples), solutions=tuple(solutions)), force)
 
 
-def _holds_samples(path: Path) -> bool:
+def new_hdf5_path(given: PathLike, force: bool) -> Path:
+    """The path of an HDF5 file that a program wants to write, if it may."""
+    path = Path(given)
+    if path.suffix.casefold() in (".toml", ".csv", ".wav"):
+        raise InputError(f"{path} would be an HDF5 file, whatever its name says", "End it in .h5")
+    if path.exists() and not force:
+        raise InputError(f"{path} exists", "Choose another name, or give force=True")
+    return path
+
+
+def _recorded_runs(path: Path) -> int:
     with suppress(InputError):
-        return any(read_stored(path).recordings)
-    return False
+        return sum(each is not None for each in read_stored(path).recordings)
+    return 0
 
 
-def _recording(run: Run, source: Source) -> Recording:
+def _recording(job: BaseJob, run: Run, source: Source) -> Recording:
     """The readings' names tell which channels they came from."""
     source = with_tach(source)
-    names = list(dict.fromkeys(each.name for each in run.readings if each.name))
-    return Recording(source, sensor_indices(source.header, None if run.sweep else names or None))
+    names = None if run.sweep else [each.name for each in run.readings if each.name]
+    recording = Recording(source, sensor_indices(source.header, names or None))
+    # Loading measures the samples again, so another run's would change the answer in silence.
+    if isinstance(job, Job) and run.readings and not run.excluded:
+        again = recording.measured(job, run).readings
+        pairs = zip(again, run.readings, strict=False)
+        same = all(
+            abs(new.vector - old.vector) <= (new.u95 or 0) + _ROUNDING * new.amplitude
+            for new, old in pairs
+        )
+        if not same or len(again) != len(run.readings):
+            remedy = "Give the recordings in the order of the runs"
+            raise InputError("its recording does not give its readings", remedy)
+    return recording

@@ -12,6 +12,7 @@ from balancing.model.rotor import Rotor
 from daq.control.spin import OnStatus, Spin, in_background
 from daq.cycle import Cycle
 from daq.limits import Halted
+from processing.errors import RigError
 from processing.meter import Meter
 from processing.sweeps.rundown import peak_speeds
 from recordings.hdf5.part import part_path
@@ -93,6 +94,11 @@ def recording_cycle(rig: Rig, seconds: float | None, rundown: bool) -> Cycle:
 @contextmanager
 def recording_file(rig: Rig, cycle: Cycle, path: Path, force: bool = False) -> Iterator[JobWriter]:
     """A new file for a run outside any job. It is removed again if nothing gets into it."""
+    # A run that will be refused must not cost the file that it would have replaced.
+    if trip := rig.controller.trip:
+        raise RigError(f"the rig is still tripped ({trip.code})", "Put the cause right first")
+    if cycle.kind != "listen":
+        rig.controller.require_allowed(cycle.rpm)
     job = Job(rotor=Rotor(name=rig.name, rpm=cycle.rpm))
     with create_job(path, job, rig.description, force) as writer:
         try:

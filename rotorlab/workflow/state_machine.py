@@ -54,9 +54,9 @@ class Workflow:
 
     def use_rig(self, rig: Rig | None) -> None:
         """Go on with another rig, which may call for another procedure."""
-        before = replace(self._machine, rpm=None), self._readings
+        before = replace(self._machine, rpm=None), self._readings, self._run_downs
         self._take_up(rig, by_amplitude=False)
-        if (replace(self._machine, rpm=None), self._readings) != before:
+        if (replace(self._machine, rpm=None), self._readings, self._run_downs) != before:
             self.advance()
 
     def advance(self) -> None:
@@ -114,7 +114,7 @@ class Workflow:
     def choose(self, step: Step) -> None:
         """Make this run next, in place of the one that the procedure calls for."""
         self.note_weights()
-        self.state = self._at(self.state, step, chosen=True)
+        self.state = self._at(replace(self.state, problem=None), step, chosen=True)
 
     def trim(self) -> None:
         """Make a further correction, and check it."""

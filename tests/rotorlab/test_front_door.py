@@ -100,9 +100,13 @@ def test_a_job_is_saved_with_its_samples_and_they_are_not_overwritten():
     assert stored.vector == pytest.approx(runs[1].readings[0].vector, rel=1e-6)
     with pytest.raises(InputError, match="raw samples, which would be lost"):
         save_job(load_job("job.h5"), "job.h5", force=True)
+    with pytest.raises(InputError, match="raw samples, which would be lost"):
+        save_job(job, "job.h5", recordings=[sources[0], None], force=True)
+    with pytest.raises(InputError, match="run 1: its recording does not give its readings"):
+        save_job(job, "other.h5", recordings=sources[::-1])
     with pytest.raises(InputError, match="1 recordings for 2 runs"):
         save_job(job, "other.h5", recordings=sources[:1])
-    with pytest.raises(InputError, match="text file"):
+    with pytest.raises(InputError, match="HDF5 file"):
         save_job(job, "job.toml")
     save_job(replace(job, runs=runs[:1]), "unsolved.h5")
 
@@ -132,6 +136,13 @@ def test_a_run_that_cannot_be_saved_or_is_too_fast_is_not_started(commands):
             with pytest.raises(InputError):
                 rig.record(path, rpm=rpm, start=True)
     assert (commands.count("start"), list(Path().iterdir())) == (0, [Path("rig.toml")])
+
+
+def test_a_refused_run_leaves_the_file_that_it_would_replace():
+    Path("run.h5").write_text("mine")
+    with open_rig("sim:soft") as rig, pytest.raises(InputError, match="limit"):
+        rig.record("run.h5", rpm=1e6, start=True, force=True)
+    assert Path("run.h5").read_text() == "mine"
 
 
 def test_ctrl_c_stops_the_motor(commands, monkeypatch):

@@ -8,6 +8,7 @@ import pytest
 
 from balancing import Job, Plane, Run, Weight
 from processing import Reading, polar
+from recordings.hdf5.store import resume_job
 from recordings.hdf5.stored_jobs import read_stored
 from rotorlab import save_job
 from ui.text.prompts import Move
@@ -47,6 +48,8 @@ def terminal(typing):
 @pytest.fixture
 def window(operator):
     def drive(actions, new=True):
+        if not operator.window.isVisible():
+            operator.arrive()
         window, said = operator.window, []
         if new:
             operator.use_rig("rig.toml")
@@ -137,6 +140,22 @@ def test_runs_are_repeated_and_taken_back(drive):
     describe()
     drive([RUN, REPEAT, RUN, RUN, UNDO, RUN])
     assert runs() == ["initial", "initial", "-trial", "trial"]
+
+
+def test_a_job_that_is_stuck_can_repeat_a_run(drive):
+    describe('rpm = 1490\nrotor.mass = "12 kg"\n' + TWO_PLANES)
+    readings = [polar(3, 10), polar(2, 80)]
+    both = [Weight("1", 0.003 + 0j), Weight("2", 0.003 + 0j)]
+    drive([RUN])
+    with resume_job(Path("job.h5")) as writer:  # one trial for two planes gives no answer
+        writer.add_run(Run(readings, both, purpose="trial", rpm=1490))
+    drive([REPEAT, RUN], new=False)
+    assert runs() == ["initial", "trial", "trial"]
+
+
+def test_a_resumed_cradle_job_makes_up_its_three_run_downs(drive, stored_job):
+    stored_job("sim:cradle", until=1)
+    assert re.search("Runs 2-3: the bare|still to make like this: 2", drive([], new=False).text)
 
 
 def test_a_wrong_weight_fails_and_its_trim_passes(drive):

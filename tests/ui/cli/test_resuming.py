@@ -80,6 +80,11 @@ def test_a_list_of_weights_that_forgets_a_hole_is_warned_of(typing, tmp_path):
     assert "holes are not" in typing(["w", "0", "", "q"], "balance", "job.h5").out
 
 
+def test_weights_that_were_declared_before_the_first_run_are_taken_off_again(typing):
+    out = typing(["w", "2@10", "0", "u", "q"], "balance", "job.h5").out
+    assert "Take off: 2 g at 10.0 deg in plane 1" in out.partition("no run to undo")[2]
+
+
 def test_a_cradle_job_makes_up_its_three_runs(typing):
     typing(["", "q"], "balance", "--rig", "sim:cradle", "job.h5")
     assert "Runs 2-3: the bare rotor" in typing(["q"], "balance", "job.h5").out

@@ -84,11 +84,11 @@ def _run_job(workflow: Workflow, dialogue: Dialogue) -> None:
         if answer == "undo" and last:
             workflow.revise(last, excluded=True)
             say(f"Run {last} no longer counts.")
-        elif answer == "undo":
-            say("There is no run to undo.")
         elif answer == "repeat" and last:
             workflow.repeat(last)
         else:
+            if answer == "undo":
+                say("There is no run to undo.")
             workflow.advance()
 
 
