@@ -9,16 +9,14 @@ from processing.lab.gears.pair import GearPair, MeasuredGear, gear_pair
 from processing.lab.impacts.impact import Body, Impact, impact
 from processing.lab.inertia.falling_weight import falling_weight
 from processing.lab.inertia.pendulums import (
-    Inertia,
     added_pendulum,
-    bifilar,
     physical_pendulum,
-    torsion_wire,
     two_pivots,
     weighed_pendulum,
-    wire_stiffness,
 )
+from processing.lab.inertia.result import Inertia
 from processing.lab.inertia.swing import Swing, recorded_swing, timed_swing
+from processing.lab.inertia.wires import bifilar, torsion_wire, wire_stiffness
 from processing.lab.oscillograms.oscillogram import Oscillogram, oscillogram
 from processing.lab.quantity import Quantity
 from processing.lab.records.pickups import Pickups

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 from processing.errors import InputError, located
-from processing.lab.inertia import pendulums
+from processing.lab.inertia import pendulums, wires
 from processing.lab.inertia.falling_weight import falling_weight
-from processing.lab.inertia.pendulums import EARTH_G, Inertia
+from processing.lab.inertia.result import EARTH_G, Inertia
 from processing.lab.inertia.swing import Swing, recorded_swing, timed_swing
 from processing.lab.quantity import Quantity, propagated
 from recordings.importers.opening import ReadOptions
@@ -126,7 +126,7 @@ class _Torsion(_Sheet):
     def evaluate(self, folder: Path) -> Inertia:
         given: list[Quantity | tuple[Quantity, Swing]] = [self.stiffness] if self.stiffness else []
         if wire := self.wire:
-            given.append(pendulums.wire_stiffness(wire.diameter, wire.length, wire.shear_modulus))
+            given.append(wires.wire_stiffness(wire.diameter, wire.length, wire.shear_modulus))
         if self.known:
             given.append((self.known.inertia, self.known.read("known", folder, pendulum=False)))
         if len(given) != 1:
@@ -135,7 +135,7 @@ class _Torsion(_Sheet):
             )
         empty = self.empty.read("empty", folder, pendulum=False) if self.empty else None
         loaded = self.loaded.read("loaded", folder, pendulum=False)
-        return pendulums.torsion_wire(loaded, empty, given[0])
+        return wires.torsion_wire(loaded, empty, given[0])
 
 
 class _Platform(SwingTable):
@@ -158,7 +158,7 @@ class _Bifilar(_Sheet):
         if self.empty:
             empty = self.empty.mass, self.empty.read("empty", folder, pendulum=False)
         loaded = self.loaded.read("loaded", folder, pendulum=False)
-        return pendulums.bifilar(
+        return wires.bifilar(
             self.mass, self.length, self.spacing, loaded, empty, gravity=self.gravity
         )
 

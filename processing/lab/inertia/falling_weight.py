@@ -6,7 +6,7 @@ import numpy as np
 
 from processing.arguments import checked
 from processing.errors import InputError
-from processing.lab.inertia.pendulums import EARTH_G, Fall, Inertia, difference, inertia_warnings
+from processing.lab.inertia.result import EARTH_G, Fall, Inertia, difference, inertia_warnings
 from processing.lab.inertia.swing import mean_timing
 from processing.lab.quantity import (
     ROUNDING,

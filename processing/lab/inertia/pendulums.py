@@ -1,110 +1,25 @@
-"""Moments of inertia from swings and from a falling weight. All is in SI."""
+"""Moments of inertia from a body that swings under gravity. All is in SI."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 from processing.arguments import checked
-from processing.errors import Caution, InputError
+from processing.errors import InputError
+from processing.lab.inertia.result import (
+    EARTH_G,
+    Inertia,
+    difference,
+    inertia_over_stiffness,
+    inertia_warnings,
+)
 from processing.lab.inertia.swing import Swing
 from processing.lab.quantity import (
     ROUNDING,
     U95_MARGIN,
     Given,
-    Quantity,
     positive,
     propagated,
-    quantity,
 )
-from processing.units import GRAVITY
-
-EARTH_G = Quantity(GRAVITY, 0.025)  # gravity, from the equator to the poles
-_KG_M2 = "kg m^2"
-_WEAK = 0.1  # u95 over the inertia, beyond which only its first digit is known
-_SOFTEST_WIRE = 2e8  # Pa: softer than nylon, so the modulus was likely given in another unit
-
-
-@dataclass(frozen=True)
-class Fall:
-    """One weight's fall.
-
-    Attributes:
-        drum: ``"loaded"`` with the body, or ``"empty"``.
-        mass: The weight's, in kg.
-        time: The mean of its timings, in s.
-        acceleration: The weight's, in m/s^2.
-        tension: In the cord, in N.
-        angular_acceleration: The drum's, in rad/s^2.
-        torque: The cord's on the drum, in N m.
-    """
-
-    drum: str
-    mass: Quantity
-    time: Quantity
-    acceleration: Quantity
-    tension: Quantity
-    angular_acceleration: Quantity
-    torque: Quantity
-
-
-@dataclass(frozen=True, kw_only=True)
-class Inertia:
-    """A body's moment of inertia. A field that the method does not give is None or empty.
-
-    Attributes:
-        method: The experiment, named as in a sheet.
-        inertia: About the body's centre of mass or axis, in kg m^2: ``total`` less ``subtracted``.
-        total: Of all that swings or turns, in kg m^2.
-        subtracted: The part that is due to the pivot's distance, the empty platform or drum, or
-            the added pendulum, in kg m^2.
-        centre: From the pivot to the centre of mass, in m. With two pivots, it is from B.
-        radius_of_gyration: About the centre of mass, in m.
-        stiffness: The torsion wire's, in N m/rad.
-        friction_torque: On the loaded drum, in N m.
-        swings: Each swing, named as in a sheet.
-        falls: Each weight's fall.
-        warnings: Reasons to doubt the result.
-    """
-
-    method: str
-    inertia: Quantity
-    total: Quantity
-    subtracted: Quantity | None = None
-    centre: Quantity | None = None
-    radius_of_gyration: Quantity | None = None
-    stiffness: Quantity | None = None
-    friction_torque: Quantity | None = None
-    swings: dict[str, Swing] = field(default_factory=dict)
-    falls: tuple[Fall, ...] = ()
-    warnings: tuple[Caution, ...] = ()
-
-
-def _squared(period: float) -> float:
-    """The square of a period over 2 pi, which is inertia over stiffness."""
-    return (period / (2 * math.pi)) ** 2
-
-
-def difference(
-    total: Callable[..., float], less: Callable[..., float], check: str, *inputs: Given
-) -> tuple[Quantity, Quantity, Quantity]:
-    """An inertia that is ``total`` less ``less``, and those two. Both are formulas of ``inputs``.
-
-    ``check`` says what the user should check if the difference is not above zero.
-    """
-    inertia = propagated(lambda *x: total(*x) - less(*x), _KG_M2, *inputs)
-    if inertia.value <= 0:
-        raise InputError(
-            f"these readings give an inertia of {inertia.value:.3g} kg m^2, which no body has",
-            f"Check {check}",
-        )
-    return inertia, propagated(total, _KG_M2, *inputs), propagated(less, _KG_M2, *inputs)
-
-
-def inertia_warnings(inertia: Quantity, remedy: str, *swings: Swing | None) -> tuple[Caution, ...]:
-    """The swings' warnings, and one more if the inertia is known only roughly."""
-    message = f"The inertia is known only to {inertia.u95 / inertia.value:.0%}. {remedy}."
-    own = [Caution("weak-signal", message)] if inertia.u95 > _WEAK * inertia.value else []
-    return (*(each for swing in swings if swing for each in swing.warnings), *own)
 
 
 def _about_pivot(
@@ -116,7 +31,9 @@ def _about_pivot(
     """
 
     def about_pivot(mass: float, gravity: float, period: float, *more: float) -> float:
-        return mass * gravity * centre(mass, gravity, period, *more) * _squared(period)
+        return (
+            mass * gravity * centre(mass, gravity, period, *more) * inertia_over_stiffness(period)
+        )
 
     def shift(*x: float) -> float:
         return x[0] * centre(*x) ** 2
@@ -236,136 +153,6 @@ def two_pivots(
     )
 
 
-def _on_platform(
-    method: str,
-    total: Callable[..., float],
-    less: Callable[..., float],
-    swings: dict[str, Swing | None],
-    stiffness: Quantity | None,
-    *inputs: Given,
-) -> Inertia:
-    check = "the loaded and the empty period, which may have been swapped"
-    inertia, whole, platform = difference(total, less, check, *inputs)
-    return Inertia(
-        method=method,
-        inertia=inertia,
-        total=whole,
-        subtracted=platform if swings["empty"] else None,
-        stiffness=stiffness,
-        swings={name: swing for name, swing in swings.items() if swing},
-        warnings=inertia_warnings(
-            inertia, "Use a lighter platform, and time more swings", *swings.values()
-        ),
-    )
-
-
-@checked
-def wire_stiffness(diameter: Given, length: Given, shear_modulus: Given) -> Quantity:
-    """Give the torsional stiffness of a round wire.
-
-    Args:
-        diameter: In m.
-        length: In m.
-        shear_modulus: In Pa.
-
-    Returns:
-        The stiffness, in N m/rad.
-    """
-    if 0 < quantity(shear_modulus).value < _SOFTEST_WIRE:
-        raise InputError("the shear modulus is that of no wire", "Check its unit: steel has 81 GPa")
-    return propagated(
-        lambda d, length, modulus: modulus * math.pi * d**4 / (32 * length),
-        "N m/rad",
-        positive(diameter, "wire's diameter"),
-        positive(length, "wire's length"),
-        positive(shear_modulus, "shear modulus"),
-    )
-
-
-@checked
-def torsion_wire(
-    loaded: Swing, empty: Swing | None, stiffness: Given | tuple[Given, Swing]
-) -> Inertia:
-    """Find the inertia of a body that twists on a wire.
-
-    Args:
-        loaded: The swing with the body.
-        empty: The swing of the platform alone, or None if there is no platform.
-        stiffness: The wire's, in N m/rad. Or else a known body's inertia in kg m^2, and the swing
-            with that body.
-
-    Raises:
-        InputError: If a body does not slow the platform.
-    """
-    bare = empty.free_period if empty else 0.0
-    if isinstance(stiffness, tuple):
-        known, swing = positive(stiffness[0], "known inertia"), stiffness[1]
-        if swing.free_period.value <= quantity(bare).value:
-            raise InputError("the known body does not slow the platform", "Check both its periods")
-        inputs: tuple[Given, ...] = loaded.free_period, bare, known, swing.free_period
-    else:
-        inputs, swing = (loaded.free_period, bare, positive(stiffness, "stiffness")), None
-
-    def spring(loaded: float, bare: float, given: float, known_period: float = 0.0) -> float:
-        return given / (_squared(known_period) - _squared(bare)) if swing else given
-
-    return _on_platform(
-        "torsion",
-        lambda loaded, bare, *rest: spring(loaded, bare, *rest) * _squared(loaded),
-        lambda loaded, bare, *rest: spring(loaded, bare, *rest) * _squared(bare),
-        {"loaded": loaded, "empty": empty, "known": swing},
-        propagated(spring, "N m/rad", *inputs),
-        *inputs,
-    )
-
-
-@checked
-def bifilar(
-    mass: Given,
-    length: Given,
-    spacing: Given,
-    loaded: Swing,
-    empty: tuple[Given, Swing] | None = None,
-    *,
-    gravity: Given = EARTH_G,
-) -> Inertia:
-    """Find the inertia of a body that twists on two parallel wires.
-
-    Args:
-        mass: The body's, in kg.
-        length: Of the wires, in m.
-        spacing: Between the wires, in m.
-        loaded: The swing with the body.
-        empty: A platform's own mass in kg, and its swing alone.
-        gravity: In m/s^2. The default covers the whole Earth.
-
-    Raises:
-        InputError: If no body has these readings, or the wires are too short for the formula.
-    """
-
-    def inertia(mass: float, period: float, length: float, spacing: float, gravity: float) -> float:
-        return gravity * (spacing / 2) ** 2 * mass * _squared(period) / length
-
-    if quantity(length).value < quantity(spacing).value / 2:
-        raise InputError(
-            "the wires are far shorter than their spacing", "Check both, and their units"
-        )
-    return _on_platform(
-        "bifilar",
-        lambda body, period, own, _, *rest: inertia(body + own, period, *rest),
-        lambda _, __, own, period, *rest: inertia(own, period, *rest),
-        {"loaded": loaded, "empty": empty[1] if empty else None},
-        None,
-        positive(mass, "mass"),
-        loaded.free_period,
-        positive(empty[0], "platform's mass") if empty else 0.0,
-        empty[1].free_period if empty else 0.0,
-        positive(length, "wires' length"),
-        positive(spacing, "wires' spacing"),
-        gravity,
-    )
-
-
 @checked
 def added_pendulum(
     mass: Given, arm: Given, swing: Swing, own_inertia: Given = 0.0, *, gravity: Given = EARTH_G
@@ -383,7 +170,7 @@ def added_pendulum(
         InputError: If the period is shorter than that of the added mass alone.
     """
     inertia, total, less = difference(
-        lambda mass, arm, period, _, gravity: mass * gravity * arm * _squared(period),
+        lambda mass, arm, period, _, gravity: mass * gravity * arm * inertia_over_stiffness(period),
         lambda mass, arm, _, own, __: own + mass * arm**2,
         "the period, which is shorter than that of the added pendulum alone",
         positive(mass, "added mass"),

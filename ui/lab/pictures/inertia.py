@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from processing.lab.inertia.pendulums import Inertia
+from processing.lab.inertia.result import Inertia
 from processing.lab.inertia.swing import Swing
 from ui.lab.pictures.labels import text_of, values_of
 from ui.plots.panels import Axis, Chart, Figure, Line, Panel, Rule
