@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from processing.signals import Floats
-from processing.units import SECONDS, TimeUnit
+from processing.units import SECONDS, UNITS, TimeUnit
 
-SECONDS_IN: dict[str, float] = dict([*SECONDS.items(), ("ns", 1e-9), ("min", 60.0)])
+SECONDS_IN = UNITS["time"]
 TIME_UNIT_WORDS = {
     **{unit: unit for unit in SECONDS_IN},
     **dict.fromkeys(("sec", "secs", "second", "seconds"), "s"),

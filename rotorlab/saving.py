@@ -12,9 +12,7 @@ from processing.errors import InputError, located
 from processing.meter import sensor_indices
 from processing.signals import Source
 from recordings.files import PathLike
-from recordings.hdf5.layout import stamp
-from recordings.hdf5.store import write_whole
-from recordings.hdf5.stored_jobs import read_stored
+from recordings.hdf5.stored_jobs import read_stored, save_solved
 from recordings.sourced_job import Recording, SourcedJob, require_one_edge
 
 _ROUNDING = 1e-3  # of an amplitude: a reading that was copied by hand still matches
@@ -45,10 +43,10 @@ def save_job(
             samples.append(_recording(job, run, source) if source else None)
     if samples:
         require_one_edge(list(runs), samples)
-    solutions = []
+    solution = None
     with suppress(InputError):  # a job may be saved before it can be solved
-        solutions.append(stamp(solve(job), len(runs)))
-    write_whole(path, SourcedJob(job, tuple(samples), solutions=tuple(solutions)), force)
+        solution = solve(job)
+    save_solved(path, SourcedJob(job, tuple(samples)), solution, force)
 
 
 def new_hdf5_path(given: PathLike, force: bool) -> Path:

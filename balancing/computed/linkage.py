@@ -15,10 +15,10 @@ from balancing.model.estimate import Estimate, Findings
 from balancing.model.job import BaseJob
 from balancing.model.rigid_rotor import INPUT_ERROR, as_masses
 from balancing.model.rotor import require_apart, require_positive
-from balancing.model.rounding import FINE_ROUNDING, ROUNDING
 from balancing.model.solution import Shaking, Solution
 from processing.arguments import checked
 from processing.errors import Caution, InputError
+from processing.rounding import FINE_ROUNDING, ROUNDING
 from processing.signals import Complexes, Floats
 from processing.units import RAD_PER_S
 from processing.vectors import Reading

@@ -27,10 +27,10 @@ from balancing.model.conventions import weight_words
 from balancing.model.estimate import Estimate, Findings
 from balancing.model.job import Job, sum_per_plane
 from balancing.model.rotor import mass_limits
-from balancing.model.rounding import ROUNDING, TINY
 from balancing.model.solution import Solution
 from processing.errors import Caution, InputError
 from processing.orders.scatter import NORMAL_95
+from processing.rounding import ROUNDING, TINY
 from processing.signals import Complexes, Floats
 from processing.vectors import Reading, angle_of
 

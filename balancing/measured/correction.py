@@ -11,8 +11,8 @@ from balancing.measured.influence import InfluenceFit
 from balancing.measured.optimum import best_weights
 from balancing.model.estimate import Estimate
 from balancing.model.job import Objective
-from balancing.model.rounding import FINE_ROUNDING
 from processing.orders.scatter import elongation_of, radius95
+from processing.rounding import FINE_ROUNDING
 from processing.signals import Complexes, Flags, Floats
 
 _LEAST_DRAWS, _MOST_DRAWS = 40, 200  # noisy copies: more give a steadier u95, and take longer

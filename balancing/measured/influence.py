@@ -16,8 +16,8 @@ import numpy as np
 
 from balancing.measured.observations import Observations, as_arrays, chi_square_limit
 from balancing.model.job import Job, balancing_runs
-from balancing.model.rounding import ROUNDING
 from processing.errors import InputError
+from processing.rounding import ROUNDING
 from processing.signals import Complexes, Floats
 
 _RANK_TOLERANCE = 1e-7  # of a column scaled to 1: weights that differ by less count as the same

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from balancing.model.job import READING_ERROR, Job, Run, sum_per_plane
-from balancing.model.rounding import ROUNDING
 from processing.errors import InputError
 from processing.orders.scatter import NORMAL_95, variance_of
+from processing.rounding import ROUNDING
 from processing.signals import Complexes, Flags, Floats
 from processing.vectors import Reading, polar
 

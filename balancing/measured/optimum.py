@@ -3,8 +3,8 @@
 import numpy as np
 
 from balancing.model.job import Objective
-from balancing.model.rounding import TINY
 from processing.errors import InputError
+from processing.rounding import TINY
 from processing.signals import Complexes, Floats
 
 ALIKE = 0.2  # Darlow's limit on a plane's significance

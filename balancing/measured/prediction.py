@@ -6,8 +6,8 @@ import numpy as np
 
 from balancing.measured.observations import reading_factors
 from balancing.model.job import Job, Weight, sum_per_plane
-from balancing.model.rounding import ROUNDING
 from balancing.model.solution import Correction, Solution
+from processing.rounding import ROUNDING
 from processing.vectors import Reading
 
 

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from balancing.model.rotor import Plane
-from balancing.model.rounding import ROUNDING
 from balancing.model.solution import Correction, Solution, StaticCouple
+from processing.rounding import ROUNDING
 from processing.signals import Complexes, Floats
 
 

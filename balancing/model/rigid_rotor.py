@@ -11,9 +11,9 @@ import numpy as np
 from balancing.model.estimate import Estimate, Findings
 from balancing.model.job import BaseJob
 from balancing.model.rotor import Plane, known_radius, mass_limits, require_apart
-from balancing.model.rounding import TINY
 from balancing.model.solution import BearingLoad, PolygonSide, Solution
 from processing.errors import InputError
+from processing.rounding import TINY
 from processing.signals import Complexes, Floats
 from processing.units import GRAVITY, RAD_PER_S
 from processing.vectors import Reading

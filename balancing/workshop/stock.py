@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from balancing.model.rotor import Plane
-from balancing.model.rounding import ROUNDING
+from processing.rounding import ROUNDING
 from processing.signals import Complexes, Flags, Floats, Samples
 from processing.vectors import polar
 

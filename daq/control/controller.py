@@ -29,9 +29,7 @@ from daq.limits import Alarm, Fault, Halted, Limits, Trip
 from processing.errors import InputError, RigError
 from processing.signals import Block
 
-_PRE_START_SECONDS = (
-    0.6  # seconds of fresh samples before a start: enough to see a tach that is not silent
-)
+_PRE_START_SECONDS = 0.6  # of fresh samples before a start: enough to see a tach that pulses
 _IDLE_SILENCE = 2.0  # seconds without samples; where nothing is driven, a pause harms nobody
 _BLIND_STEP = 0.05  # seconds between looks at a drive, when no samples come
 _STREAM_START = 1.0  # seconds more for the first block, since a stream takes time to begin
@@ -131,15 +129,20 @@ class Controller:
             )
         self.drive.require_reachable(rpm or 0)
 
+    def require_ready(self, cycle: Cycle) -> None:
+        """Refuse a cycle while a trip is latched, or at a speed that is not allowed."""
+        if self.trip:
+            remedy = "Remove the cause. Then reset the trip, or open the rig again"
+            raise RigError(f"the rig is still tripped ({self.trip.code})", remedy)
+        if cycle.kind != "listen":
+            self.require_allowed(cycle.rpm)
+
     def run(self, cycle: Cycle) -> Events:
         """Run a cycle. The events are each status, with its block if that is measured."""
         permitted = self._interlock.take_permit()
-        if self.trip:
-            raise RigError(f"the rig is still tripped ({self.trip.code})", "Reset it first")
-        if cycle.kind != "listen":
-            self.require_allowed(cycle.rpm)
-            if not permitted:
-                raise RigError("the operator has not said to start", "Confirm the start")
+        self.require_ready(cycle)
+        if cycle.kind != "listen" and not permitted:
+            raise RigError("the operator has not said to start", "Confirm the start")
         _log.info("%s", cycle)
         self.measured = False
         self._end_requested.clear()

@@ -11,8 +11,6 @@ from scipy.special import stdtrit
 from processing.errors import InputError
 from processing.signals import Floats
 
-ROUNDING = 1e-9  # far above the rounding errors of doubles, and far under any measurement
-TINY = 1e-300  # added to a divisor that may be zero
 U95_MARGIN = 2  # times its u95: a difference this large is not chance
 
 _NUDGE = 1e-3  # of an input's uncertainty, for its effect on a result

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from balancing.model.job import BaseJob, Job, balancing_runs, sum_per_plane
 from balancing.model.purposes import with_purposes
 from balancing.model.solution import Correction, Piece, Solution
+from balancing.procedure.rules import is_undecided
 from processing.errors import Caution
 from processing.sweeps.rundown import Rundown
 from processing.vectors import angle_of
@@ -72,7 +73,7 @@ def correction_rows(job: BaseJob, solution: Solution) -> Rows:
     headings: list[Cell] = ["answer", "part", "plane", "action"]
     headings += [f"mass ({mass})", f"angle {sense} (deg)", f"u95 ({mass})"]
     yield [*headings, f"radius ({length})", "position", f"depth ({length})", "warnings"]
-    undecided = any(each.code == "ambiguous" for each in solution.warnings)
+    undecided = is_undecided(solution)
     first = "undecided 1" if undecided else "bare rotor"
     answers = [(first, solution.corrections, solution.pieces)]
     runs = balancing_runs(job) if isinstance(job, Job) else {}

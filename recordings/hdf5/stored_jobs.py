@@ -39,10 +39,12 @@ def load_stored(path: Path) -> SourcedJob:
     return replace(stored, job=replace(stored.job, runs=tuple(runs)))
 
 
-def save_solved(path: Path, sourced: SourcedJob, solution: Solution, force: bool) -> None:
-    """Store a job with its samples, its earlier solutions and this one."""
+def save_solved(path: Path, sourced: SourcedJob, solution: Solution | None, force: bool) -> None:
+    """Store a job with its samples, its earlier solutions and this one if there is one."""
     from recordings.hdf5.layout import stamp
     from recordings.hdf5.store import write_whole
 
-    solutions = (*sourced.solutions, stamp(solution, len(sourced.runs)))
-    write_whole(path, replace(sourced, solutions=solutions), force)
+    if solution:
+        stamped = stamp(solution, len(sourced.runs))
+        sourced = replace(sourced, solutions=(*sourced.solutions, stamped))
+    write_whole(path, sourced, force)

@@ -12,7 +12,6 @@ from balancing.model.rotor import Rotor
 from daq.control.spin import OnStatus, Spin, in_background
 from daq.cycle import Cycle
 from daq.limits import Halted
-from processing.errors import RigError
 from processing.meter import Meter
 from processing.sweeps.rundown import peak_speeds
 from recordings.hdf5.part import part_path
@@ -95,10 +94,7 @@ def recording_cycle(rig: Rig, seconds: float | None, rundown: bool) -> Cycle:
 def recording_file(rig: Rig, cycle: Cycle, path: Path, force: bool = False) -> Iterator[JobWriter]:
     """A new file for a run outside any job. It is removed again if nothing gets into it."""
     # A run that will be refused must not cost the file that it would have replaced.
-    if trip := rig.controller.trip:
-        raise RigError(f"the rig is still tripped ({trip.code})", "Put the cause right first")
-    if cycle.kind != "listen":
-        rig.controller.require_allowed(cycle.rpm)
+    rig.controller.require_ready(cycle)
     job = Job(rotor=Rotor(name=rig.name, rpm=cycle.rpm))
     with create_job(path, job, rig.description, force) as writer:
         try:
@@ -115,8 +111,8 @@ def run_cycle(rig: Rig, cycle: Cycle, writer: JobWriter | None, on_status: OnSta
     """
     controller = rig.controller
     spin = Spin(controller, cycle, on_status=on_status)
+    controller.require_ready(cycle)
     if cycle.kind != "listen":
-        controller.require_allowed(cycle.rpm)
         controller.permit_start()
     if writer:
         writer.record(Run(()), spin, spin.meter, lambda: not controller.trip)

@@ -11,7 +11,7 @@ from balancing.model.rotor import in_pieces
 from balancing.model.solution import Correction, Piece, Solution, Verdict, missed_by
 from processing.vectors import Reading, polar
 from ui.json.measurements import Json, reading_json, warnings_json
-from ui.text.quantities import angle_u95
+from ui.text.quantities import angle_u95, unbalance_unit
 
 
 def conventions_json(conventions: Conventions) -> Json:
@@ -112,7 +112,7 @@ def _computed(job: BaseJob, solution: Solution) -> Json:
             "reference_length": job.reference_length / metres,
             "moment_point": [value / metres for value in job.moment_point],
         }
-    unit = conventions.kilograms * metres
+    unit, _ = unbalance_unit(conventions)
     return {
         "bearing_loads": [
             {
@@ -135,7 +135,7 @@ def _computed(job: BaseJob, solution: Solution) -> Json:
 def solution_json(job: BaseJob, solution: Solution) -> Json:
     """The fields of ``solve --json``."""
     conventions = job.conventions
-    unbalance = conventions.kilograms * conventions.metres
+    unbalance, _ = unbalance_unit(conventions)
     static_couple = None
     if parts := solution.static_couple:
         unit = unbalance if job.planes[0].radius else conventions.kilograms

@@ -14,7 +14,8 @@ from scipy.spatial import KDTree
 from processing.arguments import checked
 from processing.errors import Caution, InputError
 from processing.lab.cams.rise_laws import Law, Programme
-from processing.lab.quantity import ROUNDING, Quantity, positive
+from processing.lab.quantity import Quantity, positive
+from processing.rounding import ROUNDING
 from processing.signals import Complexes, Floats
 from processing.units import RAD_PER_S
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import least_squares, minimize_scalar
 
 from processing.lab.cams.rise_laws import LAWS, Law, Programme
-from processing.lab.quantity import ROUNDING, TINY
 from processing.lab.records.cycles import PERIOD_RANGE
+from processing.rounding import ROUNDING, TINY
 from processing.signals import Floats
 
 _SEARCH_POINTS, _SEARCH_STEP = 1000, 3  # points and deg: coarse, to search a whole turn fast

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from processing.errors import InputError, suggest
-from processing.lab.quantity import ROUNDING
+from processing.rounding import ROUNDING
 from processing.signals import Floats
 
 Law = Literal["cycloidal", "harmonic", "parabolic", "cubic", "polynomial-2-3"]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from processing.arguments import checked
 from processing.errors import Caution, InputError, located
-from processing.lab.quantity import ROUNDING, Given, Quantity, positive, propagated, quantity
+from processing.lab.quantity import Given, Quantity, positive, propagated, quantity
+from processing.rounding import ROUNDING
 
 _OUTSIDE_IMPULSE = 0.02  # of the impulse, which a track's friction or a cord may take unremarked
 

@@ -9,7 +9,6 @@ from processing.errors import InputError
 from processing.lab.inertia.result import EARTH_G, Fall, Inertia, difference, inertia_warnings
 from processing.lab.inertia.swing import mean_timing
 from processing.lab.quantity import (
-    ROUNDING,
     U95_MARGIN,
     Given,
     Quantity,
@@ -18,6 +17,7 @@ from processing.lab.quantity import (
     product,
     propagated,
 )
+from processing.rounding import ROUNDING
 
 Falls = Sequence[tuple[Given, Sequence[Given]]]
 

@@ -13,13 +13,8 @@ from processing.lab.inertia.result import (
     inertia_warnings,
 )
 from processing.lab.inertia.swing import Swing
-from processing.lab.quantity import (
-    ROUNDING,
-    U95_MARGIN,
-    Given,
-    positive,
-    propagated,
-)
+from processing.lab.quantity import U95_MARGIN, Given, positive, propagated
+from processing.rounding import ROUNDING
 
 
 def _about_pivot(

@@ -10,10 +10,11 @@ from scipy.optimize import minimize_scalar
 from scipy.signal import correlate
 
 from processing.errors import Caution, InputError
-from processing.lab.quantity import ROUNDING, TINY, Quantity, mean_of, propagated, student, widened
+from processing.lab.quantity import Quantity, mean_of, propagated, student, widened
 from processing.lab.records.harmonics import LEVELLED, fourier_basis
 from processing.lab.records.marks import edges, whole_turns
 from processing.lab.records.traces import Trace
+from processing.rounding import ROUNDING, TINY
 from processing.signals import Edge, Floats
 
 SURE_CYCLES = 3  # from so many, a trace surely repeats

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.errors import InputError
-from processing.lab.quantity import ROUNDING, Quantity, student
+from processing.lab.quantity import Quantity, student
+from processing.rounding import ROUNDING
 from processing.signals import Complexes, Flags, Floats
 
 POINTS = 720  # in a drawn cycle

@@ -24,7 +24,7 @@ from ui.cli.rig.operator import Dialogue
 from ui.cli.rig.rotor_setup import starting_job
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.json.measurements import warnings_json
-from ui.text.quantities import number_text, unbalance_text
+from ui.text.quantities import number_text, unbalance_text, unbalance_unit
 
 
 def prove(
@@ -44,7 +44,7 @@ def prove(
         if rig.machine.procedure == "cradle" or rig.header.tach is None:
             raise InputError("the proving tests need a rig with a tach", "Name it with --tach")
         job = starting_job(rig, rotor, None, overrides.rpm)
-        unit = job.conventions.kilograms * job.conventions.metres
+        unit, _ = unbalance_unit(job.conventions)
         claim = smallest * unit if smallest else modest_claim(job)
         with create_job(path, job, rig.description, force) as writer:
             workflow = Workflow(writer, rig)

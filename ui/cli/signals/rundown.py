@@ -18,7 +18,7 @@ from ui.cli.batch import Done, for_each_file
 from ui.cli.pictures import Pictures
 from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.json.measurements import rundown_json
-from ui.text.quantities import mode_texts, number_text, phase_sense, reading_text
+from ui.text.quantities import measure_text, mode_texts, number_text, reading_text
 
 _SHOWN_SPEEDS = 12
 
@@ -49,7 +49,7 @@ def _show(as_json: bool, done: Done[_Found]) -> None:
         _show_resonances(sweep, followed)
     say()
     if followed:
-        say(f"Amplitude is 0-peak; {phase_sense(Conventions())}. All +- are 95 %.")
+        say(f"{measure_text(Conventions())}. All +- are 95 %.")
         say("The natural speed and damping are corrected for the sweep rate; the peak is as seen.")
         for curve in result.sweeps[0].channels:
             if curve.slow_roll:
