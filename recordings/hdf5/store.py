@@ -113,6 +113,7 @@ class JobWriter:
         if not isinstance(stored.job, Job):
             raise InputError(f"{path} is a computed job, which has no runs", "Choose another file")
         self._id, count = layout.identity(path)
+        self._rig = stored.rig
         self.job = replace(stored.job, runs=stored.runs[:count])
         if len(stored.runs) > count:  # one was cut short
             self.add_run(stored.runs[-1], stored.recordings[-1])
@@ -169,10 +170,12 @@ class JobWriter:
         self.job = job
 
     def set_rig(self, description: str) -> None:
-        """Store the description of the rig that the job goes on with."""
-        with self._extended() as file:
-            del file["rig"]
-            file["rig"] = description
+        """Store the description of the rig that the job goes on with, if it is a new one."""
+        if description != self._rig:
+            with self._extended() as file:
+                del file["rig"]
+                file["rig"] = description
+            self._rig = description
 
     def add_solution(self, solution: Solution) -> None:
         """Append a solution of the runs so far."""

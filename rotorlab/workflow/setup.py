@@ -37,7 +37,7 @@ def run_rpm(job: Job, machine: Machine, purpose: Purpose = "initial") -> float |
     return job.rotor.rpm or machine.rpm or next(earlier, None)
 
 
-def readings_a_run(rig: Rig | None) -> int | None:
+def readings_per_run(rig: Rig | None) -> int | None:
     """How many readings a run gives, where that is known before the first one."""
     return len(rig.header.sensors) if rig and rig.machine.procedure == "steady" else None
 

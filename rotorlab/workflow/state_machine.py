@@ -22,7 +22,7 @@ from recordings.hdf5.stored_jobs import read_stored
 from recordings.sourced_job import require_same_tach
 from rotorlab.rigs.opening import Rig
 from rotorlab.workflow.runs import record_job_run
-from rotorlab.workflow.setup import readings_a_run, require_fit_for
+from rotorlab.workflow.setup import readings_per_run, require_fit_for
 from rotorlab.workflow.state import JobState, Stage
 
 
@@ -54,9 +54,9 @@ class Workflow:
 
     def use_rig(self, rig: Rig | None) -> None:
         """Go on with another rig, which may call for another procedure."""
-        before = replace(self._machine, rpm=None), self._readings, self._run_downs
+        before = self._procedure()
         self._take_up(rig, by_amplitude=False)
-        if (replace(self._machine, rpm=None), self._readings, self._run_downs) != before:
+        if self._procedure() != before:
             self.advance()
 
     def advance(self) -> None:
@@ -157,18 +157,21 @@ class Workflow:
                 self._writer.add_run(replace(self._planned_run(), excluded=True))
 
     def _take_up(self, rig: Rig | None, by_amplitude: bool) -> None:
-        self._readings = readings_a_run(rig)
+        self._readings_per_run = readings_per_run(rig)
         if rig is None:
             on_cradle = by_amplitude or any(run.cradle_plane for run in self.job.runs)
             self._machine = Machine(procedure="cradle" if on_cradle else "steady")
             self._run_downs = 1
             return
         self._machine, self._run_downs = rig.machine, RUN_DOWNS
-        if rig.description != read_stored(self.state.path).rig:
-            self._writer.set_rig(rig.description)
+        self._writer.set_rig(rig.description)
+
+    def _procedure(self) -> object:
+        """All that the rig decides about the next step and its warnings."""
+        return replace(self._machine, rpm=None), self._readings_per_run, self._run_downs
 
     def _setup_warnings(self) -> tuple[Caution, ...]:
-        warnings = setup_warnings(self.job, self._readings)
+        warnings = setup_warnings(self.job, self._readings_per_run)
         if missing := missing_details(self.job, speed_follows=True):
             message = f"The job will stop after its first run: {missing}"
             warnings += (Caution("inconsistent", message),)

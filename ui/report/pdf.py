@@ -159,9 +159,10 @@ def _rendered(sourced: SourcedJob, about: Particulars, paper: Paper) -> bytes:
     solution, size = solve(job), QPageSize(_PAPERS[paper])
     body = size.size(QPageSize.Unit.Inch) * 96 - QSizeF(2 * _MARGIN, 2 * _MARGIN + _FOOT)
     blocks = cache(lambda most_rows: list(report_blocks(job, solution, about, most_rows)))
+    laid_out = cache(lambda scale, most_rows: _Pages(blocks(most_rows), body / scale))
     tries = [(1, step) for step in _SHRINK_STEPS[:_ONE_PAGE_STEPS]]
     for most_pages, (scale, most_rows) in tries + [(2, step) for step in _SHRINK_STEPS]:
-        pages = _Pages(blocks(most_rows), body / scale)
+        pages = laid_out(scale, most_rows)
         if pages.pageCount() <= most_pages and pages.size().width() < body.width() / scale + 1:
             break
 

@@ -11,6 +11,7 @@ from balancing.procedure.rules import missing_details, setup_warnings
 from processing.errors import InputError, RotorlabError
 from recordings.hdf5.store import free_name
 from recordings.job_files.schema import Tables
+from rotorlab.rigs.opening import Rig
 from rotorlab.rotor_types import (
     SAVED_JOB_KEYS,
     file_stem,
@@ -23,7 +24,7 @@ from rotorlab.rotor_types import (
     starting_rotor,
     tables_of,
 )
-from rotorlab.workflow.setup import readings_a_run
+from rotorlab.workflow.setup import readings_per_run
 from rotorlab.workflow.state import JobState
 from ui.plots.figure_view import FigureView
 from ui.plots.jobs.job_views import angles_caption
@@ -63,8 +64,8 @@ class RotorPage(Page):
         self.path: Path | None = None
         self._tables: Tables = {}
         self._units = Conventions()
-        self._readings: int | None = None
-        self._offered: Tables | None = None
+        self._rig: Rig | None = None  # the one that the form was last brought up to date for
+        self._stale = True
         self._job: Job | None = None
         self._chosen, self._untouched, self._complete = 0, True, False
         self._folder = context.home / "rotor-types"
@@ -132,13 +133,12 @@ class RotorPage(Page):
 
     def refresh(self) -> None:
         machine = self.worker.machine
-        offer = starting_rotor(machine.rig) if self._untouched else self._offered
-        if offer and offer != self._offered and not self.worker.busy:
-            self._offered = offer
-            self.load(offer)
-        if self._tables and readings_a_run(machine.rig) != self._readings:
-            self._readings = readings_a_run(machine.rig)
-            self._update()
+        if not self.worker.busy and (self._stale or machine.rig is not self._rig):
+            self._rig, self._stale = machine.rig, False
+            if self._untouched:
+                self.load(starting_rotor(machine.rig))
+            else:
+                self._update()  # the warnings depend on the rig
         if (focused := self.planes.focused_row()) not in (None, self._chosen):
             self._chosen = focused or 0
             self._draw()
@@ -190,7 +190,8 @@ class RotorPage(Page):
         self._complete = problem is None
         self.problem.complain(problem)
         if self._job and not problem:
-            self.problem.say(warning_lines(setup_warnings(self._job, self._readings)))
+            warnings = setup_warnings(self._job, readings_per_run(self._rig))
+            self.problem.say(warning_lines(warnings))
         self._draw()
 
     def _draw(self) -> None:
@@ -242,7 +243,7 @@ class RotorPage(Page):
 
     def _choose_type(self) -> None:
         if self.types.currentIndex() == 0:
-            self._untouched, self._offered = True, None
+            self._untouched = self._stale = True
             return
         saved = self.types.currentData()
         path = (
