@@ -18,6 +18,7 @@ Samples = NDArray[Any]
 Edge = Literal["rising", "falling"]
 
 BLOCK_SAMPLES = 1 << 18  # large enough to spread the cost of a call, and only 2 MB a channel
+CACHED_SAMPLES = 1 << 17  # so many stay in the processor's cache between two passes
 
 
 @checked

@@ -8,6 +8,7 @@ from typing import Literal, get_args
 RAD_PER_S = math.pi / 30  # of one rpm
 GRAVITY = 9.80665  # m/s^2
 MAINS_HZ = (50.0, 60.0)
+MAINS_DRIFT = 0.3  # Hz that 50 Hz mains may be off; a wider search meets more machine tones
 
 Kind = Literal[
     "length",

@@ -18,7 +18,7 @@ from balancing.model.rotor import require_apart, require_positive
 from balancing.model.solution import Shaking, Solution
 from processing.arguments import checked
 from processing.errors import Caution, InputError
-from processing.rounding import FINE_ROUNDING, ROUNDING
+from processing.rounding import ANGLE_DIGITS, FINE_ROUNDING, ROUNDING
 from processing.signals import Complexes, Floats
 from processing.units import RAD_PER_S
 from processing.vectors import Reading
@@ -26,7 +26,6 @@ from processing.vectors import Reading
 COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
 _UNITS = ("N", "N", "N", "N m", "N m", "N m")
 MOST_ORDERS = 8  # of a balance shaft; twice as many are fitted, for the peak of the whole shaking
-_ANGLE_DIGITS = 6  # decimals of a degree: 0 and 360 are one crank angle, whatever the rounding
 _STEP_ROUNDING = 1e-6  # keeps out the order that has exactly two rows a cycle
 _TURN = np.linspace(0, 2 * np.pi, 360, endpoint=False)
 
@@ -187,7 +186,7 @@ def _harmonics(job: LinkageJob, speed: float) -> Complexes:
     else:
         table = np.array(job.loads, dtype=float)
         angles, loads = np.radians(table[:, 0]), table[:, 1:]
-    places = np.unique(np.round(np.degrees(angles), _ANGLE_DIGITS) % 360)
+    places = np.unique(np.round(np.degrees(angles), ANGLE_DIGITS) % 360)
     widest = float(np.diff(places, append=places[0] + 360).max())
     count = min(2 * MOST_ORDERS, int(np.ceil(180 / widest - _STEP_ROUNDING)) - 1)
     needed = max(2, *(abs(shaft.order) for shaft in job.shafts))

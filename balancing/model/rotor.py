@@ -8,12 +8,12 @@ import numpy as np
 
 from processing.arguments import checked
 from processing.errors import InputError
+from processing.rounding import ANGLE_DIGITS
 from processing.signals import Floats
 
 Rotation = Literal["clockwise", "anticlockwise"]
 
 _SAME_PLACE = 1e-9  # m: places that differ only by the rounding of a unit conversion
-_ANGLE_DIGITS = 6  # decimals of a degree, for the same reason
 _SHARPEST_POINT = 30  # degrees: sharper than any twist drill; 180 is a flat bottom
 
 
@@ -143,9 +143,8 @@ class Plane:
         require_positive(f"the radius of {name}", self.radius)
         require_positive(f"a mass of {name}", self.mass, self.max_mass)
         require_positive(f"a count of {name}", self.most_weights, self.per_position)
-        if len({round(angle, _ANGLE_DIGITS) % 360 for angle in self.positions}) < len(
-            self.positions
-        ):
+        distinct = {round(angle, ANGLE_DIGITS) % 360 for angle in self.positions}
+        if len(distinct) < len(self.positions):
             raise InputError(f"two positions of {name} coincide", "List each angle once")
         if self.mass and (self.positions or self.stock or self.remove or self.max_mass):
             raise InputError(

@@ -9,6 +9,7 @@ import serial
 
 from processing.errors import RigError
 
+BUSY_BYTES = 2000  # half of the system's buffer; after so large a read, a pause could overflow it
 _READ_WAIT, _WRITE_WAIT = 0.02, 0.05  # seconds: short, since the controller waits in both
 _MOST_LATE_WRITES = 10  # in a row; by then the port is blocked, and the host not merely busy
 

@@ -9,7 +9,7 @@ from serial.tools.list_ports import comports
 from daq.device import Device, Driver, Input, Settings
 from daq.sources import protocol
 from daq.sources.firmware_rig import FirmwareRig
-from daq.sources.port import Port
+from daq.sources.port import BUSY_BYTES, Port
 from daq.sources.text_format import Line, LineSplitter, guess_columns, usual_shape
 from daq.sources.text_rig import TextLayout, TextRig
 from processing.errors import RigError
@@ -21,7 +21,6 @@ _LEAST_LINES, _ENOUGH_LINES = 20, 4000  # to tell the columns apart; and to end 
 _BACKLOG_PARTS = 10  # the first tenth of the reads may hold old lines, and is left out of the rate
 _ALL_AT_ONCE = 1e9  # lines a second, if no time passed between them
 _WRONG_BAUD_BYTES, _WRONG_BAUD_SECONDS = 1000, 0.15  # without a line or a frame: try the next baud
-_BUSY_BYTES = 2000  # in one read: the port's buffer may overflow, so there is no pause
 _PAUSE = 0.005  # seconds between other reads, to spare the processor
 
 
@@ -94,7 +93,7 @@ def _listen(port: Port, settings: SerialSettings, other_bauds: list[int]) -> Dev
         elif other_bauds and unreadable and now - baud_set_at > _WRONG_BAUD_SECONDS:
             port.set_baud(other_bauds.pop(0))
             received, baud_set_at = b"", now
-        if len(data) < _BUSY_BYTES:
+        if len(data) < BUSY_BYTES:
             time.sleep(_PAUSE)
     if not received:
         remedy = "Check that the rig is running; if it waits for a letter, give start in a rig file"

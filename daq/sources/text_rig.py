@@ -7,14 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq.device import Device
-from daq.sources.port import Port
+from daq.sources.port import BUSY_BYTES, Port
 from daq.sources.text_format import Line, LineSplitter, clock_in, signal_columns
 from processing.errors import InputError, RigError
 from processing.signals import Block, Channel, Floats, Header, Samples, Tach, kept_blocks
 from processing.time_columns import longest_step
 
 _GATHER = 0.02  # seconds of lines to a block; the system's buffer holds only some 4 kB
-_BUSY_BYTES = 2000  # half of that buffer; after so large a read, a pause could overflow it
 _STALE_SECONDS = 0.5  # what piles up in a longer wait is old, and may have overflowed the buffer
 _GAP_TICKS = 2.1  # a clock that is coarser than the samples may skip one tick without a loss
 _WRAP_ZONE = 0.1  # of a counter's range, at both ends; a step back from elsewhere is a restart
@@ -88,7 +87,7 @@ class TextRig(Device):
             if self._idle:
                 time.sleep(_GATHER)
             data = self._port.read()
-            self._idle = len(data) < _BUSY_BYTES
+            self._idle = len(data) < BUSY_BYTES
             lines = self._splitter.feed(data)
         rows, lost = [], []
         for line in lines:

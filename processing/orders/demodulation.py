@@ -13,9 +13,8 @@ each window as (mark, signal). The work is done in the samples' own precision.
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from processing.signals import Complexes, Floats, Samples
+from processing.signals import CACHED_SAMPLES, Complexes, Floats, Samples
 
-_CACHED = 1 << 17  # samples that stay in the processor's cache between two passes
 _POINTS_PER_TURN = 16  # at least, after averaging; fewer are faster, but let more fold onto 1x
 _POINTS_PER_CYCLE = 8  # of the highest order, which the averaging then weakens by only 5 %
 
@@ -54,7 +53,7 @@ def demodulate(
         ramp = (np.arange(step) + 0.5) / step
         rising, falling = (ramp / step).astype(kind), ((1 - ramp) / step).astype(kind)
         points = np.zeros((len(samples), end - origin + int(count.max())), dtype=kind)
-        size = max(_CACHED // step, 1)
+        size = max(CACHED_SAMPLES // step, 1)
         for signal, row in zip(samples, points, strict=True):
             groups = signal[(origin - 1) * step - start : end * step - start].reshape(-1, step)
             for low in range(0, end - origin, size):

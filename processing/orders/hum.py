@@ -13,10 +13,9 @@ import numpy as np
 
 from processing.orders.demodulation import window_gain
 from processing.orders.turns import Turns
+from processing.rounding import TINY
 from processing.signals import Complexes, Floats
-from processing.units import MAINS_HZ
-
-MAINS_DRIFT = 0.3  # Hz that 50 Hz mains may be off; a wider search meets more machine tones
+from processing.units import MAINS_DRIFT, MAINS_HZ
 
 _HIGHEST_LINE = 0.45  # of the sample rate: clear of the line's own alias
 _LEAST_PIECES = 4  # of half a second; fewer cannot show that an amplitude is steady
@@ -97,7 +96,7 @@ def _line_in(
         return np.asarray(np.diff(series, 2) if sweeping else series - series.mean(1)[:, None])
 
     fast = fast_part(vectors.T).T
-    power = np.sum(np.abs(fast) ** 2, axis=0) + 1e-300
+    power = np.sum(np.abs(fast) ** 2, axis=0) + TINY
     gain = window_gain(line / speed - 1)
     least_size = (_DISTINCT_SWEEPING if sweeping else _DISTINCT_STEADY) * gain @ gain
 
@@ -107,7 +106,7 @@ def _line_in(
         apart = fast_part(waves)
         size = np.sum(np.abs(apart) ** 2, axis=1)[:, None]
         # A line that stays close to 1x cannot be told from it.
-        sizes = np.where(size > least_size, apart.conj() @ fast / np.maximum(size, 1e-300), 0)
+        sizes = np.where(size > least_size, apart.conj() @ fast / np.maximum(size, TINY), 0)
         # Nor can there be more hum than there is signal beside 1x, unless it is itself near 1x.
         implied = np.abs(sizes) ** 2 * np.mean(1 - _NEAR_1X * gain**2)
         sizes = np.where(implied < _MOST_POWER * beside_1x.mean(axis=0), sizes, 0)

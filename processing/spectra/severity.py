@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from processing.motion import convert, is_motion
-from processing.orders.hum import MAINS_DRIFT, mains_lines
+from processing.orders.hum import mains_lines
 from processing.spectra.spectrum import Spectrum
+from processing.units import MAINS_DRIFT
 from processing.vectors import Reading
 
 MachineClass = Literal["medium-rigid", "medium-flexible", "large-rigid", "large-flexible"]

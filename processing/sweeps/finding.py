@@ -13,6 +13,7 @@ from processing.orders.hum import vectors_without_hum
 from processing.orders.outliers import evenly_timed, knocked
 from processing.orders.scatter import OVERLAP, radius95, variance_of_mean
 from processing.orders.turns import Turns
+from processing.rounding import TINY
 from processing.signals import Complexes, Floats
 
 Direction = Literal["up", "down"]
@@ -58,7 +59,7 @@ class Track:
         """
         z = self.vectors
         roughness = np.abs(z[4:] - 2 * z[2:-2] + z[:-4])
-        floor = _LEAST_NOISE * np.abs(z).max(axis=0) + 1e-300
+        floor = _LEAST_NOISE * np.abs(z).max(axis=0) + TINY
         typical = np.median(roughness, axis=0) / math.sqrt(6 * math.log(2))
         noise: Floats = np.maximum(typical, floor)
         return noise

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.orders.scatter import NORMAL_95, OVERLAP, variance_of_mean
+from processing.rounding import TINY
 from processing.signals import Complexes, Floats
 from processing.sweeps.finding import Track
 from processing.units import RAD_PER_S
@@ -128,7 +129,7 @@ class _Fitter:
         if not len(poles):
             return np.empty((0, self.data.shape[1]), dtype=complex), self.rough_data
         design = self._rough(np.hstack([self.columns(pole) for pole in poles]))
-        size = np.linalg.norm(design, axis=0)[:, None] + 1e-300
+        size = np.linalg.norm(design, axis=0)[:, None] + TINY
         unit = design / size.T
         normal = unit.conj().T @ unit + 1e-10 * np.eye(len(size))  # two modes may coincide
         gains = np.linalg.solve(normal, unit.conj().T @ self.rough_data) / size

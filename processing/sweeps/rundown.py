@@ -13,9 +13,7 @@ from processing.sweeps.finding import Direction, SlowRoll, Track, find_sweeps, s
 from processing.sweeps.modes import ModalFit, Mode, fit_modes
 from processing.vectors import Reading
 
-SLOW_ROLL_SHARE = (
-    0.3  # of the first natural speed: the top of slow roll, where it amplifies by only 10 %
-)
+SLOW_ROLL_SHARE = 0.3  # of the first natural speed: up to there it amplifies by only 10 %
 _CLEAR = 0.2  # of a natural speed, on each side: there it amplifies by about 3 at most
 _UNDER_TOP, _UNDER_MODE = 0.95, 0.8  # advised speed over a clear range's end; keep off a mode more
 

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from processing.signals import Floats, Samples
-from processing.units import MAINS_HZ
+from processing.signals import CACHED_SAMPLES, Floats, Samples
+from processing.units import MAINS_DRIFT, MAINS_HZ
 
 HYSTERESIS = 0.15  # of the swing, each side: more ignores more noise, but misses weak pulses
 IN_TRANSIT = 0.15  # a share_in_transit that parts pulses (0) from a sine (0.26)
-_CACHED = 1 << 17  # samples that stay in the processor's cache between two passes
 
 BOUNCE_MEMORY = 12  # edges: enough to reach back over a burst of bounces to a real pause
 _BOUNCE_SAMPLES = 4.5  # a shorter pause is a bounce, within the limits below
@@ -28,7 +27,7 @@ _NOISE_REACH = 4  # standard deviations that an extreme may lie beyond its level
 # A pulse has two lobes if it rests within 0.3 of its range from the middle, and spends 0.3 of the
 # time within 0.1 of that level. A sine spends only 0.13 there.
 _MIDWAY, _AT_REST, _DWELL = 0.3, 0.1, 0.3
-_AT_MAINS = 0.006  # of the mains frequency: its drift, 0.3 Hz in 50
+_AT_MAINS = MAINS_DRIFT / MAINS_HZ[0]  # as a share of the mains frequency
 
 
 @dataclass(frozen=True)
@@ -104,8 +103,8 @@ def _zones(signal: Samples, low: float, high: float) -> Samples:
 def _zone_starts(signal: Samples, low: float, high: float) -> Samples:
     """Where the signal enters the band, or the zone over or under it; and its first sample."""
     starts = [np.zeros(1, dtype=int)]
-    for first in range(0, len(signal) - 1, _CACHED):
-        zone = _zones(signal[first : first + _CACHED + 1], low, high)
+    for first in range(0, len(signal) - 1, CACHED_SAMPLES):
+        zone = _zones(signal[first : first + CACHED_SAMPLES + 1], low, high)
         starts.append((zone[1:] != zone[:-1]).nonzero()[0] + (first + 1))
     return np.concatenate(starts)
 

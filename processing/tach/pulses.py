@@ -22,10 +22,7 @@ _LEAST_TREND = 0.03  # of a period; a smaller change is jitter
 _LIKE_ACCELERATION = (0.5, 1.5)  # over that of the turn before; wide, since friction varies
 _ONE_TURN = (0.55, 1.8)  # a period over the last: a false pulse gives 0.5, a missing one 2
 _SLOWING, _NEARLY_STILL = 1.05, 1.1  # a period over the last: beyond jitter; near the tolerance
-_STANDSTILL, _RUN_UP = (
-    1.2,
-    1.4,
-)  # a standstill over the next period, and over the last: no drift
+_STANDSTILL, _RUN_UP = 1.2, 1.4  # a pause over the next period, and that over the last: no drift
 _RUN_UP_TURNS = 4  # after a standstill; fewer show no trend
 
 # A possible period scores a point for each turn that it follows.

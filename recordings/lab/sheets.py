@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar, cast, get_args
+from typing import Annotated, Any, Literal, TypeVar, cast
 
 from pydantic import PlainValidator, create_model
 
@@ -18,7 +18,7 @@ from recordings.files import first_bytes
 from recordings.importers.opening import ReadOptions, open_file
 from recordings.job_files.values import ChannelName, Count, Name, Positive, beside
 from recordings.limits import LARGEST_TYPED
-from recordings.toml_file import Table, read_toml, validate
+from recordings.toml_file import Table, read_toml, table_in, validate
 
 Result = TypeVar("Result")
 
@@ -98,8 +98,7 @@ def is_sheet(path: Path, models: SheetModels) -> bool:
         key
         for model in models.values()
         for key, field in model.model_fields.items()
-        for kind in (field.annotation, *get_args(field.annotation))
-        if isinstance(kind, type) and issubclass(kind, Table)
+        if table_in(field.annotation)
     }
     has_table = not tables.isdisjoint(re.findall(r"(?m)^\[\[?(\w+)\]", head))
     return path.suffix.casefold() == ".toml" or (has_table and path.stat().st_size < LARGEST_TYPED)

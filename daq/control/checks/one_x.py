@@ -2,7 +2,7 @@
 
 A rotor shakes once a turn. If the tach gives a pulse only on every second turn, the vibration has
 a line at twice the tach's rate, and nothing at once or three times that rate. A well-balanced
-rotor can segment much the same, so only a very clear case counts as a contradiction.
+rotor can look much the same, so only a very clear case counts as a contradiction.
 """
 
 from collections import deque

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from processing.arguments import checked
 from processing.errors import Caution, InputError, located
 from processing.lab.quantity import U95_MARGIN, Given, Quantity, positive, propagated, widened
+from processing.units import METRES
 
 # In mm: both series of ISO 54, and the usual fine modules under them.
 _MODULES = (
@@ -21,7 +22,7 @@ _AXLE_PLAY = 0.02  # modules by which the axles may stand off, beyond what was r
 _TURNED_DOWN = 0.05  # modules of shift that a tip's tolerance may explain
 _PITCH_TOLERANCE, _ANGLE_TOLERANCE = 0.005, 0.5  # modules and deg, for wear and for manufacture
 _STEEPEST_HELIX, _STEEPEST_FLANK = 0.5, 0.7  # cosines of 60 and 45 deg, which no usual gear has
-_INCH = 0.0254  # m
+_INCH = METRES["in"]
 _HALF_PITCHES = 4  # teeth to an inch, under which diametral pitches go in halves
 _EXACT = 1e-12  # the relative u95 that gives an exact reading a finite weight
 

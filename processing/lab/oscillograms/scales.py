@@ -12,6 +12,7 @@ from processing.lab.oscillograms.mechanism import Mechanism, nearest_linkage
 from processing.lab.quantity import Quantity, propagated, widened
 from processing.lab.records.harmonics import POINTS, MeanCycle, derived, estimated, turned, waveform
 from processing.lab.records.pickups import MOTIONS
+from processing.orders.hum import mains_lines
 from processing.signals import Complexes, Floats
 
 _SI = ("m", "m/s", "m/s^2")
@@ -21,7 +22,7 @@ _IDEAL_ORDERS = 100  # an ideal mechanism's higher harmonics are too small to ma
 _SCALES_DIFFER, _SHAPES_DIFFER, _LATE = 0.03, 0.05, 5.0
 _WRONG = 50.0  # degrees of lag: nearer to the 90 of a swapped channel than to 0
 _NOISY = 0.05  # u95 over the peak acceleration; beyond it, a comparison with theory says little
-_MAINS = (50, 60, 100, 120)  # Hz
+_MAINS = mains_lines(harmonics=2)  # Hz
 _MOST_HUM = 0.005  # of the peak acceleration; less is lost in a pickup's calibration
 _HUM_MARGIN = 1.2  # on the share of a peak that may be hum, which is itself only estimated
 _MECHANISM_ORDERS = 2  # up to this order, a harmonic is the mechanism's even at the mains' rate

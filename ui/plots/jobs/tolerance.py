@@ -6,6 +6,7 @@ from PySide6.QtCore import QRectF
 
 from balancing.model.job import BaseJob
 from balancing.model.solution import Allowance, Verdict
+from processing.rounding import TINY
 from ui.plots.canvas import BOTTOM, LEFT, RIGHT, Canvas
 from ui.plots.panels import Drawing
 from ui.plots.theme import Theme, tint
@@ -56,7 +57,7 @@ class VerdictPicture(Drawing):
             start = complex(bars.left(), bars.top() + (row + 0.5) * pitch + 0.75 * size)
 
             def x_of(value: float, limit: float = each.limit) -> float:
-                return min(max(value, 0) / (limit or 1e-300) * per_share, bars.width())
+                return min(max(value, 0) / (limit or TINY) * per_share, bars.width())
 
             track = QRectF(start.real, start.imag - 6, bars.width(), 12)
             canvas.box(track, theme.grid, corner=3)

@@ -13,7 +13,7 @@ from rotorlab.rigs.connection import Rest
 from rotorlab.threads import run_in_thread
 from rotorlab.workflow.runs import recording_cycle
 from ui.window.page import AppContext, Page
-from ui.window.signals.numbers import NUMBERS_WIDTH, Text, reading_lines, resonance_lines
+from ui.window.signals.numbers import NUMBERS_WIDTH, READABLE, Text, reading_lines, resonance_lines
 from ui.window.signals.views import ViewData, Views
 from ui.window.widgets import (
     Choice,
@@ -29,7 +29,6 @@ from ui.window.widgets import (
 )
 
 _RUNDOWN = {False: "At steady speed", True: "The run-down"}
-_READABLE = 0.3  # seconds for which numbers stand still
 
 
 class LivePage(Page):
@@ -65,7 +64,7 @@ class LivePage(Page):
             return
         rundown = self._sweeps(scope, machine.rest is not Rest.TURNING)
         self.views.show_data(ViewData(scope, moving=True, rundown=rundown))
-        if time.monotonic() - self._written_at > _READABLE:
+        if time.monotonic() - self._written_at > READABLE:
             self._written_at = time.monotonic()
             self.numbers.say(self._lines(scope, rundown))
 

@@ -9,6 +9,7 @@ from ui.text.quantities import reading_u95_text, vector_text
 Text = list[tuple[str, str]]
 
 NUMBERS_WIDTH = 320
+READABLE = 0.3  # seconds for which numbers stand still
 _MOST_READINGS = 8
 
 

@@ -27,7 +27,7 @@ from ui.text.printable import printable
 from ui.window.dialogs import FormDialog
 from ui.window.forms import Field
 from ui.window.page import AppContext, Page
-from ui.window.signals.numbers import NUMBERS_WIDTH, Text, reading_lines, resonance_lines
+from ui.window.signals.numbers import NUMBERS_WIDTH, READABLE, Text, reading_lines, resonance_lines
 from ui.window.signals.timeline import Timeline, clock
 from ui.window.signals.views import SignalView, ViewData, Views
 from ui.window.widgets import (
@@ -56,7 +56,6 @@ _CLOCK_FIELDS = (
 _EDGES: dict[Edge, str] = {"rising": "rising", "falling": "falling"}
 _SEEK = 0.02  # of the recording, for an arrow key
 _LONGEST_TICK = 0.2  # seconds; after a stall the playhead does not jump
-_READABLE = 0.3  # seconds for which numbers stand still
 
 
 class _Opening(NamedTuple):
@@ -206,7 +205,7 @@ class ReplayPage(Page):
                 samples=Stretch(player.playable.source, analysis.first, analysis.end),
             )
         )
-        if time.monotonic() - self._written_at > _READABLE:
+        if time.monotonic() - self._written_at > READABLE:
             self._written_at = time.monotonic()
             lab = self.views.shows_lab
             self.numbers.say(self.views.lab.lines() if lab else self._lines(player, found, done))
