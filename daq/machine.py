@@ -6,6 +6,7 @@ from typing import Literal
 from daq.cycle import Cycle
 
 Procedure = Literal["steady", "rundown", "cradle"]
+Supports = Literal["hard", "soft"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +22,8 @@ class Machine:
         spin_up_seconds: The time to reach the speed.
         coast_seconds: The time to come to rest.
         slow_roll_rpm: The speed at which to measure runout; None if the sensors see none.
+        repeatability: The u95 of a reading from start to start, as a share; None if unknown.
+        supports: Whether the speed is far under the supports' resonances, or far over them.
     """
 
     procedure: Procedure = "steady"
@@ -31,6 +34,8 @@ class Machine:
     spin_up_seconds: float = 10.0
     coast_seconds: float = 60.0
     slow_roll_rpm: float | None = None
+    repeatability: float | None = None
+    supports: Supports | None = None
 
     def cycle(self, rpm: float | None) -> Cycle:
         """The cycle for one run at this speed."""
@@ -53,3 +58,4 @@ class Specimen:
     radius: float
     bearings: tuple[float, ...]
     grade: float  # of ISO 21940-11, to which it is to be balanced
+    centre: float | None = None  # of its mass, where that is not midway between the bearings

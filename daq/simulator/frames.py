@@ -1,4 +1,4 @@
-"""The four machines, each reduced to modes of unit mass, and the integration of those modes."""
+"""The machines, each reduced to modes of unit mass, and the integration of those modes."""
 
 import math
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from processing.signals import Complexes, Floats
 from processing.units import RAD_PER_S
 
 _PROBES = np.array([0.2, 0.8])  # of the span: where both bending modes of a shaft can be seen
+_FAN_GYRATION = 0.6  # of the span: the radius of gyration of a wheel with its shaft
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,11 @@ def build_frame(kind: Kind, settings: SimulatorSettings) -> Frame:
         probes = 1e6 * bend(_PROBES * span).T
         return frame(bend(planes), probes, "position", ("A", "B"), "um")
 
+    if kind == "fan":
+        shapes = _overhung_shapes(mass, span, centre_of(kind, settings) / 1000)
+        at_planes, at_bearings = (shapes @ np.vander(z, 2).T for z in (planes, [0, span]))
+        return frame(at_planes, 1e3 * at_bearings.T, "velocity", ("A", "B"), "mm/s")
+
     # A rigid rotor midway between two equal springs bounces and rocks.
     spring = mass * natural[0] ** 2 / 2
     inertia = spring * span**2 / 2 / natural[1] ** 2
@@ -79,6 +85,21 @@ def build_frame(kind: Kind, settings: SimulatorSettings) -> Frame:
         return frame(move(planes), forces, "position", ("A", "B"), "N")
     speeds = 1e3 * supports
     return frame(move(planes), speeds, "velocity", ("A", "B"), "mm/s")
+
+
+def centre_of(kind: Kind, settings: SimulatorSettings) -> float:
+    """The place of the mass centre, in mm. A fan's mass is in its wheel, between the planes."""
+    return float(np.mean(settings.planes)) if kind == "fan" else settings.span / 2
+
+
+def _overhung_shapes(mass: float, span: float, centre: float) -> Floats:
+    """(mode, 2) Slope and offset of each mode of unit mass, for a rigid rotor on equal springs."""
+    # The lines z -> 1 and z -> (z - centre) / gyration are a bounce and a tilt of equal mass.
+    gyration = _FAN_GYRATION * span
+    lines = np.array([[0, 1], [1 / gyration, -centre / gyration]]) / math.sqrt(mass)
+    at_bearings = lines @ np.vander([0, span], 2).T
+    shapes: Floats = np.linalg.eigh(at_bearings @ at_bearings.T)[1].T @ lines
+    return shapes
 
 
 class Motion:

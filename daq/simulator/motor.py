@@ -1,6 +1,7 @@
 """A motor that ramps to its set-point, wanders a little, and brakes or coasts to rest."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,9 +18,16 @@ class Motor(Drive):
     """A simulated motor.
 
     Its speed is a closed form of the time since the last command, whatever the block size.
+    ``on_start`` is called at each start, and gives that run's speed over the commanded one.
     """
 
-    def __init__(self, settings: SimulatorSettings, random: np.random.Generator) -> None:
+    def __init__(
+        self,
+        settings: SimulatorSettings,
+        random: np.random.Generator,
+        on_start: Callable[[], float] = lambda: 1.0,
+    ) -> None:
+        self._on_start, self._speed_factor = on_start, 1.0
         rated = settings.rpm * RAD_PER_S
         self._rate = settings.rate
         self._ramp = rated / settings.spin_up_seconds
@@ -40,7 +48,9 @@ class Motor(Drive):
 
     def run(self, rpm: float, coast: bool = True) -> None:
         self._coast = coast
-        self._command(rpm * RAD_PER_S)
+        if not self._target:
+            self._speed_factor = self._on_start()
+        self._command(rpm * self._speed_factor * RAD_PER_S)
         self._speed_then /= float(self._wobble(np.array([self._index]))[0])
 
     def set_speed(self, rpm: float) -> None:

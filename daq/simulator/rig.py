@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from daq.machine import Machine, Procedure, Specimen
-from daq.simulator.frames import Motion, build_frame
+from daq.simulator.frames import Motion, build_frame, centre_of
 from daq.simulator.motor import Motor
 from daq.simulator.sensors import TACH_RANGE, Sensors
 from daq.simulator.settings import PRESETS, Kind, SimulatorSettings
 from daq.simulator.simulation import Simulation
+from daq.simulator.variation import Variation
 from processing.errors import InputError, RigError, suggest
 from processing.signals import Block, Channel, Complexes, Header, Tach
 from processing.units import RAD_PER_S
@@ -17,10 +18,11 @@ from processing.units import RAD_PER_S
 _TARGET = 0.002  # u95 over the reading that ends a run: finer than usual, as simulated time is free
 _COAST_MARGIN = 1.02  # a rig without a tach waits this much longer than the coast takes
 _SLOW_ROLL = 0.08  # of the first natural speed: unbalance then causes under 1 % of its full motion
+_GRADES: dict[Kind, float] = {"cradle": 6.3, "fan": 6.3}  # the other rotors are balanced to G 2.5
 
 
 class SimulatedRig(Simulation):
-    """One of the four machines. ``settings`` are the keys of a rig file's simulator table.
+    """One of the machines. ``settings`` are the keys of a rig file's simulator table.
 
     The seed chooses the hidden unbalance and every defect.
 
@@ -47,9 +49,13 @@ class SimulatedRig(Simulation):
             slow_roll_rpm=_SLOW_ROLL * min(chosen.natural_rpm) if slow_roll else None,
         )
         planes = tuple(z / 1000 for z in chosen.planes)
-        grade = 6.3 if kind == "cradle" else 2.5
         self.specimen = Specimen(
-            chosen.rotor_mass, planes, chosen.radius / 1000, (0, chosen.span / 1000), grade
+            chosen.rotor_mass,
+            planes,
+            chosen.radius / 1000,
+            (0, chosen.span / 1000),
+            _GRADES.get(kind, 2.5),
+            centre_of(kind, chosen) / 1000 if kind == "fan" else None,
         )
         self._cradle = kind == "cradle"
 
@@ -62,7 +68,8 @@ class SimulatedRig(Simulation):
         frame = build_frame(kind, chosen)
         speed = frame.natural[0] if self._cradle else chosen.rpm * RAD_PER_S
         typical = 1e-6 * chosen.unbalance * float(frame.response(speed).max())
-        self._motion = Motion(frame, chosen.rate)
+        self._motion, self._lagging_motion = Motion(frame, chosen.rate), Motion(frame, chosen.rate)
+        self.variation = Variation(chosen.with_defects_applied(), len(frame.names), typical)
         self._sensors = Sensors(chosen, len(frame.names), typical, sensor_seed)
 
         step = self._sensors.step(self._sensors.range)
@@ -71,16 +78,22 @@ class SimulatedRig(Simulation):
         if tach.kind == "channel":
             channels.append(Channel("tach", "V", self._sensors.step(TACH_RANGE)))
         header = Header(chosen.rate, tuple(channels), tach)
-        super().__init__(header, Motor(chosen, np.random.default_rng(motor_seed)), chosen.rpm)
+        motor = Motor(chosen, np.random.default_rng(motor_seed), self.variation.start)
+        super().__init__(header, motor, chosen.rpm)
         if chosen.defects:  # an ideal rig has no converter
             self.ranges = (self._sensors.raw_range,) * len(channels)
 
     def fit(self, weights: Sequence[complex]) -> None:
         """Replace all weights: one vector per plane, in kg, its angle against rotation."""
-        self._require_standstill()
         if len(weights) != len(self._hidden):
             raise InputError(f"the rotor has {len(self._hidden)} planes", "Give a weight for each")
-        self._fitted = np.array(weights, dtype=complex) * self.specimen.radius
+        self.fit_each(list(enumerate(weights)))
+
+    def fit_each(self, weights: Sequence[tuple[int, complex]]) -> None:
+        """The same, with any number of (plane from 0, vector). Each has an error of its own."""
+        self._require_standstill()
+        radius = self.specimen.radius
+        self._fitted = self.variation.as_fitted([(n, vector * radius) for n, vector in weights])
 
     def mount(self, free_plane: int) -> None:
         """Lay the rotor in the cradle so that this plane, counted from 0, shakes the frame."""
@@ -99,9 +112,14 @@ class SimulatedRig(Simulation):
         # The sensors lie where the mark is at the tach edge. A weight some degrees against
         # rotation from the mark passes them that many degrees later.
         spin = (speed**2 - 1j * acceleration) * np.exp(1j * angle)
-        forces = (self.true_unbalance()[self._plane_sequence].conj()[:, None] * spin).real
+        bow = self.variation.bow(np.count_nonzero(speed) / self.header.rate)
+        forces = (self.true_unbalance() + bow)[self._plane_sequence].conj()[:, None] * spin
+        motion = self._motion.advance(forces.real)
+        if self.variation.changes_signals:
+            lagging = self._lagging_motion.advance(forces.imag)
+            motion = self.variation.distorted(motion + 1j * lagging).real
         clock = (self._index + np.arange(count)) / self.header.rate
-        signals = self._sensors.read(self._motion.advance(forces), angle, speed, clock)
+        signals = self._sensors.read(motion, angle, speed, clock)
         if not self._cradle:
             signals = np.vstack((signals, self._sensors.tach(angle, speed)))
         steps = np.array([channel.scale for channel in self.header.channels])

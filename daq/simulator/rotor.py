@@ -17,7 +17,8 @@ class SimulatedRotor:
     """A rotor with a hidden unbalance, on its simulated machine.
 
     Args:
-        kind: A soft-bearing or hard-bearing machine, a cradle, or a flexible shaft.
+        kind: A soft-bearing or hard-bearing machine, a cradle, a flexible shaft, or an
+            overhung fan with the faults of a real machine.
         **settings: The keys of a rig file's simulator table, in that table's units. So
             ``radius=100`` puts the weights at 100 mm.
 
@@ -73,7 +74,7 @@ class SimulatedRotor:
         return ArraySource(spin.header, np.hstack([block.samples for block in spin.blocks()]))
 
     def true_unbalance(self) -> Complexes:
-        """The hidden unbalance plus the weights. Use it to score a result, never to make one.
+        """The hidden unbalance plus the weights as really fitted. Use it only to score a result.
 
         Returns:
             One vector per plane, in kg m, with its angle against rotation.

@@ -6,11 +6,21 @@ from pydantic import Field, model_validator
 
 from daq.device import Settings
 
-Kind = Literal["soft", "hard", "cradle", "flexible"]
+Kind = Literal["soft", "hard", "cradle", "flexible", "fan"]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=10)]
+Mild = Annotated[float, Field(ge=0, le=0.25)]
 
 _LEAST_SAMPLES = 20  # a turn: the force is taken as linear from one sample to the next
+_VARIATION = (
+    "scatter",
+    "speed_scatter",
+    "mass_scatter",
+    "angle_scatter",
+    "nonlinearity",
+    "thermal_drift",
+    "remounting",
+)
 
 
 class SimulatorSettings(Settings):
@@ -50,6 +60,18 @@ class SimulatorSettings(Settings):
     bits: int = Field(12, ge=4, le=16)
     speed_wander: float = Field(0.002, ge=0, le=0.1)
     tach_jitter: float = Field(0.2, ge=0, le=5)
+
+    scatter: Mild = 0
+    speed_scatter: float = Field(0, ge=0, le=0.02)
+    mass_scatter: Mild = 0
+    angle_scatter: float = Field(0, ge=0, le=30)
+    nonlinearity: Mild = 0
+    thermal_drift: Mild = 0
+    remounting: float = Field(0, ge=0, le=1000)
+
+    def with_defects_applied(self) -> Self:
+        """The settings; without ``defects``, those of a machine that repeats exactly."""
+        return self if self.defects else self.model_copy(update=dict.fromkeys(_VARIATION, 0))
 
     @model_validator(mode="after")
     def _fast_enough(self) -> Self:
@@ -95,5 +117,23 @@ PRESETS: dict[Kind, dict[str, object]] = {
         "damping_ratio": 0.03,
         "runout": 4,
         "noise": 0.05,
+    },
+    "fan": {
+        "rpm": 1480,
+        "spin_up_seconds": 6,
+        "coast_seconds": 20,
+        "rotor_mass": 45,
+        "planes": [480, 780],
+        "radius": 300,
+        "unbalance": 5000,
+        "natural_rpm": [2700, 10500],
+        "damping_ratio": 0.05,
+        "scatter": 0.02,
+        "speed_scatter": 0.0025,
+        "mass_scatter": 0.01,
+        "angle_scatter": 2,
+        "nonlinearity": 0.02,
+        "thermal_drift": 0.01,
+        "remounting": 0.5,
     },
 }

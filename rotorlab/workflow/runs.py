@@ -7,11 +7,12 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from balancing.model.job import Job, Run, balancing_runs, sum_per_plane
+from balancing.model.job import Job, Run, balancing_runs
 from balancing.model.rotor import Rotor
 from daq.control.spin import OnStatus, Spin, in_background
 from daq.cycle import Cycle
 from daq.limits import Halted
+from daq.simulator.rig import SimulatedRig
 from processing.meter import Meter
 from processing.sweeps.rundown import peak_speeds
 from recordings.hdf5.part import part_path
@@ -39,11 +40,7 @@ def record_job_run(rig: Rig, writer: JobWriter, run: Run, on_status: OnStatus | 
     elif machine.procedure == "rundown":
         run = replace(run, sweep="down")
     if rotor := rig.practice_rotor:
-        own = rotor.specimen.radius
-        levers = [(plane.radius or own) / own for plane in job.planes]
-        rotor.fit((sum_per_plane(job, run.weights) * levers).tolist())
-        if run.cradle_plane:
-            rotor.mount([plane.name for plane in job.planes].index(run.cradle_plane))
+        _prepare_simulator(rotor, job, run)
     # A small reading need not be known better than the first one was.
     first = next(iter(balancing_runs(job).values()), None)
     references = [each.amplitude for each in first.readings] if first else []
@@ -66,6 +63,19 @@ def record_job_run(rig: Rig, writer: JobWriter, run: Run, on_status: OnStatus | 
             last = replace(last, excluded=True, warnings=kept)
             writer.update(replace(writer.job, runs=(*earlier, last)))
         raise
+
+
+def _prepare_simulator(rotor: SimulatedRig, job: Job, run: Run) -> None:
+    """Do to a simulated rotor what an operator does to a real one."""
+    names, own, weights = [plane.name for plane in job.planes], rotor.specimen.radius, []
+    for weight in run.weights:
+        radius = weight.radius or job.plane(weight.plane).radius or own
+        weights.append((names.index(weight.plane), weight.vector * radius / own))
+    rotor.fit_each(weights)
+    if run.cradle_plane:
+        rotor.mount(names.index(run.cradle_plane))
+    # A resumed job must not meet the same starts again.
+    rotor.variation.starts = max(rotor.variation.starts, len(job.runs))
 
 
 def _with_speeds(job: Job, meter: Meter) -> Job:

@@ -1,5 +1,6 @@
 """The rules for putting a job on a rig, when it begins and when it is resumed."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import tomli_w
@@ -26,6 +27,7 @@ def practice_job(rig: Rig, name: str) -> Job | None:
     places = enumerate(specimen.planes, 1)
     planes = tuple(Plane(str(number), radius=specimen.radius, z=z) for number, z in places)
     rotor = Rotor(name=name, mass=specimen.mass, rpm=rig.machine.rpm, bearings=specimen.bearings)
+    rotor = replace(rotor, centre=specimen.centre)
     return Job(planes, rotor=rotor, tolerance=Tolerance(grade=specimen.grade))
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-_SIMULATED = "sim:soft, sim:hard, sim:cradle or sim:flexible"
+_SIMULATED = "sim:soft, sim:hard, sim:cradle, sim:flexible or sim:fan"
 _RIGS = f"A rig file; one that rotorlab devices lists, like serial:PORT; or {_SIMULATED}."
 RigName = Annotated[str, typer.Option("--rig", metavar="RIG", help=_RIGS)]
 OptionalRig = Annotated[

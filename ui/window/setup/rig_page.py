@@ -56,6 +56,7 @@ _ABOUT = {
     "sim:hard": "A simulated hard-bearing machine, which reads the forces on its bearings.",
     "sim:cradle": "A simulated cradle without a tach, for the trial-mass parallelogram.",
     "sim:flexible": "A simulated flexible rotor, which is read as it coasts through two modes.",
+    "sim:fan": "A simulated overhung fan on site. Like a real one, it does not repeat exactly.",
     "sim:yoke": "A simulated Scotch yoke with a stroke of 100 mm. See its oscillogram on Live.",
     TYPED: "Read amplitude and phase on another instrument, and type them in.",
     TYPED_AMPLITUDES: "The parallelogram method: one plane, or two in turn on a cradle.",
