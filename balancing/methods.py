@@ -1,9 +1,11 @@
 """From a job to its solution, by the method that it names and that its data call for."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
+from balancing.advice.heavy import heavy_corrections
+from balancing.advice.trial_mass import safe_trial
 from balancing.computed.bearing_forces import BearingForcesJob, solve_bearing_forces
 from balancing.computed.known_masses import KnownMassesJob, solve_known_masses
 from balancing.computed.linkage import LinkageJob, solve_linkage
@@ -11,32 +13,33 @@ from balancing.computed.mass_properties import MassPropertiesJob, solve_mass_pro
 from balancing.measured.amplitude_only import solve_without_phase
 from balancing.measured.cradle import solve_cradle
 from balancing.measured.diagnosis import run_warnings
-from balancing.measured.observations import observe
-from balancing.measured.trial_mass import safe_trial
 from balancing.measured.trial_runs import solve_with_phase
 from balancing.model.estimate import Findings, static_and_couple
 from balancing.model.job import BaseJob, Job, balancing_runs
+from balancing.model.observations import observe
 from balancing.model.rotor import known_radius
-from balancing.model.solution import Solution
-from balancing.model.speeds import runs_by_speed, speed_warnings
+from balancing.model.solution import BudgetTerm, Solution
+from balancing.model.speeds import speed_warnings
+from balancing.verdict.comparison import check_run
+from balancing.verdict.sensors import sensor_warnings
 from balancing.verdict.tolerance import judge
 from balancing.workshop.pieces import for_the_workshop
 from processing.arguments import checked
+from processing.errors import Caution
 
 
 def _solve_runs(job: Job) -> Findings:
     for plane in job.planes:
         if plane.mass:
             known_radius(plane, "as the radius of its trial weights")
-    runs = runs_by_speed(job)
-    if any(run.cradle_plane for run in runs.values()):
-        findings = solve_cradle(job)
-    else:
-        observations = observe(job, runs)
-        method = solve_with_phase if observations.phased else solve_without_phase
-        findings = method(job, observations)
-    warnings = (*findings.solution.warnings, *speed_warnings(job), *run_warnings(job))
-    return replace(findings, solution=replace(findings.solution, warnings=warnings))
+    if any(run.cradle_plane for run in balancing_runs(job).values()):
+        return solve_cradle(job)
+    observations = observe(job)
+    return (solve_with_phase if observations.phased else solve_without_phase)(job, observations)
+
+
+def _warnings_of_runs(job: Job) -> list[Caution]:
+    return [*sensor_warnings(job).values(), *speed_warnings(job), *run_warnings(job)]
 
 
 METHODS: dict[type[BaseJob], Callable[[Any], Findings]] = {
@@ -72,27 +75,46 @@ def solve(job: BaseJob) -> Solution:
     >>> f"{1000 * abs(correction.vector):.3f} g at {angle_of(correction.vector):.1f} deg"
     '2.012 g at 329.2 deg'
     """
-    if isinstance(job, Job) and (advice := _first_trials(job)):
+    if isinstance(job, Job) and (advice := _before_trials(job)):
         return advice
     findings = METHODS[type(job)](job)
     runs = list(balancing_runs(job).values()) if isinstance(job, Job) else []
-    solution = for_the_workshop(job, findings.solution, runs[-1].weights if runs else ())
+    solution = findings.solution
+    if not isinstance(job, Job):
+        solution = replace(solution, budget=_budget_of_inputs(job, solution))
+    solution = for_the_workshop(job, solution, runs[-1].weights if runs else ())
+    warnings = solution.warnings
+    if isinstance(job, Job):
+        heavy = heavy_corrections(job, solution, checked=check_run(job) is not None)
+        warnings = (*heavy, *_warnings_of_runs(job), *warnings)
     on_one_axis = not isinstance(job, LinkageJob) and not any(plane.mass for plane in job.planes)
     return replace(
         solution,
         static_couple=static_and_couple(job.planes, findings.total) if on_one_axis else None,
-        verdict=judge(job, findings),
+        verdict=judge(job, findings, warnings),
+        warnings=warnings,
     )
 
 
-def _first_trials(job: Job) -> Solution | None:
-    """Safe trial weights for the planes that have had none; None if there are none to give."""
-    tried = {weight.plane for run in balancing_runs(job).values() for weight in run.weights}
+def _budget_of_inputs(job: BaseJob, solution: Solution) -> tuple[BudgetTerm, ...]:
+    """A computed job has one source of error. Its size is assumed if it is the default."""
+    sizes = [each for each in fields(job) if each.name in ("input_error", "reading_error")]
+    assumed = all(getattr(job, each.name) == each.default for each in sizes)
+    corrections = (each for each in solution.corrections if each.u95)
+    return tuple(BudgetTerm(each.plane, "inputs", each.u95, assumed) for each in corrections)
+
+
+def _before_trials(job: Job) -> Solution | None:
+    """For a job that lacks trials: safe trial weights, and a verdict on the bare rotor's vibration.
+
+    None if the job lacks none, or says too little for either.
+    """
+    runs = balancing_runs(job).values()
+    tried = {weight.plane for run in runs for weight in run.weights}
     trials = [safe_trial(job, plane) for plane in job.planes if plane.name not in tried]
-    if job.influence or not trials or None in trials:
+    can_judge = runs and not tried and job.tolerance and job.tolerance.vibration
+    if job.influence or not (can_judge or (trials and None not in trials)):
         return None
-    return Solution(
-        trials=tuple(filter(None, trials)),
-        verdict=judge(job, None),
-        warnings=tuple(run_warnings(job)),
-    )
+    warnings = (*sensor_warnings(job).values(), *run_warnings(job))
+    verdict = judge(job, None, warnings)
+    return Solution(trials=tuple(filter(None, trials)), verdict=verdict, warnings=warnings)

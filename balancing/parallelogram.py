@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from balancing.measured.cradle import cradle_job
 from balancing.methods import solve
-from balancing.model.job import Job, balancing_runs, sum_per_plane
+from balancing.model.job import Job, balancing_runs, cradle_job, sum_per_plane
 from balancing.model.purposes import with_purposes
 from processing.errors import InputError
 

@@ -32,7 +32,7 @@ def one_job(rig_name: str, seed: int) -> tuple[float, float, float]:
         job = practice_job(rig, "")
         assert job is not None
         with create_job(Path(folder) / "job.h5", job) as writer:
-            result = operate(Workflow(writer, rig), rig)
+            result = operate(Workflow(writer, rig, remembers=False), rig)
     pairs = zip(result.first.corrections, truth, strict=True)
     held = float(np.mean([abs(each.vector - true) <= each.u95 for each, true in pairs]))
     return result.reduction, held, time.perf_counter() - started

@@ -23,6 +23,8 @@ WarningCode = Literal[
     "undercut",
     "pointed",
     "pressure-angle",
+    "sensor-changed",
+    "heavy-weight",
 ]
 _ALIKE = 0.65  # difflib's ratio: one wrong letter in three still passes
 

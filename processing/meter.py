@@ -102,12 +102,19 @@ class Meter:
         sweep = max(sweeps, key=lambda each: each.rpm.max() / each.rpm.min())
         runout = runout_of(track, self._channels, SLOW_ROLL_SHARE * min(speeds))
         readings, rates = list[Reading](), []
+        backgrounds = np.sqrt(np.median(self._turns().beside_1x, axis=0)).tolist()
         for speed in speeds:
             vectors, u95, rate = passage(sweep, speed)
             rates.append(rate)
-            for channel, vector, radius in zip(self._channels, vectors, u95, strict=True):
-                name, unit = f"{channel.name} at {speed:g} rpm", channel.unit
-                readings.append(Reading(complex(vector), u95=float(radius), name=name, unit=unit))
+            for index, channel in enumerate(self._channels):
+                reading = Reading(
+                    complex(vectors[index]),
+                    u95=float(u95[index]),
+                    name=f"{channel.name} at {speed:g} rpm",
+                    unit=channel.unit,
+                    background=backgrounds[index],
+                )
+                readings.append(reading)
         warnings += [warning for reading in readings for warning in weak_signal(reading)]
         pairs = zip(runout.vectors.tolist(), runout.u95.tolist(), strict=True)
         runouts = tuple(Reading(vector, u95=radius) for vector, radius in pairs)

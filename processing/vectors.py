@@ -9,7 +9,9 @@ from typing import cast
 
 from processing.errors import InputError
 
-SHOWN_DIGITS = 4  # significant digits of a printed mass or amplitude
+SHOWN_DIGITS = 4  # significant digits of a printed number that has no u95
+WEIGHT_DIGITS = 5  # at most, of a weight or a reading that was typed or told
+_FINEST = 1e-3  # of a value: a smaller u95 than this brings no further digits
 _SMALLEST, _LARGEST = 1e-30, 1e30  # beyond any real value, and far from overflow when multiplied
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
@@ -59,6 +61,28 @@ def decimals_for(value: float, digits: int) -> int:
     return max(digits - 1 - exponent, 0)
 
 
+def decimals_within(value: float, u95: float) -> int:
+    """The decimal place of the second digit of a value's u95, as the GUM rounds a result.
+
+    It is negative for tens and hundreds. A value that is all but exact keeps five digits.
+
+    >>> [decimals_within(32.163, u95) for u95 in (3.1, 0.35, 130, 0)]
+    [1, 2, -1, 3]
+    """
+    u95 = max(u95, _FINEST * abs(value))
+    return 1 - int(f"{u95:.1e}".partition("e")[2]) if u95 else 0
+
+
+def angle_u95(size: float, u95: float) -> float:
+    """The half-angle, in degrees, under which a 95 % circle is seen from the origin."""
+    return math.degrees(math.asin(u95 / size)) if u95 < size else 180.0
+
+
+def angle_decimals(u95: float) -> int:
+    """Whole degrees, unless the angle's u95 is under one degree; then tenths."""
+    return 1 if round(u95, 1) < 1 else 0
+
+
 def parse_polar(text: str) -> tuple[float, float | None]:
     """The amplitude and, if there is one, the angle in degrees of a typed vector.
 
@@ -91,6 +115,8 @@ class Reading:
         phased: False if only the amplitude is known.
         name: The sensor's name.
         unit: The sensor's unit, such as ``"mm/s"``.
+        background: The RMS of the signal beside 1x, in ``unit``: noise, hum and other orders.
+            Balancing hardly changes it, so it shows a sensor that fails. None if it was typed.
 
     >>> reading = Reading(polar(3.4, 116))
     >>> round(reading.amplitude, 6), reading.phase
@@ -104,6 +130,7 @@ class Reading:
     phased: bool = True
     name: str = ""
     unit: str = ""
+    background: float | None = None
 
     @classmethod
     def _as_argument(cls, value: object) -> object:

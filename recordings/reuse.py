@@ -6,8 +6,9 @@ from pathlib import Path
 
 from balancing.measured.calibration import transfer
 from balancing.methods import solve
-from balancing.model.job import Job, balancing_runs
+from balancing.model.job import Job
 from balancing.model.solution import Solution
+from balancing.model.speeds import coefficient_speeds
 from processing.errors import Caution, InputError, located
 from recordings.hdf5.stored_jobs import load_stored
 from recordings.sourced_job import edge_of, is_simulated
@@ -25,8 +26,7 @@ def _solved(path: Path, job: Job) -> tuple[Job, Job, Solution, float | None]:
         raise InputError(
             "it holds no influence coefficients", "Name a job of trial runs made with phase"
         )
-    speeds = [run.rpm for run in balancing_runs(saved).values() if run.rpm]
-    rpm = math.fsum(speeds) / len(speeds) if speeds else saved.influence_rpm or saved.rotor.rpm
+    rpm = coefficient_speeds(saved)[0]
     pairs = zip(stored.runs, stored.recordings, strict=False)
     edges = (edge_of(each.source.header) for run, each in pairs if each and not run.excluded)
     simulated = saved.influence_simulated or is_simulated(stored.rig)
@@ -42,8 +42,17 @@ def with_calibration(job: Job, path: Path) -> Job:
         job, saved, solution, rpm = _solved(path, job)
         influence = transfer(solution.influence, saved, rpm, job)
     return replace(
-        job, influence=influence, influence_rpm=job.rotor.rpm, influence_warnings=solution.warnings
+        job,
+        influence=influence,
+        influence_rpm=job.rotor.rpm,
+        influence_warnings=_of_coefficients(solution),
+        supports=job.supports or "hard",
     )
+
+
+def _of_coefficients(solution: Solution) -> tuple[Caution, ...]:
+    """A solution's warnings, less those that are only about its own weights."""
+    return tuple(each for each in solution.warnings if each.code != "heavy-weight")
 
 
 def with_saved_influence(job: Job, path: Path, compensated: bool) -> Job:
@@ -57,7 +66,7 @@ def with_saved_influence(job: Job, path: Path, compensated: bool) -> Job:
             planes.append(replace(plane, radius=plane.radius or old.radius))
             columns.append(names.index(plane.name))
             factors.append(plane.radius / old.radius if plane.radius and old.radius else 1.0)
-    warnings = list(solution.warnings)
+    warnings = list(_of_coefficients(solution))
     sizes = [(job.rotor.mass, saved.rotor.mass), *((p.z, saved.plane(p.name).z) for p in planes)]
     known = [(new, old) for new, old in sizes if new is not None and old is not None]
     if not all(math.isclose(new, old, **_SAME_SIZE) for new, old in known):
@@ -87,5 +96,6 @@ def with_saved_influence(job: Job, path: Path, compensated: bool) -> Job:
         influence_rpm=rpm,
         influence_warnings=tuple(warnings),
         speeds=job.speeds or saved.speeds,
+        supports=job.supports or saved.supports,
         keys=tuple(key for key in saved.keys if key.plane in [plane.name for plane in planes]),
     )

@@ -21,7 +21,8 @@ class Recording:
 
     def measured(self, job: Job, run: Run) -> Run:
         """The run with what its samples show."""
-        return read_run(metered(self.source, [index + 1 for index in self.channels]), job, run)
+        numbers = [index + 1 for index in self.channels]
+        return read_run(metered(self.source, numbers, orders_for(run)), job, run)
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,11 @@ def require_same_tach(stored: SourcedJob, header: Header) -> None:
             )
 
 
+def orders_for(run: Run) -> int:
+    """How many orders to measure in a job's run. A steady 2x vouches for the sensor."""
+    return 1 if run.sweep else 2
+
+
 def measure_run(meter: Meter, job: Job, run: Run) -> Measurement:
     """A run's measurement: at the job's speeds for a sweep, else at its steady speed."""
     return meter.at_speeds(job.speeds, run.sweep) if run.sweep else meter.steady()
@@ -135,5 +141,18 @@ def read_run(meter: Meter, job: Job, run: Run) -> Run:
         rpm=found.rpm if found.revolutions and not run.sweep else None,
         sweep_rates=found.sweep_rates,
         runout=found.runout,
+        higher_orders=found.higher_orders,
+        resonances=_resonances(meter, job, run),
         warnings=kept + found.warnings,
     )
+
+
+def _resonances(meter: Meter, job: Job, run: Run) -> tuple[float, ...]:
+    """The natural speeds in a sweep of the bare rotor. The fit is slow: only a verdict needs it."""
+    if not run.sweep or run.weights or job.tolerance is None:
+        return ()
+    try:
+        curves = [curve for sweep in meter.rundown().sweeps for curve in sweep.channels]
+    except InputError:
+        return ()
+    return tuple(sorted({each.natural_rpm or each.rpm for c in curves for each in c.resonances}))

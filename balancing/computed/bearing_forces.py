@@ -4,11 +4,13 @@ from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
 from balancing.model.estimate import Findings
-from balancing.model.job import READING_ERROR, BaseJob
+from balancing.model.job import BaseJob
 from balancing.model.rigid_rotor import Load, balance_rigid
 from processing.arguments import checked
 from processing.errors import InputError
 from processing.units import RAD_PER_S
+
+FORCE_ERROR = 0.05  # u95 of a force over its size: also 2.9 degrees
 
 
 @checked
@@ -29,7 +31,7 @@ class BearingForcesJob(BaseJob):
 
     forces: tuple[complex, ...] = ()
     _: KW_ONLY
-    reading_error: float = READING_ERROR
+    reading_error: float = FORCE_ERROR
 
 
 def solve_bearing_forces(job: BearingForcesJob) -> Findings:

@@ -14,7 +14,6 @@ _STEPS = 60  # at most: bounds the time where a flat minimum is slow to reach
 _FIRST_DAMPING, _DAMPING_RANGE = 1e-2, (1e-12, 1e6)  # the range keeps the equations solvable
 _AFTER_GAIN, _AFTER_LOSS = 0.2, 6  # factors on the damping: longer steps only while they help
 _SETTLED, _EXACT_FIT = 1e-9, 1e-18  # change of chi-square that is only rounding: share, and floor
-_DRAWS = 1000  # 50 of them lie beyond the 95 % point, which is enough to place it
 _NUDGE = 0.01  # radians: lets a model that lies on the mirror line leave it
 
 
@@ -82,12 +81,11 @@ def minima(weights: Complexes, amplitudes: Floats, deviation: Floats) -> tuple[C
     return models[ranking], cost[ranking]
 
 
-def resampled(model: Complexes, weights: Complexes, deviation: Floats, seed: int) -> Complexes:
-    """The models that a thousand repetitions of these runs would give, if this one were true."""
-    random = np.random.default_rng(seed)
-    noise = random.standard_normal((_DRAWS, len(weights)))
-    noise = (noise - noise.mean(axis=0)) / noise.std(axis=0)
-    starts = np.tile(model, (len(noise), 1))
-    starts[:, 1:] *= np.exp(1j * _NUDGE * random.standard_normal((len(noise), 1)))
-    amplitudes = np.abs(amplitudes_of(model, weights) + deviation * noise)
-    return refine(starts, weights, amplitudes, deviation)[0]
+def refitted(
+    model: Complexes, weights: Complexes, amplitudes: Floats, deviation: Floats
+) -> Complexes:
+    """The models near this one that fit noisy copies (copy, run) of the amplitudes."""
+    random = np.random.default_rng(0)
+    starts = np.tile(model, (len(amplitudes), 1))
+    starts[:, 1:] *= np.exp(1j * _NUDGE * random.standard_normal((len(amplitudes), 1)))
+    return refine(starts, weights, np.abs(amplitudes), deviation)[0]

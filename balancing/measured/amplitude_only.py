@@ -12,22 +12,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from balancing.measured.amplitude_fit import amplitudes_of, minima, refine, resampled
+from balancing.advice.weak_trials import Trials, require_effects, weak_trials
+from balancing.measured.amplitude_fit import amplitudes_of, minima, refine, refitted
 from balancing.measured.diagnosis import (
     CONTRADICTION_TEST,
-    judge_trials,
+    in_a_poor_workshop,
     large_u95_warnings,
     misfit_of,
-    variance_with_floor,
 )
 from balancing.measured.influence import require_trials
-from balancing.measured.observations import Observations, chi_square_limit, reading_factors
 from balancing.measured.optimum import best_weights
 from balancing.model.conventions import weight_words
-from balancing.model.estimate import Estimate, Findings
+from balancing.model.estimate import Estimate, Findings, Unbalance
 from balancing.model.job import Job, sum_per_plane
+from balancing.model.observations import Observations, reading_factors
 from balancing.model.rotor import mass_limits
 from balancing.model.solution import Solution
+from balancing.uncertainty.amplitudes import amplitude_deviation, draw, weight_deviation
+from balancing.uncertainty.budget import Effect, budget_of
+from balancing.uncertainty.sizes import chi_square_limit
 from processing.errors import Caution, InputError
 from processing.orders.scatter import NORMAL_95
 from processing.rounding import ROUNDING, TINY
@@ -59,12 +62,33 @@ class _SensorFit:
         deviation: (run,) The standard deviation of each amplitude.
         scale: The largest amplitude, in the sensor's unit.
         models: Rows (initial, influence of each plane) that fit about equally well, best first.
+        widening: The factor by which the runs miss the best one beyond their errors; at least 1.
     """
 
     amplitudes: Floats
     deviation: Floats
     scale: float
     models: list[Complexes]
+    widening: float
+
+
+@dataclass(frozen=True)
+class _Answer:
+    """One answer, in real units.
+
+    Attributes:
+        total: The weights for the bare rotor, in kg.
+        add: Those to add to the last run's.
+        models: (sensor, 1 + plane) In the sensors' units, per kg.
+        influence_u95: (sensor, plane) Of the size of each coefficient.
+        effects: What each source does to the total.
+    """
+
+    total: Estimate
+    add: Estimate
+    models: Complexes
+    influence_u95: Floats
+    effects: list[Effect]
 
 
 def solve_without_phase(job: Job, observations: Observations) -> Findings:
@@ -79,7 +103,7 @@ def solve_without_phase(job: Job, observations: Observations) -> Findings:
     sizes = observations.trial_sizes()
     weights = observations.weights / sizes  # (run, plane)
     on_a_line = _on_a_line(_places(weights[:, 0]))  # allowed only in a job with one plane
-    sensors = [_fit_sensor(observations, weights, column) for column in range(len(labels))]
+    sensors = [_fit_sensor(job, observations, weights, column) for column in range(len(labels))]
     warnings = _consistency_warnings(job, observations, weights, sensors, on_a_line)
     scales = np.array([sensor.scale for sensor in sensors])[:, None]
 
@@ -88,17 +112,18 @@ def solve_without_phase(job: Job, observations: Observations) -> Findings:
     best = np.array([sensor.models[0] for sensor in sensors]) * scales
     effects = np.abs(best[:, 1:]) * reach  # (sensor, plane)
     effects[np.ptp(amplitudes, axis=0) == 0] = 0  # a sensor that never changed felt no trial
-    reading_u95 = NORMAL_95 * np.sqrt(np.median(observations.variance, axis=0))
+    reading_u95 = NORMAL_95 * np.median(amplitude_deviation(job, observations), axis=0)
     effect_u95 = np.broadcast_to(reading_u95[:, None], effects.shape)
-    initial = best[:, 0].real
-    weak, trials = judge_trials(job, observations, initial, effects, effect_u95, reach * sizes)
+    tried = Trials(reach * sizes, best[:, 0].real, effects, effect_u95)
+    require_effects(job, observations, tried)
 
     answers = [
         _answer(job, observations, sensors, models, spread)
         for models, spread in _distinct_answers(sensors, scales, on_a_line)
     ]
-    total, models, influence_u95 = answers[0]
-    alternatives = [other for other, _, _ in answers[1:]]
+    first, alternatives = answers[0], [other.total for other in answers[1:]]
+    total, models, influence_u95 = first.total, first.models, first.influence_u95
+    weak, trials = weak_trials(job, observations, tried, total)
     if alternatives:
         warnings.append(_mirror_warning(job, observations, total.vectors, alternatives[0].vectors))
     warnings += weak
@@ -111,7 +136,7 @@ def solve_without_phase(job: Job, observations: Observations) -> Findings:
     errors = amplitudes_of(models, observations.weights) - amplitudes.T
     solution = Solution(
         corrections=total.as_corrections(job.planes),
-        add=total.shifted(-observations.weights[-1]).as_corrections(job.planes),
+        add=first.add.as_corrections(job.planes),
         alternatives=tuple(other.as_corrections(job.planes) for other in alternatives),
         residuals=tuple(map(_as_reading, labels, residuals, residual_u95)),
         influence=tuple(
@@ -121,9 +146,14 @@ def solve_without_phase(job: Job, observations: Observations) -> Findings:
         trials=tuple(trials),
         misfit=misfit_of(errors, models[:, 0]) if _spare_dof(observations) else None,
         warnings=tuple(warnings),
+        budget=budget_of(job.planes, total, first.effects),
     )
-    remaining = _remaining_correction(job, observations, total, influence, influence_u95)
-    return Findings(solution, total, remaining, observations.numbers[-1])
+    checked = bare = None
+    if _last_is_check(job, observations):
+        checked = _unbalance_in(job, observations, first, observations.last_setup(), first.add)
+    if rows := observations.bare_setup():
+        bare = _unbalance_in(job, observations, first, rows, total)
+    return Findings(solution, total, checked, bare)
 
 
 def _as_reading(label: Reading, amplitude: float, u95: float) -> Reading:
@@ -136,29 +166,25 @@ def _answer(
     sensors: list[_SensorFit],
     models: Complexes,
     spread: Floats,
-) -> tuple[Estimate, Complexes, Floats]:
+) -> _Answer:
     """One answer in real units, with the uncertainty that refitting noisy copies of the runs shows.
 
     Args:
         models: (sensor, 1 + plane) One scaled model of each sensor.
         spread: (plane,) The least u95, in trial sizes: how far the merged answers lie apart.
-
-    Returns:
-        The total weights in kg; the models in the sensors' units, per kg; and the u95 of the
-        size of each influence coefficient (sensor, plane).
     """
     sizes = observations.trial_sizes()
     units = np.outer([sensor.scale for sensor in sensors], 1 / np.append(1, sizes))
+    copies = draw(job, observations, models * units, np.array([s.widening for s in sensors]))
     scaled_draws = [
-        resampled(model, observations.weights / sizes, sensor.deviation, seed)
-        for seed, (model, sensor) in enumerate(zip(models, sensors, strict=True))
+        refitted(model, observations.weights / sizes, read.T / sensor.scale, sensor.deviation)
+        for model, sensor, read in zip(models, sensors, copies.amplitudes.T, strict=True)
     ]
     draws: Complexes = units * np.stack(scaled_draws, axis=1)  # (draw, sensor, 1 + plane)
     models = models * units
     factors = reading_factors(job, len(sensors))[:, None]
     exact = _cancelling_weights(models * factors)
     errors = _cancelling_weights(draws * factors) - exact  # (draw, plane)
-    u95 = np.maximum(np.percentile(np.abs(errors), 95, axis=0), spread * sizes)
 
     limits, keys = mass_limits(job.planes), sum_per_plane(job, job.keys)
     total = exact - keys
@@ -167,35 +193,44 @@ def _answer(
         bare = models[:, 0] * factors[:, 0] + influence @ keys
         total = best_weights(influence, bare, job.objective, limits)[0]
     size_errors = np.abs(np.abs(draws[..., 1:]) - np.abs(models[:, 1:]))
-    estimate = Estimate.scaled_to(total, errors.T @ errors.conj(), u95)
-    return estimate, models, np.percentile(size_errors, 95, axis=0)
+
+    def with_errors(errors: Complexes) -> Estimate:
+        u95 = np.maximum(np.percentile(np.abs(errors), 95, axis=0), spread * sizes)
+        return Estimate.scaled_to(total, errors.T @ errors.conj(), u95)
+
+    # The last run's weights stay on with their errors, so those need no correcting twice.
+    add = with_errors(errors + copies.weights[:, -1]).shifted(-observations.weights[-1])
+    influence_u95 = np.percentile(size_errors, 95, axis=0)
+    return _Answer(with_errors(errors), add, models, influence_u95, copies.effects(errors))
 
 
-def _remaining_correction(
-    job: Job, observations: Observations, total: Estimate, influence: Floats, influence_u95: Floats
-) -> Estimate | None:
-    """The mass that the last run still needed, or None if that run was not a check run.
-
-    A check run is one beyond the bare run and the trials. For one plane the mass is the amplitude
-    over the machine constant, which needs no angle. ``influence`` (sensor, plane) has the sizes of
-    the coefficients.
-    """
+def _last_is_check(job: Job, observations: Observations) -> bool:
+    """Whether the last run is one beyond the bare run and the trials."""
     last, amplitudes = observations.last_setup(), np.abs(observations.readings)
     smoothest = amplitudes[last].mean() <= np.delete(amplitudes, last, axis=0).mean(axis=1).min()
     before_check = 1 + 3 * len(job.planes)  # the bare rotor, and three trial positions a plane
     if len(job.planes) == 1 and smoothest:
         before_check = 3  # a parallelogram, whose answer was then tried and was right
-    if len(observations.setups()) <= before_check:
-        return None
+    return len(observations.setups()) > before_check and bool(observations.weights[-1].any())
+
+
+def _unbalance_in(
+    job: Job, observations: Observations, answer: _Answer, rows: list[int], needed: Estimate
+) -> Unbalance:
+    """The unbalance in runs with the same weights, to which the fit would add what is ``needed``.
+
+    For one plane it is the amplitude over the machine constant, which needs no angle.
+    """
+    number = observations.numbers[rows[-1]]
     if len(job.planes) > 1 or job.keys:
-        return total.shifted(-observations.weights[-1])
-    sensor = int(np.argmin(influence_u95[:, 0] / np.maximum(influence[:, 0], TINY)))
-    constant, constant_u95 = influence[sensor, 0], influence_u95[sensor, 0]
-    amplitude = amplitudes[last, sensor].mean()
-    amplitude_u95 = NORMAL_95 * math.sqrt(observations.variance[last, sensor].mean() / len(last))
-    mass = amplitude / constant
-    u95 = math.hypot(amplitude_u95, mass * constant_u95) / constant
-    return Estimate.independent(np.array([mass]), np.array([u95]), phased=False)
+        return Unbalance(number, needed)
+    constants, constants_u95 = np.abs(answer.models[:, 1]), answer.influence_u95[:, 0]
+    sensor = int(np.argmin(constants_u95 / np.maximum(constants, TINY)))
+    mass = np.abs(observations.readings[rows, sensor]).mean() / constants[sensor]
+    variance = np.mean(amplitude_deviation(job, observations)[rows, sensor] ** 2) / len(rows)
+    u95 = math.hypot(NORMAL_95 * math.sqrt(variance), mass * constants_u95[sensor])
+    sizes = np.array([mass]), np.array([u95 / constants[sensor]])
+    return Unbalance(number, Estimate.independent(*sizes, phased=False))
 
 
 def _spare_dof(observations: Observations) -> int:
@@ -261,22 +296,44 @@ def _missing_runs(job: Job, plane: str, places: Complexes) -> list[str]:
     return missing
 
 
-def _fit_sensor(observations: Observations, weights: Complexes, column: int) -> _SensorFit:
-    """All the models that one sensor's amplitudes allow. ``weights`` are in trial sizes."""
+def _fit_sensor(
+    job: Job, observations: Observations, weights: Complexes, column: int
+) -> _SensorFit:
+    """All the models that one sensor's amplitudes allow. ``weights`` are in trial sizes.
+
+    The fit takes the weights as exact. It then passes through a quiet check run, from which a
+    trim must start.
+    """
     scale = float(np.abs(observations.readings[:, column]).max()) or 1.0
     amplitudes = np.abs(observations.readings[:, column]) / scale
-    deviation = np.sqrt(observations.variance[:, column]) / scale
+    deviation = amplitude_deviation(job, observations)[:, column] / scale
     models, chi_square = minima(weights, amplitudes, deviation)
     dof = _spare_dof(observations)
-    if dof and chi_square[0] > chi_square_limit(dof, _SCATTER_TEST):
-        # The runs repeat less well than their own noise suggests.
-        factor = chi_square[0] / dof * (1 + _STUDENT / dof) ** 2
-        deviation, chi_square = deviation * math.sqrt(factor), chi_square / factor
+    excess, widening = _excess(chi_square[0], dof), 1.0
+    if excess > 1:
+        miss = _chi_square(job, observations, models[0], amplitudes, deviation)
+        widening = math.sqrt(_excess(miss, dof))
     kept: list[Complexes] = []
-    for model in models[chi_square <= chi_square[0] + _DECISIVE]:
+    for model in models[chi_square <= chi_square[0] + excess * _DECISIVE]:
         if all(np.abs(model - other).max() > _SAME_MINIMUM for other in kept):
             kept.append(model)
-    return _SensorFit(amplitudes, deviation, scale, kept)
+    return _SensorFit(amplitudes, deviation, scale, kept, widening)
+
+
+def _excess(chi_square: float, dof: int) -> float:
+    """The factor on the variances, if the runs miss the model by more than chance; else 1."""
+    if dof and chi_square > chi_square_limit(dof, _SCATTER_TEST):
+        return float(chi_square / dof * (1 + _STUDENT / dof) ** 2)
+    return 1.0
+
+
+def _chi_square(
+    job: Job, observations: Observations, model: Complexes, amplitudes: Floats, deviation: Floats
+) -> float:
+    """How far one sensor's scaled amplitudes miss a model like this, if the weights may be off."""
+    sizes = observations.trial_sizes()
+    in_all = np.hypot(deviation, weight_deviation(job, observations, model / np.append(1, sizes)))
+    return float(refine(model[None], observations.weights / sizes, amplitudes, in_all)[1][0])
 
 
 def _consistency_warnings(
@@ -287,13 +344,16 @@ def _consistency_warnings(
     on_a_line: bool,
 ) -> list[Caution]:
     """Warn of amplitudes that no unbalance gives exactly, and refuse those that are far out."""
-    deviations = np.sqrt(variance_with_floor(job, observations))  # (run, sensor)
+    job, floored = in_a_poor_workshop(job, observations)
+    deviations = amplitude_deviation(job, floored)  # (run, sensor)
     runs = f"The amplitudes of runs {', '.join(map(str, observations.numbers))}"
     advice = "Check the readings and the trial's angles, and that the machine repeats"
     dof = _spare_dof(observations)
     for sensor, deviation in zip(sensors, deviations.T, strict=True):
         model = sensor.models[0]
-        _, (chi_square,) = refine(model[None], weights, sensor.amplitudes, deviation / sensor.scale)
+        chi_square = _chi_square(
+            job, observations, model, sensor.amplitudes, deviation / sensor.scale
+        )
         if chi_square <= _EXACT_FIT:
             continue
         errors = amplitudes_of(model, weights) - sensor.amplitudes

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from balancing.model.job import Job
-from balancing.model.rigid_rotor import levers
+from balancing.model.rigid_rotor import bearing_shares
 from balancing.model.rotor import require_apart
 from processing.errors import InputError
 from processing.motion import derivatives
@@ -40,11 +40,9 @@ def transfer(influence: Influence, old: Job, old_rpm: float | None, new: Job) ->
 
 def _at_bearings(job: Job, which: str) -> Floats:
     """The unbalance at each bearing (rows) from 1 kg in each plane (columns)."""
-    z = [plane.z for plane in job.planes if plane.z is not None and plane.radius]
-    if not job.rotor.bearings or not z or len(z) < len(job.planes):
+    if (shares := bearing_shares(job)) is None:
         raise InputError(
             f"{which} lacks the rotor's dimensions",
             "Give z and radius for each plane, and the z of two bearings in the machine's order",
         )
-    shares: Floats = levers(job.rotor.bearings, np.array(z)) * [p.radius for p in job.planes]
     return shares

@@ -3,7 +3,7 @@
 Array axes are those of ``influence.py``: reading (i), datum (k), parameter (p); and plane (j).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from balancing.measured.influence import InfluenceFit
 from balancing.measured.optimum import best_weights
 from balancing.model.estimate import Estimate
 from balancing.model.job import Objective
-from processing.orders.scatter import elongation_of, radius95
+from balancing.uncertainty.budget import Effect, all_errors
+from processing.orders.scatter import CIRCLE_95
 from processing.rounding import FINE_ROUNDING
 from processing.signals import Complexes, Flags, Floats
 
@@ -28,42 +29,68 @@ class Predictor:
         base_rows: Runs, all with the same weights, from which the prediction starts. If this is
             empty, it is the fitted model alone.
         keys: (plane,) Masses that are on the rotor in every prediction, in kg.
-        runout_variance: (reading,) Of the runout that was taken off all runs alike.
+        runout_u95: (reading,) Of the runout that was taken off all runs alike.
     """
 
     fit: InfluenceFit
     base_rows: list[int]
     keys: Complexes
-    runout_variance: Floats
+    runout_u95: Floats
 
-    def gain(self, weights: Complexes) -> Complexes:
-        """(reading, datum) The factor on each datum in the prediction for ``weights``, in kg."""
+    def gains(self, weights: Complexes) -> tuple[Complexes, Complexes]:
+        """(reading, datum) The factors on the raw and on the cleaned data, for ``weights`` in kg.
+
+        The base runs stay raw: the weights on the rotor are those of these runs, errors and all.
+        """
         fit = self.fit
         design_row = np.zeros(fit.design.shape[1], dtype=complex)  # (1, weights, no tooling)
         design_row[0] = 1
         design_row[1 : 1 + len(weights)] = weights + self.keys
-        gain = np.zeros(fit.data.shape, dtype=complex)
+        raw = np.zeros(fit.data.shape, dtype=complex)
         if rows := self.base_rows:
             # The weighted mean of those runs, plus the model's change from their weights to these.
-            gain[:, rows] = 1 / fit.variance[:, rows]
-            gain /= gain.sum(axis=1, keepdims=True)
+            raw[:, rows] = 1 / fit.variance[:, rows]
+            raw /= raw.sum(axis=1, keepdims=True)
             design_row -= fit.design[rows[0]]
-        gain += np.einsum("p,ipk->ik", design_row, fit.gain)
-        return gain
+        return raw, np.einsum("p,ipk->ik", design_row, fit.gain)
 
     def readings(self, weights: Complexes) -> Complexes:
         """(reading,) The prediction for ``weights`` (plane,), in kg."""
-        readings: Complexes = np.sum(self.gain(weights) * self.fit.data, axis=1)
+        raw, fitted = self.gains(weights)
+        data = self.fit.data
+        readings: Complexes = np.sum(raw * data + fitted * self.fit.cleaned(data), axis=1)
         measured = self.fit.data[:, self.fit.design[:, 0] != 0]  # without known coefficients
         readings[np.abs(readings) < FINE_ROUNDING * np.abs(measured).max()] = 0
         return readings
 
     def u95(self, weights: Complexes) -> Floats:
         """(reading,) The u95 of that prediction, if exactly these weights are fitted."""
-        fit = self.fit
-        shares = np.abs(self.gain(weights)) ** 2 * fit.variance
-        variance = shares.sum(axis=1) + self.runout_variance
-        return np.asarray(radius95(1.0, fit.dof_of(shares)) * np.sqrt(variance))
+        raw, fitted = self.gains(weights)
+        return np.hypot(self.fit.u95_of((raw + fitted)[:, None])[:, 0], self.runout_u95)
+
+    def effects(
+        self,
+        factors: Complexes,
+        weights: Complexes,
+        row: int | None,
+        crossed: Complexes | None = None,
+    ) -> list[Effect]:
+        """What each source does to ``factors @ readings(weights)``.
+
+        Args:
+            factors: (result, reading)
+            weights: (plane,) In kg.
+            row: A run whose weights stay on the rotor, so that their errors are part of the truth.
+            crossed: (result, reading, datum) Further factors, on the conjugates of the errors.
+        """
+        raw, fitted = (factors[:, :, None] * gain for gain in self.gains(weights))
+        effects = self.fit.effects(raw, fitted, np.zeros_like(raw) if crossed is None else crossed)
+        for index, source in enumerate(self.fit.sources):
+            if row is not None and source.name == "trial-weights":
+                on_rotor = factors @ source.patterns[:, :, row].T
+                effects[index] = replace(effects[index], errors=effects[index].errors - on_rotor)
+        runout = factors * self.runout_u95 / (CIRCLE_95 * np.sqrt(2))
+        return [*effects, Effect("runout", False, np.hstack((runout, 1j * runout)))]
 
 
 @dataclass(frozen=True)
@@ -94,19 +121,48 @@ class Goal:
         return weights, is_least_squares
 
 
-def correct(predictor: Predictor, goal: Goal) -> Estimate:
-    """The total weights that best meet the goal, in kg, with their uncertainty."""
-    bare = np.zeros(len(goal.used), dtype=complex)
-    influence, readings = predictor.fit.influence, predictor.readings(bare)
+@dataclass(frozen=True)
+class Corrected:
+    """The best weights, in kg.
+
+    Attributes:
+        total: For the bare rotor.
+        add: With the last run's weights left on. A check run has measured their errors, so this
+            can be known far better than the total.
+        effects: What each source does to the total.
+    """
+
+    total: Estimate
+    add: Estimate
+    effects: list[Effect]
+
+
+def correct(predictor: Predictor, goal: Goal, last_row: int) -> Corrected:
+    """The weights that best meet the goal, with their uncertainty."""
+    fit, bare = predictor.fit, np.zeros(len(goal.used), dtype=complex)
+    influence, readings = fit.influence, predictor.readings(bare)
     total, is_least_squares = goal.weights(influence, readings)
     total[np.abs(influence * total).max(axis=0) < FINE_ROUNDING * np.abs(readings).max()] = 0
+    inverse = inverse_within(fit, goal.factors, np.eye(len(total))[:, goal.used])
+    effects = weight_effects(predictor, goal.factors, inverse, total, None)
     if is_least_squares:
-        return _propagate_errors(predictor, goal, total)
-    return _resample_errors(predictor, goal, total)
+        left_on = weight_effects(predictor, goal.factors, inverse, total, last_row)
+        both = [Estimate.with_errors(total, all_errors(each)) for each in (effects, left_on)]
+    else:
+        both = _resampled(predictor, goal, total, inverse * goal.factors, last_row)
+    return Corrected(both[0], both[1].shifted(-fit.weights_in(last_row)), effects)
 
 
-def _propagate_errors(predictor: Predictor, goal: Goal, total: Complexes) -> Estimate:
-    """The uncertainty of least-squares weights, to first order.
+def inverse_within(fit: InfluenceFit, factors: Floats, basis: Floats) -> Complexes:
+    """(plane, reading) ``P = pinv(F A)``, for weights that are sums of the ``basis``'s columns."""
+    inverse: Complexes = basis @ np.linalg.pinv(fit.influence * factors[:, None] @ basis)
+    return inverse
+
+
+def weight_effects(
+    predictor: Predictor, factors: Floats, inverse: Complexes, total: Complexes, row: int | None
+) -> list[Effect]:
+    """What each source does to least-squares weights, to first order.
 
     With the influence matrix A, the factors F on a diagonal, and ``P = pinv(F A)``, the weights
     are ``w = -P F initial``, and leave the residuals ``r = initial + A w``. Differentiating the
@@ -114,53 +170,41 @@ def _propagate_errors(predictor: Predictor, goal: Goal, total: Complexes) -> Est
 
         -dw = P F (d initial + dA w) + P P^H dA^H F^2 r
 
-    So an error in one datum moves the weights by ``direct * error + crossed * conj(error)``, but
-    for the sign. The second part vanishes with the residuals. Together the two stretch the circle
-    of errors into an ellipse.
+    The second part has the conjugate of each error, and vanishes with the residuals. With a
+    ``row``, the result is for the weights to add to those of that run.
     """
-    fit, factors = predictor.fit, goal.factors
-    inverse = np.zeros((len(total), len(factors)), dtype=complex)  # P: (plane, reading)
-    inverse[goal.used] = np.linalg.pinv(fit.influence[:, goal.used] * factors[:, None])
-    # The sensitivities of the weights to the data: (plane, reading, datum).
-    direct = (inverse * factors)[:, :, None] * predictor.gain(total)
-    crossed = np.einsum("jp,ipk->jik", inverse @ inverse.conj().T, fit.influence_gain.conj())
+    conjugate_gain = predictor.fit.influence_gain.conj()
+    crossed = np.einsum("jp,ipk->jik", inverse @ inverse.conj().T, conjugate_gain)
     crossed *= (factors**2 * predictor.readings(total))[:, None]
-
-    # A column for each independent error: what one standard deviation of it does to each plane.
-    deviation = np.sqrt(fit.variance)
-    from_data = [(part * deviation).reshape(len(total), -1) for part in (direct, crossed)]
-    from_runout = inverse * factors * np.sqrt(predictor.runout_variance)
-    sources = np.hstack([*from_data, from_runout])
-    covariance = sources @ sources.conj().T
-    u95 = np.zeros(len(total))
-    for plane, variance in enumerate(np.abs(np.diag(covariance))):
-        shares = (np.abs(direct[plane]) ** 2 + np.abs(crossed[plane]) ** 2) * fit.variance
-        pseudo_variance = abs(2 * np.sum(direct[plane] * crossed[plane] * fit.variance))
-        elongation = pseudo_variance / variance if variance else 0.0
-        u95[plane] = radius95(variance, fit.dof_of(shares), elongation)
-    return Estimate.scaled_to(total, covariance, u95)
+    return predictor.effects(-inverse * factors, total, row, -crossed)
 
 
-def _resample_errors(predictor: Predictor, goal: Goal, total: Complexes) -> Estimate:
-    """The uncertainty from solving noisy copies of the data: a peak or limit has no derivative."""
+def _resampled(
+    predictor: Predictor, goal: Goal, total: Complexes, to_weights: Complexes, row: int
+) -> list[Estimate]:
+    """The total, with the errors for the bare rotor and for the rotor as in ``row``.
+
+    They come from solving noisy copies of the data, since a peak or a limit has no derivative.
+    """
     fit = predictor.fit
     random = np.random.default_rng(0)  # a fixed seed: the same job always gives the same u95
     count = int(np.clip(_DRAW_BUDGET // fit.influence.size, _LEAST_DRAWS, _MOST_DRAWS))
-    gain = predictor.gain(np.zeros_like(total))
+    raw, fitted = predictor.gains(np.zeros_like(total))
+    of_weights = [s.name == "trial-weights" for s in fit.sources for _ in s.patterns]
+    on_rotor = to_weights @ (fit.patterns[:, :, row].T * of_weights)  # (plane, error)
 
     def noise(variance: Floats) -> Complexes:
         normal = random.standard_normal((*variance.shape, 2)).view(complex)[..., 0]
         return np.asarray(normal * np.sqrt(variance / 2), dtype=complex)
 
     errors = np.empty((count, len(total)), dtype=complex)
+    shared = random.standard_normal((count, len(fit.patterns)))
     for draw in range(count):
-        data = fit.data + noise(fit.variance)
-        readings = np.sum(gain * data, axis=1) + noise(predictor.runout_variance)
-        influence = np.einsum("ipk,ik->ip", fit.influence_gain, data)
+        data = fit.data + noise(fit.variance) + np.tensordot(shared[draw], fit.patterns, 1)
+        cleaned = fit.cleaned(data)
+        readings = np.sum(raw * data + fitted * cleaned, axis=1)
+        readings += noise((predictor.runout_u95 / CIRCLE_95) ** 2)
+        influence = np.einsum("ipk,ik->ip", fit.influence_gain, cleaned)
         errors[draw] = goal.weights(influence, readings)[0] - total
-    covariance: Complexes = errors.T @ errors.conj()
-    dof = fit.dof_of(fit.variance)
-    u95 = [
-        radius95(float(np.mean(np.abs(each) ** 2)), dof, elongation_of(each)) for each in errors.T
-    ]
-    return Estimate.scaled_to(total, covariance, np.array(u95))
+    both = (errors, errors + shared @ on_rotor.T)
+    return [Estimate.with_errors(total, each.T / np.sqrt(count)) for each in both]

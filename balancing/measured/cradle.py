@@ -6,26 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from balancing.measured.amplitude_only import solve_without_phase
-from balancing.measured.observations import observe
-from balancing.model.estimate import Estimate, Findings
-from balancing.model.job import Job, balancing_runs, sum_per_plane
+from balancing.model.estimate import Estimate, Findings, Unbalance
+from balancing.model.job import Job, balancing_runs, cradle_job, sum_per_plane
+from balancing.model.observations import observe
 from balancing.model.solution import Solution
 from processing.errors import InputError
-
-
-def cradle_job(job: Job, plane: str) -> Job:
-    """The part of a cradle job that concerns one plane. The runs keep their numbers."""
-    runs = tuple(
-        replace(
-            run,
-            weights=tuple(weight for weight in run.weights if weight.plane == plane),
-            cradle_plane=None,
-            excluded=run.excluded or run.cradle_plane != plane,
-        )
-        for run in job.runs
-    )
-    keys = tuple(key for key in job.keys if key.plane == plane)
-    return replace(job, planes=(job.plane(plane),), runs=runs, keys=keys, tolerance=None)
 
 
 def solve_cradle(job: Job) -> Findings:
@@ -45,15 +30,22 @@ def solve_cradle(job: Job) -> Findings:
                 f"no run was made with plane {plane.name} free of the hinge",
                 "Turn the rotor end for end, and make a bare run and two trial runs",
             )
-        found.append(solve_without_phase(part, observe(part, balancing_runs(part))))
+        found.append(solve_without_phase(part, observe(part)))
 
     parts = [each.solution for each in found]
     total = _joined([each.total for each in found])
     choices = [[part.corrections[0], *(other[0] for other in part.alternatives)] for part in parts]
     fitted = sum_per_plane(job, runs[max(runs)].weights)
+    # A plane is known as it stands only if it was last measured with its present weight.
+    as_measured = [
+        sum_per_plane(job, runs[max(balancing_runs(cradle_job(job, plane.name)))].weights)[index]
+        == fitted[index]
+        for index, plane in enumerate(job.planes)
+    ]
+    otherwise = total.shifted(-fitted).as_corrections(job.planes)
     solution = Solution(
         corrections=total.as_corrections(job.planes),
-        add=total.shifted(-fitted).as_corrections(job.planes),
+        add=tuple(part.add[0] if as_measured[n] else otherwise[n] for n, part in enumerate(parts)),
         alternatives=tuple(itertools.product(*choices))[1:],
         residuals=tuple(reading for part in parts for reading in part.residuals),
         influence=tuple(
@@ -64,17 +56,18 @@ def solve_cradle(job: Job) -> Findings:
         trials=tuple(weight for part in parts for weight in part.trials),
         misfit=max((part.misfit for part in parts if part.misfit is not None), default=None),
         warnings=tuple(warning for part in parts for warning in part.warnings),
+        budget=tuple(term for part in parts for term in part.budget),
     )
-    # The rotor as it stands is known only if each plane was last measured with its present weight.
-    checks = [
-        each.remaining
-        for index, each in enumerate(found)
-        if each.remaining
-        and each.run
-        and sum_per_plane(job, runs[each.run].weights)[index] == fitted[index]
-    ]
-    remaining = _joined(checks) if len(checks) == len(found) else None
-    return Findings(solution, total, remaining, max(runs))
+    checked = _in_all([each.checked for each in found]) if all(as_measured) else None
+    return Findings(solution, total, checked, _in_all([each.bare for each in found]))
+
+
+def _in_all(planes: list[Unbalance | None]) -> Unbalance | None:
+    """The rotor's unbalance, if that of each plane is known."""
+    estimates = [each.in_planes for each in planes if each and each.in_planes]
+    if len(estimates) < len(planes):
+        return None
+    return Unbalance(max(each.run or 0 for each in planes if each), _joined(estimates))
 
 
 def _joined(planes: list[Estimate]) -> Estimate:

@@ -5,25 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
+from balancing.advice.trial_mass import couple_trial
 from balancing.measured.influence import InfluenceFit, fit_influence
-from balancing.measured.observations import Observations, as_arrays, chi_square_limit
-from balancing.measured.optimum import ALIKE, SAME
-from balancing.measured.trial_mass import round_mass
-from balancing.model.estimate import Estimate
-from balancing.model.job import Job, Run, Weight, balancing_runs
-from processing.errors import Caution, InputError
+from balancing.measured.optimum import ALIKE
+from balancing.model.conventions import weight_words
+from balancing.model.estimate import Estimate, static_and_couple
+from balancing.model.job import Job, Run, balancing_runs
+from balancing.model.observations import Observations
+from balancing.model.solution import couple_is_known
+from balancing.uncertainty.sizes import chi_square_limit
+from processing.errors import Caution
 from processing.signals import Complexes, Flags, Floats
-from processing.vectors import Reading
 
-_NO_EFFECT = 1e-6  # of the largest reading: no instrument shows so small a change
-_CLEAR_EFFECT = 0.3  # of the initial reading: the usual rule for a trial weight
-_CLEAR_OF_U95 = 3  # times its own u95, so that an effect is known to a third or better
-_TRIAL_MARGIN = 1.6  # times the effect that is needed, so that the next trial is not weak again
-_LEAST_GROWTH, _MOST_GROWTH = 1.5, 10  # of a trial mass: worth another run, but no blind leap
 _SMALL_U95 = 0.1  # of a sensor's largest reading: still shows that 90 % of the vibration is gone
 _LARGE_U95 = 0.5  # of the correction: its angle is then uncertain by 30 deg or more
 _LEAST_SCALE = 0.5  # of the trial mass, so that a well balanced rotor does not get that warning
-_SIZE_FLOOR = 3  # a machine repeats no better for a reading under a third of the largest
+# Runs contradict each other only beyond what a poor machine and a hasty fitter give. Each is a u95.
+_POOR_REPEATABILITY, _POOR_MASS, _POOR_ANGLE = 0.08, 0.05, 10.0
+_POOR_FLOOR = 0.017  # of the sensor's largest reading: a small reading repeats no better
 CONTRADICTION_TEST = 3.09  # normal deviations: chance alone gives a warning in 1 job of 1000
 _REPEAT_TEST = math.log(1000)  # the same odds for |difference|^2 / variance of two vectors
 _MIRROR_GAIN = 10  # times less chi-square, so that a slightly better fit does not blame the sense
@@ -61,65 +60,6 @@ def run_warnings(job: Job) -> list[Caution]:
     return warnings
 
 
-def judge_trials(
-    job: Job,
-    observations: Observations,
-    initial: Floats,
-    effects: Floats,
-    u95: Floats,
-    sizes: Floats,
-) -> tuple[list[Caution], list[Weight]]:
-    """Refuse a trial that did nothing, and name a heavier one for each that did too little.
-
-    Args:
-        job: For its planes and its unit of mass.
-        observations: The runs.
-        initial: (reading,) The amplitudes of the bare rotor.
-        effects: (reading, plane) By how much each plane's trial weight changed each
-            reading.
-        u95: (reading, plane) Of those effects.
-        sizes: (plane,) The masses of the trials, in kg.
-
-    Returns:
-        A warning and a heavier trial weight for each plane whose trial was too weak.
-
-    Raises:
-        InputError: A trial changed no reading.
-    """
-    warnings, heavier = [], []
-    kilograms = job.conventions.kilograms
-    for index, (plane, size) in enumerate(zip(job.planes, sizes, strict=True)):
-        effect, effect_u95 = effects[:, index], u95[:, index]
-        row = observations.trial_row(index)
-        run = observations.numbers[row]
-        if effect.max() <= _NO_EFFECT * np.abs(observations.readings).max():
-            raise InputError(
-                f"the trial weight of run {run} in plane {plane.name} did not change the readings",
-                "Check that it was fitted and that the readings are that run's own, or repeat "
-                "the run with a heavier weight",
-            )
-        needed = np.maximum(_CLEAR_EFFECT * initial, _CLEAR_OF_U95 * effect_u95)
-        if np.any(effect >= needed):
-            continue
-        # An effect may be as large as its u95 allows: never advise more than is surely safe.
-        growth = float(np.min(_TRIAL_MARGIN * needed / (effect + effect_u95)))
-        growth = min(max(growth, _LEAST_GROWTH), _MOST_GROWTH)
-        mass = round_mass(growth * size / kilograms)
-        direction = observations.weights[row, index] - observations.weights[0, index]
-        heavier.append(Weight(plane.name, mass * kilograms * direction / abs(direction)))
-        moved = float(np.max(effect / np.maximum(initial, effect_u95)))
-        reason = "that is too little beside their uncertainty"
-        if moved < _CLEAR_EFFECT:
-            reason = f"it should move one by {100 * _CLEAR_EFFECT:.0f} %"
-        message = (
-            f"The trial in plane {plane.name} (run {run}) moved the readings by at most "
-            f"{100 * moved:.1f} %; {reason}. Repeat it with about {mass:g} "
-            f"{job.conventions.mass_unit} before you fit this correction."
-        )
-        warnings.append(Caution("weak-trial", message))
-    return warnings, heavier
-
-
 def large_u95_warnings(job: Job, observations: Observations, total: Estimate) -> list[Caution]:
     """Warn of a correction that is mostly uncertainty, though no single trial was too weak."""
     trial_mass = observations.trial_sizes().max()
@@ -136,24 +76,43 @@ def large_u95_warnings(job: Job, observations: Observations, total: Estimate) ->
     return [Caution("weak-trial", message)]
 
 
-def dependence_warning(job: Job, shares: Floats) -> Caution:
-    """The warning on planes that act alike. ``shares`` (plane,) is each one's independence."""
+def dependence_warning(job: Job, shares: Floats, used: Flags, in_all: Estimate) -> Caution:
+    """The warning on planes that act alike.
+
+    Args:
+        job: For its planes.
+        shares: (plane,) Each plane's independence.
+        used: (plane,) False for one that was left out.
+        in_all: The correction with no plane left out, if the readings give one.
+    """
 
     def names(chosen: Flags) -> str:
         return ", ".join(plane.name for plane, flag in zip(job.planes, chosen, strict=True) if flag)
 
     message = ""
-    if dropped := names(shares < SAME):
+    if dropped := names(~used):
         message += (
             f"Plane {dropped} does nothing to these readings that the other planes cannot do, so "
             "it was left out. "
         )
-    if alike := names((shares >= SAME) & (shares < ALIKE)):
+    if alike := names(used & (shares < ALIKE)):
         message += (
             f"Plane {alike} acts almost like the other planes, which makes for large weights "
             "that work against each other. The alternative does without it. "
         )
-    message += "To tell the planes apart, add a sensor or a speed, or choose planes further apart."
+    parts, pair = static_and_couple(job.planes, in_all), couple_trial(job)
+    if parts is None or not pair or not in_all.u95.all():
+        message += "To tell the planes apart, add a sensor or a speed, or move the planes apart."
+    elif couple_is_known(parts):
+        message += "That is normal on a narrow or overhung rotor. Fit both weights, or neither."
+    else:
+        trial = " and ".join(
+            f"{weight_words(job.conventions, each.vector)} in plane {each.plane}" for each in pair
+        )
+        message += (
+            "That is normal on a narrow or overhung rotor. The static part of the correction is "
+            f"known better than the couple. To measure the couple, make one run with {trial}."
+        )
     return Caution("dependent-planes", message)
 
 
@@ -163,29 +122,33 @@ def misfit_of(errors: Complexes | Floats, initial: Complexes | Floats) -> float 
     return math.sqrt(np.mean(np.abs(errors) ** 2)) / size if size else None
 
 
-def variance_with_floor(job: Job, observations: Observations) -> Floats:
-    """(run, reading) The variances, raised to at least those of typed readings.
+def in_a_poor_workshop(job: Job, observations: Observations) -> tuple[Job, Observations]:
+    """The job and its runs, with errors that are at least those of poor but normal work.
 
-    A small reading counts as a third of its sensor's largest. Runs always differ a little more
-    than the scatter within one run suggests. That widens u95, but only a disagreement beyond
-    these variances points to a fault.
+    Lesser disagreement only widens u95. More than this points to a fault.
     """
-    size = np.abs(observations.readings)
-    floored = np.maximum(size, size.max(axis=0) / _SIZE_FLOOR)
-    rows = [[Reading(value, phased=observations.phased) for value in row] for row in floored]
-    return np.maximum(observations.variance, as_arrays(rows, job.reading_error)[1])
+    poor = replace(
+        job,
+        repeatability=max(job.repeatability or 0, _POOR_REPEATABILITY),
+        repeatability_dof=None,
+        mass_error=max(job.mass_error or 0, _POOR_MASS),
+        angle_error=max(job.angle_error or 0, _POOR_ANGLE),
+    )
+    floor = _POOR_FLOOR * np.abs(observations.readings).max(axis=0)
+    return poor, replace(observations, noise=np.maximum(observations.noise, floor))
 
 
 def consistency_warnings(job: Job, observations: Observations, fit: InfluenceFit) -> list[Caution]:
     """Warn if no one linear machine could have given all these readings, and name a cause."""
     if not fit.spare_dof:
         return []
-    floored = replace(observations, variance=variance_with_floor(job, observations))
-    chi_square = fit_influence(job, floored).chi_square
+    job, floored = in_a_poor_workshop(job, observations)
+    lenient = fit_influence(job, floored)
+    chi_square = lenient.chi_square
     if chi_square <= chi_square_limit(fit.spare_dof, CONTRADICTION_TEST):
         return []
     for rows in floored.setups():
-        readings, variance = floored.readings[rows], floored.variance[rows]
+        readings, variance = floored.readings[rows], lenient.variance.T[rows]
         apart = np.abs(readings[:, None] - readings) ** 2  # (run, run, reading)
         ratio = (apart / (variance[:, None] + variance)).max(axis=2)
         if ratio.max() > _REPEAT_TEST:
@@ -197,7 +160,7 @@ def consistency_warnings(job: Job, observations: Observations, fit: InfluenceFit
             )
             return [Caution("inconsistent", message)]
     mirrored = replace(floored, weights=floored.weights.conj())
-    if fit_influence(job, mirrored).chi_square < chi_square / _MIRROR_GAIN:
+    if fit_influence(_mirrored(job), mirrored).chi_square < chi_square / _MIRROR_GAIN:
         other_sense = {"against-rotation": "with-rotation", "with-rotation": "against-rotation"}
         message = (
             "The runs fit far better if weight angles and phase count opposite ways from what "
@@ -213,3 +176,13 @@ def consistency_warnings(job: Job, observations: Observations, fit: InfluenceFit
             "part or a change of speed."
         )
     return [Caution("inconsistent", message)]
+
+
+def _mirrored(job: Job) -> Job:
+    """The job with the angles of its weights counted the other way."""
+
+    def flipped(run: Run) -> Run:
+        weights = (replace(each, vector=each.vector.conjugate()) for each in run.weights)
+        return replace(run, weights=tuple(weights))
+
+    return replace(job, runs=tuple(map(flipped, job.runs)))

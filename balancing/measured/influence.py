@@ -6,25 +6,40 @@ Each reading is a linear regression of its own, ``data = design @ parameters``. 
 - datum (k): each run, and then each plane's coefficient if those are known beforehand.
 - parameter (p): the initial reading, each plane's coefficient, and then the tooling's part if
   the rotor was indexed.
+- error (m): an error that several data share, such as that of a weight.
+
+The shared errors are estimated from what the regressions leave, and taken off the data. That is
+generalised least squares, without a matrix over all pairs of data.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from balancing.measured.observations import Observations, as_arrays, chi_square_limit
-from balancing.model.job import Job, balancing_runs
+from balancing.model.job import Job
+from balancing.model.observations import Observations
+from balancing.uncertainty.budget import Effect
+from balancing.uncertainty.sizes import Evidence, Size, chi_square_limit
+from balancing.uncertainty.sources import (
+    ErrorSource,
+    coefficient_source,
+    independent_sources,
+    padded,
+    shared_sources,
+)
 from processing.errors import InputError
+from processing.orders.scatter import CIRCLE_95
 from processing.rounding import ROUNDING
 from processing.signals import Complexes, Floats
 
 _RANK_TOLERANCE = 1e-7  # of a column scaled to 1: weights that differ by less count as the same
 _SCATTER_TEST = 2.326  # normal deviations: chance alone widens u95 in 1 job of 100
-_NO_SCATTER = 1e-12  # chi-square of equal repeats, which show only that the display is coarse
-_MOST_DECIMALS = 6  # a number with more decimals was computed, not typed
-_WHOLE_STEP = 1e-4  # of the last digit: the error that conversion to a complex number may leave
+_REFINEMENTS = 3  # rounds of fitting and sizing the errors; a fourth changes u95 by about 1 %
+_UNKNOWN = 10  # times the heaviest weight: an error so large says that nothing is known
 _FOR_ADVICE = "For a safe trial mass, give rpm, the rotor's mass and each plane's radius"
 
 
@@ -38,24 +53,68 @@ class InfluenceFit:
             direction if the rotor was indexed. A known coefficient's row picks out that
             coefficient.
         data: (reading, datum) In each sensor's unit; per kg for a known coefficient.
-        variance: (reading, datum) The mean of ``|error|^2``. The errors are independent.
-        dof: (reading, datum) The degrees of freedom of each variance.
-        gain: (reading, parameter, datum) ``parameters[i] = gain[i] @ data[i]``.
-        shared_dof: Set once one measured factor scales every variance: its degrees of freedom.
+        sources: The errors of the data, each at its full size.
     """
 
     planes: int
     design: Complexes
     data: Complexes
-    variance: Floats
-    dof: Floats
-    gain: Complexes
-    shared_dof: float | None = None
+    sources: tuple[ErrorSource, ...]
+
+    @cached_property
+    def variance(self) -> Floats:
+        """(reading, datum) The mean of ``|error|^2``, for the errors that are independent."""
+        variance: Floats = np.sum([source.variance for source in self.sources], axis=0)
+        return variance
+
+    @cached_property
+    def patterns(self) -> Complexes:
+        """(error, reading, datum) What one standard deviation of each shared error does."""
+        return np.concatenate([source.patterns for source in self.sources])
+
+    @cached_property
+    def gain(self) -> Complexes:
+        """(reading, parameter, datum) ``parameters[i] = gain[i] @ cleaned(data)[i]``."""
+        # gain = pinv(W X) W, with X the design and W = diag(1 / standard deviation). The columns
+        # of W X are scaled to length 1 for the inversion, as weights in kg are far smaller than 1.
+        weighting = 1 / np.sqrt(self.variance)
+        weighted = self.design * weighting[:, :, None]  # (reading, datum, parameter)
+        lengths = np.linalg.norm(weighted, axis=1, keepdims=True)
+        inverse = np.linalg.pinv(weighted / lengths) / lengths.transpose(0, 2, 1)
+        gain: Complexes = inverse * weighting[:, None, :]
+        return gain
+
+    @cached_property
+    def _shared(self) -> tuple[Floats, Complexes]:
+        """The covariance that the shared errors keep, and their gain (error, reading, datum).
+
+        The errors ``a`` minimise ``2 sum |misfit(data - a patterns)|^2 / variance + |a|^2``.
+        """
+        count = len(self.patterns)
+        if not self.spare_dof or not count:
+            return np.eye(count), np.zeros_like(self.patterns)
+        misfits = self._misfit(self.patterns).reshape(count, -1)
+        weighted = 2 * misfits.conj() / self.variance.ravel()
+        covariance = np.linalg.inv((weighted @ misfits.T).real + np.eye(count))
+        gain: Complexes = covariance @ weighted
+        return covariance.astype(float), gain.reshape(self.patterns.shape)
+
+    def _misfit(self, data: Complexes) -> Complexes:
+        """What the regressions leave of data (..., reading, datum)."""
+        return data - (self.gain @ data[..., None])[..., 0] @ self.design.T
+
+    def shared_errors(self, data: Complexes) -> Floats:
+        """(error,) The shared errors that these data show, in standard deviations."""
+        return np.tensordot(self._shared[1], data, 2).real
+
+    def cleaned(self, data: Complexes) -> Complexes:
+        """(reading, datum) The data, less the shared errors that they show."""
+        return data - np.tensordot(self.shared_errors(data), self.patterns, 1)
 
     @cached_property
     def parameters(self) -> Complexes:
         """(reading, parameter) The least-squares solution."""
-        parameters: Complexes = np.einsum("ipk,ik->ip", self.gain, self.data)
+        parameters: Complexes = np.einsum("ipk,ik->ip", self.gain, self.cleaned(self.data))
         return parameters
 
     @property
@@ -78,11 +137,9 @@ class InfluenceFit:
         """(reading, plane, datum) The part of ``gain`` that gives the coefficients."""
         return self.gain[:, 1 : 1 + self.planes]
 
-    @property
-    def parameter_variance(self) -> Floats:
-        """(reading, parameter) The variance of each parameter."""
-        variance: Floats = np.einsum("ipk,ik->ip", np.abs(self.gain) ** 2, self.variance)
-        return variance
+    def weights_in(self, row: int) -> Complexes:
+        """(plane,) The weights of a run, in kg."""
+        return self.design[row, 1 : 1 + self.planes]
 
     @property
     def errors(self) -> Complexes:
@@ -97,47 +154,88 @@ class InfluenceFit:
 
     @property
     def chi_square(self) -> float:
-        """The weighted sum of squared errors. An error's two parts each have half its variance."""
-        return float(2 * np.sum(np.abs(self.errors) ** 2 / self.variance))
+        """The weighted sum of squared errors, the shared ones included."""
+        return float(np.sum(self._chi_squares()) + np.sum(self.shared_errors(self.data) ** 2))
 
-    def dof_of(self, shares: Floats) -> float:
-        """The degrees of freedom of a sum of variances (Welch and Satterthwaite).
+    def _chi_squares(self) -> Floats:
+        """(reading, datum) An error's two parts each have half its variance."""
+        squares: Floats = 2 * np.abs(self._misfit(self.cleaned(self.data))) ** 2 / self.variance
+        return squares
 
-        ``shares`` (reading, datum) is what each datum adds to that sum.
+    def u95_of(self, gain: Complexes) -> Floats:
+        """(reading, result) The u95 of sums over each reading's own data, by this ``gain``."""
+        shared = gain @ self.patterns.transpose(1, 2, 0)  # (reading, result, error)
+        variance = (np.abs(gain) ** 2 @ self.variance[:, :, None])[..., 0]
+        variance += np.sum((shared @ self._shared[0] * shared.conj()).real, axis=2)
+        u95: Floats = CIRCLE_95 * np.sqrt(np.maximum(variance, 0))
+        return u95
+
+    def effects(self, raw: Complexes, fitted: Complexes, crossed: Complexes) -> list[Effect]:
+        """What each source does to some results. The arrays are (result, reading, datum).
+
+        A result changes by ``raw * e + fitted * c + crossed * conj(c)``, summed over the data,
+        where ``e`` is a datum's error and ``c`` is ``cleaned(e)``.
         """
-        if self.shared_dof:
-            return self.shared_dof
-        denominator = float(np.sum(shares**2 / self.dof))
-        return float(shares.sum()) ** 2 / denominator if denominator else math.inf
+        shape = (len(raw), self.data.size)
+        raw, fitted, crossed = (each.reshape(shape) for each in (raw, fitted, crossed))
+        patterns = self.patterns.reshape(-1, self.data.size)
+        shared_gain = self._shared[1].reshape(patterns.shape)
+        cleaning = fitted @ patterns.T + crossed @ patterns.conj().T  # (result, error)
+        by_real = raw + fitted + crossed - cleaning @ shared_gain.real
+        by_imaginary = 1j * (raw + fitted - crossed) + cleaning @ shared_gain.imag
+        effects = []
+        for source in self.sources:
+            own = source.patterns.reshape(-1, self.data.size).T
+            errors = [by_real @ own.real + by_imaginary @ own.imag]
+            if source.variance.any():
+                deviation = np.sqrt(source.variance.ravel() / 2)
+                errors += [by_real * deviation, by_imaginary * deviation]
+            effects.append(Effect(source.name, source.size.assumed, np.hstack(errors)))
+        return effects
+
+    def evidence(self) -> list[Evidence]:
+        """Each source's part of the chi-square and of the spare degrees of freedom (Helmert)."""
+        shared_squares = self.shared_errors(self.data) ** 2
+        shared_dof = 1 - np.diag(self._shared[0])
+        spare = 1 - np.einsum("kp,ipk->ik", self.design, self.gain).real  # of each datum
+        spare *= (self.spare_dof - shared_dof.sum()) / spare.sum()
+        chi_squares, first, found = self._chi_squares(), 0, []
+        for source in self.sources:
+            own, share = slice(first, first + len(source.patterns)), source.variance / self.variance
+            squares = np.sum(share * chi_squares) + shared_squares[own].sum()
+            dof = np.sum(share * spare) + shared_dof[own].sum()
+            found.append(Evidence(float(squares), float(dof)))
+            first = own.stop
+        return found
+
+    def with_sizes(self, sizes: Sequence[float]) -> Self:
+        """The fit with each source's errors so many times larger."""
+        pairs = zip(self.sources, sizes, strict=True)
+        return replace(self, sources=tuple(source.scaled(size) for source, size in pairs))
 
 
 def fit_influence(job: Job, observations: Observations) -> InfluenceFit:
-    """Fit the model by weighted least squares, one reading at a time.
+    """Fit the model, with the errors as large as they are stated or assumed.
 
     Coefficients known beforehand enter as further data, so later runs refine them.
 
     Raises:
         InputError: The runs are too few, or the known coefficients do not match them.
     """
-    planes = len(job.planes)
-    design = np.column_stack(
-        (np.ones(len(observations.weights), dtype=complex), observations.weights)
-    )
+    runs, planes = observations.weights.shape
+    design = np.column_stack((np.ones(runs, dtype=complex), observations.weights))
     if observations.indexed:
         design = np.column_stack((design, observations.tooling))
-    data, variance, dof = observations.readings.T, observations.variance.T, observations.dof.T
+    data, known = observations.readings.T, []
     if job.influence:
         if len(job.influence) != len(data) or any(len(row) != planes for row in job.influence):
             raise InputError(
                 f"the known influence is not {len(data)} row(s) of {planes} coefficient(s)",
                 "Give a row for each reading, with a coefficient for each plane",
             )
-        by_plane = list(zip(*job.influence, strict=True))
-        known, known_variance, known_dof = as_arrays(by_plane, job.reading_error)
         design = np.vstack((design, np.eye(design.shape[1])[1 : 1 + planes]))
-        data = np.hstack((data, known.T))
-        variance = np.hstack((variance, known_variance.T))
-        dof = np.hstack((dof, known_dof.T))
+        data = np.hstack((data, [[each.vector for each in row] for row in job.influence]))
+        known = [padded(coefficient_source(job), runs, 0)]
     else:
         require_trials(job, observations)
     if observations.indexed and not _has_full_rank(design):
@@ -145,13 +243,46 @@ def fit_influence(job: Job, observations: Observations) -> InfluenceFit:
             "the rotor was indexed and its weights were changed in the same run",
             "Make two runs that differ only in their index",
         )
-    # gain = pinv(W X) W, with X the design and W = diag(1 / standard deviation). The columns of
-    # W X are scaled to length 1 for the inversion, since weights in kg are far smaller than 1.
-    weighting = 1 / np.sqrt(variance)  # (reading, datum)
-    weighted = design * weighting[:, :, None]  # (reading, datum, parameter)
-    lengths = np.linalg.norm(weighted, axis=1, keepdims=True)
-    gain = np.linalg.pinv(weighted / lengths) / lengths.transpose(0, 2, 1) * weighting[:, None, :]
-    return InfluenceFit(planes, design, data, variance, dof, gain)
+
+    def of_runs(sources: list[ErrorSource]) -> list[ErrorSource]:
+        return [padded(each.scaled(each.size.u95), 0, len(design) - runs) for each in sources]
+
+    # What a weight's error does to the readings follows from the coefficients, so they come first.
+    sources = (*of_runs(independent_sources(job, observations)), *known)
+    rough = InfluenceFit(planes, design, data, sources)
+    shared = of_runs(shared_sources(job, observations, rough.influence, rough.tooling))
+    return replace(rough, sources=(*sources, *shared))
+
+
+def with_observed_scatter(fit: InfluenceFit) -> InfluenceFit:
+    """The fit, with its errors sized by how well the runs agree with each other.
+
+    Repeat and check runs refine the sizes that nobody stated. Beyond that, all errors grow alike
+    if the runs miss the model by more than chance allows.
+    """
+    if not fit.spare_dof:
+        return fit
+    refined, sizes = fit, [source.size for source in fit.sources]
+    factors = [1.0] * len(sizes)
+    for _ in range(_REFINEMENTS):
+        for index, (size, seen) in enumerate(zip(sizes, refined.evidence(), strict=True)):
+            if size.u95:
+                squares = seen.squares * (factors[index] * size.u95) ** 2
+                factors[index] = size.refined(Evidence(squares, seen.dof)).u95 / size.u95
+        refined = fit.with_sizes(factors)
+    if refined.chi_square > chi_square_limit(fit.spare_dof, _SCATTER_TEST):
+        return refined.with_sizes([math.sqrt(refined.chi_square / fit.spare_dof)] * len(sizes))
+    return refined
+
+
+def without_weights_of(fit: InfluenceFit, rows: list[int]) -> InfluenceFit:
+    """The fit if nobody knows which weights were on in these runs: they tell nothing of it."""
+    patterns = np.zeros((fit.planes, *fit.data.shape), dtype=complex)
+    heaviest = np.abs(fit.design[fit.design[:, 0] != 0, 1 : 1 + fit.planes]).max()
+    patterns[:, :, rows] = _UNKNOWN * heaviest * fit.influence.T[:, :, None]
+    both = np.concatenate((patterns, 1j * patterns))
+    unknown = ErrorSource("trial-weights", Size(1.0), np.zeros(fit.data.shape), both)
+    return replace(fit, sources=(*fit.sources, unknown))
 
 
 def determines_influence(weights: Complexes) -> bool:
@@ -192,53 +323,3 @@ def require_trials(job: Job, observations: Observations) -> None:
         "too few runs: the weights of different planes only ever change together",
         f"{len(job.planes)} planes need {len(job.planes) + 1} runs; change one plane at a time",
     )
-
-
-def with_observed_scatter(job: Job, observations: Observations, fit: InfluenceFit) -> InfluenceFit:
-    """The fit, with its variances corrected by how well the runs agree with each other.
-
-    Repeat runs replace an instrument error that was merely assumed. Beyond that, variances only
-    ever grow: when the runs miss the model by more than chance allows.
-    """
-    repeats = [rows for rows in observations.setups() if len(rows) > 1]
-    if repeats and observations.assumed.all() and job.reading_error is None and not job.influence:
-        chi_square = sum(_chi_square_of_repeats(observations, rows) for rows in repeats)
-        dof = 2 * len(fit.data) * sum(len(rows) - 1 for rows in repeats)
-        if chi_square > _NO_SCATTER:
-            # Repeats that round the same way do not average their rounding out.
-            rounding = max(map(len, repeats)) * _rounding_variance(job, observations)
-            least_factor = min(float(np.mean(rounding / observations.variance)), 1.0)
-            fit = _rescaled(fit, max(chi_square / dof, least_factor), dof)
-    if fit.spare_dof and fit.chi_square > chi_square_limit(fit.spare_dof, _SCATTER_TEST):
-        fit = _rescaled(fit, fit.chi_square / fit.spare_dof, fit.spare_dof)
-    return fit
-
-
-def _rounding_variance(job: Job, observations: Observations) -> Floats:
-    """The variance (run, reading) due to the last typed digit of the amplitudes and phases."""
-    typed = np.array([r.vector for run in balancing_runs(job).values() for r in run.readings])
-    per_peak = job.conventions.amplitude_of(1)
-    radial = _last_digit(np.abs(typed) * per_peak) / per_peak
-    phase_step = math.radians(_last_digit(np.angle(typed, deg=True)))
-    tangential = np.abs(observations.readings) * phase_step
-    variance: Floats = (radial**2 + tangential**2) / 12  # of an error spread evenly over a step
-    return variance
-
-
-def _last_digit(values: Floats) -> float:
-    """The largest of 1, 0.1, 0.01... of which all values are multiples; 0 if there is none."""
-    for decimals in range(_MOST_DECIMALS + 1):
-        step = 10.0**-decimals
-        if np.allclose(values / step, np.round(values / step), rtol=0, atol=_WHOLE_STEP):
-            return step
-    return 0.0
-
-
-def _chi_square_of_repeats(observations: Observations, rows: list[int]) -> float:
-    readings, variance = observations.readings[rows], observations.variance[rows]
-    mean = np.sum(readings / variance, axis=0) / np.sum(1 / variance, axis=0)
-    return float(2 * np.sum(np.abs(readings - mean) ** 2 / variance))
-
-
-def _rescaled(fit: InfluenceFit, factor: float, dof: float) -> InfluenceFit:
-    return replace(fit, variance=fit.variance * factor, shared_dof=dof)

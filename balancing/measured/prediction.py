@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from balancing.measured.observations import reading_factors
-from balancing.model.job import Job, Weight, sum_per_plane
+from balancing.model.job import Job, Weight, balancing_runs, sum_per_plane
+from balancing.model.observations import reading_factors
 from balancing.model.solution import Correction, Solution
 from processing.rounding import ROUNDING
 from processing.vectors import Reading
@@ -23,14 +23,24 @@ def remaining_correction(
     job: Job, solution: Solution, weights: tuple[Weight, ...]
 ) -> tuple[Correction, ...]:
     """What each plane needs beside these weights, as a mass at the plane's own radius."""
+    runs = balancing_runs(job)
+    last = sum_per_plane(job, runs[max(runs)].weights)
     found = []
-    for plane, total, fitted in zip(
-        job.planes, solution.corrections, sum_per_plane(job, weights), strict=True
+    for plane, total, add, fitted, measured in zip(
+        job.planes,
+        solution.corrections,
+        solution.add,
+        sum_per_plane(job, weights),
+        last,
+        strict=True,
     ):
         lever = (total.radius or 1) / (plane.radius or 1) if plane.mass else 1
         vector = complex(total.vector * lever - fitted)
         vector = vector if abs(vector) > ROUNDING * abs(fitted) else 0j
-        found.append(replace(total, vector=vector, u95=total.u95 * lever, radius=plane.radius))
+        u95 = total.u95 * lever
+        if fitted == measured and not plane.mass:  # the last run has measured these very weights
+            u95 = add.u95
+        found.append(replace(total, vector=vector, u95=u95, radius=plane.radius))
     return tuple(found)
 
 

@@ -4,141 +4,126 @@ from dataclasses import replace
 
 import numpy as np
 
+from balancing.advice.weak_trials import Trials, require_effects, weak_trials
 from balancing.measured.correction import Goal, Predictor, correct
 from balancing.measured.diagnosis import (
     consistency_warnings,
     dependence_warning,
-    judge_trials,
     large_u95_warnings,
     misfit_of,
 )
-from balancing.measured.influence import determines_influence, fit_influence, with_observed_scatter
-from balancing.measured.observations import Observations, as_arrays, reading_factors
+from balancing.measured.influence import (
+    InfluenceFit,
+    determines_influence,
+    fit_influence,
+    with_observed_scatter,
+    without_weights_of,
+)
 from balancing.measured.optimum import ALIKE, SAME, independence
+from balancing.measured.unbalance_left import WELL_MEASURED, couple_is_measured, unbalance_in
 from balancing.model.estimate import Findings
-from balancing.model.job import Job, Weight, balancing_runs, sum_per_plane
+from balancing.model.job import Job, Weight, sum_per_plane
+from balancing.model.observations import Observations, reading_factors
 from balancing.model.rotor import mass_limits
 from balancing.model.solution import Solution
+from balancing.uncertainty.budget import budget_of
 from processing.errors import InputError
-from processing.orders.scatter import radius95
 from processing.signals import Complexes, Floats
 from processing.vectors import Reading
 
 _NO_INFLUENCE = 1e-12  # of the largest coefficient: what rounding leaves of a typed zero
+_COPY = 1e-3  # a plane's significance: under it, the readings hold no trace of a couple
 
 
 def solve_with_phase(job: Job, observations: Observations) -> Findings:
     """Fit the influence coefficients, and find the weights that cancel the readings."""
-    runout, runout_variance = _runout(job, observations)
-    # Seen from the rotor, it is the tooling that turns when the rotor is indexed.
-    to_rotor = observations.tooling[:, None] if job.tach_on == "tooling" else 1
-    observations = replace(observations, readings=(observations.readings - runout) * to_rotor)
-    fit = fit_influence(job, observations)
-    warnings = consistency_warnings(job, observations, fit)
-    fit = with_observed_scatter(job, observations, fit)
-    u95 = radius95(1.0, fit.dof_of(fit.variance)) * np.sqrt(fit.parameter_variance)
+    if job.tach_on == "tooling":  # seen from the rotor, it is the tooling that turns at an index
+        turned = observations.readings * observations.tooling[:, None]
+        observations = replace(observations, readings=turned)
+    as_stated = fit_influence(job, observations)
+    contradictions = consistency_warnings(job, observations, as_stated)
+    fit = with_observed_scatter(as_stated)
+    u95 = fit.u95_of(fit.gain)  # (reading, parameter)
     influence_u95 = u95[:, 1 : 1 + fit.planes]
-
     factors = reading_factors(job, len(observations.labels))
-    trials: list[Weight] = []
+    tried = _trials(observations, fit, influence_u95, factors)
     if not job.influence:
-        sizes, weighted = observations.trial_sizes(), factors > 0
-        initial, effects = np.abs(fit.initial[weighted]), np.abs(fit.influence[weighted]) * sizes
-        effect_u95 = influence_u95[weighted] * sizes
-        weak, heavier = judge_trials(job, observations, initial, effects, effect_u95, sizes)
-        if not warnings:  # runs that contradict each other are not mended by a heavier trial
-            warnings, trials = weak, heavier
+        require_effects(job, observations, tried)
     elif not np.all(np.abs(fit.influence).max(0) > _NO_INFLUENCE * np.abs(fit.influence).max()):
         raise InputError("the known influence of a plane is zero", "Leave that plane out")
 
     significance = independence(fit.influence * factors[:, None])
-    goal = Goal(job.objective, factors, mass_limits(job.planes), significance >= SAME)
-    from_model = Predictor(fit, [], sum_per_plane(job, job.keys), runout_variance)
+    used = significance >= SAME
+    if not used.all() and couple_is_measured(fit, factors, WELL_MEASURED):
+        used[:] = True
+    goal = Goal(job.objective, factors, mass_limits(job.planes), used)
+    from_model = Predictor(fit, [], sum_per_plane(job, job.keys), observations.runout_u95)
     from_check, is_best = _check_run(job, observations, from_model)
     # No rotor is quite linear, so a last small step is safest from the nearest measurement.
     predictor = from_check if from_check and is_best else from_model
-    total = correct(predictor, goal)
+    last = len(observations.numbers) - 1
+    best = correct(predictor, goal, last)
 
-    alternatives = []
+    warnings, trials, alternatives = list(contradictions), list[Weight](), []
+    if not warnings and not job.influence:  # a heavier trial does not mend a contradiction
+        warnings, trials = weak_trials(job, observations, tried, best.total)
+    in_all_planes = best.total
+    if not used.all() and significance.min() > _COPY and fit.planes == 2:
+        in_all_planes = correct(predictor, replace(goal, used=significance > 0), last).total
     if np.any(significance < ALIKE):
-        warnings.append(dependence_warning(job, significance))
-    if np.any((significance < ALIKE) & (significance >= SAME)):
-        alternatives.append(correct(predictor, replace(goal, used=significance >= ALIKE)))
+        warnings.append(dependence_warning(job, significance, used, in_all_planes))
+    if np.any((significance < ALIKE) & used):
+        alternatives.append(correct(predictor, replace(goal, used=significance >= ALIKE), last))
     if not warnings:
-        warnings += large_u95_warnings(job, observations, total)
-    remaining, unexplained = None, 0.0
-    if from_check:
-        free = replace(goal, objective="least-squares", limits=np.full(fit.planes, np.inf))
-        best = correct(from_check, free)
-        remaining = best.shifted(-observations.weights[-1])
-        residual = np.linalg.norm(from_check.readings(best.vectors) * factors)
-        unexplained = float(residual / np.linalg.norm(fit.influence * factors[:, None], 2))
+        warnings += large_u95_warnings(job, observations, best.total)
 
-    residuals, residual_u95 = predictor.readings(total.vectors), predictor.u95(total.vectors)
-    labels = observations.labels
+    labels, total = observations.labels, best.total.vectors
     columns = [_as_readings(labels, *c) for c in zip(fit.influence.T, influence_u95.T, strict=True)]
-    run_errors = fit.errors[:, : len(observations.numbers)]
     solution = Solution(
-        corrections=total.as_corrections(job.planes),
-        add=total.shifted(-observations.weights[-1]).as_corrections(job.planes),
-        alternatives=tuple(other.as_corrections(job.planes) for other in alternatives),
-        residuals=_as_readings(labels, residuals, residual_u95),
+        corrections=best.total.as_corrections(job.planes),
+        add=best.add.as_corrections(job.planes),
+        alternatives=tuple(other.total.as_corrections(job.planes) for other in alternatives),
+        residuals=_as_readings(labels, predictor.readings(total), predictor.u95(total)),
         influence=tuple(zip(*columns, strict=True)),
         tooling=_as_readings(labels, fit.tooling, u95[:, -1]) if observations.indexed else (),
         trials=tuple(trials),
-        misfit=misfit_of(run_errors, fit.initial) if fit.spare_dof else None,
+        misfit=misfit_of(fit.errors[:, : last + 1], fit.initial) if fit.spare_dof else None,
         warnings=tuple(warnings),
+        budget=budget_of(job.planes, best.total, best.effects),
     )
-    return Findings(solution, total, remaining, observations.numbers[-1], unexplained=unexplained)
+    findings = Findings(solution, in_all_planes)
+    if job.tolerance is None:
+        return findings
+    if from_check:
+        if contradictions:
+            # The likeliest cause is a weight in the wrong place. The run still shows what is left.
+            others = with_observed_scatter(without_weights_of(as_stated, from_check.base_rows))
+            from_check = replace(from_check, fit=others)
+        checked = unbalance_in(job, from_check, factors, observations.numbers[-1])
+        findings = replace(findings, checked=checked)
+    if rows := observations.bare_setup():
+        from_bare, number = replace(from_model, base_rows=rows), observations.numbers[rows[-1]]
+        findings = replace(findings, bare=unbalance_in(job, from_bare, factors, number))
+    return findings
+
+
+def _trials(
+    observations: Observations, fit: InfluenceFit, influence_u95: Floats, factors: Floats
+) -> Trials:
+    """What the trials did to the readings that count."""
+    sizes, counted = observations.trial_sizes(), factors > 0
+    initial, influence = fit.initial[counted], fit.influence[counted]
+    effects, u95 = np.abs(influence) * sizes, influence_u95[counted] * sizes
+    return Trials(sizes, np.abs(initial), effects, u95, towards=-influence.conj().T @ initial)
 
 
 def _as_readings(
     labels: tuple[Reading, ...], vectors: Complexes, u95: Floats
 ) -> tuple[Reading, ...]:
     return tuple(
-        Reading(vector, u95=radius, name=label.name, unit=label.unit)
+        replace(label, vector=vector, u95=radius, dof=np.inf)
         for vector, radius, label in zip(vectors.tolist(), u95.tolist(), labels, strict=True)
     )
-
-
-def _runout(job: Job, observations: Observations) -> tuple[Complexes, Floats]:
-    """The runout (run, reading) and its variance (reading,). Indexing turns its surface too."""
-    count = len(observations.labels)
-    slow_rolls = [run for run in job.runs if run.purpose == "slow-roll" and not run.excluded]
-    if not job.runout and not slow_rolls:
-        return _swept_runout(job, count)
-    if job.runout and slow_rolls:
-        raise InputError("the job has both runout and a slow-roll run", "Leave one out")
-    rows = []
-    for number in observations.numbers:
-        index = job.runs[number - 1].index
-        matching = [run.readings for run in slow_rolls if (run.index - index) % 360 == 0]
-        runout = matching[-1] if matching else job.runout
-        if not runout or (observations.indexed and not matching):
-            raise InputError(
-                f"the runout at the index of run {number} is not known",
-                "Make a slow-roll run at each index",
-            )
-        if len(runout) * len(job.speeds) == count:  # a sensor's runout is the same at every speed
-            runout *= len(job.speeds)
-        if len(runout) != count or not all(reading.phased for reading in runout):
-            raise InputError(
-                f"the runout is not {count} vector(s), one for each reading",
-                'Give amplitude@degrees for each, and "0@0" for a sensor without runout',
-            )
-        rows.append(runout)
-    vectors, variance, _ = as_arrays(rows, job.reading_error)
-    return vectors, variance.mean(axis=0)
-
-
-def _swept_runout(job: Job, count: int) -> tuple[Complexes, Floats]:
-    """The mean of what the sweeps showed at their slow ends, for all runs alike."""
-    rows = [run.runout * len(job.speeds) for run in balancing_runs(job).values() if run.runout]
-    if not rows:
-        return np.zeros(count, dtype=complex), np.zeros(count)
-    vectors, variance, _ = as_arrays(rows, None)
-    shown = np.maximum(np.count_nonzero(vectors, axis=0), 1)
-    return vectors.sum(axis=0) / shown, variance.sum(axis=0) / shown**2
 
 
 def _check_run(

@@ -1,11 +1,12 @@
 """Conversion between a user's units and angle senses and ours: SI, lag, against rotation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from balancing.model.rotor import require_positive
 from processing.arguments import checked
 from processing.units import KILOGRAMS, METRES, LengthUnit, MassUnit
-from processing.vectors import angle_of, polar
+from processing.vectors import Reading, angle_of, polar
 
 PhaseSense = Literal["lag", "lead"]
 WeightSense = Literal["against-rotation", "with-rotation"]
@@ -28,6 +29,7 @@ class Conventions:
         mass_unit: The unit of masses.
         length_unit: The unit of radii and of places along the axis.
         amplitude: How the instrument states an amplitude.
+        scale_step: The step of the workshop's scale, in kg. Weights to fit are rounded to it.
 
     >>> theirs = Conventions(weight_angles="with-rotation")
     >>> weight = theirs.weight(2, 30)
@@ -40,6 +42,10 @@ class Conventions:
     mass_unit: MassUnit = "g"
     length_unit: LengthUnit = "mm"
     amplitude: Measure = "0-peak"
+    scale_step: float | None = None
+
+    def __post_init__(self) -> None:
+        require_positive("the scale's step", self.scale_step)
 
     @property
     def kilograms(self) -> float:
@@ -115,4 +121,10 @@ class Conventions:
 def weight_words(conventions: Conventions, weight: complex) -> str:
     """A weight for use in a message."""
     mass, angle = conventions.mass_of(weight), conventions.angle_of(weight)
-    return f"{mass:.3g} {conventions.mass_unit} at {angle:.1f} deg"
+    return f"{float(f'{mass:.3g}'):g} {conventions.mass_unit} at {round(angle) % 360} deg"
+
+
+def per_mass_unit(coefficient: Reading, conventions: Conventions) -> Reading:
+    """An influence coefficient per kg, as one per the user's unit of mass."""
+    unit, u95 = conventions.kilograms, coefficient.u95
+    return replace(coefficient, vector=coefficient.vector * unit, u95=u95 and u95 * unit)

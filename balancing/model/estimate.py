@@ -7,7 +7,8 @@ import numpy as np
 
 from balancing.model.rotor import Plane
 from balancing.model.solution import Correction, Solution, StaticCouple
-from processing.rounding import ROUNDING
+from processing.orders.scatter import CIRCLE_95, radius95
+from processing.rounding import ROUNDING, TINY
 from processing.signals import Complexes, Floats
 
 
@@ -20,13 +21,23 @@ class Estimate:
 
     Attributes:
         vectors: (plane,) Masses in kg, or unbalances in kg m.
-        covariance95: (plane, plane) Their covariance, scaled to have u95^2 on its diagonal.
+        covariance95: (plane, plane) Their covariance, scaled so that a round error has u95^2 on
+            the diagonal.
         phased: False if only the vectors' sizes are known.
+        stretch95: (plane, plane) The mean of ``error * error``, without a conjugate, scaled
+            alike. It tells how far the errors are from round; None if they are round.
     """
 
     vectors: Complexes
     covariance95: Complexes
     phased: bool = True
+    stretch95: Complexes | None = None
+
+    @classmethod
+    def with_errors(cls, vectors: Complexes, errors: Complexes) -> Self:
+        """An estimate from what one standard deviation of each error does, as (plane, error)."""
+        scaled = CIRCLE_95 * errors
+        return cls(vectors, scaled @ scaled.conj().T, stretch95=scaled @ scaled.T)
 
     @classmethod
     def scaled_to(cls, vectors: Complexes, covariance: Complexes, u95: Floats) -> Self:
@@ -40,9 +51,19 @@ class Estimate:
         """An estimate whose planes have errors that are not correlated."""
         return cls(vectors.astype(complex), np.diag(u95**2).astype(complex), phased)
 
+    @classmethod
+    def between(cls, low: Floats, high: Floats) -> Self:
+        """Sizes without angles, each somewhere in its range."""
+        return cls.independent((high + low + 0j) / 2, (high - low) / 2, phased=False)
+
     @property
     def u95(self) -> Floats:
-        return np.sqrt(np.abs(np.diag(self.covariance95)))
+        squares = np.abs(np.diag(self.covariance95))
+        if self.stretch95 is None:
+            return np.sqrt(squares)
+        elongations = np.minimum(np.abs(np.diag(self.stretch95)) / np.maximum(squares, TINY), 1)
+        pairs = zip(squares / CIRCLE_95**2, elongations, strict=True)
+        return np.array([radius95(variance, elongation=each) for variance, each in pairs])
 
     def shifted(self, by: Complexes) -> Self:
         """The estimate plus exact vectors. A sum that cancels to rounding becomes 0."""
@@ -52,13 +73,15 @@ class Estimate:
     def combined(self, factors: Floats) -> Self:
         """The sums ``factors @ vectors``. Sizes without angles give the middle of their range."""
         if self.phased:
-            return type(self)(factors @ self.vectors, factors @ self.covariance95 @ factors.T)
+            covariance = factors @ self.covariance95 @ factors.T
+            stretch = None if self.stretch95 is None else factors @ self.stretch95 @ factors.T
+            return type(self)(factors @ self.vectors, covariance, stretch95=stretch)
         sizes = np.abs(self.vectors)
         most = np.abs(factors) * (sizes + self.u95)
         least = np.abs(factors) * (sizes - self.u95)
         high = most.sum(axis=1)
         low = np.maximum((least + most).max(axis=1) - high, 0)
-        return self.independent((high + low) / 2, (high - low) / 2, phased=False)
+        return self.between(low, high)
 
     def as_corrections(self, planes: tuple[Plane, ...]) -> tuple[Correction, ...]:
         """Each plane's mass and u95, under the plane's name."""
@@ -69,27 +92,42 @@ class Estimate:
 
 
 @dataclass(frozen=True)
+class Unbalance:
+    """The unbalance that the rotor had in one run.
+
+    Attributes:
+        run: The number of that run, from 1; None for a computed job.
+        in_planes: The correction that it needed, in kg; None if the method does not give it.
+        at_bearings: The unbalance in kg m at the bearings, or at the planes that stand in for
+            them, where that is known better than from ``in_planes``.
+        unexplained: The least mass, in kg, that would cause the vibration that no weights can
+            cancel.
+        planes_alike: True if the runs cannot tell the planes apart. ``in_planes`` then lacks
+            the couple, and ``at_bearings``, if there is one, only bounds it.
+    """
+
+    run: int | None
+    in_planes: Estimate | None
+    at_bearings: Estimate | None = None
+    unexplained: float = 0.0
+    planes_alike: bool = False
+
+
+@dataclass(frozen=True)
 class Findings:
     """A method's solution, with the estimates that the verdict and the displays are made from.
 
     Attributes:
         solution: What the method has filled in.
-        total: The correction for the bare rotor, in kg.
-        remaining: The correction that the rotor still needed in ``run``, in kg. None without a
-            check run.
-        run: The number of that run, from 1.
-        at_bearings: The unbalance in kg m at the bearings, or at the planes that stand in for
-            them, if the method knows it.
-        unexplained: The least mass, in kg, that would cause the vibration that no weights can
-            cancel.
+        total: The correction for the bare rotor, in kg, for its static and couple parts.
+        checked: The unbalance in the last run; None unless that was a check run.
+        bare: The unbalance of the rotor without weights; None if no run had none.
     """
 
     solution: Solution
     total: Estimate
-    remaining: Estimate | None = None
-    run: int | None = None
-    at_bearings: Estimate | None = None
-    unexplained: float = 0.0
+    checked: Unbalance | None = None
+    bare: Unbalance | None = None
 
 
 def static_and_couple(planes: tuple[Plane, ...], total: Estimate) -> StaticCouple | None:

@@ -5,7 +5,7 @@ the readings keep their everyday units.
 """
 
 import cmath
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from numbers import Real
 from typing import ClassVar, Literal
 
@@ -20,8 +20,8 @@ from processing.vectors import Reading
 
 Purpose = Literal["measurement", "slow-roll", "initial", "trial", "decide", "check", "proving"]
 Objective = Literal["least-squares", "min-max"]
+Supports = Literal["hard", "soft"]
 
-READING_ERROR = 0.05  # u95 of a typed reading over its amplitude: also 2.9 degrees
 SAME_SPEED = 0.01  # the share by which speeds may differ and count as one
 
 
@@ -64,6 +64,8 @@ class Run:
         excluded: True if the run is kept, but does not count.
         trip: The fault of the rig that ended the run; empty if there was none.
         warnings: Those of the measurement.
+        higher_orders: The readings at 2x, 3x, ..., as far as they were measured.
+        resonances: The natural speeds that a sweep showed, in rpm.
     """
 
     readings: tuple[Reading, ...]
@@ -79,6 +81,8 @@ class Run:
     excluded: bool = False
     trip: str = ""
     warnings: tuple[Caution, ...] = ()
+    higher_orders: tuple[tuple[Reading, ...], ...] = ()
+    resonances: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         if any(each.phased and isinstance(each.vector, Real) for each in self.readings):
@@ -149,13 +153,21 @@ class Job(BaseJob):
         influence_edge: The tach edge from which their phases count.
         influence_simulated: True if they come from a simulator.
         runout: What each sensor reads without vibration. It is taken off the readings.
-        reading_error: The u95 of readings that have none of their own, as a share of their
-            amplitude. With None it is 0.05, or the scatter of repeat runs.
+        reading_error: The u95 of the instrument, as a share of a reading. With None, a
+            recorded reading has only its own u95, and a typed one 0.01.
         reading_weights: A factor for each reading's residual in the objective. Empty means 1.
         speeds: In rpm, to balance at several. Runs that have the same weights at each of them
             count as one.
         keys: Masses that the rotor carries in service, but not in these runs.
         tach_on: The part that has the tach mark, where runs differ in their ``index``.
+        repeatability: The u95 of a reading from start to start, as a share of it. With None
+            it is 0.05, until repeat runs and check runs show more.
+        repeatability_dof: The degrees of freedom behind that, if earlier jobs measured it.
+            This job's runs then refine it.
+        mass_error: The u95 of a fitted weight's mass, as a share of it; None for 0.02.
+        angle_error: The u95 of its angle, in degrees; None for 4.
+        supports: ``"hard"`` if the speed is far under the resonances of the supports, and
+            ``"soft"`` if far over them. Readings are then corrected to one speed.
     """
 
     method: ClassVar[str] = "trial-runs"
@@ -174,10 +186,19 @@ class Job(BaseJob):
     speeds: tuple[float, ...] = ()
     keys: tuple[Weight, ...] = ()
     tach_on: Literal["tooling", "rotor"] = "tooling"
+    repeatability: float | None = None
+    repeatability_dof: float | None = None
+    mass_error: float | None = None
+    angle_error: float | None = None
+    supports: Supports | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_positive("the reading error", self.reading_error)
+        require_positive("the degrees of freedom", self.repeatability_dof)
+        for name in ("repeatability", "mass_error", "angle_error"):
+            if not 0 <= (getattr(self, name) or 0) < cmath.inf:
+                raise InputError(f"{name} is not a size of 0 or more", "Give its real value")
         require_positive("a speed", self.influence_rpm, *self.speeds)
         sum_per_plane(self, self.keys)
         for number, run in enumerate(self.runs, 1):
@@ -226,3 +247,18 @@ def sum_per_plane(job: Job, weights: tuple[Weight, ...]) -> Complexes:
         else:
             sums[weight.plane] += weight.vector
     return np.array(list(sums.values()), dtype=complex)
+
+
+def cradle_job(job: Job, plane: str) -> Job:
+    """The part of a cradle job that concerns one plane. The runs keep their numbers."""
+    runs = tuple(
+        replace(
+            run,
+            weights=tuple(weight for weight in run.weights if weight.plane == plane),
+            cradle_plane=None,
+            excluded=run.excluded or run.cradle_plane != plane,
+        )
+        for run in job.runs
+    )
+    keys = tuple(key for key in job.keys if key.plane == plane)
+    return replace(job, planes=(job.plane(plane),), runs=runs, keys=keys, tolerance=None)

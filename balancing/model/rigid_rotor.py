@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from balancing.model.estimate import Estimate, Findings
+from balancing.model.estimate import Estimate, Findings, Unbalance
 from balancing.model.job import BaseJob
 from balancing.model.rotor import Plane, known_radius, mass_limits, require_apart
 from balancing.model.solution import BearingLoad, PolygonSide, Solution
@@ -41,6 +41,15 @@ def levers(supports: tuple[float, ...], z: Floats) -> Floats:
     """
     second = (z - supports[0]) / (supports[1] - supports[0])
     return np.stack((1 - second, second))
+
+
+def bearing_shares(job: BaseJob) -> Floats | None:
+    """(bearing, plane) The kg m at each bearing from 1 kg in each plane; None if it is unknown."""
+    z = [plane.z for plane in job.planes if plane.z is not None and plane.radius]
+    if not job.rotor.bearings or not z or len(z) < len(job.planes):
+        return None
+    shares: Floats = levers(job.rotor.bearings, np.array(z)) * [p.radius for p in job.planes]
+    return shares
 
 
 def as_masses(planes: tuple[Plane, ...], unbalance: Estimate) -> Estimate:
@@ -89,9 +98,8 @@ def balance_rigid(
             for load in loads + weights
         ),
     )
-    return Findings(
-        solution, corrections, at_bearings=_at_supports(loads, job.rotor.bearings or z, error)
-    )
+    at_bearings = _at_supports(loads, job.rotor.bearings or z, error)
+    return Findings(solution, corrections, Unbalance(None, total, at_bearings))
 
 
 def _spread_along_axis(loads: list[Load]) -> bool:

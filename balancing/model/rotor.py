@@ -41,6 +41,7 @@ class Rotor:
         centre: The place of the mass centre along the axis, in m.
         bearings: The places of the two bearings along the axis, in m; or empty.
         rotation: As the operator sees it. It turns pictures round, and changes no number.
+        critical_rpm: The first speed at which the rotor itself bends; None if it is not known.
     """
 
     name: str = ""
@@ -49,10 +50,11 @@ class Rotor:
     centre: float | None = None
     bearings: tuple[float, ...] = ()
     rotation: Rotation = "clockwise"
+    critical_rpm: float | None = None
 
     def __post_init__(self) -> None:
         require_positive("the rotor's mass", self.mass)
-        require_positive("the rotor's speed", self.rpm)
+        require_positive("the rotor's speed", self.rpm, self.critical_rpm)
         if len(self.bearings) not in (0, 2):
             raise InputError(f"there are {len(self.bearings)} bearing(s)", "Give two")
         if self.bearings:
@@ -164,25 +166,42 @@ class Plane:
 @checked
 @dataclass(frozen=True, kw_only=True)
 class Tolerance:
-    """The limit on the residual unbalance.
+    """The limits on a balanced rotor: a standard's, the workshop's own, or both.
 
     Attributes:
         standard: ``"iso"`` for ISO 21940-11, which needs a grade; or ``"api"``, which has none.
         grade: The balance quality grade G, in mm/s.
         rpm: The highest speed in service; None for the job's highest speed.
+        unbalance: The workshop's limit in each plane, in kg m.
+        vibration: The workshop's limit on each 1x reading: 0-peak, in the sensor's unit.
     """
 
     standard: Literal["iso", "api"] = "iso"
     grade: float | None = None
     rpm: float | None = None
+    unbalance: float | None = None
+    vibration: float | None = None
 
     def __post_init__(self) -> None:
         require_positive("the tolerance's grade or speed", self.grade, self.rpm)
-        if (self.standard == "iso") != (self.grade is not None):
+        require_positive("the tolerance's own limit", self.unbalance, self.vibration)
+        if self.standard == "api" and self.grade:
+            raise InputError("the API limit takes no grade", "Leave out the grade or the standard")
+        if not (follows_standard(self) or self.unbalance or self.vibration):
             raise InputError(
-                "the tolerance needs either a grade or the API limit",
-                'Give grade = 6.3, say, or standard = "api"',
+                "the tolerance has no limit",
+                'Give grade = 6.3, say; or standard = "api"; or unbalance, or vibration',
             )
+
+
+def follows_standard(tolerance: Tolerance) -> bool:
+    """Whether it has the limit of ISO or API, which needs the rotor's mass and speed."""
+    return tolerance.standard == "api" or tolerance.grade is not None
+
+
+def limits_unbalance(tolerance: Tolerance) -> bool:
+    """Whether it limits more than the vibration, so that a verdict needs the coefficients."""
+    return follows_standard(tolerance) or tolerance.unbalance is not None
 
 
 def in_pieces(plane: Plane) -> bool:

@@ -7,7 +7,21 @@ from balancing.model.job import Weight
 from processing.errors import Caution
 from processing.vectors import Reading
 
+Source = Literal[
+    "noise",
+    "repeatability",
+    "trial-weights",
+    "speed",
+    "nonlinearity",
+    "coefficients",
+    "tooling",
+    "runout",
+    "inputs",
+]
+Remedy = Literal["trim", "repeat-check", "other"]
+
 _SMALL_U95 = 0.2  # of the largest correction: a wider u95 could hide a trim that matters
+_KNOWN_COUPLE = 0.5  # a correction with a wider u95 may remove less than half of the couple
 
 
 @dataclass(frozen=True)
@@ -29,6 +43,23 @@ class Correction:
     u95: float
     radius: float | None = None
     limited: bool = False
+
+
+@dataclass(frozen=True)
+class BudgetTerm:
+    """One source's part of a correction's u95. A plane's parts add up as squares.
+
+    Attributes:
+        plane: The plane's name.
+        source: What causes it.
+        u95: In kg.
+        assumed: True if nobody stated or measured its size, so that a default stands in.
+    """
+
+    plane: str
+    source: Source
+    u95: float
+    assumed: bool
 
 
 @dataclass(frozen=True)
@@ -65,19 +96,23 @@ class StaticCouple:
 
 @dataclass(frozen=True)
 class Allowance:
-    """The permitted and the measured unbalance at one place.
+    """The permitted and the measured unbalance at one place, or vibration at one sensor.
 
     Attributes:
-        place: A bearing, a plane or the whole rotor, in words for display.
-        limit: The permitted unbalance, in kg m.
-        residual: The measured unbalance, in kg m; None before a check run.
-        u95: Of the residual, in kg m.
+        place: A bearing, a plane, a sensor or the whole rotor, in words for display.
+        limit: What is permitted: an unbalance in kg m, or a 0-peak vibration.
+        residual: What was measured; None without a check run that counts.
+        u95: Of the residual.
+        kind: Whether these are unbalance or vibration.
+        unit: Of a vibration: the sensor's, if it has one.
     """
 
     place: str
     limit: float
     residual: float | None = None
     u95: float | None = None
+    kind: Literal["unbalance", "vibration"] = "unbalance"
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -87,21 +122,26 @@ class Verdict:
     Attributes:
         outcome: ``"pass"`` or ``"fail"`` if the uncertainty leaves no other answer, else
             ``"cannot-tell"``. Before a check run it is ``"unchecked"``.
-        rpm: The speed for which the limits hold.
+        rpm: The speed for which the limits hold. With the workshop's own limits it may be
+            unknown.
         allowances: The limit and the residual at each place.
         run: The number of the run that was judged, from 1.
         grade: The ISO grade that the rotor reached, in mm/s.
         grade_u95: Of that grade, in mm/s.
-        notes: What was assumed, or why nothing can be told.
+        notes: What was assumed. With ``"cannot-tell"``, the first says why, and what to do.
+        bare_passes: True if the rotor was within tolerance without any weight.
+        remedy: With ``"cannot-tell"``, the kind of thing to do.
     """
 
     outcome: Literal["pass", "fail", "cannot-tell", "unchecked"]
-    rpm: float
+    rpm: float | None
     allowances: tuple[Allowance, ...]
     run: int | None = None
     grade: float | None = None
     grade_u95: float | None = None
     notes: tuple[str, ...] = ()
+    bare_passes: bool = False
+    remedy: Remedy | None = None
 
 
 @dataclass(frozen=True)
@@ -180,6 +220,7 @@ class Solution:
         polygon: The sides of the force and moment polygons.
         shaking: A linkage's shaking force and moment, by order.
         warnings: Reasons not to trust the result, each with what to do.
+        budget: What the u95 of ``corrections`` is made of, with each plane's largest part first.
     """
 
     corrections: tuple[Correction, ...] = ()
@@ -198,6 +239,7 @@ class Solution:
     polygon: tuple[PolygonSide, ...] = ()
     shaking: tuple[Shaking, ...] = ()
     warnings: tuple[Caution, ...] = ()
+    budget: tuple[BudgetTerm, ...] = ()
 
 
 def missed_by(correction: Correction, pieces: tuple[Piece, ...]) -> complex:
@@ -211,3 +253,8 @@ def is_negligible(trim: Correction, solution: Solution) -> bool:
     """Whether a trim is within its uncertainty, and that is small beside the whole correction."""
     largest = max(abs(total.vector) for total in solution.corrections)
     return abs(trim.vector) <= trim.u95 < _SMALL_U95 * largest
+
+
+def couple_is_known(parts: StaticCouple) -> bool:
+    """Whether the couple's u95 is small beside the weight that each plane gets."""
+    return parts.couple_u95 < _KNOWN_COUPLE * max(abs(parts.couple), abs(parts.static) / 2)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from balancing.model.job import Job, Weight, on_rotor
 from balancing.procedure.steps import Step
 from processing.errors import InputError
-from processing.vectors import SHOWN_DIGITS, decimals_for, parse_polar
+from processing.vectors import WEIGHT_DIGITS, decimals_for, parse_polar
 
 _SAME_HOLE = 0.005  # of its mass: what is lost when a printed hole is typed in again
 
@@ -24,7 +24,7 @@ def as_printed(job: Job, weight: Weight) -> Weight:
     """The weight, rounded as it is printed. An operator has only those figures to go by."""
     mass = job.conventions.mass_of(weight.vector)
     angle = round(job.conventions.angle_of(weight.vector), 1) % 360
-    vector = job.conventions.weight(round(mass, decimals_for(mass, SHOWN_DIGITS)), angle)
+    vector = job.conventions.weight(round(mass, decimals_for(mass, WEIGHT_DIGITS)), angle)
     return replace(weight, vector=vector)
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from balancing.advice.trial_mass import gentle_mass
 from balancing.measured.optimum import least_squares
-from balancing.measured.trial_mass import safe_trial
 from balancing.methods import solve
 from balancing.model.job import Job, Weight, balancing_runs, sum_per_plane
 from balancing.model.rotor import known_radius
@@ -34,13 +34,13 @@ class PlaneProof:
 
 
 def modest_claim(job: Job) -> float:
-    """The smallest residual, in kg m, whose heaviest test weight is a safe trial weight."""
+    """The smallest residual, in kg m, whose heaviest test weight is a gentle trial weight."""
     unbalances = []
     for plane in job.planes:
-        if not (trial := safe_trial(job, plane)) or not plane.radius:
+        if not (mass := gentle_mass(job, plane)) or not plane.radius:
             remedy = "Give the rotor's mass, or --smallest"
             raise InputError("a safe test weight cannot be worked out", remedy)
-        unbalances.append(abs(trial.vector) * plane.radius)
+        unbalances.append(min(mass, plane.max_mass or mass) * plane.radius)
     return min(unbalances) / (_TEST_OVER_CLAIM * _REDUCTION_OVER_TEST)
 
 

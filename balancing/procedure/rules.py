@@ -5,7 +5,7 @@ from dataclasses import replace
 from balancing.measured.diagnosis import is_about_low_vibration
 from balancing.measured.prediction import share_left
 from balancing.model.job import BaseJob, Job, Run
-from balancing.model.rotor import known_radius
+from balancing.model.rotor import known_radius, limits_unbalance
 from balancing.model.solution import Solution
 from balancing.verdict.tolerance import judge
 from processing.errors import Caution, InputError
@@ -33,7 +33,7 @@ def missing_details(job: Job, speed_follows: bool = False) -> InputError | None:
         return InputError("a safe trial weight cannot be worked out", f"Give {', '.join(missing)}")
     try:
         if job.tolerance and (job.rotor.rpm or not speed_follows):
-            for plane in job.planes:
+            for plane in job.planes if limits_unbalance(job.tolerance) else ():
                 known_radius(plane, "for a verdict")
             judge(job, None)
     except InputError as error:
@@ -53,8 +53,8 @@ def setup_warnings(job: BaseJob, readings: int | None = None) -> tuple[Caution, 
         warnings.append(Caution("speed-differs", message))
     if readings and len(job.planes) > readings:
         message = (
-            f"{readings} sensor(s) cannot tell {len(job.planes)} planes apart, so the job can "
-            "get no pass. Take planes out, or add sensors."
+            f"{readings} sensor(s) cannot tell {len(job.planes)} planes apart. Take planes out, "
+            "or add sensors."
         )
         warnings.append(Caution("dependent-planes", message))
     return tuple(warnings)
@@ -75,7 +75,9 @@ def redescribed(job: Job, described: Job, simulated: bool) -> Job:
         require_same("senses of angle and phase", *senses)
     if simulated or job.influence:
         require_same("radii", *([round(p.radius or 0, 6) for p in each.planes] for each in both))
-    fields = ("planes", "rotor", "tolerance", "conventions")
+    fields = ["planes", "rotor", "tolerance", "conventions", "mass_error", "angle_error"]
+    if described.repeatability is not None or not job.repeatability_dof:  # else it is the rig's
+        fields += ["repeatability", "repeatability_dof"]
     return replace(job, **{name: getattr(described, name) for name in fields})
 
 

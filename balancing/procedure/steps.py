@@ -4,20 +4,29 @@ import cmath
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
-from balancing.measured.cradle import cradle_job
+from balancing.advice.digits import as_told, piece_as_told
+from balancing.advice.trial_mass import couple_trial, safe_trial
 from balancing.measured.prediction import remaining_correction
-from balancing.measured.trial_mass import safe_trial
 from balancing.methods import solve
-from balancing.model.job import BaseJob, Job, Purpose, Run, Weight, balancing_runs, on_rotor
+from balancing.model.job import (
+    BaseJob,
+    Job,
+    Purpose,
+    Run,
+    Weight,
+    balancing_runs,
+    cradle_job,
+    on_rotor,
+)
 from balancing.model.purposes import with_purposes
 from balancing.model.rotor import Plane, in_pieces
-from balancing.model.solution import Correction, Piece, Solution, is_negligible
+from balancing.model.solution import Correction, Piece, Solution, couple_is_known, is_negligible
 from balancing.workshop.pieces import pieces_for
 from processing.errors import InputError
 from processing.vectors import polar
 
 RUN_DOWNS = 3  # per reading on a cradle
-_MOST_TRIALS = 3  # per plane, however weak the last one was
+_MOST_TRIALS = 2  # per plane: the second is sized to be enough, or is the heaviest that is safe
 _LEAST_TRIM_AT_LIMIT = 0.02  # of a weight at its plane's limit: a turn of about one degree
 _CLEARLY_APART = 0.7  # of an answer's size; nearer rivals leave nearly the same vibration
 
@@ -26,7 +35,9 @@ _CLEARLY_APART = 0.7  # of an answer's size; nearer rivals leave nearly the same
 class Step:
     """A run to make, ``repeats`` times, with ``weights`` and nothing else on the rotor.
 
-    In a check, the weights that are new make up the ``aims``, in these ``pieces``.
+    In a check, the weights that are new make up the ``aims``, in these ``pieces``. The operator
+    may skip a step that is ``optional``: a trial that improves on a weak one, or the check of a
+    rotor that is within tolerance without any weight.
     """
 
     purpose: Purpose
@@ -35,6 +46,7 @@ class Step:
     repeats: int = 1
     aims: tuple[Correction, ...] = field(default=(), compare=False)
     pieces: tuple[Piece, ...] = field(default=(), compare=False)
+    optional: bool = field(default=False, compare=False)
 
 
 def step_of(run: Run) -> Step:
@@ -53,42 +65,76 @@ def _first_trial(job: Job, plane: Plane) -> Step:
 
 
 def next_step(
-    job: Job, *, cradle: bool = False, slow_roll: bool = False, run_downs: int = RUN_DOWNS
+    job: Job,
+    *,
+    cradle: bool = False,
+    slow_roll: bool = False,
+    run_downs: int = RUN_DOWNS,
+    skip_optional: bool = False,
 ) -> Step | None:
-    """The next run, or None once the correction has been checked.
+    """The next run, or None once the correction has been checked or none is needed.
 
     ``cradle`` takes the planes one after the other, without phase, in so many ``run_downs`` a
     reading. ``slow_roll`` starts by measuring the runout that displacement probes see.
+    ``skip_optional`` gives the first step that is not optional.
     """
     job = with_purposes(job)
     if cradle:
-        return _next_on_cradle(job, run_downs)
+        return _next_on_cradle(job, run_downs, skip_optional)
     made = [run.purpose for run in job.runs if not run.excluded]
     if slow_roll and "slow-roll" not in made:
         return Step("slow-roll")
     if "initial" not in made:
         return Step("initial")
-    if "check" in made:
+    if "check" in made or _passes_bare(job):
         return None
     holes = _holes(job)
     for plane in job.planes:
         if not job.influence and not _trials(job, plane.name):
             return Step("trial", holes + _first_trial(job, plane).weights)
     solution = solve(job)
-    for weight in solution.trials:
-        if len(_trials(job, weight.plane)) < _MOST_TRIALS:
-            return Step("trial", (*holes, replace(weight, hole=job.plane(weight.plane).remove)))
+    if not skip_optional:
+        if solution.verdict and solution.verdict.bare_passes:
+            return Step("check", optional=True)
+        for weight in solution.trials:
+            if len(set(_trials(job, weight.plane))) < _MOST_TRIALS:
+                return Step("trial", (*holes, weight), optional=True)
+        if pair := _couple_to_try(job, solution):
+            return Step("trial", pair, optional=True)
     return _check(job, solution, holes, trimming=False)
+
+
+def _passes_bare(job: Job) -> bool:
+    """Whether the rotor is within tolerance as it stands, without any weight."""
+    if job.tolerance is None or on_rotor(job):
+        return False
+    try:
+        verdict = solve(job).verdict
+    except InputError:
+        return False
+    return verdict is not None and verdict.outcome == "pass"
+
+
+def _couple_to_try(job: Job, solution: Solution) -> tuple[Weight, ...]:
+    """A pair of opposed weights, if the planes act alike and their couple has not been measured."""
+    alike = any(warning.code == "dependent-planes" for warning in solution.warnings)
+    parts, runs = solution.static_couple, balancing_runs(job).values()
+    if not alike or parts is None or couple_is_known(parts) or job.influence:
+        return ()
+    tried = any(run.purpose == "trial" and len(run.weights) > 1 for run in runs)
+    return () if tried or len(solution.residuals) < 2 else couple_trial(job)
 
 
 def trim_step(job: Job) -> Step:
     """A check run with the last run's weights left on, and the remaining correction added."""
-    runs = balancing_runs(job)
+    runs, solution = balancing_runs(job), solve(job)
+    if not solution.corrections:  # the bare rotor has passed on its vibration, before any trial
+        return _first_trial(job, job.planes[0])
     last = runs[max(runs)]
     since = (Counter(_holes(job)) - Counter(last.weights)).elements()
     # A plane's one fixed mass is moved, not added to.
     kept = (*(weight for weight in last.weights if not job.plane(weight.plane).mass), *since)
-    return replace(_check(job, solve(job), kept, trimming=True), cradle_plane=last.cradle_plane)
+    return replace(_check(job, solution, kept, trimming=True), cradle_plane=last.cradle_plane)
 
 
 def _holes(job: Job) -> tuple[Weight, ...]:
@@ -125,7 +171,8 @@ def _check(job: Job, solution: Solution, kept: tuple[Weight, ...], trimming: boo
         loaded = any(weight.plane == plane.name for weight in kept)
         if not loaded or _worth_adding(part, total, solution, trimming):
             aims.append(total if plane.mass else part)
-            pieces += pieces_for(plane, aims[-1].vector, kept)
+            own = pieces_for(plane, aims[-1].vector, kept)
+            pieces += [piece_as_told(job, piece, aims[-1].u95) for piece in own]
     new = made_as(job, tuple(aims), tuple(pieces))
     return Step("check", (*kept, *new), aims=tuple(aims), pieces=tuple(pieces))
 
@@ -142,26 +189,24 @@ def _trials(job: Job, plane: str) -> list[Weight]:
 def made_as(
     job: BaseJob, corrections: tuple[Correction, ...], pieces: tuple[Piece, ...] = ()
 ) -> tuple[Weight, ...]:
-    """Corrections as they are really made."""
+    """Corrections as they are really made, with only the digits that the operator is told."""
     weights = []
     for each in corrections:
         plane = job.plane(each.plane)
-        vectors = [piece.vector for piece in pieces if piece.plane == plane.name]
-        radius = each.radius if plane.mass else None
-        weights += [
-            Weight(plane.name, vector, radius=radius, hole=plane.remove)
-            for vector in (vectors if in_pieces(plane) and pieces else [each.vector])
-            if vector
-        ]
-    return tuple(weights)
+        if in_pieces(plane) and pieces:
+            own = [piece_as_told(job, p, each.u95) for p in pieces if p.plane == plane.name]
+            weights += [Weight(plane.name, piece.vector, hole=plane.remove) for piece in own]
+        else:
+            weights.append(as_told(job, each))
+    return tuple(weight for weight in weights if weight.vector)
 
 
-def _next_on_cradle(job: Job, run_downs: int) -> Step | None:
+def _next_on_cradle(job: Job, run_downs: int, skip_optional: bool) -> Step | None:
     made = [step_of(run) for run in balancing_runs(job).values()]
     if made and made[-1].purpose != "check" and made.count(made[-1]) < run_downs:
         return replace(made[-1], repeats=run_downs - made.count(made[-1]))
     for plane in job.planes:
-        if step := _next_in_mounting(cradle_job(job, plane.name), run_downs):
+        if step := _next_in_mounting(cradle_job(job, plane.name), run_downs, skip_optional):
             return replace(step, cradle_plane=plane.name, repeats=run_downs)
     checks = [run for run in balancing_runs(job).values() if run.purpose == "check"]
     checks = [run for run in checks if run.weights == checks[-1].weights]
@@ -170,12 +215,15 @@ def _next_on_cradle(job: Job, run_downs: int) -> Step | None:
         if all(run.cradle_plane != plane.name for run in checks):
             if checks:
                 return Step("check", checks[0].weights, plane.name)
-            step = _check(job, solve(job), _holes(job), trimming=False)
+            solution = solve(job)
+            if solution.verdict and solution.verdict.bare_passes and not skip_optional:
+                return Step("check", cradle_plane=plane.name, optional=True)
+            step = _check(job, solution, _holes(job), trimming=False)
             return replace(step, cradle_plane=plane.name)
     return None
 
 
-def _next_in_mounting(job: Job, run_downs: int) -> Step | None:
+def _next_in_mounting(job: Job, run_downs: int, skip_optional: bool) -> Step | None:
     # These trials are moved about, so even where the correction is drilled they are weights.
     plane = replace(job.planes[0], remove=False, drill=None)
     job = replace(job, planes=(plane,))
@@ -190,8 +238,9 @@ def _next_in_mounting(job: Job, run_downs: int) -> Step | None:
     if len(places) % 2:
         return Step("trial", (_on_a_position(plane, -places[-1]),))
     solution = solve(job)
-    if solution.trials and len(places) < 2 * _MOST_TRIALS and "decide" not in made:
-        return Step("trial", solution.trials)
+    may_try_again = len(places) < 2 * _MOST_TRIALS and "decide" not in made
+    if solution.trials and may_try_again and not skip_optional:
+        return Step("trial", solution.trials, optional=True)
     # Trying one answer decides well only where the two lie clearly apart. Near the trial line
     # the angle is poorly known even if there is a single answer, and a trial across it helps.
     first = solution.corrections[0].vector

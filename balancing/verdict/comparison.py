@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from balancing.model.job import BaseJob, Job, Run, balancing_runs, on_rotor
 from balancing.model.purposes import with_purposes
-from balancing.model.solution import Allowance, Solution, Verdict
+from balancing.model.solution import Solution, Verdict
 from balancing.model.speeds import runs_by_speed
 from processing.vectors import Reading
 
@@ -51,7 +51,7 @@ def standing_verdict(job: BaseJob, solution: Solution) -> Verdict | None:
     """The verdict on the rotor as it stands, which a change of weights takes away."""
     verdict = solution.verdict
     if verdict and verdict.run and isinstance(job, Job) and changed_since_check(job):
-        limits = tuple(Allowance(each.place, each.limit) for each in verdict.allowances)
+        limits = tuple(replace(each, residual=None, u95=None) for each in verdict.allowances)
         return Verdict("unchecked", verdict.rpm, limits)
     return verdict
 

@@ -33,10 +33,14 @@ def for_the_workshop(job: BaseJob, solution: Solution, fitted: tuple[Weight, ...
         for each, total in zip(for_planes(solution.add), corrections, strict=True)
     )
     bare = pieces(corrections, ())
+    # A fixed weight's u95 has been scaled with its mass.
+    pairs = zip(corrections, solution.corrections, strict=True)
+    scales = {new.plane: new.u95 / old.u95 for new, old in pairs if old.u95}
     return replace(
         solution,
         corrections=corrections,
         add=add,
+        budget=tuple(replace(term, u95=term.u95 * scales[term.plane]) for term in solution.budget),
         alternatives=tuple(map(for_planes, solution.alternatives)),
         pieces=bare,
         add_pieces=pieces(add, fitted) if fitted else bare,

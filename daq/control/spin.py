@@ -80,6 +80,7 @@ class Spin:
 
     A steady measurement ends early once every u95 is within ``target`` of its amplitude, or of
     its ``references`` entry if that is larger. However the reading ends, the drive is left off.
+    ``orders`` is how many multiples of the speed the meter follows.
     """
 
     def __init__(
@@ -90,10 +91,11 @@ class Spin:
         target: float = 0.0,
         references: Sequence[float] = (),
         on_status: OnStatus | None = None,
+        orders: int = 1,
     ) -> None:
         self._controller, self._cycle = controller, cycle
         self._target, self._references, self._on_status = target, references, on_status
-        self.meter = Meter(self.header) if self.header.tach else None
+        self.meter = Meter(self.header, orders=orders) if self.header.tach else None
 
     @property
     def header(self) -> Header:

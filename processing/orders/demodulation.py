@@ -64,7 +64,9 @@ def demodulate(
     vectors, variance = _project(_rows(points, first - origin, count), offsets, count, grid, orders)
     if step > 1:
         half = 2 * np.pi * np.arange(1, orders + 1) / (marks[:, 2:] - marks[:, :1])
-        vectors /= ((np.sin(half * step) / (step * np.sin(half))) ** 2 * np.cos(half))[:, :, None]
+        droop = (np.sin(half * step) / (step * np.sin(half))) ** 2 * np.cos(half)
+        vectors /= droop[:, :, None]
+        variance /= droop[:, :1] ** 2  # so that it still holds the whole of 1x
     return vectors, variance
 
 

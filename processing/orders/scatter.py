@@ -12,6 +12,7 @@ import numpy as np
 from processing.signals import Complexes, Floats
 
 NORMAL_95 = 1.959964  # standard deviations that hold 95 % of a real error
+CIRCLE_95 = math.sqrt(math.log(20))  # times its RMS length: the radius for a round complex error
 OVERLAP = 4 / 3  # a mean's variance grows so, as a turn shares 1/6 of its noise with each neighbour
 _LINE_EXCESS = 0.2823  # NORMAL_95^2 / ln 20 - 1
 _CHANCE_ELONGATION = 3  # over the count; a round cloud gives 2 on average

@@ -1,7 +1,7 @@
 """The turns of a steady run, averaged into one reading per channel, with their warnings."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -84,6 +84,8 @@ def average_turns(turns: Turns, tally: PulseTally, channels: list[Channel]) -> M
         orders.append(
             [_mean(z[kept], timing * n**2, channels[index]) for n, z in enumerate(series, 1)]
         )
+        background = math.sqrt(np.median(good.beside_1x[:, index]))
+        orders[-1][0] = replace(orders[-1][0], background=background)
         warnings += _channel_warnings(orders[-1][0], vectors[kept], knocks, outside)
     readings, *higher = zip(*orders, strict=True)
     revolutions = len(np.unique(turns.marks[:, :2]))

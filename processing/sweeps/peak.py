@@ -108,7 +108,12 @@ class PeakTracker:
         amplitude = peak.amplitude / float(droop)
         clear = amplitude > _CLEAR * peak.noise
         u95 = NORMAL_95 * peak.noise if clear and peak.passed and not peak.anomaly else amplitude
-        reading = Reading(amplitude, u95=u95, phased=False, name=channel.name, unit=channel.unit)
+        # The second difference leaves out the slow 1x, and has 6 times the variance of the noise.
+        background = float(np.std(np.diff(signal, 2))) * abs(channel.scale) / math.sqrt(6)
+        name, unit = channel.name, channel.unit
+        reading = Reading(
+            amplitude, u95=u95, phased=False, name=name, unit=unit, background=background
+        )
         warnings = weak_signal(reading)
         if clear and not peak.passed:
             message = (

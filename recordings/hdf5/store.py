@@ -22,7 +22,7 @@ from processing.signals import Source
 from recordings.files import first_bytes, replacing, require_free, writing
 from recordings.hdf5 import layout
 from recordings.hdf5.part import PartLabel, PartWriter, part_path, part_recording
-from recordings.sourced_job import Recording, SourcedJob, read_run
+from recordings.sourced_job import Recording, SourcedJob, orders_for, read_run
 
 _MARGIN = 1 << 17  # bytes; room for the groups and tables that one addition brings
 
@@ -112,7 +112,7 @@ class JobWriter:
             stored = layout.read_job(path)
         if not isinstance(stored.job, Job):
             raise InputError(f"{path} is a computed job, which has no runs", "Choose another file")
-        self._id, count = layout.identity(path)
+        self.job_id, count = layout.identity(path)
         self._rig = stored.rig
         self.job = replace(stored.job, runs=stored.runs[:count])
         if len(stored.runs) > count:  # one was cut short
@@ -133,7 +133,7 @@ class JobWriter:
         the samples, before they are read.
         """
         replace(self.job, runs=(run,))  # a job refuses weights in planes that it does not have
-        label = PartLabel(self._id, len(self.job.runs) + 1, run, source.header)
+        label = PartLabel(self.job_id, len(self.job.runs) + 1, run, source.header)
         try:
             self._stream(source, label)
         except BaseException as error:
@@ -142,7 +142,7 @@ class JobWriter:
             raise
         recording = part_recording(self.path, label)
         try:
-            meter = fed or metered(recording.source)
+            meter = fed or metered(recording.source, orders=orders_for(run))
             if revise and (job := revise(self.job, meter)) != self.job:
                 self.update(_read_again(job, layout.read_job(self.path)))
             run = read_run(meter, self.job, run)

@@ -6,10 +6,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from balancing.computed.bearing_forces import BearingForcesJob
+from balancing.computed.bearing_forces import FORCE_ERROR, BearingForcesJob
 from balancing.computed.known_masses import KnownMassesJob, PointMass
 from balancing.computed.mass_properties import MassPropertiesJob
-from balancing.model.job import READING_ERROR
 from balancing.model.rigid_rotor import INPUT_ERROR
 from processing.errors import InputError
 from recordings.job_files.rotor import BearingTable, RotorJobTable
@@ -55,7 +54,7 @@ class BearingForcesTable(RotorJobTable):
     rpm: Positive
     bearing: Annotated[list[LoadedBearingTable], Field(min_length=2, max_length=2)]  # type: ignore[assignment]
     forces: Literal["on-bearings", "reactions"] = "on-bearings"
-    reading_error: Share = 100 * READING_ERROR
+    reading_error: Share = 100 * FORCE_ERROR
 
     def read(self, folder: Path) -> SourcedJob:
         sign = -1 if self.forces == "reactions" else 1

@@ -1,5 +1,6 @@
 """The keys that all methods share: conventions, units, the rotor, its planes and its tolerance."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -19,6 +20,7 @@ from recordings.job_files.schema import (
     Mass,
     Place,
     Tables,
+    Unbalance,
     model_fields,
     table_of,
 )
@@ -40,6 +42,7 @@ from recordings.toml_file import Table
 class UnitsTable(Table):
     mass: Annotated[MassUnit, InForm(110, "Weights in")] = "g"
     length: Annotated[LengthUnit, InForm(120, "Lengths in")] = "mm"
+    scale_step: Annotated[Mass | None, InForm(130, "Scale's step", "like 0.1")] = None
 
 
 class RotorTable(Table):
@@ -47,6 +50,7 @@ class RotorTable(Table):
     mass: Annotated[Kilograms | None, InForm(20, "Mass", "kg, or like 26 lb")] = None
     centre: Annotated[Place | None, InForm(70, "Mass centre at", "midway")] = None
     rotation: Annotated[Rotation, InForm(80, "You see it turn")] = "clockwise"
+    critical_rpm: Annotated[Positive | None, InForm(160, "Bends at, rpm", "if known")] = None
 
 
 class BearingTable(Table):
@@ -60,6 +64,22 @@ class ToleranceTable(Table):
     standard: Literal["iso", "api"] = "iso"
     grade: Annotated[Grade | None, InForm(40, "Grade, ISO G", "like 6.3; else no verdict")] = None
     rpm: Annotated[Positive | None, InForm(50, "In service, rpm", "if it is higher")] = None
+    unbalance: Annotated[Unbalance | None, InForm(140, "Own limit", "in each plane")] = None
+    vibration: Annotated[Positive | None, InForm(150, "Own limit, 1x", "sensor's unit")] = None
+
+    def read(self, conventions: Conventions) -> Tolerance:
+        limits = model_fields(self, Tolerance, conventions)
+        if self.vibration:
+            limits["vibration"] = abs(conventions.reading(self.vibration, 0))
+        return Tolerance(**limits)
+
+    @classmethod
+    def written(cls, tolerance: Tolerance, conventions: Conventions) -> Tables:
+        """The table that reads as this tolerance."""
+        table = table_of(tolerance, cls, conventions)
+        if tolerance.vibration:
+            table["vibration"] = round(conventions.amplitude_of(tolerance.vibration), 9)
+        return table
 
 
 class StockTable(Table):
@@ -172,7 +192,8 @@ class JobTable(Table):
     @property
     def conventions(self) -> Conventions:
         senses = model_fields(self, Conventions, Conventions())
-        return Conventions(**senses, mass_unit=self.units.mass, length_unit=self.units.length)
+        units = Conventions(**senses, mass_unit=self.units.mass, length_unit=self.units.length)
+        return replace(units, **model_fields(self.units, Conventions, units))
 
     def read(self, folder: Path) -> SourcedJob:
         """The job. Files that it names are relative to ``folder``."""
@@ -196,7 +217,7 @@ class RotorJobTable(JobTable):
         rotor = Rotor(**plain, rpm=self.rpm, bearings=bearings)
         found: Tables = {"planes": planes, "conventions": conventions, "rotor": rotor}
         if self.tolerance:
-            found["tolerance"] = Tolerance(**model_fields(self.tolerance, Tolerance, conventions))
+            found["tolerance"] = self.tolerance.read(conventions)
         return found | model_fields(self, model, conventions)
 
     @classmethod
@@ -205,6 +226,7 @@ class RotorJobTable(JobTable):
         conventions, rotor = job.conventions, job.rotor
         tables = table_of(job, cls, conventions) | table_of(conventions, cls, conventions)
         tables["units"] = {"mass": conventions.mass_unit, "length": conventions.length_unit}
+        tables["units"] |= table_of(conventions, UnitsTable, conventions)
         tables["rotor"] = table_of(rotor, RotorTable, conventions)
         tables["plane"] = [PlaneTable.written(plane, conventions) for plane in job.planes]
         if rotor.rpm:
@@ -214,5 +236,5 @@ class RotorJobTable(JobTable):
         if rotor.bearings:
             tables["bearing"] = [{"z": round(z / conventions.metres, 9)} for z in rotor.bearings]
         if job.tolerance:
-            tables["tolerance"] = table_of(job.tolerance, ToleranceTable, conventions)
+            tables["tolerance"] = ToleranceTable.written(job.tolerance, conventions)
         return tables

@@ -16,7 +16,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from balancing.model.conventions import Conventions
-from recordings.job_files.values import NotNegative, Number, Percent, Positive
+from recordings.job_files.values import NotNegative, Number, Percent, PercentOrZero, Positive
 from recordings.toml_file import parts_of, table_in
 
 Tables = dict[str, Any]
@@ -55,7 +55,9 @@ Length = Annotated[Positive, LENGTH]
 Place = Annotated[Number, LENGTH]
 Mass = Annotated[Positive, MASS]
 Inertia = Annotated[NotNegative, Unit(mass=1, length=2)]
+Unbalance = Annotated[Positive, Unit(mass=1, length=1)]
 Share = Annotated[Percent, Unit(scale=0.01)]
+ShareOrZero = Annotated[PercentOrZero, Unit(scale=0.01)]
 
 
 def marker(key: FieldInfo, kind: type[Marker]) -> Marker | None:

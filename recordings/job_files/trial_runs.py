@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from balancing.model.conventions import Conventions, Measure
-from balancing.model.job import BaseJob, Job, Run, Weight
+from balancing.model.job import BaseJob, Job, Run, Supports, Weight
 from balancing.model.rigid_rotor import levers
 from balancing.model.rotor import Plane, require_apart
 from balancing.workshop.drilling import removed_mass
@@ -20,7 +20,7 @@ from processing.vectors import Reading, polar
 from recordings.importers.opening import ReadOptions, open_file
 from recordings.importers.tables.cells import name_and_unit
 from recordings.job_files.rotor import RotorJobTable
-from recordings.job_files.schema import MASS, Length, Place, Share, Tables
+from recordings.job_files.schema import MASS, InForm, Length, Place, Share, ShareOrZero, Tables
 from recordings.job_files.values import (
     ChannelName,
     Count,
@@ -48,6 +48,9 @@ from recordings.sourced_job import (
 )
 from recordings.toml_file import Table
 from recordings.wiring import Wiring
+
+AngleError = Annotated[NotNegative, Field(le=45)]  # degrees; a weight further off is not placed
+_ANGLES_TO = "Angles to, \N{DEGREE SIGN}"
 
 
 class WeightTable(Table):
@@ -215,6 +218,10 @@ class TrialRunsTable(RotorJobTable):
     """A job file of trial runs, which is the default method."""
 
     reading_error: Share | None = None
+    repeatability: Annotated[ShareOrZero | None, InForm(170, "Repeats to", "5 is assumed")] = None
+    mass_error: Annotated[ShareOrZero | None, InForm(180, "Masses to", "2 is assumed")] = None
+    angle_error: Annotated[AngleError | None, InForm(190, _ANGLES_TO, "4 is assumed")] = None
+    supports: Supports | None = None
     reading_weights: Annotated[list[NotNegative], Listed] = Field(default_factory=list)
     speeds: Annotated[list[Positive], Field(max_length=100), Listed] = Field(default_factory=list)
     influence: list[Annotated[list[Vector], Listed]] = Field([], max_length=MOST_READINGS)
@@ -266,6 +273,8 @@ class TrialRunsTable(RotorJobTable):
         tables, conventions = super().written(job), job.conventions
         if job.reading_weights:
             tables["reading_weights"] = list(job.reading_weights)
+        if job.repeatability_dof:  # nobody stated it: the rig will give its latest
+            tables.pop("repeatability", None)
         for key in job.keys:
             mass = round(conventions.mass_of(key.vector), 9)
             radius = round((key.radius or job.plane(key.plane).radius or 0) / conventions.metres, 9)

@@ -160,8 +160,8 @@ def _assemble(text: str, overrides: Overrides, stack: ExitStack) -> Rig:
 
     device = calibrated(device, table)
     stated = table.machine.model_dump(exclude_none=True)
-    if table.machine.target:
-        stated["target"] = table.machine.target / 100
+    for in_per_cent in stated.keys() & {"target", "repeatability"}:
+        stated[in_per_cent] /= 100
     if overrides.rpm:
         stated["rpm"] = overrides.rpm
     machine = replace(machine, **stated)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field
 
 from daq.drives.profile import ModbusSettings
-from daq.machine import Procedure
+from daq.machine import Procedure, Supports
 from processing.signals import Edge
 from recordings.job_files.values import (
     ChannelName,
@@ -14,6 +14,7 @@ from recordings.job_files.values import (
     Number,
     OneSensitivity,
     Percent,
+    PercentOrZero,
     Positive,
     Seconds,
 )
@@ -74,6 +75,8 @@ class MachineTable(Table):
     spin_up_seconds: NotNegative | None = None
     coast_seconds: Positive | None = None
     slow_roll_rpm: Positive | None = None
+    repeatability: PercentOrZero | None = None
+    supports: Supports | None = None
 
 
 class SourceTable(Table):

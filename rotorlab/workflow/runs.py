@@ -17,6 +17,7 @@ from processing.meter import Meter
 from processing.sweeps.rundown import peak_speeds
 from recordings.hdf5.part import part_path
 from recordings.hdf5.store import JobWriter, create_job
+from recordings.sourced_job import orders_for
 from rotorlab.rigs.opening import Rig
 from rotorlab.workflow.setup import run_rpm
 
@@ -47,7 +48,12 @@ def record_job_run(rig: Rig, writer: JobWriter, run: Run, on_status: OnStatus | 
     if first and not any(each.code == "weak-signal" for each in first.warnings):
         controller.tach_verified = True  # it showed a 1x, which the balanced rotor may not
     spin = Spin(
-        controller, cycle, target=machine.target, references=references, on_status=on_status
+        controller,
+        cycle,
+        target=machine.target,
+        references=references,
+        on_status=on_status,
+        orders=orders_for(run),
     )
     # Speeds that the job names are the operator's choice, and stay.
     speeds_open = not job.speeds or any(each.sweep for each in job.runs)

@@ -8,6 +8,7 @@ import tomli_w
 from balancing.model.job import Job, Purpose, balancing_runs
 from balancing.model.rotor import Plane, Rotor, Tolerance
 from balancing.procedure.steps import Step
+from balancing.uncertainty.sizes import Evidence, repeatability_before_runs
 from daq.machine import Machine
 from processing.errors import InputError, located
 from processing.vectors import Reading
@@ -119,3 +120,16 @@ def _require_same_sensors(stored: SourcedJob, text: str) -> None:
             "the job's runs were read with other inputs or sensitivities, or on another simulator",
             "Put them back as they were; or exclude those runs, or begin a new job",
         )
+
+
+def with_machine(job: Job, machine: Machine, remembered: Evidence) -> Job:
+    """The job, with what it leaves open taken from its rig: as stated, or else as remembered."""
+    job = replace(job, supports=job.supports or machine.supports)
+    if job.repeatability is not None:
+        return job
+    if machine.repeatability is not None:
+        return replace(job, repeatability=machine.repeatability)
+    if job.runs or not remembered.dof:  # a job's own repeats must not count twice
+        return job
+    size = repeatability_before_runs(job).refined(remembered)
+    return replace(job, repeatability=size.u95, repeatability_dof=size.dof)

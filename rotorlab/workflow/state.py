@@ -4,12 +4,16 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
 
+from balancing.advice.heavy import heavy_warnings
 from balancing.model.job import Job, Weight
 from balancing.model.solution import Correction, Solution, Verdict
 from balancing.parallelogram import Parallelogram
+from balancing.procedure.fitting import changes
 from balancing.procedure.steps import Step, planes_to_trim
 from balancing.verdict.comparison import changed_since_check, check_run, standing_verdict
 from processing.errors import Caution, InputError
+
+_ALWAYS_SHOWN = ("heavy-weight", "sensor-changed")  # no later run makes up for these
 
 
 class Stage(Enum):
@@ -69,11 +73,24 @@ class JobState:
     def warnings(self) -> tuple[Caution, ...]:
         """What to heed before the first run, before fitting a weight, and at the verdict."""
         # A deciding run is the remedy for its solution's warnings, so they would only confuse.
+        # So would those on a correction that is not to be fitted.
         deciding = self.step is not None and self.step.purpose == "decide"
-        of_solution = self.solution.warnings if self.solution and not deciding else ()
+        of_solution = self.solution.warnings if self.solution else ()
+        if deciding or self.needs_no_weights:
+            of_solution = tuple(each for each in of_solution if each.code in _ALWAYS_SHOWN)
         if self.last_run is None or self.stage is Stage.VERDICT:
             return self.setup_warnings + of_solution
         return of_solution
+
+    @property
+    def weight_warnings(self) -> tuple[Caution, ...]:
+        """The warnings on new weights that the next run would spin, whoever chose them."""
+        return tuple(heavy_warnings(self.job, changes(self.job, self.fitted).new))
+
+    @property
+    def needs_no_weights(self) -> bool:
+        """Whether the next step only confirms that the bare rotor is within tolerance."""
+        return self.step is not None and self.step.optional and self.step.purpose == "check"
 
     @property
     def recovery_warnings(self) -> tuple[Caution, ...]:
@@ -89,13 +106,18 @@ class JobState:
     @property
     def is_checked(self) -> bool:
         """Whether the last run that counts has checked the weights that are on the rotor now."""
+        verdict = self.verdict
+        if verdict and verdict.outcome == "pass":  # a bare rotor needs no check run for that
+            return True
         return check_run(self.job) is not None and not changed_since_check(self.job)
 
     @property
     def can_trim(self) -> bool:
         """Whether a further correction and check run can make the result better."""
         if self.solution is None or not self.solution.corrections:
-            return False
+            return self.solution is not None and bool(self.solution.trials)
+        if self.verdict and self.verdict.remedy == "repeat-check":
+            return False  # that run is no base for a trim
         return not self.is_checked or bool(planes_to_trim(self.job, self.solution))
 
     @property

@@ -12,6 +12,8 @@ from balancing.parallelogram import parallelograms
 from balancing.procedure.fitting import changes, to_fit
 from balancing.procedure.rules import missing_details, redescribed, setup_warnings
 from balancing.procedure.steps import RUN_DOWNS, Step, next_step, step_of, trim_step
+from balancing.uncertainty.repeats import shown_by_repeats
+from balancing.uncertainty.sizes import Evidence
 from daq.control.spin import OnStatus
 from daq.machine import Machine
 from processing.errors import Caution, InputError
@@ -20,9 +22,10 @@ from processing.vectors import Reading
 from recordings.hdf5.store import JobWriter
 from recordings.hdf5.stored_jobs import read_stored
 from recordings.sourced_job import require_same_tach
+from rotorlab.rigs.memory import recall, remember
 from rotorlab.rigs.opening import Rig
 from rotorlab.workflow.runs import record_job_run
-from rotorlab.workflow.setup import readings_per_run, require_fit_for
+from rotorlab.workflow.setup import readings_per_run, require_fit_for, with_machine
 from rotorlab.workflow.state import JobState, Stage
 
 
@@ -37,12 +40,18 @@ class Workflow:
         rig: The rig, or None if the readings are typed.
         by_amplitude: Typed readings have no phase.
         drawn: The front end draws the parallelograms, so the states must hold them.
+        remembers: The rig's repeatability is taken from its earlier jobs, and kept for later ones.
     """
 
     def __init__(
-        self, writer: JobWriter, rig: Rig | None, by_amplitude: bool = False, drawn: bool = False
+        self,
+        writer: JobWriter,
+        rig: Rig | None,
+        by_amplitude: bool = False,
+        drawn: bool = False,
+        remembers: bool = True,
     ) -> None:
-        self._writer, self._drawn = writer, drawn
+        self._writer, self._drawn, self._remembers = writer, drawn, remembers
         self._matching_header: Header | None = None  # reading the whole file for each run is slow
         self.state = JobState(writer.path, writer.job, Stage.STUCK)
         self._take_up(rig, by_amplitude)
@@ -54,21 +63,21 @@ class Workflow:
 
     def use_rig(self, rig: Rig | None) -> None:
         """Go on with another rig, which may call for another procedure."""
-        before = self._procedure()
+        before = self._procedure(), self.job
         self._take_up(rig, by_amplitude=False)
-        if self._procedure() != before:
+        if (self._procedure(), self.job) != before:
             self.advance()
 
     def advance(self) -> None:
         """Go to whatever the runs so far call for."""
         self.note_weights()
-        job, machine, solution = self.job, self._machine, None
+        self._remember_repeats()
+        job, solution = self.job, None
         state = JobState(self.state.path, job, Stage.VERDICT, setup_warnings=self._setup_warnings())
         if self._drawn:
             state = replace(state, constructions=parallelograms(job))
-        cradle, slow_roll = machine.procedure == "cradle", bool(machine.slow_roll_rpm)
         try:
-            step = next_step(job, cradle=cradle, slow_roll=slow_roll, run_downs=self._run_downs)
+            step = self._next_step()
             if step is None or step.purpose == "check":
                 solution = solve(job)
                 self._writer.add_solution(solution)
@@ -123,6 +132,14 @@ class Workflow:
         except InputError as error:  # no weight that the plane takes can make it
             self.state = replace(self.state, stage=Stage.STUCK, problem=error)
 
+    def skip(self) -> None:
+        """Pass over an optional step: accept a weak trial, or correct a rotor that would pass."""
+        try:
+            if step := self._next_step(skip_optional=True):
+                self.choose(step)
+        except InputError as error:
+            self.state = replace(self.state, stage=Stage.STUCK, problem=error)
+
     def try_out(self, weights: tuple[Weight, ...]) -> None:
         """Make a check run with weights of the operator's own choice."""
         self.choose(Step("check", weights, self.job.runs[-1].cradle_plane))
@@ -145,7 +162,8 @@ class Workflow:
 
     def describe(self, described: Job, simulated: bool) -> None:
         """Keep the runs, and take the rotor's description from another job."""
-        self._writer.update(redescribed(self.job, described, simulated))
+        job = redescribed(self.job, described, simulated)
+        self._writer.update(with_machine(job, self._machine, Evidence()))
         self.advance()
 
     def note_weights(self) -> None:
@@ -157,7 +175,7 @@ class Workflow:
                 self._writer.add_run(replace(self._planned_run(), excluded=True))
 
     def _take_up(self, rig: Rig | None, by_amplitude: bool) -> None:
-        self._readings_per_run = readings_per_run(rig)
+        self._rig, self._readings_per_run = rig, readings_per_run(rig)
         if rig is None:
             on_cradle = by_amplitude or any(run.cradle_plane for run in self.job.runs)
             self._machine = Machine(procedure="cradle" if on_cradle else "steady")
@@ -165,6 +183,23 @@ class Workflow:
             return
         self._machine, self._run_downs = rig.machine, RUN_DOWNS
         self._writer.set_rig(rig.description)
+        job = with_machine(self.job, rig.machine, recall(rig) if self._remembers else Evidence())
+        if job != self.job:
+            self._writer.update(job)
+
+    def _remember_repeats(self) -> None:
+        if self._rig and self._remembers:
+            with suppress(InputError):  # runs that do not belong together show nothing
+                remember(self._rig, self._writer.job_id, shown_by_repeats(self.job))
+
+    def _next_step(self, skip_optional: bool = False) -> Step | None:
+        return next_step(
+            self.job,
+            cradle=self._machine.procedure == "cradle",
+            slow_roll=bool(self._machine.slow_roll_rpm),
+            run_downs=self._run_downs,
+            skip_optional=skip_optional,
+        )
 
     def _procedure(self) -> object:
         """All that the rig decides about the next step and its warnings."""

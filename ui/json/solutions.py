@@ -2,16 +2,17 @@
 
 import itertools
 import math
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
+from balancing.advice.digits import u95_of_radius
 from balancing.computed.linkage import LinkageJob
-from balancing.model.conventions import Conventions
+from balancing.model.conventions import Conventions, per_mass_unit
 from balancing.model.job import BaseJob, Job, balancing_runs, sum_per_plane
 from balancing.model.rotor import in_pieces
 from balancing.model.solution import Correction, Piece, Solution, Verdict, missed_by
-from processing.vectors import Reading, polar
+from processing.vectors import Reading, angle_u95, polar
 from ui.json.measurements import Json, reading_json, warnings_json
-from ui.text.quantities import angle_u95, unbalance_unit
+from ui.text.quantities import allowance_unit, unbalance_unit
 
 
 def conventions_json(conventions: Conventions) -> Json:
@@ -48,6 +49,7 @@ def corrections_json(
             "u95": each.u95 / conventions.kilograms,
             "u95_angle": angle_u95(abs(each.vector), each.u95),
             "radius": _in(each.radius, conventions.metres),
+            "u95_radius": _in(u95_of_radius(job, each), conventions.metres),
             "limited": each.limited,
         }
         if pieces is not None and in_pieces(job.plane(each.plane)):
@@ -62,16 +64,27 @@ def corrections_json(
     return entries
 
 
+def _with_budget(job: BaseJob, solution: Solution) -> list[Json]:
+    entries = corrections_json(job, solution.corrections, solution.pieces)
+    for entry in entries:
+        entry["budget"] = [
+            {"source": t.source, "u95": job.conventions.mass_of(t.u95), "assumed": t.assumed}
+            for t in solution.budget
+            if t.plane == entry["plane"]
+        ]
+    return entries
+
+
 def _vector(vector: complex, unit: float, conventions: Conventions) -> Json:
     return {"amount": abs(vector) / unit, "angle": conventions.angle_of(vector)}
 
 
-def _verdict(verdict: Verdict, unit: float) -> Json:
-    allowances = [
-        {"place": each.place}
-        | {key: _in(getattr(each, key), unit) for key in ("limit", "residual", "u95")}
-        for each in verdict.allowances
-    ]
+def _verdict(verdict: Verdict, conventions: Conventions) -> Json:
+    allowances = []
+    for each in verdict.allowances:
+        size, unit = allowance_unit(each, conventions)
+        sizes = {key: _in(getattr(each, key), size) for key in ("limit", "residual", "u95")}
+        allowances.append({"place": each.place, **sizes, "kind": each.kind, "unit": unit})
     return asdict(verdict) | {"allowances": allowances}
 
 
@@ -88,9 +101,7 @@ def _measured(job: Job, solution: Solution) -> Json:
     conventions = job.conventions
 
     def per_mass(each: Reading) -> Json:
-        unit = conventions.kilograms
-        scaled = replace(each, vector=each.vector * unit, u95=each.u95 and each.u95 * unit)
-        return reading_json(scaled, conventions)
+        return reading_json(per_mass_unit(each, conventions), conventions)
 
     runs = list(balancing_runs(job).values())
     fitted = sum_per_plane(job, runs[-1].weights if runs else ()).tolist()
@@ -145,12 +156,12 @@ def solution_json(job: BaseJob, solution: Solution) -> Json:
         }
     return {
         "method": job.method,
-        "corrections": corrections_json(job, solution.corrections, solution.pieces),
+        "corrections": _with_budget(job, solution),
         "add": corrections_json(job, solution.add, solution.add_pieces),
         "alternatives": [corrections_json(job, other) for other in solution.alternatives],
         "residuals": [reading_json(reading, conventions) for reading in solution.residuals],
         "static_couple": static_couple,
-        "verdict": solution.verdict and _verdict(solution.verdict, unbalance),
+        "verdict": solution.verdict and _verdict(solution.verdict, conventions),
         **(_measured(job, solution) if isinstance(job, Job) else _computed(job, solution)),
         **conventions_json(conventions),
         "warnings": warnings_json(solution.warnings),

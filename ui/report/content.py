@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import chain
 
+from balancing.advice.digits import as_told, piece_as_told
 from balancing.computed.linkage import LinkageJob
 from balancing.measured.prediction import predict
 from balancing.model.job import (
-    READING_ERROR,
     SAME_SPEED,
     BaseJob,
     Job,
@@ -34,6 +34,7 @@ from ui.plots.jobs.tolerance import VerdictPicture
 from ui.plots.panels import Drawing, grid
 from ui.report import blocks
 from ui.report.blocks import Block, Pictures, heading, paragraph, warning
+from ui.text.budget import assumptions_text, budget_table, largest_term_text
 from ui.text.quantities import (
     DEGREE,
     PLUS_MINUS,
@@ -47,14 +48,12 @@ from ui.text.quantities import (
     reading_name,
     rotor_mass_text,
     tolerance_text,
-    u95_text,
     unbalance_unit,
     with_u95,
 )
 from ui.text.run_table import run_table, shaking_table
 from ui.text.weights import (
     action_text,
-    as_weight,
     correction_u95_text,
     piece_text,
     shortfall_text,
@@ -99,6 +98,7 @@ def report_blocks(
     yield from _verdict(job, solution, checked)
     for block in (
         *_weights(job, solution, checked),
+        *_budget(job, solution, checked),
         *_before_and_after(job, solution, checked is not None),
         *(_runs(job) if isinstance(job, Job) else ()),
     ):
@@ -201,23 +201,29 @@ def _weights(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[
         return
     if not solution.corrections:
         yield heading("Weights")
-        yield paragraph("The job lacks trial runs, so there is no correction yet.")
+        needless = solution.verdict and solution.verdict.bare_passes
+        why = "The bare rotor is within tolerance" if needless else "The job lacks trial runs"
+        yield paragraph(f"{why}, so there is no correction.")
         return
     conventions, undecided, rows = job.conventions, is_undecided(solution), []
     to_fit = "Weights to fit to the bare rotor"
+    if solution.verdict and solution.verdict.bare_passes:
+        to_fit = "No weights are needed. These would balance the bare rotor further"
     yield heading("UNDECIDED: one of these answers" if undecided else to_fit)
     yield from _pictures([*correction_pictures(job, solution)], 260)
     answers = (
         (solution.corrections, *solution.alternatives) if undecided else [solution.corrections]
     )
     for each in chain(*answers):
-        weight, pieces = as_weight(job, each), () if undecided else solution.pieces
+        weight = as_told(job, each)
+        pieces = [piece_as_told(job, p, each.u95) for p in solution.pieces if not undecided]
+        radius = weight.radius or each.radius
         rows.append(
             [
                 each.plane,
-                f"{'remove' if weight.hole else 'add'} {mass_text(each.vector, conventions)}",
+                f"{'remove' if weight.hole else 'add'} {mass_text(weight.vector, conventions)}",
                 f"{degrees(conventions.angle_of(side_of(weight)))}{DEGREE}",
-                length_text(each.radius, conventions) if each.radius else "the trial's",
+                length_text(radius, conventions) if radius else "the trial's",
                 correction_u95_text(job, each) if each.vector else "",
                 "; ".join(piece_text(job, piece) for piece in pieces if piece.plane == each.plane),
             ]
@@ -227,13 +233,21 @@ def _weights(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[
     yield Table(headings[:columns], [row[:columns] for row in rows])
 
 
+def _budget(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[Block | Table]:
+    """Only for weights that are still to be fitted. A check run has measured what they left."""
+    if isinstance(job, Job) and solution.budget and not checked:
+        if len(job.planes) <= _MOST_PICTURES:
+            yield Table(*budget_table(job, solution))
+        yield paragraph(largest_term_text(solution))
+
+
 def _unbalance(job: BaseJob, each: Correction) -> str:
     conventions, size = job.conventions, abs(each.vector)
     text = with_u95(conventions.mass_of(size), conventions.mass_of(each.u95), conventions.mass_unit)
     if each.radius:
         unit, name = unbalance_unit(conventions)
-        text = with_u95(size * each.radius / unit, each.u95 * each.radius / unit, name, 3)
-        text += f" ({mass_text(size, conventions)})"
+        text = with_u95(size * each.radius / unit, each.u95 * each.radius / unit, name)
+        text += f" ({mass_text(size, conventions, each.u95)})"
     if size > each.u95:
         text += f" {action_text(job, each)}"
     return f"{text}, held at the plane's limit" if each.limited else text
@@ -263,8 +277,9 @@ def _measured(job: Job, solution: Solution) -> Iterator[Block | Table]:
         if change.plane:
             name += f", plane {change.plane} free"
         share, u95 = change.reduction or (None, None)
-        within = f" {u95_text(100 * u95, digits=1)}" if u95 else ""
-        gone = "" if share is None else f"{100 * share:.1f}{within} %"
+        gone = ""
+        if share is not None:
+            gone = with_u95(100 * share, 100 * u95, "%") if u95 else f"{100 * share:.0f} %"
         rows.append([name, cell(change.before), cell(change.after), gone])
     if rows:
         yield Table(["1x vibration", "Before", "After", "Reduction"], rows)
@@ -307,10 +322,6 @@ def _conventions(job: BaseJob) -> Iterator[str]:
         readings = [reading for run in balancing_runs(job).values() for reading in run.readings]
         sense = f"; {phase_sense(job.conventions)}" if any(r.phased for r in readings) else ""
         yield f"Vibration is the once-per-revolution (1x) part, {job.conventions.amplitude}{sense}."
-        if any(each.u95 is None for each in readings):
-            error = 100 * (job.reading_error or READING_ERROR)
-            yield f"Readings that were typed in are taken as good to {error:g} %."
-    yield (
-        f"Each {PLUS_MINUS} is the radius of a circle that holds the truth 95 % of the time. "
-        "It does not cover a sensor's calibration, or a weight of the wrong mass or angle."
-    )
+    yield f"Each {PLUS_MINUS} is the radius of a circle that holds the truth 95 % of the time."
+    if isinstance(job, Job):
+        yield f"Beside a reading, it covers only the noise within that run. {assumptions_text(job)}"

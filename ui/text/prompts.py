@@ -9,11 +9,13 @@ from balancing.procedure.fitting import changes
 from balancing.procedure.rules import is_undecided, relevant_warnings
 from balancing.procedure.steps import Step, planes_to_trim, remaining_after_last_run
 from balancing.verdict.comparison import check_run
+from balancing.verdict.sensors import sensor_warnings
 from daq.cycle import SLOWING, State
 from processing.errors import Caution
 from rotorlab.rigs.connection import Rest, RigStatus
 from rotorlab.workflow.setup import run_rpm
 from rotorlab.workflow.state import JobState, Stage
+from ui.text.budget import largest_term_text, repeat_offer_text
 from ui.text.quantities import OUTCOMES, length_text, mass_text, quality_text
 from ui.text.weights import (
     correction_u95_text,
@@ -54,6 +56,8 @@ class Move(Enum):
     REPEAT = "Repeat"
     EXCLUDE = "Exclude"
     TRIM = "Trim"
+    KEEP_TRIAL = "Accept the weak trial"
+    CORRECT = "Correct it anyway"
     REPORT = "Report\N{HORIZONTAL ELLIPSIS}"
     NEXT_ROTOR = "Next rotor"
 
@@ -124,6 +128,8 @@ def _machine_first(state: JobState, machine: RigStatus) -> Prompt | None:
 
 def _fit_title(state: JobState, step: Step) -> str:
     off, _, new = changes(state.job, state.fitted)
+    if state.needs_no_weights:
+        return "Within tolerance"
     if step.purpose == "check" and state.solution and is_undecided(state.solution):
         return "Undecided: try this answer"
     if not new:
@@ -138,6 +144,8 @@ def _fit_title(state: JobState, step: Step) -> str:
 def _fit(state: JobState, machine: RigStatus) -> Prompt:
     job, step, lines = state.job, state.step, []
     assert step is not None
+    if state.needs_no_weights:
+        lines.append("The bare rotor needs no correction. One check run finishes the job.")
     if job.runs and not machine.rig:
         lines.append("Stop the rotor, and wait until it stands still.")
     if step.cradle_plane and len(job.planes) > 1:
@@ -157,8 +165,10 @@ def _fit(state: JobState, machine: RigStatus) -> Prompt:
         lines.append("No weight is to be on the rotor.")
     if step.purpose == "decide":
         lines.append("Amplitudes alone leave the side open. This run settles it.")
-    if step.purpose == "check" and state.solution:
+    if step.aims and state.solution:
         lines += filter(None, [shortfall_text(job, state.solution)])
+        if not check_run(job):  # a trim does not have the errors of the first correction
+            lines += filter(None, [largest_term_text(state.solution)])
     if machine.simulated and new:
         lines.append("On the simulator, click where each weight is to go.")
     title, others = _fit_title(state, step), _other_moves(state)
@@ -166,7 +176,11 @@ def _fit(state: JobState, machine: RigStatus) -> Prompt:
 
 
 def _other_moves(state: JobState) -> tuple[Move, ...]:
-    return (Move.OTHER_WEIGHTS, Move.BACK) if state.chosen else (Move.OTHER_WEIGHTS,)
+    if state.chosen:
+        return Move.OTHER_WEIGHTS, Move.BACK
+    if state.step and state.step.optional:
+        return Move.OTHER_WEIGHTS, Move.CORRECT if state.needs_no_weights else Move.KEEP_TRIAL
+    return (Move.OTHER_WEIGHTS,)
 
 
 def _ready(state: JobState, machine: RigStatus) -> Prompt:
@@ -183,13 +197,15 @@ def _ready(state: JobState, machine: RigStatus) -> Prompt:
     view = View.VIBRATION if again or machine.rest is not Rest.STILL else View.WEIGHTS
     if machine.rig is None:
         lines.append("Run the rotor, and read your instrument.")
-        return Prompt("Take the readings", tuple(lines), Move.TYPE, others, view)
+        return Prompt(
+            "Take the readings", tuple(lines), Move.TYPE, others, view, state.weight_warnings
+        )
     if step.purpose == "slow-roll":
         lines.append("This run is slow, and measures the probes' runout.")
     if step.cradle_plane and step.purpose != "check" and not state.chosen:
         lines.append(f"Run-downs still to make like this: {step.repeats}.")
     lines.append("Close the guard, and keep hands clear.")
-    warnings = state.recovery_warnings
+    warnings = state.weight_warnings + state.recovery_warnings
     return Prompt("Ready to start", tuple(lines), Move.START, (Move.TYPE, *others), view, warnings)
 
 
@@ -228,11 +244,13 @@ def _running(state: JobState, machine: RigStatus) -> Prompt:
 
 def _review(state: JobState, machine: RigStatus) -> Prompt:
     run = state.job.runs[-1]
-    warnings = relevant_warnings(run)
+    changed = sensor_warnings(state.job).get(len(state.job.runs))
+    warnings = relevant_warnings(run) + ((changed,) if changed else ())
     lines = [f"At {run.rpm:.0f} rpm."] if run.rpm else []
     lines.append(
         "It is saved. Repeat keeps it, and adds a run alike. Exclude replaces it with a new run."
     )
+    lines += filter(None, [repeat_offer_text(state.job)])
     title = "Measured, with warnings" if warnings else "Measured"
     return Prompt(title, tuple(lines), Move.ACCEPT, (Move.REPEAT, Move.EXCLUDE), warnings=warnings)
 
@@ -251,7 +269,7 @@ def _remaining_lines(job: Job, solution: Solution) -> list[str]:
         if each.limited:
             lines.append(f"Plane {each.plane} is held at the most mass that it may take.")
         if each.plane in to_trim:
-            size = mass_text(each.vector, job.conventions)
+            size = mass_text(each.vector, job.conventions, each.u95)
             if each.radius:
                 size += f" at {length_text(each.radius, job.conventions)}"
             u95 = correction_u95_text(job, each)
@@ -262,11 +280,14 @@ def _remaining_lines(job: Job, solution: Solution) -> list[str]:
 def _verdict(state: JobState, machine: RigStatus) -> Prompt:
     job, solution, verdict = state.job, state.solution, state.verdict
     assert solution is not None
-    title, lines = "Checked", ["No grade was given, so there is no verdict."]
+    title, lines = "Checked", ["No tolerance was given, so there is no verdict."]
     if verdict:
         title = OUTCOMES[verdict.outcome].capitalize()
-        lines = [*filter(None, (quality_text(verdict), *verdict.notes))]
-    if solution.corrections:
+        lines = [*filter(None, (*verdict.notes[:1], quality_text(verdict), *verdict.notes[1:]))]
+        if verdict.bare_passes:
+            lines.insert(0, "The bare rotor is within tolerance. It needs no correction.")
+    remedy = verdict.remedy if verdict else None
+    if solution.corrections and remedy != "repeat-check":
         lines += _remaining_lines(job, solution)
     if not state.is_checked:
         title = "Not checked as it stands"
@@ -276,7 +297,9 @@ def _verdict(state: JobState, machine: RigStatus) -> Prompt:
     moves = [Move.REPORT, Move.WHAT_IF, Move.NEXT_ROTOR]
     if state.can_trim:
         passed = state.is_checked and verdict is not None and verdict.outcome == "pass"
-        moves.insert(1 if passed else 0, Move.TRIM)
+        moves.insert(1 if passed or remedy == "other" else 0, Move.TRIM)
+    if remedy == "repeat-check":
+        moves.insert(0, Move.EXCLUDE)
     return Prompt(title, tuple(lines), moves[0], tuple(moves[1:]), View.VERDICT, state.warnings)
 
 

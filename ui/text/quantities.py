@@ -5,16 +5,26 @@ from typing import TYPE_CHECKING
 
 from balancing.model.conventions import Conventions
 from balancing.model.job import BaseJob
-from balancing.model.solution import Verdict
-from balancing.verdict.tolerance import GRADES
+from balancing.model.permissible import GRADES
+from balancing.model.rotor import follows_standard
+from balancing.model.solution import Allowance, Verdict
 from processing.signals import Header
 from processing.sweeps.rundown import Resonance
 from processing.units import MassUnit
-from processing.vectors import SHOWN_DIGITS, Reading, decimals_for
+from processing.vectors import (
+    SHOWN_DIGITS,
+    WEIGHT_DIGITS,
+    Reading,
+    angle_decimals,
+    angle_u95,
+    decimals_for,
+    decimals_within,
+)
 
 if TYPE_CHECKING:
     from processing.spectra.orbit import Orbit
 
+_PLAIN = (1e-6, 1e9)  # outside this range, a number is easier to read with an exponent
 DEGREE, PLUS_MINUS = "\N{DEGREE SIGN}", "\N{PLUS-MINUS SIGN}"
 OUTCOMES = {
     "pass": "PASS",
@@ -39,14 +49,47 @@ def number_text(value: float, digits: int = SHOWN_DIGITS) -> str:
     >>> [number_text(each) for each in (2.01173, 12345.6, 0.0450811, 0, 9.9996)]
     ['2.012', '12346', '0.04508', '0', '10.00']
     """
-    if value == 0 or not 1e-6 <= abs(value) < 1e9:
+    if value == 0 or not _PLAIN[0] <= abs(value) < _PLAIN[1]:
         return f"{value:.{digits}g}"
     return f"{value:.{decimals_for(value, digits)}f}"
 
 
-def degrees(angle: float) -> str:
-    """An angle to a tenth, never 360.0."""
-    return f"{round(angle, 1) % 360:.1f}"
+def value_text(value: float, u95: float | None) -> str:
+    """A number with the digits that its u95 allows. Without one, it stands as it was typed.
+
+    >>> value_text(32.163, 3.1), value_text(0.009179, 0.21), value_text(0.6, None)
+    ('32.2', '0.01', '0.6')
+    """
+    if u95 is None or not value:
+        text = number_text(value, WEIGHT_DIGITS)
+        return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+    if not _PLAIN[0] <= max(abs(value), u95) < _PLAIN[1]:
+        return number_text(value)
+    decimals = decimals_within(value, u95)
+    return f"{round(value, decimals):.{max(decimals, 0)}f}"
+
+
+def degrees(angle: float, u95: float | None = None) -> str:
+    """An angle with the digits that its u95 in degrees allows; never 360.
+
+    >>> degrees(80.23, 5.8), degrees(80.03, 0.3), degrees(359.99), degrees(51.43)
+    ('80', '80.0', '0', '51.4')
+    """
+    if u95 is None:
+        return f"{round(angle, 1) % 360:g}"
+    decimals = angle_decimals(u95)
+    return f"{round(angle, decimals) % 360:.{decimals}f}"
+
+
+def angle_u95_text(u95: float) -> str:
+    """An angle's u95 in degrees, to the same digit as the angle. It is rounded up."""
+    decimals = angle_decimals(u95)
+    return f"{math.ceil(round(u95 * 10**decimals, 1)) / 10**decimals or 0.1:.{decimals}f}"
+
+
+def direction_text(conventions: Conventions, vector: complex, u95: float) -> str:
+    """The angle of a weight or an unbalance that has this u95, in the user's sense."""
+    return degrees(conventions.angle_of(vector), angle_u95(abs(vector), u95))
 
 
 def with_unit(number: str, unit: str) -> str:
@@ -59,7 +102,7 @@ def u95_text(u95: float, unit: str = "", digits: int = 2, plain: bool = False) -
     >>> u95_text(0.0271, "g", plain=True)
     '+-0.027 g'
     """
-    return with_unit(plus_minus(plain) + number_text(u95, digits), unit)
+    return with_unit(plus_minus(plain) + number_text(float(f"{u95:.{digits}g}"), digits), unit)
 
 
 def plus_minus(plain: bool) -> str:
@@ -67,28 +110,23 @@ def plus_minus(plain: bool) -> str:
     return "+-" if plain else PLUS_MINUS
 
 
-def angle_u95(size: float, u95: float) -> float:
-    """The half-angle, in degrees, under which a 95 % circle is seen from the origin."""
-    return math.degrees(math.asin(u95 / size)) if u95 < size else 180.0
-
-
 def circle_text(size: float, u95: float, unit: str, plain: bool = False) -> str:
     """A vector's 95 % circle, as an uncertainty of its size and of its angle.
 
     >>> circle_text(5.419, 0.027, "g", plain=True), circle_text(1, 2, "g", plain=True)
-    ('+-0.027 g, +-0.29 deg', '+-2.0 g, angle unknown')
+    ('+-0.027 g, +-0.3 deg', '+-2.0 g, angle unknown')
     """
-    angle = u95_text(angle_u95(size, u95), plain=plain) + (" deg" if plain else DEGREE)
+    angle = plus_minus(plain) + angle_u95_text(angle_u95(size, u95)) + (" deg" if plain else DEGREE)
     return f"{u95_text(u95, unit, plain=plain)}, {angle if u95 < size else 'angle unknown'}"
 
 
-def with_u95(value: float, u95: float, unit: str, digits: int = 4, plain: bool = False) -> str:
+def with_u95(value: float, u95: float, unit: str, plain: bool = False) -> str:
     """A value and its uncertainty.
 
     >>> with_u95(13.7123, 0.094, "mm/s", plain=True)
-    '13.71 +-0.094 mm/s'
+    '13.712 +-0.094 mm/s'
     """
-    return f"{number_text(value, digits)} {u95_text(u95, unit, plain=plain)}"
+    return f"{value_text(value, u95)} {u95_text(u95, unit, plain=plain)}"
 
 
 def has_angle(reading: Reading) -> bool:
@@ -115,7 +153,8 @@ def mode_texts(found: Resonance, plain: bool = False) -> tuple[str, str] | None:
 
 def reading_text(reading: Reading, conventions: Conventions, angle: str = " @ {}") -> str:
     """A reading, with its unit, in the user's sense of phase. The phase goes into ``angle``."""
-    text = with_unit(number_text(conventions.amplitude_of(reading.vector)), reading.unit)
+    u95 = None if reading.u95 is None else conventions.amplitude_of(reading.u95)
+    text = with_unit(value_text(conventions.amplitude_of(reading.vector), u95), reading.unit)
     return text + _phase_text(reading, conventions, angle)
 
 
@@ -133,7 +172,10 @@ def reading_cell(reading: Reading, conventions: Conventions) -> str:
 
 
 def _phase_text(reading: Reading, conventions: Conventions, form: str) -> str:
-    return form.format(degrees(conventions.phase_of(reading.vector))) if has_angle(reading) else ""
+    if not has_angle(reading):
+        return ""
+    u95 = None if reading.u95 is None else angle_u95(reading.amplitude, reading.u95)
+    return form.format(degrees(conventions.phase_of(reading.vector), u95))
 
 
 def reading_u95_text(reading: Reading, conventions: Conventions) -> str:
@@ -178,9 +220,9 @@ def tach_text(header: Header) -> str:
     return f'on the {tach.edge} edge of "{name}"{between}'
 
 
-def half_axes_text(orbit: "Orbit", digits: int, plain: bool = False) -> str:
-    minor = with_u95(orbit.minor, orbit.u95, orbit.unit, digits, plain)
-    return f"half axes {number_text(orbit.major, digits)} and {minor}"
+def half_axes_text(orbit: "Orbit", plain: bool = False) -> str:
+    minor = with_u95(orbit.minor, orbit.u95, orbit.unit, plain)
+    return f"half axes {value_text(orbit.major, orbit.u95)} and {minor}"
 
 
 def whirl_text(orbit: "Orbit") -> str:
@@ -202,8 +244,23 @@ def unbalance_text(kilogram_metres: float, conventions: Conventions, digits: int
     return f"{number_text(kilogram_metres / size, digits)} {name}"
 
 
-def mass_text(vector: complex, conventions: Conventions) -> str:
-    return f"{number_text(conventions.mass_of(vector))} {conventions.mass_unit}"
+def mass_text(vector: complex, conventions: Conventions, u95: float | None = None) -> str:
+    """A mass in kg with the digits that its u95 allows. Without one, it is a weight as told."""
+    in_unit = None if u95 is None else conventions.mass_of(u95)
+    return f"{value_text(conventions.mass_of(vector), in_unit)} {conventions.mass_unit}"
+
+
+def allowance_unit(allowance: Allowance, conventions: Conventions) -> tuple[float, str]:
+    """The unit in which an allowance is shown: its size in the allowance's own, and its name."""
+    if allowance.kind == "vibration":
+        return 1 / conventions.amplitude_of(1), allowance.unit
+    return unbalance_unit(conventions)
+
+
+def limit_text(allowance: Allowance, conventions: Conventions) -> str:
+    """An allowance's limit, with its unit."""
+    size, unit = allowance_unit(allowance, conventions)
+    return with_unit(value_text(float(f"{allowance.limit / size:.{SHOWN_DIGITS}g}"), None), unit)
 
 
 def rotor_mass_text(job: BaseJob) -> str:
@@ -212,15 +269,22 @@ def rotor_mass_text(job: BaseJob) -> str:
     return f"{(job.rotor.mass or 0) / Conventions(mass_unit=unit).kilograms:g} {unit}"
 
 
-def standard_text(job: BaseJob) -> str:
-    """The standard and grade of the job's tolerance."""
-    grade = job.tolerance and job.tolerance.grade
-    return f"ISO 21940-11 grade G {grade:g}" if grade else "the API limit"
+def standard_text(job: BaseJob, details: str = "") -> str:
+    """The limits of the job's tolerance, by name. The ``details`` follow a standard's name."""
+    tolerance, names = job.tolerance, []
+    assert tolerance is not None
+    if tolerance.grade:
+        names.append(f"ISO 21940-11 grade G {tolerance.grade:g}{details}")
+    elif follows_standard(tolerance):
+        names.append(f"the API limit{details}")
+    if tolerance.unbalance or tolerance.vibration:
+        names.append("the workshop's limit")
+    return " and ".join(names)
 
 
 def tolerance_text(job: BaseJob, verdict: Verdict) -> str:
     """The standard, with the mass and speed for which its limit holds."""
-    return f"{standard_text(job)} for {rotor_mass_text(job)} at {verdict.rpm:.0f} rpm"
+    return standard_text(job, f" for {rotor_mass_text(job)} at {verdict.rpm or 0:.0f} rpm")
 
 
 def judged_state(verdict: Verdict) -> str:
@@ -233,6 +297,6 @@ def quality_text(verdict: Verdict, plain: bool = False) -> str:
     if verdict.grade is None or verdict.grade_u95 is None:
         return ""
     met = [grade for grade in GRADES if grade >= verdict.grade + verdict.grade_u95]
-    reached = with_u95(verdict.grade, verdict.grade_u95, "mm/s", 2, plain)
+    reached = with_u95(verdict.grade, verdict.grade_u95, "mm/s", plain)
     trusted = met and verdict.outcome != "cannot-tell"
     return f"Balance quality (G): {reached}" + (f", which meets G {met[0]:g}." if trusted else ".")

@@ -3,6 +3,7 @@
 import cmath
 import math
 
+from balancing.advice.digits import u95_of_radius
 from balancing.computed.linkage import LinkageJob
 from balancing.model.conventions import Conventions
 from balancing.model.job import BaseJob, Job, Weight, balancing_runs
@@ -48,9 +49,9 @@ def instruction_text(job: BaseJob, weight: Weight) -> str:
     return f"{start} {what} at {where}, {angle} {sense}"
 
 
-def as_weight(job: BaseJob, part: Correction | Piece, radius: float | None = None) -> Weight:
-    """A correction or a piece, as the weight or hole that its plane takes."""
-    return Weight(part.plane, part.vector, radius=radius, hole=job.plane(part.plane).remove)
+def as_weight(job: BaseJob, part: Correction | Piece) -> Weight:
+    """A correction or a piece, unrounded, as the weight or hole that its plane takes."""
+    return Weight(part.plane, part.vector, hole=job.plane(part.plane).remove)
 
 
 def piece_text(job: BaseJob, piece: Piece, plain: bool = False) -> str:
@@ -100,8 +101,7 @@ def weights_text(job: BaseJob, weights: tuple[Weight, ...], prose: bool = False)
     """The weights of a run, for a table or else in ``prose``. A hole has a negative mass."""
     conventions, parts = job.conventions, []
     for weight in weights:
-        size = conventions.mass_of(weight.vector)
-        mass = f"{-size if weight.hole else size:.4g} {conventions.mass_unit}"
+        mass = ("-" if weight.hole else "") + mass_text(weight.vector, conventions)
         text = f"{weight.plane}: {mass} @ {degrees(conventions.angle_of(side_of(weight)))}"
         if prose:
             text = f"{mass} at {_angle_text(job, weight, plain=True)} in plane {weight.plane}"
@@ -137,9 +137,16 @@ def _radius_text(job: BaseJob, weight: Weight) -> str:
 
 
 def correction_u95_text(job: BaseJob, correction: Correction, plain: bool = False) -> str:
-    """Its u95 as a mass and an angle; if ``plain``, in characters that every terminal has."""
-    size, u95 = job.conventions.mass_of(correction.vector), job.conventions.mass_of(correction.u95)
-    return circle_text(size, u95, job.conventions.mass_unit, plain)
+    """Its u95 as a mass and an angle; for a fixed mass, as a radius and an angle.
+
+    If ``plain``, it is in characters that every terminal has.
+    """
+    conventions, radius_u95 = job.conventions, u95_of_radius(job, correction)
+    if radius_u95 is not None and correction.radius:
+        radius, u95 = correction.radius / conventions.metres, radius_u95 / conventions.metres
+        return circle_text(radius, u95, f"{conventions.length_unit} in radius", plain)
+    size, u95 = conventions.mass_of(correction.vector), conventions.mass_of(correction.u95)
+    return circle_text(size, u95, conventions.mass_unit, plain)
 
 
 def action_text(job: BaseJob, remaining: Correction) -> str:

@@ -16,8 +16,9 @@ from ui.cli.rig.attending import attended_rig
 from ui.cli.rig.live import ask
 from ui.cli.rig.operator import Answer, Dialogue, answer_to
 from ui.cli.rig.rotor_setup import starting_job
-from ui.cli.solving.corrections import show_corrections, show_trim, show_verdict
+from ui.cli.solving.corrections import show_budget, show_corrections, show_trim, show_verdict
 from ui.cli.terminal import say, show_error, show_warnings
+from ui.text.budget import repeat_offer_text
 from ui.text.weights import shortfall_text, unchecked_text, weights_text
 
 
@@ -86,6 +87,9 @@ def _run_job(workflow: Workflow, dialogue: Dialogue) -> None:
             say(f"Run {last} no longer counts.")
         elif answer == "repeat" and last:
             workflow.repeat(last)
+        elif answer in ("accept", "correct"):
+            workflow.skip()
+            _show_step(workflow.state)
         else:
             if answer == "undo":
                 say("There is no run to undo.")
@@ -102,15 +106,26 @@ def _ask(workflow: Workflow, dialogue: Dialogue) -> Answer | None:
             return answer
         workflow.trim()
     elif state.step and not state.chosen:
-        show_warnings(state.warnings)
-        if state.step.purpose == "check" and state.solution:
-            if shortfall := shortfall_text(state.job, state.solution):
-                say(f"Note: {shortfall}")
-            show_corrections(state.job, "The correction, in all:", state.solution.corrections)
+        _show_step(state)
     if problem := workflow.state.problem:
         show_error(problem)
         return _choose("repeat", "undo")
     return dialogue.carry_out()
+
+
+def _show_step(state: JobState) -> None:
+    """What the operator should know before the weights of the next run."""
+    show_warnings(state.warnings)
+    if state.needs_no_weights:
+        say("Within tolerance: the bare rotor needs no correction. One check run finishes the job.")
+    elif state.step and state.step.purpose == "check" and state.solution:
+        if shortfall := shortfall_text(state.job, state.solution):
+            say(f"Note: {shortfall}")
+        show_corrections(state.job, "The correction, in all:", state.solution.corrections)
+        show_budget(state.job, state.solution)
+    elif state.step and state.step.purpose == "trial" and (offer := repeat_offer_text(state.job)):
+        say(f"{offer} To repeat it, type r before you fit the trial.")
+        say()
 
 
 def _show_result(state: JobState) -> None:
@@ -121,7 +136,12 @@ def _show_result(state: JobState) -> None:
         say(unchecked_text(job))
     if state.verdict:
         show_verdict(job, state.verdict)
-    show_trim(job, "What is left to trim:", solution)
+    if state.verdict and state.verdict.bare_passes:
+        say("Within tolerance: the bare rotor needs no correction.")
+    if state.verdict and state.verdict.remedy == "repeat-check":
+        say("Type u to exclude that run and make it again.")
+    elif solution.corrections:
+        show_trim(job, "What is left to trim:", solution)
 
 
 def _choose(*choices: Answer) -> Answer:

@@ -15,10 +15,11 @@ from rotorlab.workflow.demo import operate
 from rotorlab.workflow.setup import practice_job
 from rotorlab.workflow.state_machine import Workflow
 from ui.cli.rig.steps import show_readings, step_title
-from ui.cli.solving.corrections import show_corrections
+from ui.cli.solving.corrections import show_corrections, show_verdict
 from ui.cli.terminal import say, show_json, show_warnings
 from ui.json.measurements import warnings_json
 from ui.json.solutions import conventions_json, corrections_json
+from ui.text.budget import largest_term_text
 from ui.text.quantities import measure_text
 from ui.text.weights import instruction_text
 
@@ -34,7 +35,7 @@ def run_demo(given: str, seed: int | None, output: Path | None, force: bool, as_
         job = practice_job(rig, rig.name)
         assert job is not None
         with create_job(path, job, rig.description, force) as writer:
-            workflow = Workflow(writer, rig)
+            workflow = Workflow(writer, rig, remembers=False)  # so that a seed gives one result
             if as_json:
                 result = operate(workflow, rig)
             else:
@@ -57,8 +58,10 @@ def run_demo(given: str, seed: int | None, output: Path | None, force: bool, as_
         )
         return
     show_warnings(each for each in result.final.warnings if each not in result.first.warnings)
+    if result.final.verdict:
+        show_verdict(job, result.final.verdict)
     say(
-        f"The correction removed {100 * result.reduction:.1f} % of the simulator's hidden "
+        f"The first correction removed {100 * result.reduction:.1f} % of the simulator's hidden "
         "unbalance, in the worst plane."
     )
     say(f"The job is saved as {path}. For the trim weights, run: rotorlab solve {path}")
@@ -67,8 +70,13 @@ def run_demo(given: str, seed: int | None, output: Path | None, force: bool, as_
 def _show_runs(workflow: Workflow, step: Step, runs: list[Run]) -> None:
     job = workflow.job
     say(step_title(step, len(job.runs) - len(runs) + 1))
-    for weight in runs[0].weights if step.purpose != "check" else ():
-        say(f"{instruction_text(job, weight)}, and no other weight", indent=2)
+    if step.purpose != "check":
+        alone = ", and no other weight" if len(runs[0].weights) == 1 else ""
+        for weight in runs[0].weights:
+            say(instruction_text(job, weight) + alone, indent=2)
+    elif (before := job.runs[-len(runs) - 1]).purpose == "check":
+        for weight in (each for each in runs[0].weights if each not in before.weights):
+            say(f"Trim. {instruction_text(job, weight)}", indent=2)
     for run in runs:
         show_readings(job, run)
     say()
@@ -77,3 +85,5 @@ def _show_runs(workflow: Workflow, step: Step, runs: list[Run]) -> None:
 def _show_correction(workflow: Workflow, solution: Solution) -> None:
     show_warnings(solution.warnings)
     show_corrections(workflow.job, "Take the trial weight off, then fit:", solution.corrections)
+    say(largest_term_text(solution))
+    say()

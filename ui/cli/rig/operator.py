@@ -5,6 +5,7 @@ from typing import Literal
 from balancing.model.job import Job, Weight
 from balancing.procedure.fitting import changes, missing_holes, typed_weights
 from balancing.procedure.rules import relevant_warnings
+from balancing.verdict.sensors import sensor_warnings
 from daq.cycle import State
 from processing.errors import InputError, RigError
 from rotorlab.rigs.opening import Rig
@@ -17,7 +18,7 @@ from ui.cli.rig.steps import show_readings, step_title
 from ui.cli.terminal import say, show_error, show_warnings
 from ui.text.weights import instruction_text, weights_text
 
-Answer = Literal["start", "weights", "trim", "repeat", "undo", "quit"]
+Answer = Literal["start", "weights", "trim", "accept", "correct", "repeat", "undo", "quit"]
 
 
 def answer_to(typed: str, choices: tuple[Answer, ...]) -> Answer | None:
@@ -56,6 +57,7 @@ class Dialogue:
                 if answer != "weights":
                     return answer
                 workflow.fit(_asked_weights(workflow.job, workflow.state.fitted))
+                show_warnings(workflow.state.weight_warnings)
             workflow.fit(workflow.state.fitted)
             self._spin(run_rpm(workflow.job, self._rig.machine, step.purpose))
             if runs_left:
@@ -79,16 +81,23 @@ class Dialogue:
         job = self._workflow.job
         show_readings(job, job.runs[-1])
         show_warnings(relevant_warnings(job.runs[-1]))
+        show_warnings(filter(None, [sensor_warnings(job).get(len(job.runs))]))
 
     def _ask_to_start(self) -> Answer:
         """A real rotor starts only on the whole word, never on a stray Enter."""
         simulated = self._rig.simulator is not None
         go = "Enter to start" if simulated else "Guard closed, hands clear? Type start"
-        question = f"{go}, or (w)eights as fitted, (r)epeat, (u)ndo, (q)uit:"
+        state, skip = self._workflow.state, ""
+        choices: tuple[Answer, ...] = ("weights", "repeat", "undo", "quit")
+        if state.needs_no_weights:
+            skip, choices = "(c)orrect it anyway, ", (*choices, "correct")
+        elif state.step and state.step.optional:
+            skip, choices = "(a)ccept the weak trial, ", (*choices, "accept")
+        question = f"{go}, or {skip}(w)eights as fitted, (r)epeat, (u)ndo, (q)uit:"
         while (typed := ask(question)) is not None:
             if typed.casefold() == "start" or (simulated and typed.casefold() in ("", "s", "y")):
                 return "start"
-            if answer := answer_to(typed, ("weights", "repeat", "undo", "quit")):
+            if answer := answer_to(typed, choices):
                 return answer
         return "quit"
 

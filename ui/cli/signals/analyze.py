@@ -12,7 +12,7 @@ from processing.signals import Header, Source
 from processing.spectra.orbit import Orbit, orbit_of
 from processing.spectra.overview import Preview, in_unit, measure_with_levels, preview_of
 from processing.spectra.severity import MachineClass, Severity, zone
-from processing.vectors import Reading
+from processing.vectors import Reading, angle_u95
 from recordings.importers.opening import ReadOptions
 from recordings.wiring import Wiring
 from ui.cli.batch import Done, for_each_file
@@ -21,7 +21,7 @@ from ui.cli.terminal import say, show_json, show_table, show_warnings
 from ui.json.analyses import measurement_json, orbit_json
 from ui.json.measurements import warnings_json
 from ui.text.quantities import (
-    angle_u95,
+    angle_u95_text,
     degrees,
     half_axes_text,
     has_angle,
@@ -30,6 +30,7 @@ from ui.text.quantities import (
     reading_text,
     tach_text,
     u95_text,
+    value_text,
     whirl_text,
     with_unit,
 )
@@ -97,7 +98,7 @@ def _show(request: Request, as_json: bool, done: Done[_Analysis]) -> None:
         _show_levels(result, analysis.levels, request.machine)
     if orbit := analysis.orbit:
         say(
-            f"1x orbit: {half_axes_text(orbit, 4, plain=True)}, the longer at {orbit.tilt:.0f} deg "
+            f"1x orbit: {half_axes_text(orbit, plain=True)}, the longer at {orbit.tilt:.0f} deg "
             f"from the first probe towards the second. If the shaft turns that way too: "
             f"{whirl_text(orbit)}."
         )
@@ -120,8 +121,9 @@ def _show_vectors(result: Measurement, header: Header) -> None:
     for each in result.readings:
         u95, phase = each.u95 or 0, ["unknown", ""]
         if has_angle(each):
-            phase = [degrees(each.phase or 0), f"{angle_u95(each.amplitude, u95):.1f}"]
-        sizes = [number_text(each.amplitude), number_text(u95, 2)]
+            within = angle_u95(each.amplitude, u95)
+            phase = [degrees(each.phase or 0, within), angle_u95_text(within)]
+        sizes = [value_text(each.amplitude, u95), number_text(u95, 2)]
         rows.append([each.name, each.unit or "as in file", *sizes, *phase][: len(headings)])
     say()
     show_table(headings, rows, left=2)

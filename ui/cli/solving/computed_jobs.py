@@ -4,7 +4,14 @@ from balancing.computed.linkage import COMPONENTS, LinkageJob
 from balancing.model.job import BaseJob
 from balancing.model.solution import Solution
 from ui.cli.terminal import say, show_table
-from ui.text.quantities import degrees, length_text, number_text, unbalance_unit
+from ui.text.quantities import (
+    degrees,
+    direction_text,
+    length_text,
+    number_text,
+    unbalance_unit,
+    value_text,
+)
 from ui.text.run_table import shaking_table
 from ui.text.weights import weight_sense
 
@@ -23,6 +30,10 @@ def show_loads(job: BaseJob, solution: Solution) -> None:
         angle = f" @ {degrees(conventions.angle_of(value))}" if value else ""
         return number_text(abs(value) / scale) + angle
 
+    def force(value: complex, u95: float) -> str:
+        angle = f" @ {direction_text(conventions, value, u95)}" if abs(value) > u95 else ""
+        return value_text(abs(value), u95) + angle
+
     moment = f"Moment about plane {job.planes[0].name}, {unit}^2"
     rows = [
         [side.label, vector(side.unbalance, size), vector(side.moment, size * conventions.metres)]
@@ -35,7 +46,11 @@ def show_loads(job: BaseJob, solution: Solution) -> None:
         say(f"Rotating forces on the bearings at {job.rotor.rpm or 0:g} rpm, in N:")
         rows = []
         for load in solution.bearing_loads:
-            forces = [vector(load.before), number_text(load.u95, 2), vector(load.after)]
+            forces = [
+                force(load.before, load.u95),
+                number_text(load.u95, 2),
+                force(load.after, load.u95),
+            ]
             steady = [] if load.weight is None else [number_text(load.weight)]
             rows.append([length_text(load.z, conventions), *forces, *steady])
         headings = ["Bearing at", "Before", "u95", "After", "Steady, from weight"]

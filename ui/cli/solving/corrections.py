@@ -1,24 +1,28 @@
 """The part of a solution that the workshop acts on: what to fit, and the verdict."""
 
+from balancing.advice.digits import as_told, piece_as_told
 from balancing.model.job import BaseJob, Job
 from balancing.model.rotor import in_pieces
 from balancing.model.solution import Correction, Piece, Solution, StaticCouple, Verdict, missed_by
 from balancing.procedure.steps import planes_to_trim
 from ui.cli.terminal import say, show_table
+from ui.text.budget import assumptions_text, budget_table, largest_term_text
 from ui.text.quantities import (
     OUTCOMES,
-    degrees,
+    allowance_unit,
+    direction_text,
     judged_state,
+    limit_text,
     mass_text,
     number_text,
     quality_text,
     tolerance_text,
     u95_text,
-    unbalance_text,
     unbalance_unit,
+    value_text,
+    with_u95,
 )
 from ui.text.weights import (
-    as_weight,
     correction_u95_text,
     instruction_text,
     numbering_text,
@@ -26,6 +30,7 @@ from ui.text.weights import (
 )
 
 _CANCELLING = 2.01  # times the correction; two blades 120 deg apart need up to twice it
+_WIDEST_BUDGET = 6  # planes: more columns do not fit a terminal
 _NO_MISS = 1e-6  # of the correction; less is rounding
 
 
@@ -57,7 +62,7 @@ def show_trim(job: Job, title: str, solution: Solution) -> None:
 
 
 def _show_correction(job: BaseJob, each: Correction, pieces: tuple[Piece, ...] | None) -> None:
-    say(instruction_text(job, as_weight(job, each, each.radius)), indent=2)
+    say(instruction_text(job, as_told(job, each)), indent=2)
     if not each.vector:
         return
     limit = "; held at the plane's max_mass" if each.limited else ""
@@ -75,16 +80,27 @@ def _show_pieces(job: BaseJob, correction: Correction, pieces: tuple[Piece, ...]
     counting = f" ({numbering_text(job, plane.name)})" if plane.positions else ""
     say(f"Make it as follows{counting}:", indent=6)
     for piece in own:
-        say(f"- {piece_text(job, piece, plain=True)}", indent=6)
+        say(f"- {piece_text(job, piece_as_told(job, piece, correction.u95), plain=True)}", indent=6)
     if sum(abs(piece.vector) for piece in own) > _CANCELLING * abs(correction.vector):
         say("CAUTION: these mostly cancel each other. Fit all of them, or none.", indent=6)
     miss = missed_by(correction, pieces)
     if (share := abs(miss) / abs(correction.vector)) > _NO_MISS:
-        size = mass_text(miss, job.conventions)
+        size = mass_text(miss, job.conventions, abs(miss))
         say(
             f"That misses the correction by {size}, or {number_text(100 * share, 2)} % of it.",
             indent=6,
         )
+
+
+def show_budget(job: BaseJob, solution: Solution) -> None:
+    """Print what the corrections' uncertainty is made of, and what would shrink it."""
+    if not isinstance(job, Job) or not solution.budget:
+        return
+    if len(job.planes) <= _WIDEST_BUDGET:
+        show_table(*budget_table(job, solution, plain=True))
+    say(assumptions_text(job))
+    say(largest_term_text(solution))
+    say()
 
 
 def show_static_couple(job: BaseJob, parts: StaticCouple) -> None:
@@ -95,9 +111,9 @@ def show_static_couple(job: BaseJob, parts: StaticCouple) -> None:
         size, unit = unbalance_unit(conventions)
 
     def text(vector: complex, u95: float) -> str:
-        amount = (
-            f"{number_text(abs(vector) / size)} {unit} @ {degrees(conventions.angle_of(vector))}"
-        )
+        amount = f"{value_text(abs(vector) / size, u95 / size)} {unit}"
+        if abs(vector) > u95:
+            amount += f" @ {direction_text(conventions, vector, u95)}"
         return f"{amount} ({u95_text(u95 / size, unit, plain=True)})"
 
     first, second = (plane.name for plane in job.planes)
@@ -118,10 +134,11 @@ def show_verdict(job: BaseJob, verdict: Verdict) -> None:
         say(f"Verdict on the rotor {judged_state(verdict)}: {outcome}, against {standard}")
     rows = []
     for each in verdict.allowances:
-        sizes = (each.limit, 4), (each.residual, 4), (each.u95, 2)
-        cells = (unbalance_text(size, conventions, n) for size, n in sizes if size is not None)
-        rows.append([each.place, *cells])
-    show_table(["At", "Permitted", "Found", "u95"][: len(rows[0])], rows)
+        rows.append([each.place, limit_text(each, conventions)])
+        if each.residual is not None and each.u95 is not None:
+            size, unit = allowance_unit(each, conventions)
+            rows[-1].append(with_u95(each.residual / size, each.u95 / size, unit, plain=True))
+    show_table(["At", "Permitted", "Found (95 %)"][: len(rows[0])], rows)
     if quality := quality_text(verdict, plain=True):
         say(quality)
     for note in verdict.notes:

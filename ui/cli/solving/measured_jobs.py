@@ -1,9 +1,9 @@
 """The working of a job of trial runs: its runs, coefficients and predicted residuals."""
 
-from dataclasses import replace
-
-from balancing.model.job import READING_ERROR, Job, Run, Weight, balancing_runs, sum_per_plane
+from balancing.model.conventions import per_mass_unit
+from balancing.model.job import Job, Run, Weight, balancing_runs, sum_per_plane
 from balancing.model.solution import Solution
+from balancing.procedure.fitting import as_printed
 from processing.vectors import Reading, polar
 from ui.cli.terminal import say, show_table
 from ui.text.quantities import measure_text, reading_name, reading_text
@@ -30,7 +30,7 @@ def _notes(job: Job, run: Run) -> list[str]:
 
 
 def show_runs(job: Job) -> None:
-    """The table of runs, and what is assumed of their readings."""
+    """Print the table of runs."""
     conventions, used = job.conventions, list(balancing_runs(job).values())
     if not used:
         return
@@ -50,14 +50,14 @@ def show_runs(job: Job) -> None:
     if len(labels) > len(names):
         say(f"({len(labels) - len(names)} more readings a run are used but not shown)")
     say(measure_text(conventions, any(each.phased for each in labels)) + ".")
-    if any(reading.u95 is None for run in used for reading in run.readings):
-        error = f"{100 * (job.reading_error or READING_ERROR):g} %"
-        unless = "" if job.reading_error else ", unless repeat runs or reading_error say otherwise"
-        say(f"Typed readings are taken as good to {error}{unless}.")
     planes = [weight.plane for weight in used[-1].weights]
     if len(set(planes)) < len(planes):
         sums = zip(job.planes, sum_per_plane(job, used[-1].weights).tolist(), strict=True)
-        combined = tuple(Weight(plane.name, total) for plane, total in sums if plane.name in planes)
+        combined = tuple(
+            as_printed(job, Weight(plane.name, total))
+            for plane, total in sums
+            if plane.name in planes
+        )
         say(f"The last run's weights, combined: {weights_text(job, combined, prose=True)}")
     say()
 
@@ -70,7 +70,7 @@ def show_model(job: Job, solution: Solution) -> None:
     planes = job.planes if len(job.planes) <= _WIDEST_TABLE else ()
     headings = [f"Per {conventions.mass_unit} in plane {plane.name}" for plane in planes]
     rows = [
-        [replace(each, vector=each.vector * conventions.kilograms) for each in row[: len(planes)]]
+        [per_mass_unit(each, conventions) for each in row[: len(planes)]]
         for row in solution.influence
     ]
     for heading, column in (

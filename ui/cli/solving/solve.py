@@ -12,7 +12,13 @@ from recordings.hdf5.stored_jobs import is_hdf5, save_solved
 from recordings.jobs import load_sourced
 from ui.cli.pictures import Pictures
 from ui.cli.solving.computed_jobs import show_loads
-from ui.cli.solving.corrections import show_corrections, show_static_couple, show_trim, show_verdict
+from ui.cli.solving.corrections import (
+    show_budget,
+    show_corrections,
+    show_static_couple,
+    show_trim,
+    show_verdict,
+)
 from ui.cli.solving.measured_jobs import show_model, show_runs
 from ui.cli.terminal import say, show_json, show_warnings
 from ui.json.solutions import solution_json
@@ -50,6 +56,7 @@ def _show(job: BaseJob, solution: Solution) -> None:
     if isinstance(job, Job):
         show_runs(job)
         show_model(job, solution)
+        show_budget(job, solution)
     else:
         show_loads(job, solution)
     decided = not is_undecided(solution)
@@ -61,14 +68,18 @@ def _show(job: BaseJob, solution: Solution) -> None:
     if shortfall := shortfall_text(job, solution):
         say(f"Note: {shortfall}")
         say()
-    if not solution.corrections:
+    bare_passes = solution.verdict and solution.verdict.bare_passes
+    if bare_passes:
+        say("WITHIN TOLERANCE without any weight. The rotor needs no correction.")
+        say()
+    if solution.corrections:
+        _show_answers(job, solution, decided)
+    elif solution.trials and not bare_passes:
         say("No correction yet. Make a run of the bare rotor, and one with each of these trials:")
         for trial in solution.trials:
             say(instruction_text(job, trial), indent=2)
-        say("Each loads a bearing with at most a tenth of half the rotor's weight.")
+        say("Each pulls with at most half the rotor's weight.")
         say()
-    else:
-        _show_answers(job, solution, decided)
     if solution.verdict:
         show_verdict(job, solution.verdict)
 

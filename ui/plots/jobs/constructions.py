@@ -55,7 +55,7 @@ class ParallelogramPicture(Drawing):
         canvas.arrow(dial.centre, at(bare), theme.ink, 2.6)
         if not mirrors:
             canvas.arrow(dial.centre, at(-bare), theme.weight, 2.6, dashed=True)
-            angle = degrees(conventions.angle_of(-bare))
+            angle = str(round(conventions.angle_of(-bare)) % 360)
             labels.append((-bare, f"correction at {angle}{DEGREE}", theme.weight))
         for vector, text, colour in labels:
             canvas.label(at(vector), text, at(vector) - dial.centre, area, colour, size, gap=5)

@@ -10,7 +10,7 @@ from processing.rounding import TINY
 from ui.plots.canvas import BOTTOM, LEFT, RIGHT, Canvas
 from ui.plots.panels import Drawing
 from ui.plots.theme import Theme, tint
-from ui.text.quantities import OUTCOMES, standard_text, unbalance_text, unbalance_unit, with_u95
+from ui.text.quantities import OUTCOMES, allowance_unit, limit_text, standard_text, with_u95
 
 
 def outcome_colour(verdict: Verdict, theme: Theme) -> str:
@@ -42,7 +42,7 @@ class VerdictPicture(Drawing):
         room = badge.width() - 16
         outcome = OUTCOMES[verdict.outcome]
         canvas.text(middle - 0.3j * large, outcome, large, colour, bold=True, room=room, whole=True)
-        standard = f"{standard_text(self.job)}, {verdict.rpm:.0f} rpm"
+        standard = standard_text(self.job, f", {verdict.rpm or 0:.0f} rpm")
         canvas.text(middle + 0.7j * large, standard, size, room=room, whole=True)
 
         bars = QRectF(badge.right() + 22, badge.top(), 0, badge.height())
@@ -51,9 +51,9 @@ class VerdictPicture(Drawing):
             ((a.residual or 0) + (a.u95 or 0)) / a.limit for a in verdict.allowances if a.limit
         )
         per_share = bars.width() / min(max(1.05 * reach, 1.25), 8)
-        unit, unit_name = unbalance_unit(conventions)
         pitch = bars.height() / len(verdict.allowances)
         for row, each in enumerate(verdict.allowances):
+            unit, unit_name = allowance_unit(each, conventions)
             start = complex(bars.left(), bars.top() + (row + 0.5) * pitch + 0.75 * size)
 
             def x_of(value: float, limit: float = each.limit) -> float:
@@ -67,11 +67,11 @@ class VerdictPicture(Drawing):
                 canvas.box(track, _bar_colour(each, verdict, theme), corner=3)
                 low, high = (start + x_of(each.residual + sign * each.u95) for sign in (-1, 1))
                 canvas.line((low - 4j, low + 4j, low, high, high - 4j, high + 4j), theme.ink, 1.4)
-                words += f": {with_u95(each.residual / unit, each.u95 / unit, unit_name, 3)}"
+                words += f": {with_u95(each.residual / unit, each.u95 / unit, unit_name)}"
             limit = start + x_of(each.limit)
             canvas.line((limit - 10j, limit + 10j), theme.ink, 2.5)
             at, room = start - 11j, 0.6 * bars.width()
             canvas.text(at, words, size, anchor=LEFT + BOTTOM, bold=True, room=room, whole=True)
-            permitted = f"limit {unbalance_text(each.limit, conventions, 3)}"
+            permitted = f"limit {limit_text(each, conventions)}"
             end = complex(bars.right(), start.imag - 11)
             canvas.text(end, permitted, size, theme.quiet, anchor=RIGHT + BOTTOM)

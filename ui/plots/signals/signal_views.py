@@ -133,7 +133,7 @@ def orbit(measurement: Measurement, first: int, second: int) -> Figure:
         Mark(found.x[15], found.y[15], f"45{DEGREE} on"),
     ]
     sense = f"If {y.label} stands 90{DEGREE} on from {x.label} with rotation"
-    caption = f"1x {half_axes_text(found, 3)}. {sense}: {whirl_text(found)}."
+    caption = f"1x {half_axes_text(found)}. {sense}: {whirl_text(found)}."
     return Figure([[Chart(x, y, lines[-orders:], marks=marks, square=True)]], (), caption)
 
 

@@ -162,6 +162,8 @@ class BalancePage(Page):
                 Move.BACK: lambda: self._move(Workflow.advance),
                 Move.ACCEPT: lambda: self._move(Workflow.accept),
                 Move.TRIM: lambda: self._move(Workflow.trim),
+                Move.KEEP_TRIAL: lambda: self._move(Workflow.skip),
+                Move.CORRECT: lambda: self._move(Workflow.skip),
                 Move.REPEAT: lambda: self._repeat(last),
                 Move.EXCLUDE: lambda: self._toggle(last),
                 Move.REPORT: lambda: ask_for_report(self, self.context, state.path),

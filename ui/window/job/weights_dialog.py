@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
+from balancing.advice.heavy import heavy_warnings
 from balancing.measured.prediction import predict
 from balancing.model.job import Job, Weight, sum_per_plane
 from balancing.model.rotor import require_positive
 from balancing.model.solution import Solution
-from balancing.procedure.fitting import missing_holes
+from balancing.procedure.fitting import changes, missing_holes
 from processing.errors import InputError
 from processing.vectors import polar
 from recordings.job_files.schema import Tables
@@ -18,9 +19,9 @@ from ui.plots.panels import grid
 from ui.text.quantities import (
     DEGREE,
     mass_text,
-    number_text,
     reading_name,
     reading_u95_text,
+    value_text,
     vector_text,
 )
 from ui.text.weights import action_text, correction_u95_text, side_of, weight_text
@@ -100,7 +101,9 @@ class WeightsDialog(Dialog[Weights]):
 
     def _entry(self, weight: Weight) -> Tables:
         conventions = self._job.conventions
-        mass = float(number_text(conventions.mass_of(weight.vector))) * (-1 if weight.hole else 1)
+        mass = float(value_text(conventions.mass_of(weight.vector), None)) * (
+            -1 if weight.hole else 1
+        )
         angle = round(conventions.angle_of(side_of(weight)), 1) % 360
         radius = {"radius": round(weight.radius / conventions.metres, 6)} if weight.radius else {}
         return {"plane": weight.plane, "mass": mass, "angle": angle} | radius
@@ -133,8 +136,10 @@ class WeightsDialog(Dialog[Weights]):
         self.problem.complain(None)
         pictures = [PlanePicture(job, plane, weights, done=True) for plane in job.planes]
         self.figure_view.present(grid(pictures, 2, angles_caption(job)))
+        lines = warning_lines(heavy_warnings(job, changes(job, weights).new))
         if self._solution and self._solution.corrections:
-            self.outlook.say(_outlook(job, self._solution, weights))
+            lines += _outlook(job, self._solution, weights)
+        self.outlook.say(lines)
 
 
 def _outlook(job: Job, solution: Solution, weights: Weights) -> list[tuple[str, str]]:
@@ -152,10 +157,13 @@ def _outlook(job: Job, solution: Solution, weights: Weights) -> list[tuple[str, 
             share = f"WORSE: {share}"
         lines.append((f"Plane {remaining.plane}: {share}", "instruction"))
         if abs(remaining.vector) > remaining.u95:
-            more = f"{mass_text(remaining.vector, conventions)} more {action_text(job, remaining)}"
+            mass = mass_text(remaining.vector, conventions, remaining.u95)
+            more = f"{mass} more {action_text(job, remaining)}"
             lines.append((f"{more} ({correction_u95_text(job, remaining)})", "quiet"))
     for index, each in enumerate(predicted.readings[:MOST_PANELS]):
         name = reading_name(each, index)
         lines.append((f"{name}: {vector_text(each, conventions)}", "instruction"))
         lines.append((reading_u95_text(each, conventions), "quiet"))
-    return lines + warning_lines(solution.warnings)
+    return lines + warning_lines(
+        [each for each in solution.warnings if each.code != "heavy-weight"]
+    )

@@ -1,19 +1,23 @@
 """A job's runs as checked arrays: weights, readings, and how far each reading can be trusted."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from balancing.model.job import READING_ERROR, Job, Run, sum_per_plane
+from balancing.model.job import Job, Run, sum_per_plane
+from balancing.model.runout import runout_in_runs
+from balancing.model.speeds import parts_of_runs, runs_by_speed, speed_exponent, speed_offsets
 from processing.errors import InputError
-from processing.orders.scatter import NORMAL_95, variance_of
+from processing.orders.scatter import CIRCLE_95, NORMAL_95
 from processing.rounding import ROUNDING
 from processing.signals import Complexes, Flags, Floats
 from processing.vectors import Reading, polar
 
-_FLOOR = 0.1  # a small reading is as uncertain as this share of the sensor's largest
+TYPED_ERROR = 0.01  # u95 of a typed reading over its amplitude: a display's rounding and flicker
+_TYPED_FLOOR = 0.005  # of the sensor's largest reading: noise does not shrink with the vibration
+_TYPED_RUNOUT = 0.05  # u95 of a typed runout over its amplitude: it is read at a poor speed
+FLOOR = 0.1  # a small reading is as uncertain as this share of a large one
 _DEAD_SENSOR = 1e-3  # of the job's largest reading: gives a variance to a sensor that reads 0
 _LEAST_U95 = 1e-7  # of the sensor's largest: a noiseless recording must not get infinite weight
 
@@ -27,10 +31,13 @@ class Observations:
         weights: (run, plane) The sum of the weights in each plane, in kg at the plane's radius.
         tooling: (run,) The direction of the tooling's zero, seen from the rotor, as a unit
             vector.
-        readings: (run, reading) In each sensor's unit. They are real if they have no phase.
-        variance: (run, reading) The mean of each reading's squared error, ``|error|^2``.
-        dof: (run, reading) The degrees of freedom of that variance; infinite if it was assumed.
-        assumed: (run, reading) True where the variance comes from the job's ``reading_error``.
+        readings: (run, reading) In each sensor's unit, less runout, and at one speed as far as
+            that can be done. They are real if they have no phase.
+        noise: (run, reading) The u95 of each reading within its run.
+        noise_assumed: True if some of that is only the default for typed readings.
+        runout_u95: (reading,) Of the runout that was taken off all runs alike.
+        speed_offsets: (run, reading) The share by which each was read too fast.
+        at_one_speed: (reading,) True where the readings have been corrected for that.
         labels: (reading,) One reading of each column, for its name, its unit and ``phased``.
     """
 
@@ -38,9 +45,11 @@ class Observations:
     weights: Complexes
     tooling: Complexes
     readings: Complexes
-    variance: Floats
-    dof: Floats
-    assumed: Flags
+    noise: Floats
+    noise_assumed: bool
+    runout_u95: Floats
+    speed_offsets: Floats
+    at_one_speed: Flags
     labels: tuple[Reading, ...]
 
     @property
@@ -64,19 +73,30 @@ class Observations:
         """The rows of the last run and of its repeats."""
         return next(rows for rows in self.setups() if len(self.numbers) - 1 in rows)
 
+    def bare_setup(self) -> list[int]:
+        """The rows of the rotor without weights, as it was last mounted; empty if there is none."""
+        bare = [rows for rows in self.setups() if not self.weights[rows[0]].any()]
+        return max(bare, key=max, default=[])
+
+    def variance_of(self, u95: Floats) -> Floats:
+        """The variance of readings with this u95: a circle's radius, or half an interval."""
+        variance: Floats = (u95 / (CIRCLE_95 if self.phased else NORMAL_95)) ** 2
+        return variance
+
     def trial_sizes(self) -> Floats:
         """The largest change of weight in each plane from one run to another."""
         sizes: Floats = np.abs(self.weights[:, None] - self.weights).max(axis=(0, 1))
         return sizes
 
     def trial_row(self, plane: int) -> int:
-        """The first row whose weight in a plane differs from the first run's."""
-        return int(np.argmax(self.weights[:, plane] != self.weights[0, plane]))
+        """The first row whose weight in a plane differs most from the first run's."""
+        changes = np.abs(self.weights[:, plane] - self.weights[0, plane])
+        return int(np.argmax(changes >= (1 - ROUNDING) * changes.max()))
 
 
-def observe(job: Job, runs: dict[int, Run]) -> Observations:
-    """Put runs into arrays, refusing those that do not belong in one calculation."""
-    if not runs:
+def observe(job: Job) -> Observations:
+    """Put the runs into arrays, refusing those that do not belong in one calculation."""
+    if not (runs := runs_by_speed(job)):
         raise InputError("the job has no runs", "Add the initial run and a trial run per plane")
     labels = _common_labels(runs)
     for index, (label, row) in enumerate(zip(labels, job.influence, strict=False)):
@@ -88,41 +108,59 @@ def observe(job: Job, runs: dict[int, Run]) -> Observations:
                 "Read the same sensors, in the same order and units, as the job that gave them",
             )
     rows = [run.readings for run in runs.values()]
-    readings, variance, dof = as_arrays(rows, job.reading_error)
+    readings = np.array([[reading.vector for reading in row] for row in rows], dtype=complex)
+    if job.reading_error:
+        noise = u95_of(rows, job.reading_error, FLOOR * job.reading_error)
+        noise = np.maximum(noise, job.reading_error * np.abs(readings))  # for recorded ones too
+    else:
+        noise = u95_of(rows, TYPED_ERROR, _TYPED_FLOOR)
+    typed = any(reading.u95 is None for row in rows for reading in row)
+
+    runout_u95 = np.zeros(len(labels))
+    if labels[0].phased and any(runout := runout_in_runs(job, tuple(runs), len(labels))):
+        readings -= [[each.vector for each in row] for row in runout]
+        error = job.reading_error or _TYPED_RUNOUT
+        runout_u95 = np.sqrt(np.mean(u95_of(runout, error, FLOOR * error) ** 2, axis=0))
+
+    offsets = speed_offsets(job)
+    too_fast = np.array(
+        [
+            [offsets[part] for part in parts for _ in job.runs[part - 1].readings]
+            for parts in parts_of_runs(job).values()
+        ]
+    )
+    exponents = [speed_exponent(job, label.unit) for label in labels]
+    to_one_speed = (1 + too_fast) ** -np.array([each or 0 for each in exponents])
     weights = np.array([sum_per_plane(job, run.weights) for run in runs.values()])
     tooling = np.array([polar(1, -run.index) for run in runs.values()])
-    assumed = np.array([[reading.u95 is None for reading in row] for row in rows])
-    return Observations(tuple(runs), weights, tooling, readings, variance, dof, assumed, labels)
+    return Observations(
+        numbers=tuple(runs),
+        weights=weights,
+        tooling=tooling,
+        readings=readings * to_one_speed,
+        noise=noise * to_one_speed,
+        noise_assumed=typed and job.reading_error is None,
+        runout_u95=runout_u95,
+        speed_offsets=too_fast,
+        at_one_speed=np.array([each is not None for each in exponents]),
+        labels=labels,
+    )
 
 
-def as_arrays(
-    rows: Sequence[Sequence[Reading]], reading_error: float | None
-) -> tuple[Complexes, Floats, Floats]:
-    """Readings as arrays.
+def u95_of(rows: Sequence[Sequence[Reading]], share: float, floor: float) -> Floats:
+    """The u95 of readings that stand in a column for each sensor. None of them is zero.
 
     Args:
-        rows: The readings, with a column per sensor.
-        reading_error: The u95 of those that have none, as a share; None for the default.
-
-    Returns:
-        The vectors, their variances and the degrees of freedom of those, all shaped like
-        ``rows``.
+        rows: The readings.
+        share: For one without a u95 of its own: its u95 over its amplitude.
+        floor: Its least u95, over the largest amplitude in its column.
     """
-    vectors = np.array([[reading.vector for reading in row] for row in rows], dtype=complex)
-    size = np.abs(vectors)
+    size = np.array([[reading.amplitude for reading in row] for row in rows])
     largest = np.maximum(size.max(axis=0), _DEAD_SENSOR * size.max() or ROUNDING)
-    assumed_u95 = (reading_error or READING_ERROR) * np.maximum(size, _FLOOR * largest)
-    variance = np.empty(size.shape)
-    for (row, column), u95 in np.ndenumerate(assumed_u95):
-        reading = rows[row][column]
-        if reading.u95 is not None:
-            u95 = max(reading.u95, _LEAST_U95 * largest[column])
-        if reading.phased:
-            variance[row, column] = variance_of(u95, reading.dof)
-        else:
-            variance[row, column] = (u95 / NORMAL_95) ** 2
-    dof = np.array([[reading.dof for reading in row] for row in rows], dtype=float)
-    return vectors, variance, dof
+    own = np.array([[reading.u95 for reading in row] for row in rows], dtype=float)
+    typed = np.maximum(share * size, floor * largest)
+    u95: Floats = np.where(np.isnan(own), typed, np.maximum(own, _LEAST_U95 * largest))
+    return u95
 
 
 def reading_factors(job: Job, count: int) -> Floats:
@@ -134,16 +172,6 @@ def reading_factors(job: Job, count: int) -> Floats:
             "Give 1 for an ordinary reading, more for one that matters more, 0 to ignore one",
         )
     return factors
-
-
-def chi_square_limit(dof: float, deviations: float) -> float:
-    """The chi-square that is as rare as so many normal deviations (Wilson and Hilferty).
-
-    >>> round(chi_square_limit(10, 2.326), 1)  # the 99 % point is 23.2
-    23.2
-    """
-    spread = 2 / (9 * dof)
-    return dof * (1 - spread + deviations * math.sqrt(spread)) ** 3
 
 
 def _common_labels(runs: dict[int, Run]) -> tuple[Reading, ...]:
