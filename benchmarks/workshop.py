@@ -25,7 +25,7 @@ RPM, MASS, GRADE, RADIUS, SPAN = 1480.0, 45.0, 6.3, 0.3, 0.6
 PERMITTED = 1e-3 * GRADE * MASS / (RPM * math.pi / 30)  # kg m, for the whole rotor
 PLANES = {"inboard": (0.12, 0.48), "narrow": (0.27, 0.33), "overhung": (0.84, 1.08)}  # m
 MOST_TRIMS = 4
-_RATE, _SECONDS = 1000, 4
+_SAMPLES_A_TURN, _TURNS = 40, 100
 
 
 class Machine:
@@ -50,8 +50,6 @@ class Machine:
             1e3 * self.around(2, 2) * (np.eye(2) + random.uniform(0, 0.4) * np.eye(2)[::-1])
         )
         self.unbalance = PERMITTED / 2 * random.uniform(3, 12) * self.around(2)
-        self._typical = np.abs(self.sensing @ self.levers @ self.unbalance).max()
-        self._second_order = 0.1 * self._typical * self.around(2)
         self._as_fitted: dict[Weight, complex] = {}
 
     def around(self, *shape: int) -> Complexes:
@@ -100,26 +98,28 @@ class Machine:
             self._as_fitted[weights[-1]] = vector
         return tuple(weights)
 
-    def vectors(self, weights: tuple[Weight, ...], speed: float) -> Complexes:
-        """The 1x of one start, at this share of the nominal speed."""
-        exact = self.sensing @ self.levers @ self.unbalance_with(weights) * speed**self.exponent
-        scatter = self.scatter * self.random.normal(0, math.sqrt(0.5), 4).view(complex)
-        return np.asarray(
-            exact * (1 + self.nonlinearity * abs(exact) / self._typical) * (1 + scatter)
-        )
+    def motion(self, unbalance: Complexes, rpm: float, speed: float) -> Complexes:
+        """``X`` in each sensor's ``Re(X exp(i shaft angle))``, at ``speed`` times ``rpm``."""
+        return np.asarray(np.conj(self.sensing @ self.levers @ unbalance) * speed**self.exponent)
 
     def run(self, job: Job, weights: tuple[Weight, ...], purpose: Purpose = "check") -> Job:
-        """The job with one more run, measured from samples."""
-        speed = 1 + self.random.uniform(-0.004, 0.004)
-        turns = RPM / 60 * speed * np.arange(_RATE * _SECONDS) / _RATE + self.random.random()
-        turning = np.exp(2j * np.pi * turns)
-        signals = self.vectors(weights, speed).conj()[:, None] * turning
-        signals += self._second_order[:, None] * turning**2
-        noise = self.random.normal(0, 0.05 * self._typical, signals.shape)
-        header = Header(_RATE, (Channel("A", "mm/s"), Channel("B", "mm/s"), Channel("tach")))
-        found = measure(ArraySource(header, np.vstack((signals.real + noise, turning.imag))))
-        run = Run(found.readings, weights, rpm=found.rpm, purpose=purpose)
-        return replace(job, runs=(*job.runs, run))
+        """The job with one more run at each of its speeds, measured from samples."""
+        for nominal in job.speeds or [job.rotor.rpm or RPM]:
+            speed = 1 + self.random.uniform(-0.004, 0.004)
+            turns = speed * np.arange(_SAMPLES_A_TURN * _TURNS) / _SAMPLES_A_TURN
+            turning = np.exp(2j * np.pi * (turns + self.random.random()))
+            typical = np.abs(self.motion(self.unbalance, nominal, 1.0)).max()
+            exact = self.motion(self.unbalance_with(weights), nominal, speed)
+            scatter = self.random.normal(0, math.sqrt(0.5), 2 * len(exact)).view(complex)
+            gain = (1 + self.nonlinearity * abs(exact) / typical) * (1 + self.scatter * scatter)
+            signals = ((gain * exact)[:, None] * turning + 0.1 * typical * turning**2).real
+            signals += self.random.normal(0, 0.05 * typical, signals.shape)
+            channels = (*(Channel(f"S{n}") for n in range(len(exact))), Channel("tach"))
+            header = Header(_SAMPLES_A_TURN * nominal / 60, channels)
+            found = measure(ArraySource(header, np.vstack((signals, turning.imag))))
+            run = Run(found.readings, weights, rpm=found.rpm, purpose=purpose)
+            job = replace(job, runs=(*job.runs, run))
+        return job
 
 
 @dataclass(frozen=True)
@@ -151,7 +151,11 @@ def one_job(
     seed: int, layout: str = "inboard", stated: bool = False, repeat: bool = False
 ) -> Outcome:
     """Balance one random machine. With ``repeat``, the bare run is made twice."""
-    machine = Machine(seed, layout)
+    return balance(Machine(seed, layout), stated, repeat)
+
+
+def balance(machine: Machine, stated: bool = False, repeat: bool = False) -> Outcome:
+    """Follow the procedure on a machine with two planes, and score what it says."""
     job = machine.stated(machine.job()) if stated else machine.job()
     if repeat:
         job = machine.run(job, (), "initial")
@@ -178,7 +182,7 @@ def one_job(
     while len(checks) <= MOST_TRIMS and math.isinf(runs):
         step = trim_step(job) if checks else step
         job = machine.run(job, step.weights, step.purpose)
-        if step.purpose != "check":
+        if step.purpose == "trial":  # of the couple, and then the same check again
             job = machine.run(job, job.runs[-2].weights)
         checks.append((outcome_of(job), machine.over_limit(job.runs[-1].weights)))
         if len(checks) == 1:
@@ -238,15 +242,20 @@ CASES: dict[str, Callable[[int], Outcome]] = {
 }
 
 
+def show(cases: dict[str, dict[str, float]]) -> None:
+    """Print a column of figures for each case."""
+    print(" " * 36 + "".join(f"{name:>16}" for name in cases))
+    for name in next(iter(cases.values())):
+        print(f"{name:36}" + "".join(f"{each[name]:16.1f}" for each in cases.values()))
+
+
 def main() -> None:
     jobs = int(sys.argv[1]) if sys.argv[1:] else 1000
     with ProcessPoolExecutor() as pool:
         found = [
             figures(list(pool.map(case, range(jobs), chunksize=10))) for case in CASES.values()
         ]
-    print(" " * 36 + "".join(f"{name:>16}" for name in CASES))
-    for name in found[0]:
-        print(f"{name:36}" + "".join(f"{each[name]:16.1f}" for each in found))
+    show(dict(zip(CASES, found, strict=True)))
 
 
 if __name__ == "__main__":

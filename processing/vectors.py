@@ -9,9 +9,8 @@ from typing import cast
 
 from processing.errors import InputError
 
-SHOWN_DIGITS = 4  # significant digits of a printed number that has no u95
+SHOWN_DIGITS = 4  # significant digits of a printed number, at most
 WEIGHT_DIGITS = 5  # at most, of a weight or a reading that was typed or told
-_FINEST = 1e-3  # of a value: a smaller u95 than this brings no further digits
 _SMALLEST, _LARGEST = 1e-30, 1e30  # beyond any real value, and far from overflow when multiplied
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
@@ -64,13 +63,13 @@ def decimals_for(value: float, digits: int) -> int:
 def decimals_within(value: float, u95: float) -> int:
     """The decimal place of the second digit of a value's u95, as the GUM rounds a result.
 
-    It is negative for tens and hundreds. A value that is all but exact keeps five digits.
+    It is negative for tens and hundreds. However small the u95, a value gets only four digits.
 
-    >>> [decimals_within(32.163, u95) for u95 in (3.1, 0.35, 130, 0)]
-    [1, 2, -1, 3]
+    >>> [decimals_within(32.163, u95) for u95 in (3.1, 0.35, 130, 0.001, 0)]
+    [1, 2, -1, 2, 2]
     """
-    u95 = max(u95, _FINEST * abs(value))
-    return 1 - int(f"{u95:.1e}".partition("e")[2]) if u95 else 0
+    most = decimals_for(max(abs(value), u95), SHOWN_DIGITS)
+    return min(1 - int(f"{u95:.1e}".partition("e")[2]), most) if u95 else most
 
 
 def angle_u95(size: float, u95: float) -> float:

@@ -53,6 +53,14 @@ def own_data_folder(tmp_path_factory):
     os.environ["XDG_DATA_HOME"] = str(tmp_path_factory.mktemp("data"))
 
 
+@pytest.fixture(autouse=True)
+def rigs_without_a_past(own_data_folder):
+    """A rig remembers its repeat runs, but not those of another test."""
+    shutil.rmtree(
+        Path(os.environ["XDG_DATA_HOME"], "rotorlab", "repeatability"), ignore_errors=True
+    )
+
+
 @pytest.fixture
 def field_data():
     folder = os.environ.get("ROTORLAB_FIELD_DATA")

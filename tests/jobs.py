@@ -10,6 +10,7 @@ from balancing import Job, Plane, Run, Weight
 from processing import Reading, polar
 
 CASES = tomllib.loads((Path(__file__).parent / "balancing/published.toml").read_text())
+EXACT = {"repeatability": 0, "mass_error": 0, "angle_error": 0}  # a machine that only has noise
 BASE = """
 [[run]]
 readings = ["3.4@116"]

@@ -17,7 +17,7 @@ def make_job(path, rig_name, until, first_plane):
         job = practice_job(rig, "Practice rotor")
         job = replace(job, planes=(replace(job.planes[0], **first_plane), *job.planes[1:]))
         with create_job(path, job, rig.description) as writer:
-            workflow = Workflow(writer, rig)
+            workflow = Workflow(writer, rig, remembers=False)
             while (step := workflow.state.step) and until not in (
                 step.purpose,
                 len(writer.job.runs),

@@ -40,7 +40,9 @@ def test_one_plane_correction_and_the_same_from_its_saved_samples(field_data, so
     assert correction["mass"] == pytest.approx(0.317, abs=0.003)
     assert correction["angle"] == pytest.approx(103.3, abs=1)
     assert not outcome.codes
-    assert rotorlab("solve", "job.h5", "--json").json["corrections"] == [pytest.approx(correction)]
+    (again,) = rotorlab("solve", "job.h5", "--json").json["corrections"]
+    assert again.pop("budget") == [pytest.approx(term) for term in correction.pop("budget")]
+    assert again == pytest.approx(correction)
 
 
 def test_the_flexible_pair_is_a_weak_trial(field_data, solve_text):

@@ -176,7 +176,30 @@ def weight_effects(
     conjugate_gain = predictor.fit.influence_gain.conj()
     crossed = np.einsum("jp,ipk->jik", inverse @ inverse.conj().T, conjugate_gain)
     crossed *= (factors**2 * predictor.readings(total))[:, None]
-    return predictor.effects(-inverse * factors, total, row, -crossed)
+    effects = predictor.effects(-inverse * factors, total, row, -crossed)
+    for index, source in enumerate(predictor.fit.sources):
+        bias = _dilution(predictor, factors, inverse, total, source.variance)
+        effects[index] = replace(
+            effects[index], errors=np.column_stack((effects[index].errors, bias))
+        )
+    return effects
+
+
+def _dilution(
+    predictor: Predictor, factors: Floats, inverse: Complexes, total: Complexes, variance: Floats
+) -> Complexes:
+    """(plane,) The bias of the weights under independent errors of this variance (reading, datum).
+
+    The residuals have errors too, which come from the same runs as ``dA``. So ``dA^H F^2 dr`` does
+    not average to zero. It grows with the number of readings beyond the planes, and with weak
+    trials. It is counted as an error, and the weights stay those of the textbooks.
+    """
+    fit = predictor.fit
+    spare = 1 - np.einsum("ij,ji->i", fit.influence * factors[:, None], inverse).real
+    of_residuals = np.sum(predictor.gains(total), axis=0) * variance
+    products = np.einsum("i,ijk,ik->j", spare * factors**2, fit.influence_gain.conj(), of_residuals)
+    bias: Complexes = inverse @ inverse.conj().T @ products
+    return bias
 
 
 def _resampled(

@@ -20,7 +20,7 @@ from balancing.measured.influence import (
     without_weights_of,
 )
 from balancing.measured.optimum import ALIKE, SAME, independence
-from balancing.measured.unbalance_left import WELL_MEASURED, couple_is_measured, unbalance_in
+from balancing.measured.unbalance_left import couple_is_measured, unbalance_in
 from balancing.model.estimate import Findings
 from balancing.model.job import Job, Weight, sum_per_plane
 from balancing.model.observations import Observations, reading_factors
@@ -54,7 +54,7 @@ def solve_with_phase(job: Job, observations: Observations) -> Findings:
 
     significance = independence(fit.influence * factors[:, None])
     used = significance >= SAME
-    if not used.all() and couple_is_measured(fit, factors, WELL_MEASURED):
+    if not used.all() and couple_is_measured(fit, factors):
         used[:] = True
     goal = Goal(job.objective, factors, mass_limits(job.planes), used)
     from_model = Predictor(fit, [], sum_per_plane(job, job.keys), observations.runout_u95)

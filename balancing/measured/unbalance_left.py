@@ -20,7 +20,6 @@ from processing.rounding import ROUNDING
 from processing.signals import Complexes, Floats
 
 _FIRST_ORDER = 0.5  # u95 of a couple's effect over that effect; beyond it, u95 is too small
-WELL_MEASURED = 0.25  # the same, for a couple that is worth correcting
 # The sensors are taken to feel a couple at the bearings at least a third as well as a force, and
 # at most three times. Real pedestals differ in stiffness by less.
 MOST_UNEVEN = 3.0
@@ -65,12 +64,12 @@ def _u95(effects: list[Effect]) -> float:
     return float(np.linalg.norm(Estimate.with_errors(np.zeros(len(errors), complex), errors).u95))
 
 
-def couple_is_measured(fit: InfluenceFit, factors: Floats, share: float) -> bool:
-    """Whether the readings know the difference between two planes to this share of it."""
+def couple_is_measured(fit: InfluenceFit, factors: Floats) -> bool:
+    """Whether the readings know the difference between two planes well enough to correct it."""
     if fit.planes != 2:
         return False
     found = separation(fit, factors, np.eye(2))
-    return found.own > ROUNDING * found.first and found.u95 < share * found.own
+    return found.own > ROUNDING * found.first and found.u95 < _FIRST_ORDER * found.own
 
 
 def in_planes(predictor: Predictor, factors: Floats, basis: Floats) -> Estimate:
@@ -86,7 +85,7 @@ def unbalance_in(job: Job, predictor: Predictor, factors: Floats, number: int) -
     """The unbalance in the predictor's base run, which has this number."""
     fit = predictor.fit
     significance = independence(fit.influence * factors[:, None])
-    distinct = bool(np.all(significance >= ALIKE)) or couple_is_measured(fit, factors, _FIRST_ORDER)
+    distinct = bool(np.all(significance >= ALIKE)) or couple_is_measured(fit, factors)
     used = np.eye(fit.planes) if distinct else np.eye(fit.planes)[:, significance >= SAME]
     needed = in_planes(predictor, factors, used)
     levers = bearing_shares(job)

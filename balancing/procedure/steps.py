@@ -28,6 +28,7 @@ from processing.vectors import polar
 RUN_DOWNS = 3  # per reading on a cradle
 _MOST_TRIALS = 2  # per plane: the second is sized to be enough, or is the heaviest that is safe
 _LEAST_TRIM_AT_LIMIT = 0.02  # of a weight at its plane's limit: a turn of about one degree
+_LEAST_REST = 0.25  # of its u95, beside holes that are there: less hardly changes what is left
 _CLEARLY_APART = 0.7  # of an answer's size; nearer rivals leave nearly the same vibration
 
 
@@ -86,7 +87,9 @@ def next_step(
         return Step("slow-roll")
     if "initial" not in made:
         return Step("initial")
-    if "check" in made or _passes_bare(job):
+    if "check" in made:
+        return _check_after_couple(job)
+    if _passes_bare(job):
         return None
     holes = _holes(job)
     for plane in job.planes:
@@ -117,20 +120,50 @@ def _passes_bare(job: Job) -> bool:
 
 def _couple_to_try(job: Job, solution: Solution) -> tuple[Weight, ...]:
     """A pair of opposed weights, if the planes act alike and their couple has not been measured."""
-    alike = any(warning.code == "dependent-planes" for warning in solution.warnings)
     parts, runs = solution.static_couple, balancing_runs(job).values()
-    if not alike or parts is None or couple_is_known(parts) or job.influence:
+    if not _planes_alike(solution) or parts is None or couple_is_known(parts) or job.influence:
         return ()
     tried = any(run.purpose == "trial" and len(run.weights) > 1 for run in runs)
-    return () if tried or len(solution.residuals) < 2 else couple_trial(job)
+    return () if tried else couple_trial(job)
+
+
+def couple_to_measure(job: Job, solution: Solution) -> tuple[Weight, ...]:
+    """The same, for a checked rotor that only its unknown couple keeps from a pass.
+
+    Now that the vibration is small, so is its scatter, and the couple's small effect stands out.
+    """
+    verdict = solution.verdict
+    if verdict is None or verdict.outcome in ("pass", "unchecked") or not _planes_alike(solution):
+        return ()
+    stuck = verdict.outcome == "fail" and not planes_to_trim(job, solution)
+    return couple_trial(job) if stuck or verdict.remedy == "couple-trial" else ()
+
+
+def _check_after_couple(job: Job) -> Step | None:
+    """The last check run again, if a trial was added to its weights since."""
+    runs = list(balancing_runs(job).values())
+    checked = [run.weights for run in runs if run.purpose == "check"][-1]
+    if runs[-1].purpose == "trial" and Counter(runs[-1].weights) > Counter(checked) and checked:
+        return Step("check", checked)
+    return None
+
+
+def _planes_alike(solution: Solution) -> bool:
+    codes = [warning.code for warning in solution.warnings]
+    return "dependent-planes" in codes and len(solution.residuals) > 1
 
 
 def trim_step(job: Job) -> Step:
-    """A check run with the last run's weights left on, and the remaining correction added."""
+    """A check run with the last run's weights left on, and the remaining correction added.
+
+    If what remains is a couple that the trials did not measure, it is a trial of that.
+    """
     runs, solution = balancing_runs(job), solve(job)
     if not solution.corrections:  # the bare rotor has passed on its vibration, before any trial
         return _first_trial(job, job.planes[0])
     last = runs[max(runs)]
+    if pair := couple_to_measure(job, solution):
+        return Step("trial", (*last.weights, *pair))
     since = (Counter(_holes(job)) - Counter(last.weights)).elements()
     # A plane's one fixed mass is moved, not added to.
     kept = (*(weight for weight in last.weights if not job.plane(weight.plane).mass), *since)
@@ -160,7 +193,7 @@ def _worth_adding(part: Correction, total: Correction, solution: Solution, trimm
         return size > max(part.u95, _LEAST_TRIM_AT_LIMIT * abs(total.vector))
     if trimming:
         return size > 0 and not is_negligible(part, solution)
-    return size > part.u95
+    return size > _LEAST_REST * part.u95
 
 
 def _check(job: Job, solution: Solution, kept: tuple[Weight, ...], trimming: bool) -> Step:

@@ -10,9 +10,8 @@ from balancing.model.solution import Source
 from balancing.uncertainty.budget import Effect
 from balancing.uncertainty.repeats import repeatability_of, scatter_scale
 from balancing.uncertainty.sizes import fitting_before_runs
-from balancing.uncertainty.sources import NONLINEARITY, speed_slopes, weight_errors
+from balancing.uncertainty.sources import nonlinearity, speed_slopes, weight_errors
 from processing.orders.scatter import NORMAL_95
-from processing.rounding import TINY
 from processing.signals import Complexes, Floats
 
 _DRAWS = 1000  # 50 of them lie beyond the 95 % point, which is enough to place it
@@ -84,7 +83,7 @@ def draw(job: Job, observations: Observations, models: Complexes, widening: Floa
     deviation = widening * amplitude_deviation(job, observations)
     scatter = np.sqrt(np.maximum(deviation**2 - noise**2, 0))
     speed = speed_slopes(observations) * observations.speed_offsets * exact / NORMAL_95
-    bend = NONLINEARITY * exact**2 / np.maximum(exact.max(axis=0), TINY) / NORMAL_95
+    bend = nonlinearity(observations) * exact / NORMAL_95
     of_weights = amplitudes_with(observations.weights + weights) - exact
     changes: list[tuple[Source, bool, Floats]] = [
         ("noise", observations.noise_assumed, noise * normal(*exact.shape)),

@@ -26,7 +26,8 @@ from processing.signals import Complexes, Floats
 # The u95 of a reading's change over the speed's, both as shares. 5 is reached 20 % from a
 # resonance. Once the readings are corrected, only the nearness of a resonance is left.
 _SPEED_SLOPE, _SPEED_SLOPE_LEFT = 5.0, 1.0
-NONLINEARITY = 0.03  # u95 of the change in gain from no vibration to the job's largest
+_NONLINEARITY = 0.03  # u95 of the change in gain from no vibration to the bare rotor's
+_MOST_NONLINEAR = 3  # times that, at the job's largest reading: a bare rotor may read nothing
 _REMOUNTING = 0.1  # u95 of the tooling's part: a rotor never seats twice alike
 _TYPED_COEFFICIENT = 0.1  # u95 as a share: what one trial run by hand gives
 _OTHER_ROTOR = 0.02  # u95 of a coefficient from one rotor of a type to the next
@@ -85,6 +86,14 @@ def speed_slopes(observations: Observations) -> Floats:
     return np.where(observations.at_one_speed, _SPEED_SLOPE_LEFT, _SPEED_SLOPE)
 
 
+def nonlinearity(observations: Observations) -> Floats:
+    """(run, reading) The u95 of the share by which a reading's own size changes its gain."""
+    size = np.abs(observations.readings)
+    usual = np.maximum(size[0], size.max(axis=0) / _MOST_NONLINEAR)
+    shares: Floats = _NONLINEARITY * size / np.maximum(usual, TINY)
+    return shares
+
+
 def independent_sources(job: Job, observations: Observations) -> list[ErrorSource]:
     """Noise and repeatability. They need no model of the rotor."""
     none = np.zeros((0, *observations.readings.T.shape), dtype=complex)
@@ -114,8 +123,7 @@ def shared_sources(
     none, assumed = np.zeros(readings.shape), Size(1.0, assumed=True)
     weights = np.einsum("ij,mkj->mik", influence, weight_errors(job, observations))
     speed = speed_slopes(observations)[:, None] * observations.speed_offsets.T * readings
-    size = np.abs(readings)
-    bend = NONLINEARITY * readings * size / np.maximum(size.max(axis=1, keepdims=True), TINY)
+    bend = nonlinearity(observations).T * readings
     sources = [
         ErrorSource("trial-weights", fitting_before_runs(job), none, weights),
         ErrorSource("speed", assumed, none, _round(speed[None])),

@@ -138,8 +138,9 @@ def _near_the_limit(unbalance: Unbalance, allowances: tuple[Allowance, ...]) -> 
         return Obstacle(f"At {worst.place} the rotor is near its limit. Fit the correction.")
     if unbalance.planes_alike and worst.kind == "unbalance" and u95 > found / 2:
         return Obstacle(
-            f"At {worst.place} the couple is too uncertain. Make a run with a heavy pair of "
-            "opposed weights, and then the check run again."
+            f"At {worst.place} the couple is too uncertain. Add a pair of opposed trial weights "
+            "for one run. Then take them off, and check again.",
+            "couple-trial",
         )
     if found > u95:
         return Obstacle(f"At {worst.place} the rotor is near its limit. Trim once more.", "trim")

@@ -66,4 +66,4 @@ def _calls_for_trim(state: JobState) -> bool:
     verdict = state.verdict
     if state.stage is not Stage.VERDICT or verdict is None or not state.can_trim:
         return False
-    return verdict.outcome == "fail" or verdict.remedy == "trim"
+    return verdict.outcome == "fail" or verdict.remedy in ("trim", "couple-trial")

@@ -9,7 +9,7 @@ from balancing.model.job import Job, Weight
 from balancing.model.solution import Correction, Solution, Verdict
 from balancing.parallelogram import Parallelogram
 from balancing.procedure.fitting import changes
-from balancing.procedure.steps import Step, planes_to_trim
+from balancing.procedure.steps import Step, couple_to_measure, planes_to_trim
 from balancing.verdict.comparison import changed_since_check, check_run, standing_verdict
 from processing.errors import Caution, InputError
 
@@ -118,7 +118,9 @@ class JobState:
             return self.solution is not None and bool(self.solution.trials)
         if self.verdict and self.verdict.remedy == "repeat-check":
             return False  # that run is no base for a trim
-        return not self.is_checked or bool(planes_to_trim(self.job, self.solution))
+        if not self.is_checked or couple_to_measure(self.job, self.solution):
+            return True
+        return bool(planes_to_trim(self.job, self.solution))
 
     @property
     def has_reusable_coefficients(self) -> bool:

@@ -124,7 +124,7 @@ def with_u95(value: float, u95: float, unit: str, plain: bool = False) -> str:
     """A value and its uncertainty.
 
     >>> with_u95(13.7123, 0.094, "mm/s", plain=True)
-    '13.712 +-0.094 mm/s'
+    '13.71 +-0.094 mm/s'
     """
     return f"{value_text(value, u95)} {u95_text(u95, unit, plain=plain)}"
 

@@ -15,7 +15,7 @@ from balancing.verdict.comparison import changes_of, check_run
 from processing import Reading, polar
 from recordings import load_job
 from tests.bench import ROOT
-from tests.jobs import complex_normal, run_text
+from tests.jobs import EXACT, complex_normal, run_text
 
 BARE = np.array([polar(7, 60), polar(3, 220), polar(2, 10)])
 INFLUENCE = 1000 * np.array([[2 + 1j, 0.3j], [0.5, 1 - 2j], [1j, 1]])
@@ -90,7 +90,8 @@ def test_a_predicted_reading_holds_the_truth_where_one_plane_cannot_cancel_it(ph
         return [Reading(abs(each), u95=1.96 * 0.05 / 2**0.5, phased=False) for each in vectors]
 
     for _ in range(150 if phased else 25):
-        job = Job((Plane("1"),), tuple(Run(tuple(read(m)), weights_of(m)) for m in masses))
+        runs = tuple(Run(tuple(read(m)), weights_of(m)) for m in masses)
+        job = Job((Plane("1"),), runs, **EXACT)
         solution = solve(job)
         best = solution.corrections[0].vector
         found = predict(job, solution, weights_of(best)).readings
@@ -120,4 +121,4 @@ def test_a_trim_leaves_alone_a_plane_whose_rest_is_noise():
     runs = run(0, 0), run(0.003, 0), run(0, 0.003), run(best[0] * 1.0001, best[1] / 2)
     step = trim_step(Job(JOB.planes, runs))
     assert [each.plane for each in step.weights] == ["1", "2", "2"]
-    assert step.weights[-1].vector == pytest.approx(best[1] / 2)
+    assert step.weights[-1].vector == pytest.approx(best[1] / 2, rel=0.01)  # it is rounded

@@ -84,7 +84,7 @@ def test_a_trim_starts_from_the_check_run_as_measured():
 def test_a_weak_trial_is_flagged_with_a_heavier_one(solve_text):
     outcome = solve_text(run_text(["5@10"]) + run_text(["5.02@10.2"], {1: "10@0"}))
     assert outcome.codes == {"weak-trial"}
-    assert "about 63 g" in outcome.json["warnings"][0]["message"]
+    assert "about 100 g" in outcome.json["warnings"][0]["message"]
     assert outcome.json["corrections"][0]["u95"] > outcome.json["corrections"][0]["mass"]
 
 

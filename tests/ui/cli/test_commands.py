@@ -94,7 +94,7 @@ def test_a_typed_job_is_saved_and_solved_again(solve_text, rotorlab):
 
 def test_names_stay_text(solve_text):
     out = solve_text(BASE.replace("{ 1 =", '{ "[bold]x[/i] :smile:\\u001b[2J" ='), "--force").out
-    assert out.count("[bold]x[/i] :smile:") == 4
+    assert out.count("[bold]x[/i] :smile:") == 5
     assert "\x1b" not in out
 
 

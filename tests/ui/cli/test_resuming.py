@@ -50,7 +50,7 @@ def test_weights_are_remembered_when_the_spin_up_is_interrupted(typing, monkeypa
         typing([""], "balance", "job.h5")
     out = typing(["r", "q"], "balance", "job.h5").out
     assert ": add" not in out
-    assert "Take off: 3 g at 0.0 deg in plane 1" in out
+    assert "Take off: 6 g at 0 deg in plane 1" in out
 
 
 def test_every_hole_that_is_recorded_was_ordered_and_stays(typing, tmp_path):
@@ -82,7 +82,7 @@ def test_a_list_of_weights_that_forgets_a_hole_is_warned_of(typing, tmp_path):
 
 def test_weights_that_were_declared_before_the_first_run_are_taken_off_again(typing):
     out = typing(["w", "2@10", "0", "u", "q"], "balance", "job.h5").out
-    assert "Take off: 2 g at 10.0 deg in plane 1" in out.partition("no run to undo")[2]
+    assert "Take off: 2 g at 10 deg in plane 1" in out.partition("no run to undo")[2]
 
 
 def test_a_cradle_job_makes_up_its_three_runs(typing):

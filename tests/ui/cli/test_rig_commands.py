@@ -37,7 +37,7 @@ def test_balance_from_start_to_check(kind, planes, typing, tmp_path):
     rig = rig_file(tmp_path, kind, f"simulator.planes = {planes}")
     outcome = typing([""] * 40, "balance", "--rig", rig, "job.h5")
     assert outcome.status == 0, outcome.err
-    assert " g at 0.0 deg in plane 1\n" in outcome.out.partition("Take off: ")[2]
+    assert " g at 0 deg in plane 1\n" in outcome.out.partition("Take off: ")[2]
     assert left_of("job.h5", kind, planes=planes) < 0.05
 
 

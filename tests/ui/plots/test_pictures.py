@@ -153,7 +153,7 @@ def test_the_report_holds_what_a_customer_needs(qapp, rotorlab):
         "7.248 @ 63.3°",
         "0.9845 @ 1.9°",
         "86.4 %",
-        "Added 32.00 g at 20.0°",
+        "Added 32 g at 20°",
         "against rotation",
         "phase is lag",
     )
@@ -172,7 +172,7 @@ def test_weights_changed_after_the_check_are_reported(qapp, solve_text, rotorlab
     later = '[[run]]\nweights = { 1 = "9@0" }\nreadings = ["1@0", "1@0"]\nexclude = true\n'
     solve_text((ROOT / "examples/verdict.toml").read_text() + later)
     rotorlab("report", "job.toml")
-    assert holds("job.pdf", "The weights were changed after run 4", "9 g @ 0.0", "NOT CHECKED")
+    assert holds("job.pdf", "The weights were changed after run 4", "9 g @ 0", "NOT CHECKED")
     assert not holds("job.pdf", "PASS")
 
 

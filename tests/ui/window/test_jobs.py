@@ -174,10 +174,10 @@ def test_typed_readings_and_the_weight_really_fitted(operator, phase, sign):
     operator.press("Enter")
     type_run(operator, ("1,8", f"{sign}42°"))
     operator.go_on_until(fitting("Fit the correction"))
-    assert "add 2.012 g at 329.2°" in operator.window.balance.lines.text
+    assert "add 2.01 g at 329°" in operator.window.balance.lines.text
 
     type_weights(operator, "2", "0")  # which is the trial again
-    assert re.search(r"Reading 1: 1\.800 at (42|318)\.0°", operator.dialog.outlook.text)
+    assert re.search(r"Reading 1: 1\.80 at (42|318)°", operator.dialog.outlook.text)
     operator.fill(operator.dialog.rows.rows[0], {"mass": "2.012", "angle": "149.2"})
     assert "WORSE: 200%" in operator.dialog.outlook.text
     operator.click("Cancel")
@@ -187,8 +187,8 @@ def test_typed_readings_and_the_weight_really_fitted(operator, phase, sign):
     operator.fill(operator.dialog.rows.rows[0], {"mass": "4", "angle": "10"})
     operator.press("Enter")
     operator.go_on_until(fitting("Fit the correction"))
-    assert "add 4.023 g at 339.2°" in operator.window.balance.lines.text
-    assert "take off 4.000 g at 10.0°" in operator.window.balance.lines.text
+    assert "add 4.02 g at 339°" in operator.window.balance.lines.text
+    assert "take off 4 g at 10°" in operator.window.balance.lines.text
 
 
 def test_typed_amplitudes_give_the_parallelogram(operator):

@@ -122,7 +122,7 @@ def test_weights_fitted_before_closing_are_remembered(operator):
     operator.arrive()
     operator.window.resume(path)
     operator.go_on_until(lambda prompt: prompt.main is Move.FITTED)
-    assert "take off 5.000 g at 45.0°" in operator.window.balance.lines.text
+    assert "take off 5 g at 45°" in operator.window.balance.lines.text
 
 
 def test_a_trip_stays_latched_until_it_is_reset_by_a_click(operator):

@@ -102,8 +102,11 @@ def _ask(workflow: Workflow, dialogue: Dialogue) -> Answer | None:
     if state.stage is Stage.VERDICT:
         _show_result(state)
         choices: list[Answer] = ["trim"] if state.can_trim else []
-        if (answer := _choose(*choices, "repeat", "undo")) != "trim":
+        if (answer := _choose(*choices, "repeat", "undo", also=("trim",))) != "trim":
             return answer
+        if not state.can_trim:
+            say("No trim can be worked out, so this run only checks the same weights again.")
+            return "repeat"
         workflow.trim()
     elif state.step and not state.chosen:
         _show_step(state)
@@ -144,11 +147,11 @@ def _show_result(state: JobState) -> None:
         show_trim(job, "What is left to trim:", solution)
 
 
-def _choose(*choices: Answer) -> Answer:
-    """Enter, or the end of input, quits."""
+def _choose(*choices: Answer, also: tuple[Answer, ...] = ()) -> Answer:
+    """Enter, or the end of input, quits. The answers in ``also`` are taken, but not offered."""
     choices = (*choices, "quit")
     question = ", ".join(f"({each[0]}){each[1:]}" for each in choices) + " (Enter quits):"
     while typed := ask(question):
-        if answer := answer_to(typed, choices):
+        if answer := answer_to(typed, (*choices, *also)):
             return answer
     return "quit"
