@@ -19,8 +19,8 @@ from rotorlab.workflow.setup import practice_job
 from rotorlab.workflow.state_machine import Workflow
 
 
-def one_job(rig_name: str, seed: int) -> tuple[float, float, float]:
-    """The reduction, the share of planes whose u95 held the truth, and the seconds taken."""
+def one_job(rig_name: str, seed: int) -> tuple[float, ...]:
+    """The reduction, the share of planes whose u95 held the truth, the runs and the seconds."""
     started = time.perf_counter()
     with (
         connect_rig(rig_text(rig_name), rig_name, Overrides(seed)) as rig,
@@ -35,20 +35,28 @@ def one_job(rig_name: str, seed: int) -> tuple[float, float, float]:
             result = operate(Workflow(writer, rig, remembers=False), rig)
     pairs = zip(result.first.corrections, truth, strict=True)
     held = float(np.mean([abs(each.vector - true) <= each.u95 for each, true in pairs]))
-    return result.reduction, held, time.perf_counter() - started
+    return result.reduction, held, len(writer.job.runs), time.perf_counter() - started
 
 
 def main() -> None:
     seeds = int(sys.argv[1]) if sys.argv[1:] else 50
-    print(f"{'rig':14}{'worst':>8}{'median':>8}{'u95 held':>10}{'s a job':>9}")
+    print(
+        f"{'rig':14}{'worst':>8}{'median':>8}{'u95 held':>10}{'runs':>8}{'most':>6}{'s a job':>9}"
+    )
     with ProcessPoolExecutor() as pool:
-        for name in sys.argv[2:] or ["sim:soft", "sim:hard", "sim:flexible", "sim:cradle"]:
-            reduction, held, seconds = np.array(
+        for name in sys.argv[2:] or [
+            "sim:soft",
+            "sim:hard",
+            "sim:flexible",
+            "sim:cradle",
+            "sim:fan",
+        ]:
+            reduction, held, runs, seconds = np.array(
                 list(pool.map(partial(one_job, name), range(seeds)))
             ).T
             print(
                 f"{name:14}{reduction.min():8.1%}{np.median(reduction):8.1%}"
-                f"{held.mean():10.0%}{np.median(seconds):9.1f}"
+                f"{held.mean():10.0%}{np.median(runs):8.0f}{runs.max():6.0f}{np.median(seconds):9.1f}"
             )
 
 

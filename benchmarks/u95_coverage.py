@@ -1,6 +1,9 @@
 """How often a correction's u95 holds the truth, over simulated jobs of each kind.
 
 python -m benchmarks.u95_coverage [JOBS]
+
+The machines and the fitted weights are as far off as a job assumes by default. ``workshop.py``
+has a mix of better and worse ones.
 """
 
 import sys
@@ -14,6 +17,7 @@ import numpy as np
 from balancing import Job, Plane, Run, Weight, solve
 from balancing.measured.optimum import best_weights
 from balancing.model.job import Objective
+from balancing.uncertainty.sizes import ANGLE_ERROR, MASS_ERROR
 from processing import ArraySource, Channel, Header, InputError, Reading, measure
 from processing.orders.scatter import NORMAL_95, radius95
 from processing.signals import Complexes
@@ -36,6 +40,7 @@ def amplitudes(random: np.random.Generator, true: Complexes) -> tuple[Reading, .
 
 def recorded(random: np.random.Generator, true: Complexes) -> tuple[Reading, ...]:
     angle = 2 * np.pi * 24.7 * np.arange(3000) / 1000 + 6 * random.random()
+    true = np.array([each.vector for each in typed(random, true)])
     signals = (true.conj()[:, None] * np.exp(1j * angle)).real
     samples = np.vstack((signals + random.normal(0, 1, signals.shape), np.sin(angle)))
     channels = (*(Channel(str(n)) for n in range(len(true))), Channel("tach"))
@@ -60,9 +65,12 @@ def held(
         return np.asarray(sizes * np.exp(2j * np.pi * random.random(shape)), dtype=complex)
 
     def runs(setups: Complexes, initial: Complexes) -> tuple[Run, ...]:
+        masses, angles = random.normal(0, 1 / NORMAL_95, (2, *setups.shape))
+        fitted = setups * (1 + MASS_ERROR * masses) * np.exp(1j * np.radians(ANGLE_ERROR * angles))
         return tuple(
-            Run(read(random, initial + influence @ row), tuple(map(Weight, names, row)))
-            for row in np.repeat(setups, repeats, axis=0)
+            Run(read(random, initial + influence @ real), tuple(map(Weight, names, told)))
+            for told, real in zip(setups, fitted, strict=True)
+            for _ in range(repeats)
         )
 
     names = [str(plane + 1) for plane in range(planes)]
@@ -91,7 +99,7 @@ KINDS: dict[str, Callable[[int], float]] = {
     "typed, 1 plane": partial(held, read=typed, planes=1, sensors=1),
     "typed, 2 planes": partial(held, read=typed),
     "typed, 2 planes, 5 readings": partial(held, read=typed, sensors=5),
-    "repeat runs, error unknown": partial(held, read=partial(typed, error=0.02), repeats=3),
+    "repeat runs, 2 % scatter": partial(held, read=partial(typed, error=0.02), repeats=3),
     "recorded, 2 planes": partial(held, read=recorded),
     "reused coefficients": partial(held, read=typed, reuse=True),
     "amplitudes, four runs": partial(held, read=amplitudes, planes=1, sensors=1),

@@ -43,6 +43,7 @@ _OFF_LINE = 1e-5  # of the largest trial: a weight nearer to the line than this 
 _SCATTER_TEST = 1.645  # normal deviations: chance alone widens u95 in 1 job of 20
 _STUDENT = 1.5  # Student's 95 % factor is about (1 + 1.5 / dof) times the normal one
 _EXACT_FIT = 1e-6  # chi-square that only the fit's own tolerance leaves
+_QUIET = 0.1  # of the largest amplitude: a louder run without a clear peak has some other fault
 _GROSS_MISS = 0.25  # of the mean amplitude: a fit that misses by more is not worth showing
 _DECISIVE = 2 * math.log(1000)  # chi-square that makes one answer 1000 times likelier
 _SAME_MINIMUM = 2e-3  # share by which fits from two starts can differ at one flat minimum
@@ -306,6 +307,11 @@ def _fit_sensor(
     """
     scale = float(np.abs(observations.readings[:, column]).max()) or 1.0
     amplitudes = np.abs(observations.readings[:, column]) / scale
+    # A quiet run without a peak reads the top of its noise. That bounds the amplitude from above.
+    only_noise = (observations.noise[:, column] >= scale * amplitudes * (1 - ROUNDING)) & (
+        amplitudes < _QUIET
+    )
+    amplitudes[only_noise] = 0
     deviation = amplitude_deviation(job, observations)[:, column] / scale
     models, chi_square = minima(weights, amplitudes, deviation)
     dof = _spare_dof(observations)

@@ -17,6 +17,7 @@ from processing.rounding import FINE_ROUNDING
 from processing.signals import Complexes, Flags, Floats
 
 _LEAST_DRAWS, _MOST_DRAWS = 40, 200  # noisy copies: more give a steadier u95, and take longer
+_MOST_DILUTION = 0.5  # the share of A^H A that is noise: nearer to 1, its estimate is unstable
 _DRAW_BUDGET = 20_000  # draws times coefficients, so that a large job takes fewer draws
 
 
@@ -176,19 +177,20 @@ def weight_effects(
     conjugate_gain = predictor.fit.influence_gain.conj()
     crossed = np.einsum("jp,ipk->jik", inverse @ inverse.conj().T, conjugate_gain)
     crossed *= (factors**2 * predictor.readings(total))[:, None]
-    effects = predictor.effects(-inverse * factors, total, row, -crossed)
-    for index, source in enumerate(predictor.fit.sources):
-        bias = _dilution(predictor, factors, inverse, total, source.variance)
-        effects[index] = replace(
-            effects[index], errors=np.column_stack((effects[index].errors, bias))
-        )
+    bias = _dilution(predictor, factors, inverse, total)
+    effects = predictor.effects(-inverse * factors, total + bias, row, -crossed)
+    # The bias is counted with the source that has most to do with it.
+    sizes = [np.sum(source.variance / predictor.fit.variance) for source in predictor.fit.sources]
+    index = int(np.argmax(sizes))
+    errors = np.column_stack((effects[index].errors, bias))
+    effects[index] = replace(effects[index], errors=errors)
     return effects
 
 
 def _dilution(
-    predictor: Predictor, factors: Floats, inverse: Complexes, total: Complexes, variance: Floats
+    predictor: Predictor, factors: Floats, inverse: Complexes, total: Complexes
 ) -> Complexes:
-    """(plane,) The bias of the weights under independent errors of this variance (reading, datum).
+    """(plane,) By how much least-squares weights fall short, on average, as A has errors.
 
     The residuals have errors too, which come from the same runs as ``dA``. So ``dA^H F^2 dr`` does
     not average to zero. It grows with the number of readings beyond the planes, and with weak
@@ -196,10 +198,15 @@ def _dilution(
     """
     fit = predictor.fit
     spare = 1 - np.einsum("ij,ji->i", fit.influence * factors[:, None], inverse).real
-    of_residuals = np.sum(predictor.gains(total), axis=0) * variance
-    products = np.einsum("i,ijk,ik->j", spare * factors**2, fit.influence_gain.conj(), of_residuals)
-    bias: Complexes = inverse @ inverse.conj().T @ products
-    return bias
+    weighted = (
+        fit.influence_gain.conj() * (spare * factors**2)[:, None, None] * fit.variance[:, None]
+    )
+    to_weights = inverse @ inverse.conj().T
+    at_total = to_weights @ np.einsum("ijk,ik->j", weighted, np.sum(predictor.gains(total), axis=0))
+    # The true weights are larger by the bias, which makes the bias larger in turn.
+    feedback = to_weights @ np.einsum("ijk,ilk->jl", weighted, fit.influence_gain)
+    feedback *= _MOST_DILUTION / max(np.abs(np.linalg.eigvals(feedback)).max(), _MOST_DILUTION)
+    return np.asarray(np.linalg.solve(np.eye(len(total)) - feedback, at_total), dtype=complex)
 
 
 def _resampled(

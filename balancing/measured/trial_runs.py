@@ -23,7 +23,7 @@ from balancing.measured.optimum import ALIKE, SAME, independence
 from balancing.measured.unbalance_left import couple_is_measured, unbalance_in
 from balancing.model.estimate import Findings
 from balancing.model.job import Job, Weight, sum_per_plane
-from balancing.model.observations import Observations, reading_factors
+from balancing.model.observations import LEAK, Observations, reading_factors
 from balancing.model.rotor import mass_limits
 from balancing.model.solution import Solution
 from balancing.uncertainty.budget import budget_of
@@ -120,10 +120,12 @@ def _trials(
 def _as_readings(
     labels: tuple[Reading, ...], vectors: Complexes, u95: Floats
 ) -> tuple[Reading, ...]:
-    return tuple(
-        replace(label, vector=vector, u95=radius, dof=np.inf)
-        for vector, radius, label in zip(vectors.tolist(), u95.tolist(), labels, strict=True)
-    )
+    """Each keeps the least background that its sensor had, for a job that reuses it."""
+    readings = []
+    for vector, radius, label in zip(vectors.tolist(), u95.tolist(), labels, strict=True):
+        least = label.background and max(label.background - LEAK * label.amplitude, 0.0)
+        readings.append(replace(label, vector=vector, u95=radius, dof=np.inf, background=least))
+    return tuple(readings)
 
 
 def _check_run(

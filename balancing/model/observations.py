@@ -18,6 +18,7 @@ TYPED_ERROR = 0.01  # u95 of a typed reading over its amplitude: a display's rou
 _TYPED_FLOOR = 0.005  # of the sensor's largest reading: noise does not shrink with the vibration
 _TYPED_RUNOUT = 0.05  # u95 of a typed runout over its amplitude: it is read at a poor speed
 FLOOR = 0.1  # a small reading is as uncertain as this share of a large one
+LEAK = 0.02  # of the 1x: a reading's background is known no better, as a tach jitters
 _DEAD_SENSOR = 1e-3  # of the job's largest reading: gives a variance to a sensor that reads 0
 _LEAST_U95 = 1e-7  # of the sensor's largest: a noiseless recording must not get infinite weight
 

@@ -83,7 +83,7 @@ def draw(job: Job, observations: Observations, models: Complexes, widening: Floa
     deviation = widening * amplitude_deviation(job, observations)
     scatter = np.sqrt(np.maximum(deviation**2 - noise**2, 0))
     speed = speed_slopes(observations) * observations.speed_offsets * exact / NORMAL_95
-    bend = nonlinearity(observations) * exact / NORMAL_95
+    bend = nonlinearity(job, observations) * exact / NORMAL_95
     of_weights = amplitudes_with(observations.weights + weights) - exact
     changes: list[tuple[Source, bool, Floats]] = [
         ("noise", observations.noise_assumed, noise * normal(*exact.shape)),

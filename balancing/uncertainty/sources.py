@@ -31,6 +31,7 @@ _MOST_NONLINEAR = 3  # times that, at the job's largest reading: a bare rotor ma
 _REMOUNTING = 0.1  # u95 of the tooling's part: a rotor never seats twice alike
 _TYPED_COEFFICIENT = 0.1  # u95 as a share: what one trial run by hand gives
 _OTHER_ROTOR = 0.02  # u95 of a coefficient from one rotor of a type to the next
+_OVER_REPEATABILITY = 2.5  # at most: play and friction cause nonlinearity and scatter alike
 _MOST_SHARED = 0.9  # of a known coefficient's variance: some of it is always the sensor's own
 _HALF_STEP_95 = NORMAL_95 / math.sqrt(12)  # of a scale's step: its rounding, spread evenly
 _MASS_DIGITS = 9  # decimals of a kg: weights that agree so far are the same piece, moved
@@ -86,11 +87,16 @@ def speed_slopes(observations: Observations) -> Floats:
     return np.where(observations.at_one_speed, _SPEED_SLOPE_LEFT, _SPEED_SLOPE)
 
 
-def nonlinearity(observations: Observations) -> Floats:
+def _unless_better(job: Job, u95: float) -> float:
+    """An error that nobody can state. It is smaller on a machine that is known to repeat well."""
+    return min(u95, _OVER_REPEATABILITY * repeatability_before_runs(job).u95)
+
+
+def nonlinearity(job: Job, observations: Observations) -> Floats:
     """(run, reading) The u95 of the share by which a reading's own size changes its gain."""
     size = np.abs(observations.readings)
     usual = np.maximum(size[0], size.max(axis=0) / _MOST_NONLINEAR)
-    shares: Floats = _NONLINEARITY * size / np.maximum(usual, TINY)
+    shares: Floats = _unless_better(job, _NONLINEARITY) * size / np.maximum(usual, TINY)
     return shares
 
 
@@ -123,7 +129,7 @@ def shared_sources(
     none, assumed = np.zeros(readings.shape), Size(1.0, assumed=True)
     weights = np.einsum("ij,mkj->mik", influence, weight_errors(job, observations))
     speed = speed_slopes(observations)[:, None] * observations.speed_offsets.T * readings
-    bend = nonlinearity(observations).T * readings
+    bend = nonlinearity(job, observations).T * readings
     sources = [
         ErrorSource("trial-weights", fitting_before_runs(job), none, weights),
         ErrorSource("speed", assumed, none, _round(speed[None])),
@@ -152,7 +158,7 @@ def coefficient_source(job: Job) -> ErrorSource:
     squares = np.abs(known) ** 2
     with np.errstate(divide="ignore"):
         shared = np.minimum(one_weight, _MOST_SHARED * np.min(u95**2 / squares, axis=0))
-    variance = (u95**2 + (_OTHER_ROTOR**2 - shared) * squares) / CIRCLE_95**2
+    variance = (u95**2 + (_unless_better(job, _OTHER_ROTOR) ** 2 - shared) * squares) / CIRCLE_95**2
     patterns = np.sqrt(shared) * known * np.eye(len(job.planes))[:, None]
     typed = any(each.u95 is None for row in job.influence for each in row)
     size = Size(1.0, assumed=typed and job.reading_error is None)

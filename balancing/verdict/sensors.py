@@ -4,19 +4,20 @@ A sensor that is unplugged, loose or switched to another gain reads little 1x, j
 rotor. But balancing does not take away noise, hum and the other orders.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from balancing.model.job import Job, Run, balancing_runs
+from balancing.model.observations import LEAK
 from balancing.model.purposes import with_purposes
 from balancing.model.speeds import nearest_speed
 from processing.errors import Caution
-from processing.vectors import Reading
 
 _CHANGED = 5  # times: a gain switch moves by 10, and a rotor that stops rattling by less than this
-_CHANGED_SINCE_JOB = 20  # times, since the job that gave the coefficients: it had another rotor
-_LEAK = 0.02  # of the 1x: so much of it can pass for background, as a tach jitters
+_GONE = 25  # times: more than balancing or another rotor of the type explains
+_SHARES_OF_2X = (1.1, 0.7)  # of its power that may be in the background: averaging weakens it
 _LEAST_2X, _CLEAR_2X = 0.005, 3  # of the 1x, and times its u95: less may be 1x that leaks, or noise
 _STEADY_2X = 0.25  # of its size: a 2x that the unbalance causes changes more under a trial
 _MOST_TIMES = 1000  # a larger factor tells no more, and may be infinite
@@ -48,31 +49,53 @@ def _changes(job: Job, runs: dict[int, Run]) -> Iterator[tuple[int, str, str]]:
         earlier = [runs[each] for each in reference if each < number]
         earlier = [each for each in earlier if len(each.readings) == len(run.readings)]
         for index, reading in enumerate(run.readings):
-            before, since, times = (
-                [each.readings[index] for each in earlier],
-                f"run {first}",
-                _CHANGED,
-            )
-            if number == first and len(job.influence) == len(run.readings):
-                # A coefficient's size is per kg, so it tells nothing of what leaked.
-                before = [Reading(0, background=job.influence[index][0].background)]
-                since, times = "the job that gave the coefficients", _CHANGED_SINCE_JOB
-            change = _background_change(reading, before, times) or _lost_2x(run, earlier, index)
+            if number == first:
+                change, since = (
+                    _since_other_job(job, run, index),
+                    "the job that gave the coefficients",
+                )
+            else:
+                change = _background_change(run, earlier, index) or _lost_2x(run, earlier, index)
+                since = f"run {first}"
             if change:
                 yield number, reading.name or str(index + 1), f"{change} than in {since}"
 
 
-def _background_change(reading: Reading, before: list[Reading], times: float) -> str:
-    """In words, if the background lies far outside all the earlier ones; else empty."""
-    known = [(each.background, each.amplitude) for each in before if each.background is not None]
-    if reading.background is None or not known:
+def _since_other_job(job: Job, run: Run, index: int) -> str:
+    """In words, if the background is far under that of the known coefficients; else empty."""
+    now = run.readings[index].background
+    then = job.influence[index][0].background if len(job.influence) == len(run.readings) else None
+    if now is None or then is None or then <= _GONE * _bounds(run, index, with_2x=True)[1]:
         return ""
-    now, what = reading.background, "the signal beside 1x is"
-    if all(level - _LEAK * amplitude > times * now for level, amplitude in known):
-        return f"{what} {_times(known[0][0], now)} smaller"
-    if all(now - _LEAK * reading.amplitude > times * level for level, _ in known):
-        return f"{what} {_times(now, known[0][0])} larger"
+    return f"the signal beside 1x is {_times(then, now)} smaller"
+
+
+def _background_change(run: Run, earlier: list[Run], index: int) -> str:
+    """In words, if the background lies far outside all the earlier ones; else empty."""
+    earlier = [each for each in earlier if each.readings[index].background is not None]
+    now = run.readings[index].background
+    if now is None or not earlier:
+        return ""
+    then = earlier[0].readings[index].background or 0.0
+    # On a machine that is not linear, 2x does fall with the unbalance. So it needs a wider margin.
+    for with_2x, times in ((False, _CHANGED), (True, _GONE)):
+        least, most = _bounds(run, index, with_2x)
+        before = [_bounds(each, index, with_2x) for each in earlier]
+        if all(low > times * most for low, _ in before):
+            return f"the signal beside 1x is {_times(then, now)} smaller"
+        if all(least > times * high for _, high in before):
+            return f"the signal beside 1x is {_times(now, then)} larger"
     return ""
+
+
+def _bounds(run: Run, index: int, with_2x: bool) -> tuple[float, float]:
+    """The least and the most that a sensor's background may be."""
+    reading, second = run.readings[index], 0.0
+    if run.higher_orders and not with_2x:
+        second = run.higher_orders[0][index].amplitude ** 2 / 2
+    square, leak = (reading.background or 0) ** 2, LEAK * reading.amplitude
+    least, most = (math.sqrt(max(square - share * second, 0)) for share in _SHARES_OF_2X)
+    return least - leak, math.hypot(most, leak)
 
 
 def _lost_2x(run: Run, earlier: list[Run], index: int) -> str:

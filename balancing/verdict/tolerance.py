@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from balancing.model.estimate import Findings, Unbalance
 from balancing.model.job import BaseJob, Job, balancing_runs, on_rotor
 from balancing.model.permissible import service_rpm
@@ -142,7 +144,8 @@ def _near_the_limit(unbalance: Unbalance, allowances: tuple[Allowance, ...]) -> 
             "for one run. Then take them off, and check again.",
             "couple-trial",
         )
-    if found > u95:
+    trim = unbalance.in_planes
+    if found > u95 or (trim is not None and np.any(np.abs(trim.vectors) > trim.u95)):
         return Obstacle(f"At {worst.place} the rotor is near its limit. Trim once more.", "trim")
     return Obstacle(
         f"At {worst.place} the uncertainty is too large for this limit. Repeat the check run, and "

@@ -18,6 +18,8 @@ PLANE = "[[plane]]\nradius = 80\nz = {}\n"
 BEARINGS = "[[bearing]]\nz = 0\n[[bearing]]\nz = 400\n"
 TWO_PLANES = PLANE.format(80) + PLANE.format(320) + BEARINGS
 RUN, REPEAT, UNDO, TRIM = "run", "repeat", "undo", "trim"
+ACCEPT, CORRECT = "accept", "correct"
+BUTTONS = {TRIM: "Trim", ACCEPT: "Accept the weak trial", CORRECT: "Correct it anyway"}
 
 
 @dataclass
@@ -72,8 +74,8 @@ def window(operator):
                 while look().main is not Move.ACCEPT:
                     operator.step()
                 operator.step()
-            elif action == TRIM:
-                operator.click("Trim")
+            elif action in BUTTONS:
+                operator.click(BUTTONS[action])
             elif action in (REPEAT, UNDO):
                 operator.click("Runs")
                 window.balance.runs.table.selectRow(operator.worker.job_state.last_run - 1)
@@ -128,12 +130,12 @@ def test_a_slow_service_speed_is_accepted_with_a_warning_first_and_last(drive):
     assert first.start() < text.casefold().index("trial") < text.index("dd ") < last.start()
 
 
-def test_more_planes_than_sensors_are_accepted_with_a_warning_and_get_no_pass(drive):
+def test_more_planes_than_sensors_are_accepted_with_a_warning_and_judged_at_the_bearings(drive):
     planes = "".join(PLANE.format(z) for z in (80, 200, 320))
     describe(ROTOR + planes + BEARINGS, "simulator.planes = [80, 200, 320]")
-    assert "2 sensor(s) cannot tell 3 planes apart" in drive([RUN] * 6).text
-    assert runs() == ["initial", *["trial"] * 4, "check"]  # the middle plane's first trial is weak
-    assert outcomes()[-1] == "cannot-tell"
+    assert "2 sensor(s) cannot tell 3 planes apart" in drive([RUN] * 5).text
+    assert runs() == ["initial", *["trial"] * 3, "check"]
+    assert outcomes()[-1] == "pass"
 
 
 def test_runs_are_repeated_and_taken_back(drive):
@@ -187,3 +189,75 @@ def test_nothing_to_trim_has_one_meaning(drive, left, u95, offered):
     made = [Run([Reading(r, u95=u95)], own) for r, own in zip(readings, weights, strict=True)]
     save_job(Job([Plane("1")], made), "job.h5")
     assert drive([], new=False).offers_trim == offered
+
+
+def test_a_repeat_of_the_bare_run_is_offered_once_with_its_gain(drive):
+    describe()
+    text = " ".join(drive([RUN, REPEAT, RUN, RUN]).text.split())
+    assert text.count("A repeat of the bare run measures that") == 1
+    assert "assumed to repeat to 5 %" in text
+    assert "known to 2 %" in text
+
+
+def test_a_rotor_that_is_within_tolerance_is_finished_without_a_weight(drive):
+    describe(rig="simulator.unbalance = 25")
+    text = drive([RUN] * 4).text
+    assert "Within tolerance" in text
+    assert "Fit the correction" not in text
+    assert (runs()[-1], stored().runs[-1].weights, outcomes()[-1]) == ("check", (), "pass")
+
+
+def test_a_rotor_that_is_within_tolerance_may_be_corrected_anyway(drive):
+    describe(rig="simulator.unbalance = 25")
+    drive([RUN, RUN, RUN, CORRECT, RUN])
+    assert (runs()[-1], len(stored().runs[-1].weights), outcomes()[-1]) == ("check", 2, "pass")
+
+
+def test_a_vibration_limit_passes_a_smooth_rotor_after_one_run(drive):
+    describe(ROTOR.replace("grade = 2.5", "vibration = 50") + TWO_PLANES)
+    assert "within tolerance" in drive([RUN]).text.casefold()
+    assert (runs(), outcomes()) == (["initial"], ["pass"])
+
+
+WEAK = 'rpm = 1490\nrotor.mass = "12 kg"\n' + PLANE.format(200)  # its first trial is 242 g mm
+ROUGH = "simulator.unbalance = 1400\nsimulator.planes = [200]"
+
+
+def test_one_further_trial_is_enough(drive):
+    describe(WEAK, ROUGH)
+    drive([RUN] * 4)
+    assert runs() == ["initial", "trial", "trial", "check"]
+    assert stored().solutions[0].solution.warnings == ()
+
+
+def test_a_weak_trial_may_be_accepted_at_a_stated_cost(drive):
+    describe(WEAK, ROUGH)
+    text = " ".join(drive([RUN, RUN, ACCEPT, RUN]).text.split())
+    assert runs() == ["initial", "trial", "check"]
+    assert re.search(r"may leave \d+ % of the unbalance", text)
+
+
+def test_a_dangerous_weight_of_the_operators_own_is_warned_of_before_the_start(drive):
+    describe()
+    text = " ".join(drive([RUN, RUN, RUN, ((120, 140), (3, 225))]).text.split())
+    assert "120 g at 140 deg pulls with 2.0 times" in text  # m r omega^2 = 234 N, against 118 N
+    assert "check" not in runs()
+
+
+def test_a_rig_remembers_what_its_repeats_have_shown(drive):
+    def second_job():
+        Path("job.h5").unlink()
+        drive([RUN] * 3)
+        budget = stored().solutions[0].solution.budget
+        return stored().job, next(each for each in budget if each.source == "repeatability")
+
+    describe()
+    drive([RUN, REPEAT, RUN, REPEAT, RUN])
+    job, term = second_job()
+    assert (job.repeatability_dof, term.assumed) == (4 + 8, False)  # two repeats of two vectors
+    assert job.repeatability < 0.025
+
+    describe(rig="simulator.noise = 0.11")  # another rig
+    assert second_job()[1].assumed
+    describe(rig="machine.repeatability = 1.5")
+    assert second_job()[0].repeatability == pytest.approx(0.015)

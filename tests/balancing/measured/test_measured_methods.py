@@ -9,6 +9,7 @@ from processing import polar
 from tests.jobs import (
     BASE,
     CASES,
+    EXACT,
     case_text,
     complex_normal,
     found,
@@ -65,10 +66,10 @@ def test_reading_weights_give_the_weighted_mean(solve_text):
 def test_every_run_refines_the_coefficients():
     random = np.random.default_rng(0)
     weights = np.array([[0], [0.001], [-0.004], [0.004j]])
-    readings = 3 + 1000 * weights + 0.03 * complex_normal(random, 4, 1)
-    doubts = [solve(job_of(weights[:n], readings[:n], 0.05)).influence[0][0].u95 for n in (2, 3, 4)]
-    expected = [0.05 / np.linalg.norm(weights[:n] - weights[:n].mean()) for n in (2, 3, 4)]
-    assert doubts == pytest.approx(expected)
+    readings = 3 + 1000 * weights + 0.3 * complex_normal(random, 4, 1)
+    jobs = [job_of(weights[:n], readings[:n], 5, **EXACT) for n in (2, 3, 4)]
+    expected = [5 / np.linalg.norm(weights[:n] - weights[:n].mean()) for n in (2, 3, 4)]
+    assert [solve(job).influence[0][0].u95 for job in jobs] == pytest.approx(expected, rel=0.01)
 
 
 def test_trims_converge_on_a_rotor_that_is_not_linear():

@@ -103,3 +103,10 @@ def test_vibration_that_the_planes_cannot_explain_does_not_pass(solve_text):
     text = 'influence = ["1@0", "1@0"]\n' + ONE_PLANE + run_text(["1@0", "1@180"])
     result = solve_text(text).json
     assert (result["verdict"]["outcome"], result["corrections"][0]["mass"]) == ("cannot-tell", 0)
+
+
+def test_api_limits_have_floors(solve_text):
+    text = two_planes(["1@0", "1@0"], centre=0, limit='standard = "api"\nrpm = 60000')
+    verdict = solve_text(text).json["verdict"]
+    assert column(verdict, "limit") == pytest.approx([150 / 3.937, 15 / 3.937], rel=1e-4)
+    assert any("rotorlab's rule" in note for note in verdict["notes"])
