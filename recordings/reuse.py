@@ -33,7 +33,16 @@ def _solved(path: Path, job: Job) -> tuple[Job, Job, Solution, float | None]:
     job = replace(
         job, influence_edge=next(edges, saved.influence_edge), influence_simulated=simulated
     )
-    return job, saved, solution, rpm
+    return _with_stated_errors(job, saved), saved, solution, rpm
+
+
+def _with_stated_errors(job: Job, saved: Job) -> Job:
+    """The machine and the workshop are the same, so what was stated of them still holds."""
+    names = ["mass_error", "angle_error"]
+    if not saved.repeatability_dof:  # else it was not stated, and the rig knows better by now
+        names.append("repeatability")
+    left_open = [name for name in names if getattr(job, name) is None]
+    return replace(job, **{name: getattr(saved, name) for name in left_open})
 
 
 def with_calibration(job: Job, path: Path) -> Job:

@@ -96,3 +96,21 @@ def test_a_rig_file_runs(rotorlab):
 @by_name(sorted(VERSION_1.glob("rigs/*.toml")))
 def test_a_rig_file_for_hardware_is_read(path):
     assert validated_rig(path.read_text(encoding="utf-8")).channel
+
+
+def test_stored_jobs_get_the_whole_uncertainty(rotorlab):
+    (then, *_) = read_stored(VERSION_1 / "job.h5").solutions[-1].solution.corrections
+    (now, *_) = solve(load_job(VERSION_1 / "job.h5")).corrections
+    assert now.u95 > 3 * then.u95
+    assert abs(now.vector - then.vector) < 0.1 * then.u95
+
+
+def test_coefficients_that_were_stored_with_their_noise_alone_are_widened_once(tmp_path):
+    path = VERSION_1 / "reused" / "next-rotor.h5"
+    stored, table = read_stored(path), contents(path)
+    expected = np.hypot(table["job/influence:u95"], 0.1 * np.abs(table["job/influence:vector"]))
+    assert [[each.u95 for each in row] for row in stored.job.influence] == pytest.approx(expected)
+    then = totals(stored.solutions[0].solution.corrections)
+    assert totals(solve(stored.job).corrections) == pytest.approx(then)
+    write_job(tmp_path / "again.h5", stored)
+    assert read_stored(tmp_path / "again.h5").job == stored.job

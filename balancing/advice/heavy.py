@@ -37,8 +37,8 @@ def heavy_warnings(job: BaseJob, weights: Iterable[Weight]) -> list[Caution]:
         message = (
             f"Plane {plane}: {weight_words(job.conventions, side)} pulls with {pull:.1f} times "
             f"the rotor's weight at {top_rpm(job):.0f} rpm. If it is wrong or comes loose, it is "
-            "dangerous. Before you fit it, check every mass, radius and reading that was typed. "
-            "Then fit a part of it first, and make a run."
+            "dangerous. Check every mass, radius and reading that was typed. If they are "
+            "right, make a run with only a part of this weight first."
         )
         warnings.append(Caution("heavy-weight", message))
     return warnings

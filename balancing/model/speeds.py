@@ -1,5 +1,6 @@
 """The speeds of a job's runs: several on purpose, or slightly different by chance."""
 
+import statistics
 from dataclasses import replace
 from operator import itemgetter
 
@@ -66,12 +67,18 @@ def coefficient_speeds(job: Job) -> list[float | None]:
             measured[nearest_speed(job, number)].append(run.rpm)
     found: list[float | None] = []
     for speeds, named in zip(measured, job.speeds or [job.rotor.rpm], strict=True):
-        of_runs = float(np.median(speeds)) if speeds else None
+        of_runs = _middle(speeds, named) if speeds else None
         if job.influence and not job.speeds:
             found.append(job.influence_rpm or named or of_runs)
         else:
             found.append(of_runs or named)
     return found
+
+
+def _middle(speeds: list[float], named: float | None) -> float:
+    """The median. Of two middle speeds, it is the one nearer to the named or else the first."""
+    middle = statistics.median_low(speeds), statistics.median_high(speeds)
+    return min(middle, key=lambda speed: abs(speed - (named or speeds[0])))
 
 
 def speed_offsets(job: Job) -> dict[int, float]:

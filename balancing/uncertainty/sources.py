@@ -29,7 +29,7 @@ _SPEED_SLOPE, _SPEED_SLOPE_LEFT = 5.0, 1.0
 _NONLINEARITY = 0.03  # u95 of the change in gain from no vibration to the bare rotor's
 _MOST_NONLINEAR = 3  # times that, at the job's largest reading: a bare rotor may read nothing
 _REMOUNTING = 0.1  # u95 of the tooling's part: a rotor never seats twice alike
-_TYPED_COEFFICIENT = 0.1  # u95 as a share: what one trial run by hand gives
+COEFFICIENT_ERROR = 0.1  # u95 as a share: what one trial run by hand gives
 _OTHER_ROTOR = 0.02  # u95 of a coefficient from one rotor of a type to the next
 _OVER_REPEATABILITY = 2.5  # at most: play and friction cause nonlinearity and scatter alike
 _MOST_SHARED = 0.9  # of a known coefficient's variance: some of it is always the sensor's own
@@ -150,7 +150,7 @@ def coefficient_source(job: Job) -> ErrorSource:
     Their u95 came partly from a trial weight, whose error is the same at all sensors. So as much
     of it as one weight explains is taken as shared.
     """
-    error = job.reading_error or _TYPED_COEFFICIENT
+    error = job.reading_error or COEFFICIENT_ERROR
     known = np.array([[each.vector for each in row] for row in job.influence], dtype=complex)
     u95 = u95_of(list(zip(*job.influence, strict=True)), error, FLOOR * error).T
     mass_u95, angle_u95 = fitting_errors(job)

@@ -5,9 +5,11 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from balancing.model.job import BaseJob, Job, Run, balancing_runs, on_rotor
+from balancing.model.observations import FLOOR
 from balancing.model.purposes import with_purposes
 from balancing.model.solution import Solution, Verdict
 from balancing.model.speeds import runs_by_speed
+from balancing.uncertainty.sizes import repeatability_before_runs
 from processing.vectors import Reading
 
 
@@ -16,23 +18,25 @@ class Change:
     """One reading before and after balancing.
 
     ``index`` counts the readings from 0. On a cradle, ``plane`` is the one that was free.
+    ``repeatability`` is the u95 of a reading from start to start, as a share.
     """
 
     index: int
     plane: str | None
     before: Reading
     after: Reading
+    repeatability: float
 
     @property
-    def reduction(self) -> tuple[float, float | None] | None:
-        """The share of the amplitude that is gone, and its u95 if the readings have one."""
+    def reduction(self) -> tuple[float, float] | None:
+        """The share of the amplitude that is gone, and its u95."""
         before, after = self.before, self.after
         if not before.amplitude > (before.u95 or 0):
             return None
         left = after.amplitude / before.amplitude
-        if before.u95 is None or after.u95 is None:
-            return 1 - left, None
-        return 1 - left, math.hypot(after.u95, left * before.u95) / before.amplitude
+        noise = math.hypot(after.u95 or 0, left * (before.u95 or 0)) / before.amplitude
+        scatter = self.repeatability * math.hypot(max(left, FLOOR), left)
+        return 1 - left, math.hypot(noise, scatter)
 
 
 def check_run(job: Job) -> int | None:
@@ -67,7 +71,7 @@ def changes_of(job: Job) -> list[Change]:
         elif run.purpose == "check" and run.weights == job.runs[number - 1].weights:
             checks[run.cradle_plane] = run
     return [
-        Change(index, plane, *pair)
+        Change(index, plane, *pair, repeatability_before_runs(job).u95)
         for plane, run in bare.items()
         if plane in checks
         for index, pair in enumerate(zip(run.readings, checks[plane].readings, strict=True))

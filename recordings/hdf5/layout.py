@@ -1,5 +1,6 @@
 """Where each part of a job stands in the file."""
 
+import math
 import uuid
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -10,8 +11,10 @@ import h5py
 from balancing.methods import METHODS
 from balancing.model.job import BaseJob, Job, Run
 from balancing.model.solution import Solution
+from balancing.uncertainty.sources import COEFFICIENT_ERROR
 from processing.errors import InputError
 from processing.signals import Header
+from processing.vectors import Reading
 from recordings.hdf5.part import unfinished_run
 from recordings.hdf5.samples import SampleWriter, StoredSamples, reading
 from recordings.hdf5.tree import numbered, read_fields, write_fields
@@ -102,6 +105,8 @@ def read_job(path: Path) -> SourcedJob:
         recordings = [_recording(path, group.get("recording")) for group in groups]
         kinds = {kind.method: kind for kind in METHODS}
         job = read_fields(kinds[file["job"].attrs["method"]], file["job"])
+        if isinstance(job, Job) and job.influence:
+            job = _with_whole_u95(job, file["job/influence"].dtype.names)
         solutions = tuple(
             read_fields(SavedSolution, group, solution=read_fields(Solution, group))
             for group in numbered(file["solutions"])
@@ -113,6 +118,20 @@ def read_job(path: Path) -> SourcedJob:
         runs.append(unfinished[0])
         recordings.append(unfinished[1])
     return SourcedJob(replace(job, runs=tuple(runs)), tuple(recordings), rig, solutions)
+
+
+def _with_whole_u95(job: Job, columns: tuple[str, ...]) -> Job:
+    """Widen reused coefficients whose u95 holds only the noise within their runs.
+
+    Those are the ones that were stored without the column ``background``.
+    """
+
+    def widened(each: Reading) -> Reading:
+        if each.u95 is None or "background" in columns:
+            return each
+        return replace(each, u95=math.hypot(each.u95, COEFFICIENT_ERROR * each.amplitude))
+
+    return replace(job, influence=tuple(tuple(map(widened, row)) for row in job.influence))
 
 
 def identity(path: Path) -> tuple[str, int]:

@@ -50,7 +50,9 @@ class RotorTable(Table):
     mass: Annotated[Kilograms | None, InForm(20, "Mass", "kg, or like 26 lb")] = None
     centre: Annotated[Place | None, InForm(70, "Mass centre at", "midway")] = None
     rotation: Annotated[Rotation, InForm(80, "You see it turn")] = "clockwise"
-    critical_rpm: Annotated[Positive | None, InForm(160, "Bends at, rpm", "if known")] = None
+    critical_rpm: Annotated[
+        Positive | None, InForm(160, "Critical, rpm", "where the rotor bends")
+    ] = None
 
 
 class BearingTable(Table):
@@ -65,7 +67,9 @@ class ToleranceTable(Table):
     grade: Annotated[Grade | None, InForm(40, "Grade, ISO G", "like 6.3; else no verdict")] = None
     rpm: Annotated[Positive | None, InForm(50, "In service, rpm", "if it is higher")] = None
     unbalance: Annotated[Unbalance | None, InForm(140, "Own limit", "in each plane")] = None
-    vibration: Annotated[Positive | None, InForm(150, "Own limit, 1x", "sensor's unit")] = None
+    vibration: Annotated[Positive | None, InForm(150, "Own limit, 1x", "in the sensor's unit")] = (
+        None
+    )
 
     def read(self, conventions: Conventions) -> Tolerance:
         limits = model_fields(self, Tolerance, conventions)

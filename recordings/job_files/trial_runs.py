@@ -50,7 +50,7 @@ from recordings.toml_file import Table
 from recordings.wiring import Wiring
 
 AngleError = Annotated[NotNegative, Field(le=45)]  # degrees; a weight further off is not placed
-_ANGLES_TO = "Angles to, \N{DEGREE SIGN}"
+_ANGLE_LABEL = "Angle error, \N{DEGREE SIGN}"
 
 
 class WeightTable(Table):
@@ -218,9 +218,11 @@ class TrialRunsTable(RotorJobTable):
     """A job file of trial runs, which is the default method."""
 
     reading_error: Share | None = None
-    repeatability: Annotated[ShareOrZero | None, InForm(170, "Repeats to", "5 is assumed")] = None
-    mass_error: Annotated[ShareOrZero | None, InForm(180, "Masses to", "2 is assumed")] = None
-    angle_error: Annotated[AngleError | None, InForm(190, _ANGLES_TO, "4 is assumed")] = None
+    repeatability: Annotated[ShareOrZero | None, InForm(170, "Repeatability", "5 is assumed")] = (
+        None
+    )
+    mass_error: Annotated[ShareOrZero | None, InForm(180, "Mass error", "2 is assumed")] = None
+    angle_error: Annotated[AngleError | None, InForm(190, _ANGLE_LABEL, "4 is assumed")] = None
     supports: Supports | None = None
     reading_weights: Annotated[list[NotNegative], Listed] = Field(default_factory=list)
     speeds: Annotated[list[Positive], Field(max_length=100), Listed] = Field(default_factory=list)

@@ -153,7 +153,8 @@ def _method(job: BaseJob) -> str:
 def _verdict(job: BaseJob, solution: Solution, checked: int | None) -> Iterator[Block]:
     yield heading("Verdict")
     if verdict := standing_verdict(job, solution):
-        yield Pictures([VerdictPicture(job, verdict)], 16 + 36 * max(len(verdict.allowances), 2), 1)
+        picture = VerdictPicture(job, verdict)
+        yield Pictures([picture], 16 + 36 * picture.rows, 1)
         judged = f"The rotor {judged_state(verdict)} is judged against"
         start = "The tolerance is" if verdict.outcome == "unchecked" else judged
         rule = "A pass needs the whole 95 % uncertainty to lie within the limit."
@@ -276,10 +277,9 @@ def _measured(job: Job, solution: Solution) -> Iterator[Block | Table]:
         name = reading_name(change.before, change.index)
         if change.plane:
             name += f", plane {change.plane} free"
-        share, u95 = change.reduction or (None, None)
         gone = ""
-        if share is not None:
-            gone = with_u95(100 * share, 100 * u95, "%") if u95 else f"{100 * share:.0f} %"
+        if reduction := change.reduction:
+            gone = with_u95(100 * reduction[0], 100 * reduction[1], "%")
         rows.append([name, cell(change.before), cell(change.after), gone])
     if rows:
         yield Table(["1x vibration", "Before", "After", "Reduction"], rows)

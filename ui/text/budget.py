@@ -9,18 +9,18 @@ from ui.text.quantities import u95_text
 
 # Each source's name, and what makes it smaller.
 _SOURCES: dict[Source, tuple[str, str]] = {
-    "noise": ("noise within a run", "Measure for longer, or use heavier trial weights."),
-    "repeatability": ("scatter from start to start", "Repeat the bare run and the trial runs."),
+    "noise": ("noise within a run", "measure for longer, or use heavier trial weights"),
+    "repeatability": ("scatter from start to start", "repeat the bare run and the trial runs"),
     "trial-weights": (
-        "mass and angle of the fitted weights",
-        "Weigh and place them with care. A trim after the check run removes this error.",
+        "the weights' masses and angles",
+        "weigh and place them with care, or trim after the check run",
     ),
-    "speed": ("differing speeds", "Make all runs at one speed."),
-    "nonlinearity": ("nonlinearity", "A trim after the check run removes this error."),
-    "coefficients": ("known coefficients", "Make a check run, or trial runs on this rotor."),
-    "tooling": ("seating on the tooling", "Clean the seat, and index the rotor once more."),
-    "runout": ("runout", "Measure the runout for longer."),
-    "inputs": ("masses and dimensions as given", "Measure them better, and state their error."),
+    "speed": ("differing speeds", "make all runs at one speed"),
+    "nonlinearity": ("nonlinearity", "use lighter trial weights, or trim after the check run"),
+    "coefficients": ("the known coefficients", "make a check run, or trial runs on this rotor"),
+    "tooling": ("the seat on the tooling", "clean the seat, and index the rotor once more"),
+    "runout": ("runout", "measure the runout for longer"),
+    "inputs": ("the given masses and sizes", "measure them better, and state their error"),
 }
 
 
@@ -45,7 +45,8 @@ def budget_table(
 def largest_term_text(solution: Solution) -> str:
     """The largest source and what would shrink it; empty if there is no budget."""
     for source, terms in _by_source(solution).items():
-        return f"The largest uncertainty: {_name(source, terms)}. {_SOURCES[source][1]}"
+        name, remedy = _name(source, terms), _SOURCES[source][1]
+        return f"The largest uncertainty is from {name}. To shrink it, {remedy}."
     return ""
 
 

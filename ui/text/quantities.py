@@ -269,7 +269,7 @@ def rotor_mass_text(job: BaseJob) -> str:
     return f"{(job.rotor.mass or 0) / Conventions(mass_unit=unit).kilograms:g} {unit}"
 
 
-def standard_text(job: BaseJob, details: str = "") -> str:
+def limit_names(job: BaseJob, details: str) -> list[str]:
     """The limits of the job's tolerance, by name. The ``details`` follow a standard's name."""
     tolerance, names = job.tolerance, []
     assert tolerance is not None
@@ -279,12 +279,13 @@ def standard_text(job: BaseJob, details: str = "") -> str:
         names.append(f"the API limit{details}")
     if tolerance.unbalance or tolerance.vibration:
         names.append("the workshop's limit")
-    return " and ".join(names)
+    return names
 
 
 def tolerance_text(job: BaseJob, verdict: Verdict) -> str:
     """The standard, with the mass and speed for which its limit holds."""
-    return standard_text(job, f" for {rotor_mass_text(job)} at {verdict.rpm or 0:.0f} rpm")
+    details = f" for {rotor_mass_text(job)} at {verdict.rpm or 0:.0f} rpm"
+    return " and ".join(limit_names(job, details))
 
 
 def judged_state(verdict: Verdict) -> str:

@@ -71,7 +71,7 @@ def test_what_is_not_stated_is_assumed_and_the_terms_add_as_squares(solve_text):
     assert sizes == sorted(sizes, reverse=True)
     assert np.linalg.norm(sizes) == pytest.approx(outcome.json["corrections"][0]["u95"])
     out = solve_text(BASE, "--force").out
-    assert "The largest uncertainty: mass and angle of the fitted weights (assumed). Weigh" in out
+    assert "from the weights' masses and angles (assumed). To shrink it, weigh" in out
 
 
 def test_a_recorded_job_has_the_u95_of_a_typed_one_and_heeds_the_reading_error():

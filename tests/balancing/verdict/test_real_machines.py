@@ -235,3 +235,10 @@ def test_a_couple_that_blocks_the_pass_is_measured_on_the_balanced_rotor():
     assert solve(rotor.job).verdict.outcome == "pass"
     assert "trial" in [run.purpose for run in rotor.job.runs[4:]]
     assert np.all(1e6 * np.abs(rotor.at_bearings(rotor.job.runs[-1].weights)) < [2210, 7182])
+
+
+def test_a_trial_at_another_speed_is_not_blamed_on_the_check_run(solve_text):
+    trials = run_text(["9@65"], rpm=1500) + run_text(["14.13@49.2"], {1: "200@0"}, rpm=1200)
+    outcome = solve_text(FAN + trials + check())
+    assert "speed-differs" in outcome.codes
+    assert outcome.json["verdict"]["remedy"] != "repeat-check"

@@ -152,7 +152,7 @@ def test_the_report_holds_what_a_customer_needs(qapp, rotorlab):
     runs = (
         "7.248 @ 63.3°",
         "0.9845 @ 1.9°",
-        "86 %",
+        "86.42 ±0.96 %",
         "Added 32 g at 20°",
         "against rotation",
         "phase is lag",

@@ -137,8 +137,9 @@ def solution_figure(job: BaseJob, solution: Solution) -> Figure:
         rows = [row for some in (pictures, working) if some for row in grid(some, 4).rows]
     heights = [1.15] * len(rows)
     if solution.verdict:
-        rows.append([VerdictPicture(job, solution.verdict)])
-        heights.append(0.3)
+        verdict = VerdictPicture(job, solution.verdict)
+        rows.append([verdict])
+        heights.append(0.15 * verdict.rows)
     caption = angles_caption(job)
     if isinstance(job, Job) and any(run.weights for run in job.runs):
         caption = f"The weights are totals for the bare rotor. {caption}"

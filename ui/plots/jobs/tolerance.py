@@ -6,11 +6,16 @@ from PySide6.QtCore import QRectF
 
 from balancing.model.job import BaseJob
 from balancing.model.solution import Allowance, Verdict
-from processing.rounding import TINY
 from ui.plots.canvas import BOTTOM, LEFT, RIGHT, Canvas
 from ui.plots.panels import Drawing
 from ui.plots.theme import Theme, tint
-from ui.text.quantities import OUTCOMES, allowance_unit, limit_text, standard_text, with_u95
+from ui.text.quantities import OUTCOMES, allowance_unit, limit_names, limit_text, with_u95
+
+_MOST_BARS = 6  # more leave no room for the other pictures
+
+
+def _reach(place: Allowance) -> float:
+    return ((place.residual or 0) + (place.u95 or 0)) / place.limit
 
 
 def outcome_colour(verdict: Verdict, theme: Theme) -> str:
@@ -18,9 +23,10 @@ def outcome_colour(verdict: Verdict, theme: Theme) -> str:
 
 
 def _bar_colour(place: Allowance, verdict: Verdict, theme: Theme) -> str:
-    """A rotor can fail at one bearing alone."""
+    """A rotor can fail, or be near its limit, at one bearing alone."""
     found, u95 = place.residual or 0, place.u95 or 0
-    if verdict.outcome != "fail" or found - u95 > place.limit:
+    by_place = verdict.outcome == "fail" or verdict.remedy == "trim"
+    if not by_place or found - u95 > place.limit:
         return outcome_colour(verdict, theme)
     return theme.good if found + u95 <= place.limit else theme.caution
 
@@ -32,6 +38,17 @@ class VerdictPicture(Drawing):
     job: BaseJob
     verdict: Verdict
 
+    @property
+    def allowances(self) -> list[Allowance]:
+        """Those that get a bar: all, or else those that are nearest to their limits."""
+        nearest = sorted(self.verdict.allowances, key=_reach, reverse=True)[:_MOST_BARS]
+        return [each for each in self.verdict.allowances if each in nearest]
+
+    @property
+    def rows(self) -> int:
+        """The number of bars that it needs room for. The badge alone needs as much as two."""
+        return max(len(self.allowances), 2)
+
     def draw(self, canvas: Canvas, area: QRectF) -> None:
         theme, verdict, conventions = canvas.theme, self.verdict, self.job.conventions
         colour, size = outcome_colour(verdict, theme), 13 if area.height() > 110 else 11
@@ -42,22 +59,22 @@ class VerdictPicture(Drawing):
         room = badge.width() - 16
         outcome = OUTCOMES[verdict.outcome]
         canvas.text(middle - 0.3j * large, outcome, large, colour, bold=True, room=room, whole=True)
-        standard = standard_text(self.job, f", {verdict.rpm or 0:.0f} rpm")
-        canvas.text(middle + 0.7j * large, standard, size, room=room, whole=True)
+        at = middle + 0.7j * large
+        for name in limit_names(self.job, f", {verdict.rpm or 0:.0f} rpm"):
+            canvas.text(at, name[:1].upper() + name[1:], size, room=room, whole=True)
+            at += 1.3j * size
 
         bars = QRectF(badge.right() + 22, badge.top(), 0, badge.height())
         bars.setRight(area.right() - 12)
-        reach = max(
-            ((a.residual or 0) + (a.u95 or 0)) / a.limit for a in verdict.allowances if a.limit
-        )
-        per_share = bars.width() / min(max(1.05 * reach, 1.25), 8)
-        pitch = bars.height() / len(verdict.allowances)
-        for row, each in enumerate(verdict.allowances):
+        shown = self.allowances
+        per_share = bars.width() / min(max(1.05 * max(map(_reach, shown)), 1.25), 8)
+        pitch = bars.height() / len(shown)
+        for row, each in enumerate(shown):
             unit, unit_name = allowance_unit(each, conventions)
             start = complex(bars.left(), bars.top() + (row + 0.5) * pitch + 0.75 * size)
 
             def x_of(value: float, limit: float = each.limit) -> float:
-                return min(max(value, 0) / (limit or TINY) * per_share, bars.width())
+                return min(max(value, 0) / limit * per_share, bars.width())
 
             track = QRectF(start.real, start.imag - 6, bars.width(), 12)
             canvas.box(track, theme.grid, corner=3)

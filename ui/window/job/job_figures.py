@@ -42,7 +42,8 @@ def job_figure(
     figure = _runs(state, live_signals)
     if view is View.VERDICT and state.verdict:
         verdict = VerdictPicture(state.job, state.verdict)
-        return Figure([[verdict], figure.panels[-4:]], (0.3, 0.7), figure.caption)
+        share = 0.2 + 0.05 * verdict.rows
+        return Figure([[verdict], figure.panels[-4:]], (share, 1 - share), figure.caption)
     return figure
 
 
