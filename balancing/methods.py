@@ -18,10 +18,11 @@ from balancing.model.estimate import Findings, static_and_couple
 from balancing.model.job import BaseJob, Job, balancing_runs
 from balancing.model.observations import observe
 from balancing.model.rotor import known_radius
+from balancing.model.sensors import sensor_warnings
 from balancing.model.solution import BudgetTerm, Solution
 from balancing.model.speeds import speed_warnings
+from balancing.trims import with_possible_remedy
 from balancing.verdict.comparison import check_run
-from balancing.verdict.sensors import sensor_warnings
 from balancing.verdict.tolerance import judge
 from balancing.workshop.pieces import for_the_workshop
 from processing.arguments import checked
@@ -88,12 +89,13 @@ def solve(job: BaseJob) -> Solution:
         heavy = heavy_corrections(job, solution, checked=check_run(job) is not None)
         warnings = (*heavy, *_warnings_of_runs(job), *warnings)
     on_one_axis = not isinstance(job, LinkageJob) and not any(plane.mass for plane in job.planes)
-    return replace(
+    solution = replace(
         solution,
         static_couple=static_and_couple(job.planes, findings.total) if on_one_axis else None,
         verdict=judge(job, findings, warnings),
         warnings=warnings,
     )
+    return with_possible_remedy(job, solution) if isinstance(job, Job) else solution
 
 
 def _budget_of_inputs(job: BaseJob, solution: Solution) -> tuple[BudgetTerm, ...]:

@@ -103,6 +103,7 @@ class Meter:
         runout = runout_of(track, self._channels, SLOW_ROLL_SHARE * min(speeds))
         readings, rates = list[Reading](), []
         backgrounds = np.sqrt(np.median(self._turns().beside_1x, axis=0)).tolist()
+        floors = sweep.noise().tolist()
         for speed in speeds:
             vectors, u95, rate = passage(sweep, speed)
             rates.append(rate)
@@ -113,6 +114,7 @@ class Meter:
                     name=f"{channel.name} at {speed:g} rpm",
                     unit=channel.unit,
                     background=backgrounds[index],
+                    noise_floor=floors[index],
                 )
                 readings.append(reading)
         warnings += [warning for reading in readings for warning in weak_signal(reading)]

@@ -75,4 +75,4 @@ def convert(reading: Reading, rpm: float, unit: str) -> Reading:
     gain = factor * (-1j * rpm * RAD_PER_S) ** times
     vector = reading.vector * (gain if reading.phased else abs(gain))
     u95 = None if reading.u95 is None else reading.u95 * abs(gain)
-    return replace(reading, vector=vector, u95=u95, unit=unit, background=None)
+    return replace(reading, vector=vector, u95=u95, unit=unit, background=None, noise_floor=None)

@@ -116,6 +116,8 @@ class Reading:
         unit: The sensor's unit, such as ``"mm/s"``.
         background: The RMS of the signal beside 1x, in ``unit``: noise, hum and other orders.
             Balancing hardly changes it, so it shows a sensor that fails. None if it was typed.
+        noise_floor: The same for the noise alone, without any tone. Its scale is only for
+            comparing runs of one job.
 
     >>> reading = Reading(polar(3.4, 116))
     >>> round(reading.amplitude, 6), reading.phase
@@ -130,6 +132,7 @@ class Reading:
     name: str = ""
     unit: str = ""
     background: float | None = None
+    noise_floor: float | None = None
 
     @classmethod
     def _as_argument(cls, value: object) -> object:

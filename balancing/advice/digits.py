@@ -7,7 +7,7 @@ from balancing.model.conventions import Conventions
 from balancing.model.job import BaseJob, Weight
 from balancing.model.solution import Correction, Piece
 from processing.rounding import ROUNDING
-from processing.vectors import angle_decimals, angle_u95, decimals_within
+from processing.vectors import angle_decimals, angle_u95, decimals_for, decimals_within
 
 
 def weighed(conventions: Conventions, mass: float, u95: float, most: float | None = None) -> float:
@@ -53,9 +53,12 @@ def as_told(job: BaseJob, correction: Correction) -> Weight:
 
 
 def piece_as_told(job: BaseJob, piece: Piece, u95: float) -> Piece:
-    """A piece of a correction with this u95 in kg. Only one that is cut to size is rounded."""
+    """A piece of a correction with this u95 in kg. A stock weight is as it is."""
     plane, size = job.plane(piece.plane), abs(piece.vector)
-    if plane.stock or plane.drill or not size:
+    if plane.stock or not size:
         return piece
+    if plane.drill:  # a hole is made to its depth, which has three digits, and is not weighed
+        mass = job.conventions.mass_of(size)
+        return replace(piece, vector=piece.vector * round(mass, decimals_for(mass, 3)) / mass)
     most = size if plane.max_mass else None  # the pieces together must stay within that limit
     return replace(piece, vector=piece.vector * weighed(job.conventions, size, u95, most) / size)

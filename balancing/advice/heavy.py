@@ -38,7 +38,7 @@ def heavy_warnings(job: BaseJob, weights: Iterable[Weight]) -> list[Caution]:
             f"Plane {plane}: {weight_words(job.conventions, side)} pulls with {pull:.1f} times "
             f"the rotor's weight at {top_rpm(job):.0f} rpm. If it is wrong or comes loose, it is "
             "dangerous. Check every mass, radius and reading that was typed. If they are "
-            "right, make a run with only a part of this weight first."
+            "right, fit only a part of it for the next run, and enter that weight."
         )
         warnings.append(Caution("heavy-weight", message))
     return warnings

@@ -76,16 +76,24 @@ def weak_trials(
             _growth(trials, index), _MOST_BLIND_GROWTH if math.isinf(most) else _MOST_GROWTH
         )
         trial = as_trial(job, plane, min(growth * size, most), direction)
-        advice = "No heavier trial is safe here. Fit the correction, and expect to trim it."
+        advice = "No heavier trial is safe here. Expect to trim the correction."
+        if total.u95[index] >= abs(total.vectors[index]):
+            advice = "No heavier trial is safe here. Repeat the bare run and this trial."
         if abs(trial.vector) >= _LEAST_GROWTH * size:
             heavier.append(trial)
             advice = f"Repeat it with {_words(job, trial)}, or accept it and expect to trim."
         message = (
             f"The trial in plane {plane.name} (run {observations.numbers[row]}) moved the readings "
-            f"by at most {math.ceil(100 * moved)} %. {reason} {_cost(total, index)} {advice}"
+            f"by at most {_per_cent(moved)} %. {reason} {_cost(total, index)} {advice}"
         )
         warnings.append(Caution("weak-trial", message))
     return warnings, heavier
+
+
+def _per_cent(moved: float) -> int:
+    """Rounded up, but not to the very figure that it falls short of."""
+    rounded, needed = math.ceil(100 * moved), round(100 * _CLEAR_EFFECT)
+    return min(rounded, needed - 1) if moved < _CLEAR_EFFECT else rounded
 
 
 def _growth(trials: Trials, index: int) -> float:

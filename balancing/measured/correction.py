@@ -102,17 +102,21 @@ class Goal:
         objective: The sum of the squared residuals, or the largest residual.
         factors: (reading,) Each residual is multiplied by its factor first.
         limits: (plane,) The largest mass, in kg; infinite where there is no limit.
-        used: (plane,) False for a plane that gets no weight.
+        used: (plane,) False for a plane that gets no new weight.
+        held: (plane,) The weights that stay in such planes, in kg; None if there are none.
     """
 
     objective: Objective
     factors: Floats
     limits: Floats
     used: Flags
+    held: Complexes | None = None
 
     def weights(self, influence: Complexes, readings: Complexes) -> tuple[Complexes, bool]:
         """The best weights (plane,) in kg, and whether plain least squares gave them."""
         weights = np.zeros(len(self.used), dtype=complex)
+        if self.held is not None:
+            weights, readings = weights + self.held, readings + influence @ self.held
         weights[self.used], is_least_squares = best_weights(
             influence[:, self.used] * self.factors[:, None],
             readings * self.factors,

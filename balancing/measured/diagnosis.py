@@ -103,7 +103,7 @@ def dependence_warning(job: Job, shares: Floats, used: Flags, in_all: Estimate) 
     parts, pair = static_and_couple(job.planes, in_all), couple_trial(job)
     if parts is None or not pair or not in_all.u95.all():
         message += "To tell the planes apart, add a sensor or a speed, or move the planes apart."
-    elif couple_is_known(parts):
+    elif couple_is_known(parts) and used.all():
         message += "That is normal on a narrow or overhung rotor. Fit both weights, or neither."
     else:
         trial = " and ".join(

@@ -23,8 +23,9 @@ from balancing.measured.optimum import ALIKE, SAME, independence
 from balancing.measured.unbalance_left import couple_is_measured, unbalance_in
 from balancing.model.estimate import Findings
 from balancing.model.job import Job, Weight, sum_per_plane
-from balancing.model.observations import LEAK, Observations, reading_factors
+from balancing.model.observations import Observations, reading_factors
 from balancing.model.rotor import mass_limits
+from balancing.model.sensors import with_least_levels
 from balancing.model.solution import Solution
 from balancing.uncertainty.budget import budget_of
 from processing.errors import InputError
@@ -62,7 +63,9 @@ def solve_with_phase(job: Job, observations: Observations) -> Findings:
     # No rotor is quite linear, so a last small step is safest from the nearest measurement.
     predictor = from_check if from_check and is_best else from_model
     last = len(observations.numbers) - 1
-    best = correct(predictor, goal, last)
+    # A plane that is left out keeps what a good check run has in it.
+    held = np.where(used, 0, observations.weights[last]) if predictor is from_check else None
+    best = correct(predictor, replace(goal, held=held), last)
 
     warnings, trials, alternatives = list(contradictions), list[Weight](), []
     if not warnings and not job.influence:  # a heavier trial does not mend a contradiction
@@ -120,12 +123,10 @@ def _trials(
 def _as_readings(
     labels: tuple[Reading, ...], vectors: Complexes, u95: Floats
 ) -> tuple[Reading, ...]:
-    """Each keeps the least background that its sensor had, for a job that reuses it."""
-    readings = []
-    for vector, radius, label in zip(vectors.tolist(), u95.tolist(), labels, strict=True):
-        least = label.background and max(label.background - LEAK * label.amplitude, 0.0)
-        readings.append(replace(label, vector=vector, u95=radius, dof=np.inf, background=least))
-    return tuple(readings)
+    return tuple(
+        replace(with_least_levels(label), vector=vector, u95=radius, dof=np.inf)
+        for vector, radius, label in zip(vectors.tolist(), u95.tolist(), labels, strict=True)
+    )
 
 
 def _check_run(
@@ -144,5 +145,6 @@ def _check_run(
     sizes = np.linalg.norm(
         observations.readings - tooling + fit.influence @ from_model.keys, axis=1
     )
+    sizes += np.linalg.norm(observations.noise, axis=1)
     is_best = bool(sizes[last].mean() < sizes[others].min(initial=np.inf))
     return replace(from_model, base_rows=last), is_best

@@ -5,7 +5,7 @@ The mass in each plane is then poorly known. But those errors are opposed, so at
 mostly cancel.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from balancing.measured.correction import Predictor, inverse_within, weight_effe
 from balancing.measured.influence import InfluenceFit
 from balancing.measured.optimum import ALIKE, SAME, independence
 from balancing.model.estimate import Estimate, Unbalance
-from balancing.model.job import Job
+from balancing.model.job import Job, differs_in_service
 from balancing.model.rigid_rotor import bearing_shares
 from balancing.uncertainty.budget import Effect, all_errors
 from processing.rounding import ROUNDING
@@ -83,6 +83,16 @@ def in_planes(predictor: Predictor, factors: Floats, basis: Floats) -> Estimate:
 
 def unbalance_in(job: Job, predictor: Predictor, factors: Floats, number: int) -> Unbalance:
     """The unbalance in the predictor's base run, which has this number."""
+    found = _unbalance(job, predictor, factors, number)
+    if not (job.tolerance and job.tolerance.vibration and differs_in_service(job)):
+        return found
+    row = predictor.base_rows[0]
+    fitted, each = predictor.fit.weights_in(row), np.eye(len(factors), dtype=complex)
+    errors = all_errors(predictor.effects(each, fitted, row))
+    return replace(found, vibration=Estimate.with_errors(predictor.readings(fitted), errors))
+
+
+def _unbalance(job: Job, predictor: Predictor, factors: Floats, number: int) -> Unbalance:
     fit = predictor.fit
     significance = independence(fit.influence * factors[:, None])
     distinct = bool(np.all(significance >= ALIKE)) or couple_is_measured(fit, factors)

@@ -104,6 +104,8 @@ class Unbalance:
             cancel.
         planes_alike: True if the runs cannot tell the planes apart. ``in_planes`` then lacks
             the couple, and ``at_bearings``, if there is one, only bounds it.
+        vibration: What each sensor would read with the keys on and the tooling gone; None
+            unless the job has those and a limit on vibration.
     """
 
     run: int | None
@@ -111,6 +113,7 @@ class Unbalance:
     at_bearings: Estimate | None = None
     unexplained: float = 0.0
     planes_alike: bool = False
+    vibration: Estimate | None = None
 
 
 @dataclass(frozen=True)

@@ -262,3 +262,8 @@ def cradle_job(job: Job, plane: str) -> Job:
     )
     keys = tuple(key for key in job.keys if key.plane == plane)
     return replace(job, planes=(job.plane(plane),), runs=runs, keys=keys, tolerance=None)
+
+
+def differs_in_service(job: Job) -> bool:
+    """Whether the runs lack a key, or have a tooling whose unbalance indexing has shown."""
+    return bool(job.keys) or len({run.index % 360 for run in balancing_runs(job).values()}) > 1

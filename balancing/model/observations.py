@@ -5,9 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from balancing.model.job import Job, Run, sum_per_plane
+from balancing.model.job import Job, Run, balancing_runs, sum_per_plane
+from balancing.model.purposes import with_purposes
 from balancing.model.runout import runout_in_runs
-from balancing.model.speeds import parts_of_runs, runs_by_speed, speed_exponent, speed_offsets
+from balancing.model.sensors import sensor_warnings
+from balancing.model.speeds import (
+    MOST_OFFSET,
+    parts_of_runs,
+    runs_by_speed,
+    speed_exponent,
+    speed_offsets,
+)
 from processing.errors import InputError
 from processing.orders.scatter import CIRCLE_95, NORMAL_95
 from processing.rounding import ROUNDING
@@ -18,7 +26,7 @@ TYPED_ERROR = 0.01  # u95 of a typed reading over its amplitude: a display's rou
 _TYPED_FLOOR = 0.005  # of the sensor's largest reading: noise does not shrink with the vibration
 _TYPED_RUNOUT = 0.05  # u95 of a typed runout over its amplitude: it is read at a poor speed
 FLOOR = 0.1  # a small reading is as uncertain as this share of a large one
-LEAK = 0.02  # of the 1x: a reading's background is known no better, as a tach jitters
+_UNTRUSTED = 100  # times the largest reading: a run with this u95 moves no result
 _DEAD_SENSOR = 1e-3  # of the job's largest reading: gives a variance to a sensor that reads 0
 _LEAST_U95 = 1e-7  # of the sensor's largest: a noiseless recording must not get infinite weight
 
@@ -132,6 +140,10 @@ def observe(job: Job) -> Observations:
     )
     exponents = [speed_exponent(job, label.unit) for label in labels]
     to_one_speed = (1 + too_fast) ** -np.array([each or 0 for each in exponents])
+    untrusted = untrusted_checks(job)
+    for index, parts in enumerate(parts_of_runs(job).values()):
+        if untrusted.intersection(parts):
+            noise[index] = _UNTRUSTED * np.abs(readings).max()
     weights = np.array([sum_per_plane(job, run.weights) for run in runs.values()])
     tooling = np.array([polar(1, -run.index) for run in runs.values()])
     return Observations(
@@ -146,6 +158,15 @@ def observe(job: Job) -> Observations:
         at_one_speed=np.array([each is not None for each in exponents]),
         labels=labels,
     )
+
+
+def untrusted_checks(job: Job) -> set[int]:
+    """The numbers of check runs that were made at another speed, or with a sensor that changed."""
+    checks = {n for n, run in balancing_runs(with_purposes(job)).items() if run.purpose == "check"}
+    if not checks:
+        return checks
+    off_speed = {number for number, off in speed_offsets(job).items() if abs(off) > MOST_OFFSET}
+    return checks & (off_speed | sensor_warnings(job).keys())
 
 
 def u95_of(rows: Sequence[Sequence[Reading]], share: float, floor: float) -> Floats:

@@ -14,7 +14,7 @@ from processing.motion import derivatives, quantity_of
 # A share of the coefficients' speed. A motor's slip changes less, and u95 can still carry it.
 MOST_OFFSET = 0.03
 _RATE_SPREAD = 0.04  # share: less would warn of coasts that are alike, more would miss an error
-_NEAR_SPEED = 0.1  # share by which a run may miss its speed: more than a motor's slip
+NEAR_SPEED = 0.1  # share by which a run may miss its speed: more than a motor's slip
 _WEIGHT_DIGITS = 12  # decimals of a kg: sums of the same weights differ only by rounding
 
 
@@ -156,7 +156,7 @@ def nearest_speed(job: Job, number: int) -> int:
         return 0
     rpm = job.runs[number - 1].rpm or 0.0
     apart = np.abs(rpm / np.array(job.speeds) - 1)
-    if apart.min() > _NEAR_SPEED:
+    if apart.min() > NEAR_SPEED:
         raise InputError(
             f"run {number}, at {rpm:.0f} rpm, is at none of the job's speeds",
             "Add its speed to them, or exclude the run",

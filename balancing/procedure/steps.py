@@ -20,15 +20,14 @@ from balancing.model.job import (
 )
 from balancing.model.purposes import with_purposes
 from balancing.model.rotor import Plane, in_pieces
-from balancing.model.solution import Correction, Piece, Solution, couple_is_known, is_negligible
+from balancing.model.solution import Correction, Piece, Solution, couple_is_known
+from balancing.trims import planes_to_trim, worth_adding
 from balancing.workshop.pieces import pieces_for
 from processing.errors import InputError
 from processing.vectors import polar
 
 RUN_DOWNS = 3  # per reading on a cradle
 _MOST_TRIALS = 2  # per plane: the second is sized to be enough, or is the heaviest that is safe
-_LEAST_TRIM_AT_LIMIT = 0.02  # of a weight at its plane's limit: a turn of about one degree
-_LEAST_REST = 0.25  # of its u95, beside holes that are there: less hardly changes what is left
 _CLEARLY_APART = 0.7  # of an answer's size; nearer rivals leave nearly the same vibration
 
 
@@ -175,34 +174,13 @@ def _holes(job: Job) -> tuple[Weight, ...]:
     return tuple(weight for weight in on_rotor(job) if weight.hole)
 
 
-def remaining_after_last_run(job: Job, solution: Solution) -> tuple[Correction, ...]:
-    """What each plane still needs, with the weights of the last run that counts left on."""
-    runs = balancing_runs(job)
-    return remaining_correction(job, solution, runs[max(runs)].weights)
-
-
-def planes_to_trim(job: Job, solution: Solution) -> list[str]:
-    """The planes in which a trim is worth making. If there is none, nothing is left to trim."""
-    pairs = zip(remaining_after_last_run(job, solution), solution.corrections, strict=True)
-    return [each.plane for each, total in pairs if _worth_adding(each, total, solution, True)]
-
-
-def _worth_adding(part: Correction, total: Correction, solution: Solution, trimming: bool) -> bool:
-    size = abs(part.vector)
-    if total.limited:
-        return size > max(part.u95, _LEAST_TRIM_AT_LIMIT * abs(total.vector))
-    if trimming:
-        return size > 0 and not is_negligible(part, solution)
-    return size > _LEAST_REST * part.u95
-
-
 def _check(job: Job, solution: Solution, kept: tuple[Weight, ...], trimming: bool) -> Step:
     """A check run with the weights that are ``kept``, and the rest of the correction."""
     aims, pieces = [], list[Piece]()
     remaining = remaining_correction(job, solution, kept)
     for plane, total, part in zip(job.planes, solution.corrections, remaining, strict=True):
         loaded = any(weight.plane == plane.name for weight in kept)
-        if not loaded or _worth_adding(part, total, solution, trimming):
+        if not loaded or worth_adding(job, part, total, solution, trimming):
             aims.append(total if plane.mass else part)
             own = pieces_for(plane, aims[-1].vector, kept)
             pieces += [piece_as_told(job, piece, aims[-1].u95) for piece in own]

@@ -74,11 +74,11 @@ def in_each_plane(job: BaseJob, limit: float, unbalance: Unbalance | None) -> Li
     return Limits(_allowances(places, np.full(len(places), limit), found))
 
 
-def on_each_reading(job: BaseJob, limit: float, number: int | None) -> Limits:
-    """The workshop's limit on each 1x reading, with the rotor as in the run of this number."""
+def on_each_reading(job: BaseJob, limit: float, unbalance: Unbalance | None) -> Limits:
+    """The workshop's limit on each 1x reading, with the rotor as in the run of that unbalance."""
     if not isinstance(job, Job):
         raise InputError("a computed job has no vibration to limit", "Give a grade, or unbalance")
-    allowances = []
+    allowances, notes, number = [], [], unbalance.run if unbalance else None
     for part in mountings(job):
         observations = observe(part)
         rows = observations.last_setup()
@@ -88,6 +88,11 @@ def on_each_reading(job: BaseJob, limit: float, number: int | None) -> Limits:
         squares = np.mean((observations.noise**2 + scatter**2)[rows], axis=0) / len(rows)
         u95 = np.sqrt(squares + observations.runout_u95**2)
         sizes = np.abs(observations.readings[rows].mean(axis=0))
+        if unbalance and unbalance.vibration:
+            sizes, u95 = np.abs(unbalance.vibration.vectors), unbalance.vibration.u95
+            notes.append("The vibration is that of the rotor with its keys, and without tooling.")
+        if number and len(observations.setups()) == 1 and not job.influence:
+            notes.append("No other run shows that the sensors work. Check that they do.")
         free = job.runs[observations.numbers[-1] - 1].cradle_plane
         for index, label in enumerate(observations.labels):
             place = f"sensor {label.name or index + 1}" + (f", plane {free} free" if free else "")
@@ -97,7 +102,7 @@ def on_each_reading(job: BaseJob, limit: float, number: int | None) -> Limits:
             allowances.append(allowance)
     if not balancing_runs(job):
         allowances.append(Allowance("each sensor", limit, kind="vibration"))
-    return Limits(allowances)
+    return Limits(allowances, list(dict.fromkeys(notes)))
 
 
 def _radii(job: BaseJob) -> Floats:
@@ -111,7 +116,9 @@ def _allowances(places: list[str], limits: Floats, found: Estimate | None) -> li
     if found is None:
         return list(map(Allowance, places, limits.tolist()))
     sizes, u95 = np.abs(found.vectors).tolist(), found.u95.tolist()
-    return list(map(Allowance, places, limits.tolist(), sizes, u95))
+    allowances = map(Allowance, places, limits.tolist(), sizes, u95)
+    # Only a plane that was left out has neither. Nothing is known of it.
+    return [a if a.residual or a.u95 else Allowance(a.place, a.limit) for a in allowances]
 
 
 def _bearing_planes(job: BaseJob) -> tuple[list[str], Floats, Floats, list[str]]:

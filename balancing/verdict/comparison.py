@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from balancing.model.job import BaseJob, Job, Run, balancing_runs, on_rotor
-from balancing.model.observations import FLOOR
+from balancing.model.observations import FLOOR, untrusted_checks
 from balancing.model.purposes import with_purposes
 from balancing.model.solution import Solution, Verdict
 from balancing.model.speeds import runs_by_speed
@@ -62,7 +62,7 @@ def standing_verdict(job: BaseJob, solution: Solution) -> Verdict | None:
 
 def changes_of(job: Job) -> list[Change]:
     """Each reading in the first bare run and in the last check run; on a cradle, for each plane."""
-    if (number := check_run(job)) is None:
+    if (number := check_run(job)) is None or number in untrusted_checks(job):
         return []
     bare, checks = dict[str | None, Run](), dict[str | None, Run]()
     for run in runs_by_speed(with_purposes(job)).values():

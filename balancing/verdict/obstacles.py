@@ -3,19 +3,21 @@
 from dataclasses import dataclass
 
 from balancing.model.estimate import Unbalance
-from balancing.model.job import BaseJob, Job, balancing_runs
+from balancing.model.job import BaseJob, Job, balancing_runs, differs_in_service
 from balancing.model.permissible import service_rpm
+from balancing.model.purposes import with_purposes
 from balancing.model.rigid_rotor import bearing_shares
 from balancing.model.rotor import follows_standard
+from balancing.model.sensors import sensor_warnings
 from balancing.model.solution import Remedy
 from balancing.model.speeds import (
     MOST_OFFSET,
+    NEAR_SPEED,
     coefficient_speeds,
     nearest_speed,
     parts_of_runs,
     speed_offsets,
 )
-from balancing.verdict.sensors import sensor_warnings
 from processing.errors import Caution, WarningCode
 
 
@@ -36,8 +38,8 @@ _NO_PASS_WITH: dict[WarningCode, str] = {
 }
 
 
-def why_run_does_not_count(job: Job, number: int) -> Obstacle | None:
-    """Why this run cannot be compared with the job's other runs and its coefficients."""
+def why_run_does_not_count(job: Job, number: int, unbalance: Unbalance) -> Obstacle | None:
+    """Why this run cannot be compared with the job's other runs, its coefficients or its limit."""
     offsets = speed_offsets(job)
     for part in parts_of_runs(job)[number]:
         if abs(offsets[part]) > MOST_OFFSET:
@@ -50,6 +52,33 @@ def why_run_does_not_count(job: Job, number: int) -> Obstacle | None:
     if changed := sensor_warnings(job):
         note = "A sensor has changed. Check it, and repeat the run that the warning names."
         return Obstacle(note, "repeat-check" if [*changed] == [number] else "other")
+    limits_vibration = job.tolerance is not None and job.tolerance.vibration is not None
+    if limits_vibration and differs_in_service(job) and unbalance.vibration is None:
+        return Obstacle(
+            "A key or the tooling changes the vibration, and these runs cannot tell by how much. "
+            "Make trial runs with phase."
+        )
+    return _far_from_named_speed(job, number)
+
+
+def _far_from_named_speed(job: Job, number: int) -> Obstacle | None:
+    """The runs may agree with each other, and still be at a speed that says nothing."""
+    rpm, tolerance = job.runs[number - 1].rpm, job.tolerance
+    named = job.rotor.rpm or (tolerance.rpm if tolerance else None)
+    if not (rpm and named and tolerance) or job.speeds or abs(rpm / named - 1) < NEAR_SPEED:
+        return None
+    if tolerance.vibration and rpm < named:
+        return Obstacle(
+            f"Run {number} was made at {rpm:.0f} rpm, but the vibration limit holds at "
+            f"{named:.0f} rpm. Make the runs at that speed."
+        )
+    trials = (run for run in balancing_runs(with_purposes(job)).values() if run.purpose != "check")
+    measured = not job.influence and any(run.rpm for run in trials)
+    if not (measured or job.influence_rpm or job.rotor.rpm):
+        return Obstacle(
+            f"Run {number} was made at {rpm:.0f} rpm, and the job does not say at which speed its "
+            "coefficients hold. Give that speed as rpm, at the top of the job file."
+        )
     return None
 
 

@@ -43,21 +43,35 @@ def judge(
         verdict = _judged(job, tolerance, findings.checked, warnings)
         is_bare = isinstance(job, Job) and not job.runs[(verdict.run or 1) - 1].weights
         return replace(verdict, bare_passes=is_bare and verdict.outcome == "pass")
-    unchecked = _unchecked(job, tolerance, _NEEDS_CHECK)
-    if not isinstance(job, Job) or not (bare := _bare(job, tolerance, findings)):
-        return unchecked
-    verdict = _judged(job, tolerance, bare, warnings)
-    runs = balancing_runs(job)
-    last, passes = runs[max(runs)], verdict.outcome == "pass"
-    if not last.weights and (passes or last.purpose == "check" or findings is None):
-        return replace(verdict, bare_passes=passes)
-    if passes and not any(weight.hole for weight in on_rotor(job)):
-        note = (
-            f"The bare rotor (run {bare.run}) is already within tolerance. It needs no correction. "
-            "To finish, take the trial weights off and make a check run."
-        )
-        return replace(_unchecked(job, tolerance, note), bare_passes=True)
-    return unchecked
+    if not isinstance(job, Job):
+        return _unchecked(job, tolerance, _NEEDS_CHECK)
+    return _before_check(job, tolerance, findings, warnings)
+
+
+def _before_check(
+    job: Job, tolerance: Tolerance, findings: Findings | None, warnings: tuple[Caution, ...]
+) -> Verdict:
+    """A rotor needs no correction if it passes bare, or on its vibration with a trial weight."""
+    runs, note, bare_passes = balancing_runs(job), _NEEDS_CHECK, False
+    if bare := _bare(job, tolerance, findings):
+        verdict = _judged(job, tolerance, bare, warnings)
+        last, bare_passes = runs[max(runs)], verdict.outcome == "pass"
+        if not last.weights and (bare_passes or last.purpose == "check" or findings is None):
+            return replace(verdict, bare_passes=bare_passes)
+        bare_passes &= not any(weight.hole for weight in on_rotor(job))
+        if bare_passes:
+            note = (
+                f"The bare rotor (run {bare.run}) is already within tolerance. It needs no "
+                "correction. To finish, take the trial weights off and make a check run."
+            )
+    one_mounting = not any(run.cradle_plane for run in runs.values())
+    if runs and one_mounting and not bare_passes and not limits_unbalance(tolerance):
+        verdict = _judged(job, tolerance, Unbalance(max(runs), None), warnings)
+        if verdict.outcome == "pass":
+            return verdict
+    if any(each.code == "sensor-changed" for each in warnings):
+        note = "Check the sensor that has changed, before you fit any weight."
+    return replace(_unchecked(job, tolerance, note), bare_passes=bare_passes)
 
 
 def _bare(job: Job, tolerance: Tolerance, findings: Findings | None) -> Unbalance | None:
@@ -78,9 +92,7 @@ def _limits(job: BaseJob, tolerance: Tolerance, unbalance: Unbalance | None) -> 
     if tolerance.unbalance:
         parts.append(in_each_plane(job, tolerance.unbalance, unbalance))
     if tolerance.vibration:
-        parts.append(
-            on_each_reading(job, tolerance.vibration, unbalance.run if unbalance else None)
-        )
+        parts.append(on_each_reading(job, tolerance.vibration, unbalance))
     allowances = [each for part in parts for each in part.allowances]
     return Limits(allowances, [note for part in parts for note in part.notes], parts[0].grade)
 
@@ -96,7 +108,11 @@ def _judged(
 ) -> Verdict:
     """The verdict on the rotor as it was in one run."""
     number = unbalance.run
-    if isinstance(job, Job) and number and (invalid := why_run_does_not_count(job, number)):
+    if (
+        isinstance(job, Job)
+        and number
+        and (invalid := why_run_does_not_count(job, number, unbalance))
+    ):
         verdict = _unchecked(job, tolerance, invalid.note)
         return replace(verdict, outcome="cannot-tell", run=number, remedy=invalid.remedy)
 
@@ -136,18 +152,19 @@ def _near_the_limit(unbalance: Unbalance, allowances: tuple[Allowance, ...]) -> 
     found, u95 = worst.residual or 0, worst.u95 or 0
     if found + u95 <= worst.limit:
         return None
+    near = f"The result ({worst.place}) is too near its limit."
     if unbalance.run is None:
-        return Obstacle(f"At {worst.place} the rotor is near its limit. Fit the correction.")
+        return Obstacle(f"{near} Fit the correction.")
     if unbalance.planes_alike and worst.kind == "unbalance" and u95 > found / 2:
         return Obstacle(
-            f"At {worst.place} the couple is too uncertain. Add a pair of opposed trial weights "
+            f"The couple is too uncertain ({worst.place}). Add a pair of opposed trial weights "
             "for one run. Then take them off, and check again.",
             "couple-trial",
         )
     trim = unbalance.in_planes
     if found > u95 or (trim is not None and np.any(np.abs(trim.vectors) > trim.u95)):
-        return Obstacle(f"At {worst.place} the rotor is near its limit. Trim once more.", "trim")
+        return Obstacle(f"{near} Trim once more.", "trim")
     return Obstacle(
-        f"At {worst.place} the uncertainty is too large for this limit. Repeat the check run, and "
-        "measure for longer."
+        f"The uncertainty ({worst.place}) is too large for this limit. Repeat the check run. "
+        "If the readings are typed, state their reading_error."
     )

@@ -17,6 +17,8 @@ OVERLAP = 4 / 3  # a mean's variance grows so, as a turn shares 1/6 of its noise
 _LINE_EXCESS = 0.2823  # NORMAL_95^2 / ln 20 - 1
 _CHANCE_ELONGATION = 3  # over the count; a round cloud gives 2 on average
 
+_LEAST_FOR_FLOOR = 32  # values: with fewer, one tone fills half of the lines
+
 _FIRST_COSINES, _MOST_COSINES = 4, 64  # at 8 dof, u95 is 22 % over its limit; at 128, only 1 %
 _ROWS_PER_FIRST, _ROWS_PER_COSINE = 3, 5  # at least: overlapping windows weaken faster cosines
 _LOWER, _HIGHER = 1.6, 4.8  # standard deviations by which the next octave may differ
@@ -80,6 +82,24 @@ def elongation_of(errors: Complexes) -> float:
         return 0.0
     squared = abs(complex(np.mean(errors**2)) / power) ** 2
     return math.sqrt(max(squared - _CHANCE_ELONGATION / len(errors), 0.0))
+
+
+def noise_floor(series: Floats) -> float | None:
+    """The RMS of the white noise in a series, whatever tones it holds; None if it is too short.
+
+    A tone fills only a few lines of the spectrum, so it does not move their median. The median of
+    a power is ln 2 times its mean.
+
+    >>> time = np.arange(4000)
+    >>> noisy = np.sin(time) + np.random.default_rng(0).normal(0, 0.01, len(time))
+    >>> round(noise_floor(noisy), 3)
+    0.01
+    """
+    if len(series) < _LEAST_FOR_FLOOR:
+        return None
+    window = np.hanning(len(series))
+    power = np.abs(np.fft.rfft((series - series.mean()) * window)) ** 2
+    return math.sqrt(float(np.median(power)) / math.log(2) / (window @ window))
 
 
 def variance_of_mean(series: Complexes) -> tuple[float, float]:

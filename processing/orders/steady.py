@@ -8,7 +8,7 @@ import numpy as np
 from processing.errors import Caution
 from processing.orders.hum import vectors_without_hum
 from processing.orders.outliers import evenly_timed, far_outside, knocked
-from processing.orders.scatter import elongation_of, radius95, variance_of_mean
+from processing.orders.scatter import elongation_of, noise_floor, radius95, variance_of_mean
 from processing.orders.turns import Turns
 from processing.signals import Channel, Complexes, Flags, Floats
 from processing.tach.health import require_usable, tach_warnings
@@ -85,7 +85,10 @@ def average_turns(turns: Turns, tally: PulseTally, channels: list[Channel]) -> M
             [_mean(z[kept], timing * n**2, channels[index]) for n, z in enumerate(series, 1)]
         )
         background = math.sqrt(np.median(good.beside_1x[:, index]))
-        orders[-1][0] = replace(orders[-1][0], background=background)
+        # A tach's jitter turns the vector, so only the noise along it is the sensor's.
+        along = (vectors * np.exp(-1j * np.angle(orders[-1][0].vector))).real
+        floor = noise_floor(along[kept])
+        orders[-1][0] = replace(orders[-1][0], background=background, noise_floor=floor)
         warnings += _channel_warnings(orders[-1][0], vectors[kept], knocks, outside)
     readings, *higher = zip(*orders, strict=True)
     revolutions = len(np.unique(turns.marks[:, :2]))

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from processing.errors import Caution, InputError
 from processing.orders.hum import samples_without_hum
-from processing.orders.scatter import NORMAL_95
+from processing.orders.scatter import NORMAL_95, noise_floor
 from processing.orders.steady import Measurement, weak_signal
 from processing.signals import Block, Channel, Complexes, Floats, Header
 from processing.sweeps.finding import Direction
@@ -110,9 +110,16 @@ class PeakTracker:
         u95 = NORMAL_95 * peak.noise if clear and peak.passed and not peak.anomaly else amplitude
         # The second difference leaves out the slow 1x, and has 6 times the variance of the noise.
         background = float(np.std(np.diff(signal, 2))) * abs(channel.scale) / math.sqrt(6)
+        floor = noise_floor(signal * channel.scale)
         name, unit = channel.name, channel.unit
         reading = Reading(
-            amplitude, u95=u95, phased=False, name=name, unit=unit, background=background
+            amplitude,
+            u95=u95,
+            phased=False,
+            name=name,
+            unit=unit,
+            background=background,
+            noise_floor=floor,
         )
         warnings = weak_signal(reading)
         if clear and not peak.passed:

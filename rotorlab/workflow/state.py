@@ -9,7 +9,8 @@ from balancing.model.job import Job, Weight
 from balancing.model.solution import Correction, Solution, Verdict
 from balancing.parallelogram import Parallelogram
 from balancing.procedure.fitting import changes
-from balancing.procedure.steps import Step, couple_to_measure, planes_to_trim
+from balancing.procedure.steps import Step, couple_to_measure
+from balancing.trims import planes_to_trim
 from balancing.verdict.comparison import changed_since_check, check_run, standing_verdict
 from processing.errors import Caution, InputError
 

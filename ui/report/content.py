@@ -16,11 +16,13 @@ from balancing.model.job import (
     on_rotor,
     top_rpm,
 )
+from balancing.model.observations import untrusted_checks
 from balancing.model.purposes import with_purposes
 from balancing.model.solution import Correction, Solution
 from balancing.model.speeds import runs_by_speed
 from balancing.procedure.rules import is_undecided, setup_warnings
 from balancing.procedure.steps import made_as
+from balancing.trims import remaining_after_last_run
 from balancing.verdict.comparison import (
     changed_since_check,
     changes_of,
@@ -186,11 +188,12 @@ def _checked_weights(job: Job, solution: Solution, checked: int) -> Iterator[Blo
     measured = {change.plane for change in changes_of(job)}
     yield heading(f"Weights on the rotor in the check run (run {checked})")
     yield from _pictures([PlanePicture(job, p, run.weights, done=True) for p in job.planes], 250)
-    for plane, total, left in zip(job.planes, solution.corrections, solution.add, strict=False):
+    needed = remaining_after_last_run(job, solution) if solution.corrections else ()
+    for plane, total, left in zip(job.planes, solution.corrections, needed, strict=False):
         own = (weight for weight in run.weights if weight.plane == plane.name)
         fitted = "; ".join(("removed " if w.hole else "") + weight_text(job, w) for w in own)
         remaining = _unbalance(job, left)
-        if run.cradle_plane and plane.name not in measured:
+        if checked in untrusted_checks(job) or (run.cradle_plane and plane.name not in measured):
             remaining += " (predicted)"
         rows.append([plane.name, fitted or "nothing", _unbalance(job, total), remaining])
     yield Table(["Plane", "Fitted", "Needed by the bare rotor", "Left to correct"], rows)

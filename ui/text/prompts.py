@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 from enum import Enum
 
 from balancing.model.job import Job, balancing_runs
+from balancing.model.sensors import sensor_warnings
 from balancing.model.solution import Solution
 from balancing.procedure.fitting import changes
 from balancing.procedure.rules import is_undecided, relevant_warnings
-from balancing.procedure.steps import Step, planes_to_trim, remaining_after_last_run
+from balancing.procedure.steps import Step
+from balancing.trims import planes_to_trim, remaining_after_last_run
 from balancing.verdict.comparison import check_run
-from balancing.verdict.sensors import sensor_warnings
 from daq.cycle import SLOWING, State
 from processing.errors import Caution
 from rotorlab.rigs.connection import Rest, RigStatus
@@ -274,7 +275,7 @@ def _remaining_lines(job: Job, solution: Solution) -> list[str]:
                 size += f" at {length_text(each.radius, job.conventions)}"
             u95 = correction_u95_text(job, each)
             lines.append(f"Plane {each.plane} is still out by {size} ({u95}).")
-    return lines or ["What is left to trim is smaller than its uncertainty."]
+    return lines or ["What is left to trim is smaller than its uncertainty, or too fine to fit."]
 
 
 def _verdict(state: JobState, machine: RigStatus) -> Prompt:

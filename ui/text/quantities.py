@@ -299,5 +299,5 @@ def quality_text(verdict: Verdict, plain: bool = False) -> str:
         return ""
     met = [grade for grade in GRADES if grade >= verdict.grade + verdict.grade_u95]
     reached = with_u95(verdict.grade, verdict.grade_u95, "mm/s", plain)
-    trusted = met and verdict.outcome != "cannot-tell"
+    trusted = met and verdict.outcome == "pass"
     return f"Balance quality (G): {reached}" + (f", which meets G {met[0]:g}." if trusted else ".")

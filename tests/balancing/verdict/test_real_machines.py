@@ -19,16 +19,21 @@ def check(reading="0.1@155", rpm=1500):
     return run_text([reading], {1: "301.5@214.3"}, rpm=rpm)
 
 
-def recorded(tmp_path, check_gain=1.0, check_2x=0.5, check_noise=0.2, left=5, bends=False):
+def recorded(
+    tmp_path, check_gain=1.0, check_2x=0.5, check_noise=0.2, left=5, bends=False, hum=0, faulty=2
+):
     """A job whose check run has so many grams left. Its signals are as stated, times the gain."""
     random, text = np.random.default_rng(0), ""
     angle = 2 * np.pi * 25 * np.arange(12_000) / 4000 + 1
     for number, weight in enumerate((0, 200, left - polar(300, 34))):
-        gain, second, noise = (check_gain, check_2x, check_noise) if number == 2 else (1, 0.5, 0.2)
+        gain, second, noise = (
+            (check_gain, check_2x, check_noise) if number == faulty else (1, 0.5, 0.2)
+        )
         signal = (np.conj(PER_GRAM * (polar(300, 34) + weight)) * np.exp(1j * angle)).real
         signal += 0.04 * signal**2 if bends else second * np.cos(2 * angle)
         signal += random.normal(0, noise, len(angle))
-        samples = np.column_stack((gain * signal / 40, np.sin(angle) > 0))
+        signal = gain * signal + hum * np.sin(2 * np.pi * 50.02 * np.arange(len(angle)) / 4000)
+        samples = np.column_stack((signal / 40, np.sin(angle) > 0))
         soundfile.write(tmp_path / f"{number}.wav", samples, 4000, "FLOAT")
         weights = f'weights = {{ 1 = "{abs(weight)}@{np.angle(weight, deg=True)}" }}\n'
         text += f'[[run]]\nrecording = "{number}.wav"\ntach = 2\n' + (weights if weight else "")
@@ -46,11 +51,19 @@ def test_a_sound_recorded_check_run_passes_for_a_rigid_rotor(tmp_path, solve_tex
     [
         {"check_gain": 1 / 200, "left": 300},
         {"check_gain": 0.1, "left": 100},
+        {"check_gain": 1 / 200, "left": 300, "hum": 0.5},
         {"check_gain": 0},
         {"check_2x": 0, "check_noise": 0.5, "left": 0},
         {"check_noise": 12, "left": 0},
     ],
-    ids=["unplugged", "gain switch", "flat", "as much noise from the cable", "far more noise"],
+    ids=[
+        "unplugged",
+        "gain switch",
+        "unplugged, in hum at 2x",
+        "flat",
+        "as much noise from the cable",
+        "far more noise",
+    ],
 )
 def test_a_sensor_that_fails_earns_no_pass(fault, tmp_path, solve_text):
     outcome = solve_text(FAN + recorded(tmp_path, **fault))
@@ -242,3 +255,61 @@ def test_a_trial_at_another_speed_is_not_blamed_on_the_check_run(solve_text):
     outcome = solve_text(FAN + trials + check())
     assert "speed-differs" in outcome.codes
     assert outcome.json["verdict"]["remedy"] != "repeat-check"
+
+
+def test_a_sensor_that_was_dead_in_the_bare_run_is_blamed_there(tmp_path, solve_text):
+    result = solve_text(
+        FAN + recorded(tmp_path, 1 / 200, hum=0.5, faulty=0).rpartition("[[run]]")[0]
+    ).json
+    (warning,) = result["warnings"]
+    assert warning["message"].startswith("Run 1, sensor ch1: the noise is")
+    assert not result["verdict"]["bare_passes"]
+
+
+def test_a_2x_that_only_falls_beside_the_same_noise_is_no_fault(tmp_path, solve_text):
+    assert solve_text(FAN + recorded(tmp_path, check_2x=0.07)).codes == set()
+
+
+def test_a_check_run_that_does_not_count_moves_no_weight(solve_text):
+    (before,) = solve_text(FAN + TRIALS).json["corrections"]
+    (after,) = solve_text(FAN + TRIALS + check("0.461@155", 1200)).json["corrections"]
+    assert [after[key] for key in ("mass", "angle")] == pytest.approx(
+        [before["mass"], before["angle"]], rel=1e-3
+    )
+
+
+def test_coefficients_of_an_unknown_speed_give_no_pass_far_from_the_named_one(solve_text):
+    text = FAN + TRIALS.replace("rpm = 1500\n", "")
+    assert solve_text(text + check(rpm=1200)).json["verdict"]["outcome"] == "cannot-tell"
+    assert solve_text(text + check(rpm=1470)).json["verdict"]["outcome"] == "pass"
+
+
+def test_a_slow_run_does_not_pass_a_vibration_limit(solve_text):
+    text = "rpm = 1500\n[tolerance]\nvibration = 1\n" + run_text(["0.5@10"], rpm=300)
+    assert solve_text(text).json["verdict"]["outcome"] == "cannot-tell"
+
+
+def test_a_trial_that_happens_to_be_right_passes_a_vibration_limit(solve_text):
+    text = "[tolerance]\nvibration = 1\n" + run_text(["9@0"]) + run_text(["0.1@0"], {1: "5@0"})
+    assert solve_text(text).json["verdict"]["outcome"] == "pass"
+
+
+def test_a_vibration_limit_holds_for_the_rotor_with_its_key(solve_text):
+    key = "[[plane]]\nradius = 300\n[[key]]\nmass = 40\nradius = 300\nangle = 0\n"
+    verdict = solve_text(key + "[tolerance]\nvibration = 0.5\n" + TRIALS + check("0@0")).json[
+        "verdict"
+    ]
+    assert verdict["outcome"] == "fail"
+    assert verdict["allowances"][0]["residual"] == pytest.approx(40 * abs(PER_GRAM), rel=0.02)
+
+
+def test_no_trim_is_asked_for_that_the_scale_cannot_weigh(solve_text):
+    text = "units.scale_step = 100\n" + FAN + TRIALS + check("0.6@155")
+    verdict = solve_text(text).json["verdict"]
+    assert (verdict["remedy"], "finer scale" in verdict["notes"][0]) == ("other", True)
+
+
+def test_a_trim_leaves_the_weight_in_a_plane_that_is_left_out():
+    rotor = Overhung(0.99)
+    solution = rotor.run(rotor.leaving(100, -400))
+    assert max(abs(each.vector) for each in solution.add) < 0.002

@@ -144,7 +144,7 @@ def _show_result(state: JobState) -> None:
     if state.verdict and state.verdict.remedy == "repeat-check":
         say("Type u to exclude that run and make it again.")
     elif solution.corrections:
-        show_trim(job, "What is left to trim:", solution)
+        show_trim(job, "The trim:", solution)
 
 
 def _choose(*choices: Answer, also: tuple[Answer, ...] = ()) -> Answer:

@@ -3,9 +3,9 @@
 from typing import Literal
 
 from balancing.model.job import Job, Weight
+from balancing.model.sensors import sensor_warnings
 from balancing.procedure.fitting import changes, missing_holes, typed_weights
 from balancing.procedure.rules import relevant_warnings
-from balancing.verdict.sensors import sensor_warnings
 from daq.cycle import State
 from processing.errors import InputError, RigError
 from rotorlab.rigs.opening import Rig

@@ -4,7 +4,7 @@ from balancing.advice.digits import as_told, piece_as_told
 from balancing.model.job import BaseJob, Job
 from balancing.model.rotor import in_pieces
 from balancing.model.solution import Correction, Piece, Solution, StaticCouple, Verdict, missed_by
-from balancing.procedure.steps import planes_to_trim
+from balancing.trims import planes_to_trim
 from ui.cli.terminal import say, show_table
 from ui.text.budget import assumptions_text, budget_table, largest_term_text
 from ui.text.quantities import (
@@ -31,6 +31,7 @@ from ui.text.weights import (
 
 _CANCELLING = 2.01  # times the correction; two blades 120 deg apart need up to twice it
 _WIDEST_BUDGET = 6  # planes: more columns do not fit a terminal
+_TOO_LITTLE = "what is left is smaller than its uncertainty, or too fine to fit"
 _NO_MISS = 1e-6  # of the correction; less is rounding
 
 
@@ -51,19 +52,23 @@ def show_trim(job: Job, title: str, solution: Solution) -> None:
     """What to add with the last run's weights left on. A weight that is only noise is left out."""
     say(title)
     if not (planes := planes_to_trim(job, solution)):
-        say("Change nothing: what is left to trim is smaller than its uncertainty.", indent=2)
+        say(f"Change nothing: {_TOO_LITTLE}.", indent=2)
     for each in solution.add if planes else ():
         if each.plane in planes:
             _show_correction(job, each, solution.add_pieces)
         else:
-            words = "change nothing; what is left is smaller than its uncertainty"
-            say(f"Plane {each.plane}: {words}", indent=2)
+            say(f"Plane {each.plane}: change nothing; {_TOO_LITTLE}", indent=2)
     say()
 
 
 def _show_correction(job: BaseJob, each: Correction, pieces: tuple[Piece, ...] | None) -> None:
-    say(instruction_text(job, as_told(job, each)), indent=2)
-    if not each.vector:
+    weight = as_told(job, each)
+    say(instruction_text(job, weight), indent=2)
+    if not each.vector or not each.u95:  # a plane that was left out has no uncertainty of its own
+        return
+    if not weight.vector and abs(each.vector) > each.u95:
+        mass = mass_text(each.vector, job.conventions, each.u95)
+        say(f"(it needs {mass}, which is under half a step of the scale)", indent=6)
         return
     limit = "; held at the plane's max_mass" if each.limited else ""
     say(f"(95 %: {correction_u95_text(job, each, plain=True)}{limit})", indent=6)
@@ -138,7 +143,9 @@ def show_verdict(job: BaseJob, verdict: Verdict) -> None:
         if each.residual is not None and each.u95 is not None:
             size, unit = allowance_unit(each, conventions)
             rows[-1].append(with_u95(each.residual / size, each.u95 / size, unit, plain=True))
-    show_table(["At", "Permitted", "Found (95 %)"][: len(rows[0])], rows)
+    columns = max(map(len, rows))
+    rows = [[*row, "not known"][:columns] for row in rows]
+    show_table(["At", "Permitted", "Found (95 %)"][:columns], rows)
     if quality := quality_text(verdict, plain=True):
         say(quality)
     for note in verdict.notes:

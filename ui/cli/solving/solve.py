@@ -4,6 +4,7 @@ from pathlib import Path
 
 from balancing.methods import solve
 from balancing.model.job import BaseJob, Job, balancing_runs
+from balancing.model.observations import untrusted_checks
 from balancing.model.solution import Solution
 from balancing.procedure.rules import is_undecided
 from processing.errors import InputError, located
@@ -75,7 +76,9 @@ def _show(job: BaseJob, solution: Solution) -> None:
     if solution.corrections:
         _show_answers(job, solution, decided)
     elif solution.trials and not bare_passes:
-        say("No correction yet. Make a run of the bare rotor, and one with each of these trials:")
+        has_runs = isinstance(job, Job) and balancing_runs(job)
+        runs = "a run" if has_runs else "a run of the bare rotor, and one"
+        say(f"No correction yet. Make {runs} with each of these trials:")
         for trial in solution.trials:
             say(instruction_text(job, trial), indent=2)
         say("Each pulls with at most half the rotor's weight.")
@@ -100,7 +103,7 @@ def _show_answers(job: BaseJob, solution: Solution, decided: bool) -> None:
         show_corrections(job, f"For the record, the total{bare}:", solution.corrections)
     else:
         show_corrections(job, f"Correction{bare}:", solution.corrections, solution.pieces)
-    if loaded and isinstance(job, Job):
+    if loaded and isinstance(job, Job) and max(runs) not in untrusted_checks(job):
         title = f"{'NEXT' if drilled else 'Or'}, with the rotor left as in run {max(runs)}:"
         show_trim(job, title, solution)
     for answer in solution.alternatives:
