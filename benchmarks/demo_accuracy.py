@@ -20,7 +20,10 @@ from rotorlab.workflow.state_machine import Workflow
 
 
 def one_job(rig_name: str, seed: int) -> tuple[float, ...]:
-    """The reduction, the share of planes whose u95 held the truth, the runs and the seconds."""
+    """The reduction, the share of planes whose u95 held the truth, the runs, and the seconds.
+
+    The runs are infinite unless the job ended in a pass.
+    """
     started = time.perf_counter()
     with (
         connect_rig(rig_text(rig_name), rig_name, Overrides(seed)) as rig,
@@ -35,7 +38,9 @@ def one_job(rig_name: str, seed: int) -> tuple[float, ...]:
             result = operate(Workflow(writer, rig, remembers=False), rig)
     pairs = zip(result.first.corrections, truth, strict=True)
     held = float(np.mean([abs(each.vector - true) <= each.u95 for each, true in pairs]))
-    return result.reduction, held, len(writer.job.runs), time.perf_counter() - started
+    passed = result.final.verdict and result.final.verdict.outcome == "pass"
+    runs = len(writer.job.runs) if passed else np.inf
+    return result.reduction, held, runs, time.perf_counter() - started
 
 
 def main() -> None:

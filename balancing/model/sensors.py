@@ -85,9 +85,9 @@ def _beside_2x(reading: Reading, second: Reading | None) -> _Level | None:
     return _Level(reading.background, least - leak, math.hypot(most, leak))
 
 
-# Each level, from the 1x and 2x readings, with the factor by which it may change. Flutter falls with
-# the unbalance, and so does the 2x of a machine that is not linear. A level that may hold those
-# needs the wider margin.
+# Each level, from the 1x and 2x readings, with the factor by which it may change. Flutter falls
+# with the unbalance, and so does the 2x of a machine that is not linear. A level that may hold
+# those needs the wider margin.
 _LEVELS: tuple[tuple[str, Callable[[Reading, Reading | None], _Level | None], float], ...] = (
     ("the noise", partial(_noise, share=_FLUTTER), _CHANGED),
     ("the noise", _noise, _GONE),
