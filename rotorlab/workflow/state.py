@@ -79,6 +79,8 @@ class JobState:
         of_solution = self.solution.warnings if self.solution else ()
         if deciding or self.needs_no_weights:
             of_solution = tuple(each for each in of_solution if each.code in _ALWAYS_SHOWN)
+        if self.solution is None and self.step:  # a cradle's first plane has no solution to warn
+            of_solution = self.weight_warnings
         if self.last_run is None or self.stage is Stage.VERDICT:
             return self.setup_warnings + of_solution
         return of_solution
