@@ -14,13 +14,13 @@ import numpy as np
 
 from balancing.advice.weak_trials import Trials, require_effects, weak_trials
 from balancing.measured.amplitude_fit import amplitudes_of, minima, refine, refitted
+from balancing.measured.amplitude_runs import lie_on_a_line, places_of, require_enough_runs
 from balancing.measured.diagnosis import (
     CONTRADICTION_TEST,
     in_a_poor_workshop,
     large_u95_warnings,
     misfit_of,
 )
-from balancing.measured.influence import require_trials
 from balancing.measured.optimum import best_weights
 from balancing.model.conventions import weight_words
 from balancing.model.estimate import Estimate, Findings, Unbalance
@@ -37,9 +37,6 @@ from processing.rounding import ROUNDING, TINY
 from processing.signals import Complexes, Floats
 from processing.vectors import Reading, angle_of
 
-_MOST_PLANES = 4  # the fit's time grows steeply with the number of planes
-_PLACE_DIGITS = 7  # of the largest trial: weights that agree so far are in the same place
-_OFF_LINE = 1e-5  # of the largest trial: a weight nearer to the line than this is on it
 _SCATTER_TEST = 1.645  # normal deviations: chance alone widens u95 in 1 job of 20
 _STUDENT = 1.5  # Student's 95 % factor is about (1 + 1.5 / dof) times the normal one
 _EXACT_FIT = 1e-6  # chi-square that only the fit's own tolerance leaves
@@ -99,11 +96,11 @@ def solve_without_phase(job: Job, observations: Observations) -> Findings:
             "known coefficients, runout and indexing need phase, and these readings have none",
             "Give the readings with phase, or leave those out",
         )
-    _require_enough_runs(job, observations)
+    require_enough_runs(job, observations)
     labels, amplitudes = observations.labels, np.abs(observations.readings)  # (run, sensor)
     sizes = observations.trial_sizes()
     weights = observations.weights / sizes  # (run, plane)
-    on_a_line = _on_a_line(_places(weights[:, 0]))  # allowed only in a job with one plane
+    on_a_line = lie_on_a_line(places_of(weights[:, 0]))  # allowed only in a job with one plane
     sensors = [_fit_sensor(job, observations, weights, column) for column in range(len(labels))]
     warnings = _consistency_warnings(job, observations, weights, sensors, on_a_line)
     scales = np.array([sensor.scale for sensor in sensors])[:, None]
@@ -238,63 +235,6 @@ def _spare_dof(observations: Observations) -> int:
     """The runs less the unknowns: the initial amplitude, and a complex coefficient per plane."""
     runs, planes = observations.weights.shape
     return int(runs - 1 - 2 * planes)
-
-
-def _require_enough_runs(job: Job, observations: Observations) -> None:
-    planes, sensors = len(job.planes), len(observations.labels)
-    if not planes:
-        require_trials(job, observations)
-    if planes > min(_MOST_PLANES, sensors):
-        raise InputError(
-            f"without phase, {sensors} reading(s) a run cannot balance {planes} planes, so runs "
-            "are missing",
-            f"Read a sensor per plane (at most {_MOST_PLANES}) in a bare run and with the trial at "
-            "0, 120 and 240 deg in each plane; on a cradle, give each run its cradle_plane",
-        )
-    missing = []
-    for plane, weights in zip(job.planes, observations.weights.T, strict=True):
-        missing += _missing_runs(job, plane.name, _places(weights))
-    if missing:
-        remedy = f"These runs are missing: {'; '.join(missing)}"
-        raise InputError("without phase these runs are too few", remedy)
-    require_trials(job, observations)
-    needed = 3 if planes == 1 else 1 + 3 * planes
-    if len(observations.setups()) < needed:
-        raise InputError(
-            f"without phase, {planes} planes need {needed} runs",
-            "Make a bare run, and move the trial through three positions in one plane at a time",
-        )
-
-
-def _places(weights: Complexes) -> Complexes:
-    """The different weights that one plane has had, as shares of the largest. No weight is 0."""
-    return np.unique(np.round(weights / (np.abs(weights).max() or 1.0), _PLACE_DIGITS))
-
-
-def _on_a_line(places: Complexes) -> bool:
-    offsets = places - places[0]
-    return bool(np.linalg.matrix_rank(np.stack((offsets.real, offsets.imag)), tol=_OFF_LINE) < 2)
-
-
-def _missing_runs(job: Job, plane: str, places: Complexes) -> list[str]:
-    """The runs that a plane still needs, in words. Only a single plane may be left ambiguous."""
-    turns = (0, 180) if len(job.planes) == 1 else (0, 120, 240)
-    count = 1 + len(turns) - len(places)
-    if len(job.planes) > 1 and _on_a_line(places):
-        count = max(count, 1)
-    missing = []
-    if count > 0 and np.all(places != 0):
-        missing.append(f"one with no weight in plane {plane}")
-        count -= 1
-    if count > 0:
-        used = [job.conventions.angle_of(place) for place in places if place]
-        first = used[0] if used else 0
-        angles = [(first + turn) % 360 for turn in turns]
-        # Those that are furthest from any used angle come first.
-        angles.sort(key=lambda a: -min((abs((a - u + 180) % 360 - 180) for u in used), default=0))
-        listed = " and ".join(f"{angle:.0f}" for angle in sorted(angles[:count]))
-        missing.append(f"the trial in plane {plane} at {listed} deg")
-    return missing
 
 
 def _fit_sensor(

@@ -1,14 +1,14 @@
 """From fitted coefficients to the best weights, with the readings' errors carried through.
 
-Array axes are those of ``influence.py``: reading (i), datum (k), parameter (p); and plane (j).
+Array axes are those of ``regression.py``: reading (i), datum (k), parameter (p); and plane (j).
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from balancing.measured.influence import InfluenceFit
 from balancing.measured.optimum import best_weights
+from balancing.measured.regression import InfluenceFit
 from balancing.model.estimate import Estimate
 from balancing.model.job import Objective
 from balancing.uncertainty.budget import Effect, all_errors

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from balancing.advice.trial_mass import couple_trial
-from balancing.measured.influence import InfluenceFit, fit_influence
+from balancing.measured.influence import fit_influence
 from balancing.measured.optimum import ALIKE
+from balancing.measured.regression import InfluenceFit
 from balancing.model.conventions import weight_words
 from balancing.model.estimate import Estimate, static_and_couple
 from balancing.model.job import Job, Run, balancing_runs

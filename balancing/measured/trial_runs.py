@@ -12,14 +12,9 @@ from balancing.measured.diagnosis import (
     large_u95_warnings,
     misfit_of,
 )
-from balancing.measured.influence import (
-    InfluenceFit,
-    determines_influence,
-    fit_influence,
-    with_observed_scatter,
-    without_weights_of,
-)
+from balancing.measured.influence import determines_influence, fit_influence
 from balancing.measured.optimum import ALIKE, SAME, independence
+from balancing.measured.regression import InfluenceFit, with_observed_scatter, without_weights_of
 from balancing.measured.unbalance_left import couple_is_measured, unbalance_in
 from balancing.model.estimate import Findings
 from balancing.model.job import Job, Weight, sum_per_plane

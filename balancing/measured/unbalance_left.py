@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from balancing.measured.correction import Predictor, inverse_within, weight_effects
-from balancing.measured.influence import InfluenceFit
 from balancing.measured.optimum import ALIKE, SAME, independence
+from balancing.measured.regression import InfluenceFit
 from balancing.model.estimate import Estimate, Unbalance
 from balancing.model.job import Job, differs_in_service
 from balancing.model.rigid_rotor import bearing_shares

@@ -1,6 +1,6 @@
 """The sources of error in a job's readings, each as what it does to them.
 
-Array axes are those of ``measured/influence.py``: reading (i), datum (k) and plane (j).
+Array axes are those of ``measured/regression.py``: reading (i), datum (k) and plane (j).
 """
 
 import math
