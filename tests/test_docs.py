@@ -126,6 +126,8 @@ def anchors(page):
 def test_links_lead_somewhere(page):
     assert len(set(anchors(page))) == len(anchors(page))
     for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", BLOCK.sub("", text_of(page))):
+        if name.startswith("https://"):  # a credit; the tests do not use the network
+            continue
         target = page.parent / name if name else page
         assert target.exists(), name
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"

@@ -52,7 +52,8 @@ def inverter(folder, link_loss="[1, 1, 5]", **settings):
             background(*command, stdout=file, stderr=subprocess.DEVNULL) as server,
             closing(ModbusDrive(ModbusSettings(**settings))) as drive,
         ):
-            wait_for(log.read_text)
+            wait_for(lambda: log.read_text() and drive.report)
+            drive.reset()  # a server that starts late counts as a lost link
             yield drive, lambda: log.read_text().split(), server
 
 
