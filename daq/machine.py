@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from daq.cycle import Cycle
+from processing.motion import Supports
 
 Procedure = Literal["steady", "rundown", "cradle"]
-Supports = Literal["hard", "soft"]
 
 
 @dataclass(frozen=True, kw_only=True)

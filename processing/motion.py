@@ -7,6 +7,8 @@ from processing.errors import InputError, suggest
 from processing.units import RAD_PER_S, Kind, factor_of, plain_unit
 from processing.vectors import Reading
 
+Supports = Literal["hard", "soft"]  # the speed is far under their resonances, or far over them
+
 # The units that sensors are calibrated in. A channel in any other is taken as it stands.
 _MOTION_UNITS = ["m", "mm", "um", "in", "mil", "m/s", "mm/s", "um/s", "in/s"]
 _MOTION_UNITS += ["m/s^2", "mm/s^2", "in/s^2", "g", "mg"]

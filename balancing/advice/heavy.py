@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from balancing.model.conventions import weight_words
-from balancing.model.job import BaseJob, Job, Weight, top_rpm
+from balancing.model.job import BaseJob, Job, Weight, side_of, top_rpm
 from balancing.model.rotor import Plane
 from balancing.model.solution import Solution
 from processing.errors import Caution
@@ -33,9 +33,9 @@ def heavy_warnings(job: BaseJob, weights: Iterable[Weight]) -> list[Caution]:
             heaviest[weight.plane] = pull, weight
     warnings = []
     for plane, (pull, weight) in heaviest.items():
-        side = -weight.vector if weight.hole else weight.vector
+        words = weight_words(job.conventions, side_of(weight))
         message = (
-            f"Plane {plane}: {weight_words(job.conventions, side)} pulls with {pull:.1f} times "
+            f"Plane {plane}: {words} pulls with {pull:.1f} times "
             f"the rotor's weight at {top_rpm(job):.0f} rpm. If it is wrong or comes loose, it is "
             "dangerous. Check every mass, radius and reading that was typed. If they are "
             "right, fit only a part of it for the next run, and enter that weight."

@@ -10,7 +10,7 @@ from balancing.model.job import Job, Weight, balancing_runs, sum_per_plane
 from balancing.model.permissible import permitted_per_plane
 from balancing.model.rigid_rotor import levers
 from balancing.model.rotor import Plane
-from processing.rounding import ROUNDING, TINY
+from processing.rounding import ROUNDING, TINY, significant
 from processing.vectors import polar
 
 # The pull of a trial, as shares of the rotor's weight.
@@ -19,9 +19,7 @@ _MOST_FIRST = 0.3  # for a first trial: a bearing under half the rotor is still 
 _MOST_FURTHER = 0.5  # once a run has shown how little the rotor feels it
 
 _TIMES_PERMITTED = 5  # the usual rule is 5 to 10: it is felt beside 17 times the permitted
-AIMED_EFFECT = (
-    0.7  # of the bare reading: well over the 30 % that is needed, even if the guess is poor
-)
+AIMED_EFFECT = 0.7  # of the bare reading: over the 30 % that is needed, even if the guess is poor
 _WEAKISH = 0.45  # of the bare reading: the next plane may be felt less, and would then be too weak
 _LEAST_EFFECT = 0.07  # of the bare reading: a smaller change may be only the machine's scatter
 _LIGHTEST_STOCK = 0.5  # of the mass: a lighter stock weight might hardly be felt
@@ -93,7 +91,7 @@ def as_trial(job: Job, plane: Plane, mass: float, direction: complex | None) -> 
     Without a ``direction``, the work is done at 0 deg, or at the first position.
     """
     unit, step = job.conventions.kilograms, job.conventions.scale_step
-    mass = float(f"{mass / unit:.2g}") * unit  # a trial weight need not be finer
+    mass = significant(mass / unit, 2) * unit  # a trial weight need not be finer
     if step:
         mass = max(math.floor(mass / step + ROUNDING), 1) * step
     mass = min(mass, plane.max_mass or mass)

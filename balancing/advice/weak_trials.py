@@ -7,7 +7,7 @@ import numpy as np
 
 from balancing.advice.trial_mass import AIMED_EFFECT, as_trial, heaviest_trial
 from balancing.model.estimate import Estimate
-from balancing.model.job import Job, Weight
+from balancing.model.job import Job, Weight, side_of
 from balancing.model.observations import Observations
 from processing.errors import Caution, InputError
 from processing.rounding import TINY
@@ -107,7 +107,7 @@ def _growth(trials: Trials, index: int) -> float:
 
 def _words(job: Job, trial: Weight) -> str:
     conventions = job.conventions
-    angle = conventions.angle_of(-trial.vector if trial.hole else trial.vector)
+    angle = conventions.angle_of(side_of(trial))
     mass = f"{conventions.mass_of(trial.vector):g} {conventions.mass_unit}"
     return f"{'a hole of ' if trial.hole else ''}about {mass} at {round(angle) % 360} deg"
 

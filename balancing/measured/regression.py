@@ -22,9 +22,7 @@ import numpy as np
 
 from balancing.uncertainty.budget import Effect
 from balancing.uncertainty.sizes import Evidence, Size, chi_square_limit
-from balancing.uncertainty.sources import (
-    ErrorSource,
-)
+from balancing.uncertainty.sources import ErrorSource
 from processing.orders.scatter import CIRCLE_95
 from processing.signals import Complexes, Floats
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 from balancing.model.rotor import require_positive
 from processing.arguments import checked
+from processing.rounding import significant
 from processing.units import KILOGRAMS, METRES, LengthUnit, MassUnit
 from processing.vectors import Reading, angle_of, polar
 
@@ -121,7 +122,7 @@ class Conventions:
 def weight_words(conventions: Conventions, weight: complex) -> str:
     """A weight for use in a message."""
     mass, angle = conventions.mass_of(weight), conventions.angle_of(weight)
-    return f"{float(f'{mass:.3g}'):g} {conventions.mass_unit} at {round(angle) % 360} deg"
+    return f"{significant(mass, 3):g} {conventions.mass_unit} at {round(angle) % 360} deg"
 
 
 def per_mass_unit(coefficient: Reading, conventions: Conventions) -> Reading:

@@ -15,12 +15,12 @@ from balancing.model.conventions import Conventions
 from balancing.model.rotor import Plane, Rotor, Tolerance, known_radius, require_positive
 from processing.arguments import checked
 from processing.errors import Caution, InputError, located, suggest
+from processing.motion import Supports
 from processing.signals import Complexes, Edge
 from processing.vectors import Reading
 
 Purpose = Literal["measurement", "slow-roll", "initial", "trial", "decide", "check", "proving"]
 Objective = Literal["least-squares", "min-max"]
-Supports = Literal["hard", "soft"]
 
 SAME_SPEED = 0.01  # the share by which speeds may differ and count as one
 
@@ -236,6 +236,11 @@ def balancing_runs(job: Job) -> dict[int, Run]:
     }
 
 
+def side_of(weight: Weight) -> complex:
+    """Where on the rotor the work is done: a hole lies opposite the mass that it stands for."""
+    return -weight.vector if weight.hole else weight.vector
+
+
 def sum_per_plane(job: Job, weights: tuple[Weight, ...]) -> Complexes:
     """These weights combined into one for each plane, at the plane's radius."""
     sums = dict.fromkeys((plane.name for plane in job.planes), 0j)
@@ -264,6 +269,11 @@ def cradle_job(job: Job, plane: str) -> Job:
     return replace(job, planes=(job.plane(plane),), runs=runs, keys=keys, tolerance=None)
 
 
+def is_indexed(job: Job) -> bool:
+    """Whether the rotor was turned on its tooling between balancing runs."""
+    return len({run.index % 360 for run in balancing_runs(job).values()}) > 1
+
+
 def differs_in_service(job: Job) -> bool:
     """Whether the runs lack a key, or have a tooling whose unbalance indexing has shown."""
-    return bool(job.keys) or len({run.index % 360 for run in balancing_runs(job).values()}) > 1
+    return bool(job.keys) or is_indexed(job)

@@ -131,17 +131,14 @@ def observe(job: Job) -> Observations:
         error = job.reading_error or _TYPED_RUNOUT
         runout_u95 = np.sqrt(np.mean(u95_of(runout, error, FLOOR * error) ** 2, axis=0))
 
-    offsets = speed_offsets(job)
+    offsets, joined = speed_offsets(job), parts_of_runs(job).values()
     too_fast = np.array(
-        [
-            [offsets[part] for part in parts for _ in job.runs[part - 1].readings]
-            for parts in parts_of_runs(job).values()
-        ]
+        [[offsets[part] for part in parts for _ in job.runs[part - 1].readings] for parts in joined]
     )
     exponents = [speed_exponent(job, label.unit) for label in labels]
     to_one_speed = (1 + too_fast) ** -np.array([each or 0 for each in exponents])
     untrusted = untrusted_checks(job)
-    for index, parts in enumerate(parts_of_runs(job).values()):
+    for index, parts in enumerate(joined):
         if untrusted.intersection(parts):
             noise[index] = _UNTRUSTED * np.abs(readings).max()
     weights = np.array([sum_per_plane(job, run.weights) for run in runs.values()])

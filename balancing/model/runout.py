@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from balancing.model.job import Job, balancing_runs
+from balancing.model.job import Job, balancing_runs, is_indexed
 from processing.errors import InputError
 from processing.vectors import Reading
 
@@ -14,8 +14,7 @@ def runout_in_runs(job: Job, numbers: tuple[int, ...], count: int) -> list[tuple
         return [_swept_runout(job)] * len(numbers)
     if job.runout and slow_rolls:
         raise InputError("the job has both runout and a slow-roll run", "Leave one out")
-    indexed = len({job.runs[number - 1].index % 360 for number in numbers}) > 1
-    rows = []
+    indexed, rows = is_indexed(job), []
     for number in numbers:
         index = job.runs[number - 1].index
         matching = [run.readings for run in slow_rolls if (run.index - index) % 360 == 0]

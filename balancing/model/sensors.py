@@ -15,6 +15,7 @@ from balancing.model.job import Job, Run, balancing_runs
 from balancing.model.purposes import with_purposes
 from balancing.model.speeds import nearest_speed
 from processing.errors import Caution
+from processing.rounding import significant
 from processing.vectors import Reading
 
 _CHANGED = 5  # times: a gain switch moves by 10, and a rotor that stops rattling by less than this
@@ -48,11 +49,9 @@ class _Change:
 
     def __str__(self) -> str:
         small, large = sorted((self.then, self.now))
-        times = (
-            f"over {_MOST_TIMES}"
-            if large > _MOST_TIMES * small
-            else f"{float(f'{large / small:.2g}'):g}"
-        )
+        times = f"over {_MOST_TIMES}"
+        if large <= _MOST_TIMES * small:
+            times = f"{significant(large / small, 2):g}"
         return f"{self.what} is {times} times {'smaller' if self.now < self.then else 'larger'}"
 
 

@@ -258,3 +258,8 @@ def is_negligible(trim: Correction, solution: Solution) -> bool:
 def couple_is_known(parts: StaticCouple) -> bool:
     """Whether the couple's u95 is small beside the weight that each plane gets."""
     return parts.couple_u95 < _KNOWN_COUPLE * max(abs(parts.couple), abs(parts.static) / 2)
+
+
+def share_of_limit(allowance: Allowance) -> float:
+    """What was found plus its u95, over the limit."""
+    return ((allowance.residual or 0) + (allowance.u95 or 0)) / allowance.limit

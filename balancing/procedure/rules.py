@@ -6,6 +6,7 @@ from balancing.measured.diagnosis import is_about_low_vibration
 from balancing.measured.prediction import share_left
 from balancing.model.job import BaseJob, Job, Run
 from balancing.model.rotor import known_radius, limits_unbalance
+from balancing.model.sensors import sensor_warnings
 from balancing.model.solution import Solution
 from balancing.verdict.tolerance import judge
 from processing.errors import Caution, InputError
@@ -86,6 +87,12 @@ def relevant_warnings(run: Run) -> tuple[Caution, ...]:
     if run.purpose not in ("check", "decide"):
         return run.warnings
     return tuple(each for each in run.warnings if not is_about_low_vibration(run, each))
+
+
+def last_run_warnings(job: Job) -> tuple[Caution, ...]:
+    """What to tell the operator of the run just made: its warnings, and a sensor that changed."""
+    changed = sensor_warnings(job).get(len(job.runs))
+    return relevant_warnings(job.runs[-1]) + ((changed,) if changed else ())
 
 
 def is_undecided(solution: Solution) -> bool:

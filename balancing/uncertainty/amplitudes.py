@@ -8,7 +8,7 @@ from balancing.model.job import Job
 from balancing.model.observations import Observations
 from balancing.model.solution import Source
 from balancing.uncertainty.budget import Effect
-from balancing.uncertainty.repeats import repeatability_of, scatter_scale
+from balancing.uncertainty.repeats import reading_u95, repeatability_of
 from balancing.uncertainty.sizes import fitting_before_runs
 from balancing.uncertainty.sources import nonlinearity, speed_slopes, weight_errors
 from processing.orders.scatter import NORMAL_95
@@ -19,8 +19,7 @@ _DRAWS = 1000  # 50 of them lie beyond the 95 % point, which is enough to place 
 
 def amplitude_deviation(job: Job, observations: Observations) -> Floats:
     """(run, sensor) The standard deviation of each amplitude, from noise and repeatability."""
-    scatter = repeatability_of(job, observations).u95 * scatter_scale(observations)
-    return np.hypot(observations.noise, scatter) / NORMAL_95
+    return reading_u95(job, observations) / NORMAL_95
 
 
 def weight_deviation(job: Job, observations: Observations, model: Complexes) -> Floats:

@@ -44,6 +44,12 @@ def repeatability_of(job: Job, observations: Observations) -> Size:
     return replace(size.refined(evidence), assumed=size.assumed and not evidence.dof)
 
 
+def reading_u95(job: Job, observations: Observations) -> Floats:
+    """(run, reading) The u95 of each reading, from noise and repeatability."""
+    scatter = repeatability_of(job, observations).u95 * scatter_scale(observations)
+    return np.hypot(observations.noise, scatter)
+
+
 def mountings(job: Job) -> list[Job]:
     """The job; on a cradle, its part for each plane that has runs."""
     free = dict.fromkeys(run.cradle_plane for run in balancing_runs(job).values())

@@ -11,7 +11,7 @@ from balancing.model.permissible import api_limit, iso_limit, iso_shares, servic
 from balancing.model.rigid_rotor import levers
 from balancing.model.rotor import Tolerance, known_radius, require_apart
 from balancing.model.solution import Allowance
-from balancing.uncertainty.repeats import mountings, repeatability_of, scatter_scale
+from balancing.uncertainty.repeats import mountings, reading_u95
 from processing.errors import InputError
 from processing.signals import Floats
 
@@ -84,8 +84,7 @@ def on_each_reading(job: BaseJob, limit: float, unbalance: Unbalance | None) -> 
         rows = observations.last_setup()
         if number and not job.runs[number - 1].weights:
             rows = observations.bare_setup() or rows
-        scatter = repeatability_of(part, observations).u95 * scatter_scale(observations)
-        squares = np.mean((observations.noise**2 + scatter**2)[rows], axis=0) / len(rows)
+        squares = np.mean(reading_u95(part, observations)[rows] ** 2, axis=0) / len(rows)
         u95 = np.sqrt(squares + observations.runout_u95**2)
         sizes = np.abs(observations.readings[rows].mean(axis=0))
         if unbalance and unbalance.vibration:

@@ -8,7 +8,7 @@ from balancing.model.estimate import Findings, Unbalance
 from balancing.model.job import BaseJob, Job, balancing_runs, on_rotor
 from balancing.model.permissible import service_rpm
 from balancing.model.rotor import Tolerance, follows_standard, limits_unbalance
-from balancing.model.solution import Allowance, Verdict
+from balancing.model.solution import Allowance, Verdict, share_of_limit
 from balancing.model.speeds import parts_of_runs
 from balancing.verdict.allowances import Limits, by_standard, in_each_plane, on_each_reading
 from balancing.verdict.obstacles import Obstacle, why_no_pass, why_run_does_not_count
@@ -148,7 +148,7 @@ def _not_from_unbalance(
 
 
 def _near_the_limit(unbalance: Unbalance, allowances: tuple[Allowance, ...]) -> Obstacle | None:
-    worst = max(allowances, key=lambda each: ((each.residual or 0) + (each.u95 or 0)) / each.limit)
+    worst = max(allowances, key=share_of_limit)
     found, u95 = worst.residual or 0, worst.u95 or 0
     if found + u95 <= worst.limit:
         return None

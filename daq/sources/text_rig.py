@@ -10,6 +10,7 @@ from daq.device import Device
 from daq.sources.port import BUSY_BYTES, Port
 from daq.sources.text_format import Line, LineSplitter, clock_in, signal_columns
 from processing.errors import InputError, RigError
+from processing.rounding import significant
 from processing.signals import Block, Channel, Floats, Header, Samples, Tach, kept_blocks
 from processing.time_columns import longest_step
 
@@ -71,7 +72,7 @@ class TextRig(Device):
             rate = 1 / float(np.polyfit(np.arange(len(usual)), np.cumsum(usual), 1)[0])
         channels = tuple(Channel(*_name_and_unit(layout.columns[n])) for n in self._signals)
         tach = Tach("events") if layout.tach_tag else None
-        self.header = Header(float(f"{rate:.7g}"), channels, tach)
+        self.header = Header(significant(rate, 7), channels, tach)
 
     def start(self) -> None:
         self._reset()

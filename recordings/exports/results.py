@@ -7,6 +7,7 @@ from balancing.model.purposes import with_purposes
 from balancing.model.solution import Correction, Piece, Solution
 from balancing.procedure.rules import is_undecided
 from processing.errors import Caution
+from processing.rounding import significant
 from processing.sweeps.rundown import Rundown
 from processing.vectors import angle_of
 from recordings.exports.spreadsheet import Cell
@@ -20,7 +21,7 @@ def _codes(warnings: Iterable[Caution]) -> str:
 
 def _short(value: float | None) -> float | None:
     """A value without the noise that converting units leaves in its last digits."""
-    return None if value is None else float(f"{value:.12g}")
+    return None if value is None else significant(value, 12)
 
 
 def reading_rows(job: Job) -> Rows:

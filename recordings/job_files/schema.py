@@ -16,6 +16,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from balancing.model.conventions import Conventions
+from processing.rounding import significant
 from recordings.job_files.values import NotNegative, Number, Percent, PercentOrZero, Positive
 from recordings.toml_file import parts_of, table_in
 
@@ -101,7 +102,7 @@ def converted(value: Any, table: type[BaseModel], old: Conventions, new: Convent
         if inner := table_in(key.annotation):
             found[name] = converted(value[name], inner, old, new)
         elif (unit := marker(key, Unit)) and isinstance(value[name], int | float):
-            found[name] = float(f"{value[name] * unit.in_si(old) / unit.in_si(new):.7g}")
+            found[name] = significant(value[name] * unit.in_si(old) / unit.in_si(new), 7)
     return found
 
 

@@ -8,12 +8,13 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from balancing.model.conventions import Conventions, Measure
-from balancing.model.job import BaseJob, Job, Run, Supports, Weight
+from balancing.model.job import BaseJob, Job, Run, Weight
 from balancing.model.rigid_rotor import levers
 from balancing.model.rotor import Plane, require_apart
 from balancing.workshop.drilling import removed_mass
 from processing.errors import InputError, located
 from processing.meter import sensor_indices
+from processing.motion import Supports
 from processing.signals import Edge
 from processing.units import TimeUnit
 from processing.vectors import Reading, polar

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field
 
 from daq.drives.profile import ModbusSettings
-from daq.machine import Procedure, Supports
+from daq.machine import Procedure
+from processing.motion import Supports
 from processing.signals import Edge
 from recordings.job_files.values import (
     ChannelName,

@@ -9,6 +9,7 @@ from PySide6.QtCore import QRectF
 
 from balancing.model.conventions import Conventions
 from balancing.model.rotor import Rotation
+from processing.rounding import significant
 from processing.signals import Complexes
 from processing.vectors import Reading, polar
 from ui.plots.canvas import BOTTOM, LEFT, TOP, Canvas
@@ -151,7 +152,7 @@ class Polar(Drawing):
         canvas.circle(corner, radius, theme.accent, tint(theme.accent, 0.25), 1.6)
         canvas.circle(corner, 1.5, None, theme.accent)
         times = self.full_scale / dial.radius * size / reach
-        text = f"circle \N{MULTIPLICATION SIGN}{float(f'{times:.2g}'):g}"
+        text = f"circle \N{MULTIPLICATION SIGN}{significant(times, 2):g}"
         canvas.text(corner + 1j * (size + 2), text, 11, theme.quiet, anchor=TOP)
 
     def _draw_readout(self, canvas: Canvas, dial: Dial, area: QRectF) -> None:

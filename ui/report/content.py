@@ -14,6 +14,7 @@ from balancing.model.job import (
     Job,
     balancing_runs,
     on_rotor,
+    side_of,
     top_rpm,
 )
 from balancing.model.observations import untrusted_checks
@@ -59,7 +60,6 @@ from ui.text.weights import (
     correction_u95_text,
     piece_text,
     shortfall_text,
-    side_of,
     weight_sense,
     weight_text,
     weights_text,

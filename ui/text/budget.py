@@ -1,5 +1,8 @@
 """What a correction's uncertainty is made of, and what would shrink it."""
 
+from dataclasses import replace
+
+from balancing.advice.digits import u95_of_radius
 from balancing.model.job import BaseJob, Job, balancing_runs
 from balancing.model.observations import TYPED_ERROR
 from balancing.model.solution import BudgetTerm, Solution, Source
@@ -33,10 +36,10 @@ def budget_table(
     for source, terms in _by_source(solution).items():
         cells, parts = [], {term.plane: term.u95 for term in terms}
         for total in totals:
-            u95, unit = conventions.mass_of(parts.get(total.plane, 0.0)), str(conventions.mass_unit)
-            if job.plane(total.plane).mass and total.radius and total.vector:
-                u95 *= total.radius / conventions.metres / conventions.mass_of(total.vector)
-                unit = conventions.length_unit
+            part = replace(total, u95=parts.get(total.plane, 0.0))
+            u95, unit = conventions.mass_of(part.u95), str(conventions.mass_unit)
+            if (of_radius := u95_of_radius(job, part)) is not None:
+                u95, unit = of_radius / conventions.metres, conventions.length_unit
             cells.append(u95_text(u95, unit, plain=plain) if u95 else "")
         rows.append([_name(source, terms).capitalize(), *cells])
     return ["Uncertainty (95 %) from", *(f"Plane {each.plane}" for each in totals)], rows

@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 from enum import Enum
 
 from balancing.model.job import Job, balancing_runs
-from balancing.model.sensors import sensor_warnings
 from balancing.model.solution import Solution
 from balancing.procedure.fitting import changes
-from balancing.procedure.rules import is_undecided, relevant_warnings
+from balancing.procedure.rules import is_undecided, last_run_warnings
 from balancing.procedure.steps import Step
 from balancing.trims import planes_to_trim, remaining_after_last_run
 from balancing.verdict.comparison import check_run
@@ -244,9 +243,7 @@ def _running(state: JobState, machine: RigStatus) -> Prompt:
 
 
 def _review(state: JobState, machine: RigStatus) -> Prompt:
-    run = state.job.runs[-1]
-    changed = sensor_warnings(state.job).get(len(state.job.runs))
-    warnings = relevant_warnings(run) + ((changed,) if changed else ())
+    run, warnings = state.job.runs[-1], last_run_warnings(state.job)
     lines = [f"At {run.rpm:.0f} rpm."] if run.rpm else []
     lines.append(
         "It is saved. Repeat keeps it, and adds a run alike. Exclude replaces it with a new run."

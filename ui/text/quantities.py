@@ -8,6 +8,7 @@ from balancing.model.job import BaseJob
 from balancing.model.permissible import GRADES
 from balancing.model.rotor import follows_standard
 from balancing.model.solution import Allowance, Verdict
+from processing.rounding import significant
 from processing.signals import Header
 from processing.sweeps.rundown import Resonance
 from processing.units import MassUnit
@@ -102,7 +103,7 @@ def u95_text(u95: float, unit: str = "", digits: int = 2, plain: bool = False) -
     >>> u95_text(0.0271, "g", plain=True)
     '+-0.027 g'
     """
-    return with_unit(plus_minus(plain) + number_text(float(f"{u95:.{digits}g}"), digits), unit)
+    return with_unit(plus_minus(plain) + number_text(significant(u95, digits), digits), unit)
 
 
 def plus_minus(plain: bool) -> str:
@@ -260,7 +261,7 @@ def allowance_unit(allowance: Allowance, conventions: Conventions) -> tuple[floa
 def limit_text(allowance: Allowance, conventions: Conventions) -> str:
     """An allowance's limit, with its unit."""
     size, unit = allowance_unit(allowance, conventions)
-    return with_unit(value_text(float(f"{allowance.limit / size:.{SHOWN_DIGITS}g}"), None), unit)
+    return with_unit(value_text(significant(allowance.limit / size, SHOWN_DIGITS), None), unit)
 
 
 def rotor_mass_text(job: BaseJob) -> str:

@@ -6,7 +6,7 @@ import math
 from balancing.advice.digits import u95_of_radius
 from balancing.computed.linkage import LinkageJob
 from balancing.model.conventions import Conventions
-from balancing.model.job import BaseJob, Job, Weight, balancing_runs
+from balancing.model.job import BaseJob, Job, Weight, balancing_runs, side_of
 from balancing.model.rotor import Plane
 from balancing.model.solution import Correction, Piece, Solution
 from balancing.procedure.rules import poor_correction
@@ -107,11 +107,6 @@ def weights_text(job: BaseJob, weights: tuple[Weight, ...], prose: bool = False)
             text = f"{mass} at {_angle_text(job, weight, plain=True)} in plane {weight.plane}"
         parts.append(text + _radius_text(job, weight))
     return "; ".join(parts)
-
-
-def side_of(weight: Weight) -> complex:
-    """Where on the rotor the work is done: a hole lies opposite the mass that it stands for."""
-    return -weight.vector if weight.hole else weight.vector
 
 
 def position_of(plane: Plane, vector: complex) -> int | None:

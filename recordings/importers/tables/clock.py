@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.errors import InputError
+from processing.rounding import significant
 from processing.signals import Floats, Samples
 from processing.time_columns import longest_step
 from recordings.limits import MOST_GAPS
@@ -139,7 +140,7 @@ def read_clock(stamps: Stamps, count: int, line_of: Callable[[int], int]) -> Clo
 
     step, deviation = _off_line(points, step)
     if deviation <= max(step, 2 * spread):
-        return replace(clock, rate=float(f"{1 / step:.10g}"))
+        return replace(clock, rate=significant(1 / step, 10))
     # Noise in the stamps makes a long step follow a short one; uneven sampling does not.
     wobble = sample[sample <= longest] - sample[sample <= longest].mean()
     clock = replace(clock, rate=1 / step, uneven=True)

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from processing.errors import InputError
+from processing.rounding import significant
 from processing.signals import Block, Channel, Floats, Header, Samples, kept_blocks
 from processing.time_columns import usual_step, wrap_offsets
 from recordings.importers.tables.clock import read_clock
@@ -38,7 +39,7 @@ class TableSource:
         self.length = int(self._before[-1])
         clock = read_clock(self._complete, self.length, table.line_of)
         if timing.rate is not None:
-            clock = replace(clock, rate=float(f"{timing.rate:.12g}"), uneven=False, knots=None)
+            clock = replace(clock, rate=significant(timing.rate, 12), uneven=False, knots=None)
         self._clock = clock
         self.header = Header(clock.rate, channels_of(self._signals))
 

@@ -3,9 +3,8 @@
 from typing import Literal
 
 from balancing.model.job import Job, Weight
-from balancing.model.sensors import sensor_warnings
 from balancing.procedure.fitting import changes, missing_holes, typed_weights
-from balancing.procedure.rules import relevant_warnings
+from balancing.procedure.rules import last_run_warnings
 from daq.cycle import State
 from processing.errors import InputError, RigError
 from rotorlab.rigs.opening import Rig
@@ -80,8 +79,7 @@ class Dialogue:
             self.line.clear()
         job = self._workflow.job
         show_readings(job, job.runs[-1])
-        show_warnings(relevant_warnings(job.runs[-1]))
-        show_warnings(filter(None, [sensor_warnings(job).get(len(job.runs))]))
+        show_warnings(last_run_warnings(job))
 
     def _ask_to_start(self) -> Answer:
         """A real rotor starts only on the whole word, never on a stray Enter."""

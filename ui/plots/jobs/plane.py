@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QRectF
 
-from balancing.model.job import BaseJob, Weight
+from balancing.model.job import BaseJob, Weight, side_of
 from balancing.model.rotor import Plane, in_pieces
 from balancing.model.solution import Correction
 from processing.vectors import angle_of, angle_u95, polar
@@ -16,7 +16,7 @@ from ui.plots.dial import Dial
 from ui.plots.panels import Drawing
 from ui.plots.theme import tint
 from ui.text.quantities import DEGREE, length_text
-from ui.text.weights import ON_POSITION, correction_u95_text, reference_mark, side_of, weight_text
+from ui.text.weights import ON_POSITION, correction_u95_text, reference_mark, weight_text
 
 _RING = 0.76  # of the disc's radius: where the weights sit
 _SNAP = 8  # degrees, by which a click may miss the weight that it means

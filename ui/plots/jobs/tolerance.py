@@ -5,17 +5,13 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRectF
 
 from balancing.model.job import BaseJob
-from balancing.model.solution import Allowance, Verdict
+from balancing.model.solution import Allowance, Verdict, share_of_limit
 from ui.plots.canvas import BOTTOM, LEFT, RIGHT, Canvas
 from ui.plots.panels import Drawing
 from ui.plots.theme import Theme, tint
 from ui.text.quantities import OUTCOMES, allowance_unit, limit_names, limit_text, with_u95
 
 _MOST_BARS = 6  # more leave no room for the other pictures
-
-
-def _reach(place: Allowance) -> float:
-    return ((place.residual or 0) + (place.u95 or 0)) / place.limit
 
 
 def outcome_colour(verdict: Verdict, theme: Theme) -> str:
@@ -41,7 +37,7 @@ class VerdictPicture(Drawing):
     @property
     def allowances(self) -> list[Allowance]:
         """Those that get a bar: all, or else those that are nearest to their limits."""
-        nearest = sorted(self.verdict.allowances, key=_reach, reverse=True)[:_MOST_BARS]
+        nearest = sorted(self.verdict.allowances, key=share_of_limit, reverse=True)[:_MOST_BARS]
         return [each for each in self.verdict.allowances if each in nearest]
 
     @property
@@ -67,7 +63,7 @@ class VerdictPicture(Drawing):
         bars = QRectF(badge.right() + 22, badge.top(), 0, badge.height())
         bars.setRight(area.right() - 12)
         shown = self.allowances
-        per_share = bars.width() / min(max(1.05 * max(map(_reach, shown)), 1.25), 8)
+        per_share = bars.width() / min(max(1.05 * max(map(share_of_limit, shown)), 1.25), 8)
         pitch = bars.height() / len(shown)
         for row, each in enumerate(shown):
             unit, unit_name = allowance_unit(each, conventions)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from balancing.advice.heavy import heavy_warnings
 from balancing.measured.prediction import predict
-from balancing.model.job import Job, Weight, sum_per_plane
+from balancing.model.job import Job, Weight, side_of, sum_per_plane
 from balancing.model.rotor import require_positive
 from balancing.model.solution import Solution
 from balancing.procedure.fitting import changes, missing_holes
@@ -24,7 +24,7 @@ from ui.text.quantities import (
     value_text,
     vector_text,
 )
-from ui.text.weights import action_text, correction_u95_text, side_of, weight_text
+from ui.text.weights import action_text, correction_u95_text, weight_text
 from ui.window.dialogs import Dialog
 from ui.window.forms import Field, Rows, number
 from ui.window.page import Page
@@ -101,9 +101,8 @@ class WeightsDialog(Dialog[Weights]):
 
     def _entry(self, weight: Weight) -> Tables:
         conventions = self._job.conventions
-        mass = float(value_text(conventions.mass_of(weight.vector), None)) * (
-            -1 if weight.hole else 1
-        )
+        sign = -1 if weight.hole else 1
+        mass = sign * float(value_text(conventions.mass_of(weight.vector), None))
         angle = round(conventions.angle_of(side_of(weight)), 1) % 360
         radius = {"radius": round(weight.radius / conventions.metres, 6)} if weight.radius else {}
         return {"plane": weight.plane, "mass": mass, "angle": angle} | radius
