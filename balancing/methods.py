@@ -17,6 +17,7 @@ from balancing.measured.trial_runs import solve_with_phase
 from balancing.model.estimate import Findings, static_and_couple
 from balancing.model.job import BaseJob, Job, balancing_runs
 from balancing.model.observations import observe
+from balancing.model.reference import ratio_warning, reference_warnings
 from balancing.model.rotor import known_radius
 from balancing.model.sensors import sensor_warnings
 from balancing.model.solution import BudgetTerm, Solution
@@ -40,7 +41,14 @@ def _solve_runs(job: Job) -> Findings:
 
 
 def _warnings_of_runs(job: Job) -> list[Caution]:
-    return [*sensor_warnings(job).values(), *speed_warnings(job), *run_warnings(job)]
+    changes = [*sensor_warnings(job).values(), *reference_warnings(job).values()]
+    return [*filter(None, [ratio_warning(job)]), *changes, *speed_warnings(job), *run_warnings(job)]
+
+
+def _without_heavier_trials(solution: Solution) -> Solution:
+    """A trial does nothing at a rate that is not the rotor's. A heavier one would only do harm."""
+    warnings = tuple(each for each in solution.warnings if each.code != "weak-trial")
+    return replace(solution, trials=(), warnings=warnings)
 
 
 METHODS: dict[type[BaseJob], Callable[[Any], Findings]] = {
@@ -83,6 +91,8 @@ def solve(job: BaseJob) -> Solution:
     solution = findings.solution
     if not isinstance(job, Job):
         solution = replace(solution, budget=_budget_of_inputs(job, solution))
+    elif ratio_warning(job):
+        solution = _without_heavier_trials(solution)
     solution = for_the_workshop(job, solution, runs[-1].weights if runs else ())
     warnings = solution.warnings
     if isinstance(job, Job):
@@ -117,6 +127,7 @@ def _before_trials(job: Job) -> Solution | None:
     can_judge = runs and not tried and job.tolerance and job.tolerance.vibration
     if job.influence or not (can_judge or (trials and None not in trials)):
         return None
-    warnings = (*sensor_warnings(job).values(), *run_warnings(job))
+    warnings = (*filter(None, [ratio_warning(job)]), *sensor_warnings(job).values())
+    warnings += (*reference_warnings(job).values(), *run_warnings(job))
     verdict = judge(job, None, warnings)
     return Solution(trials=tuple(filter(None, trials)), verdict=verdict, warnings=warnings)

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from processing.arguments import checked
-from processing.channel_choice import find_channel, with_tach
+from processing.channel_choice import find_channel
 from processing.errors import InputError
 from processing.signals import Relabelled, Source
+from processing.tach_choice import with_tach
 from processing.units import factor_of
 
 

@@ -25,6 +25,8 @@ WarningCode = Literal[
     "pressure-angle",
     "sensor-changed",
     "heavy-weight",
+    "reference-differs",
+    "tach-ratio",
 ]
 _ALIKE = 0.65  # difflib's ratio: one wrong letter in three still passes
 

@@ -7,13 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from processing.arguments import checked
-from processing.channel_choice import find_channel, named_like_a_tach, with_tach
+from processing.channel_choice import find_channel, named_like_a_tach
 from processing.errors import Caution, InputError
+from processing.following.alignment import aligned_by_tach
+from processing.following.amplitudes import average_pieces, guess_warning
+from processing.orders.coarse_tach import is_two_valued, retimed
 from processing.orders.extremes import Extremes
 from processing.orders.outliers import evenly_timed
 from processing.orders.steady import Measurement, average_turns, weak_signal
 from processing.orders.turns import Turns, TurnTracker
-from processing.signals import Block, Header, Source
+from processing.signals import Block, Channel, Header, Source, Tach, gives_phase
 from processing.sweeps.finding import Direction, Track, find_sweeps, passage, track_of
 from processing.sweeps.peak import PeakTracker
 from processing.sweeps.rundown import (
@@ -26,6 +29,10 @@ from processing.sweeps.rundown import (
     runout_of,
 )
 from processing.tach.health import require_usable, tach_warnings
+from processing.tach.pulses import PulseTally
+from processing.tach_choice import with_tach
+from processing.tach_search import NoTachError
+from processing.untimed import NoSpeedError, Untimed, with_likely_speeds
 from processing.vectors import Reading
 
 MOST_ORDERS = 16  # each costs a pass over the samples, and balancing needs only the first
@@ -49,11 +56,9 @@ class Meter:
         self._indices = sensor_indices(header, channels)
         self._channels = [header.channels[index] for index in self._indices]
         self._extremes = Extremes(header, self._indices)
-        self._tracker = (
-            PeakTracker(header, self._indices)
-            if header.tach.kind == "none"
-            else TurnTracker(header, header.tach, self._indices, orders)
-        )
+        self._tach = header.tach
+        kind = Untimed if header.tach.kind == "none" else TurnTracker
+        self._tracker = kind(header, header.tach, self._indices, orders)
 
     def feed(self, block: Block) -> None:
         if block.end > block.start:
@@ -61,22 +66,30 @@ class Meter:
             self._tracker.feed(block)
 
     def steady(self) -> Measurement:
-        """The 1x vectors of a steady run; without a tach, the peak of a run-down."""
+        """The 1x readings of a steady run. Without a tach, that may be a run-down's peak."""
         with self._naming_gaps():
-            if isinstance(self._tracker, PeakTracker):
+            if isinstance(self._tracker, Untimed):
                 result = self._tracker.measurement()
             else:
-                result = average_turns(self._turns(), self._tracker.pulses.tally, self._channels)
+                result = self._averaged(self._turns(), self._tracker.pulses.tally)
         per_turn = self._header.rate * 60 / result.rpm if result.revolutions else None
         return replace(result, warnings=(*self._signal_warnings(per_turn), *result.warnings))
 
     def so_far(self, most_turns: int | None = None) -> Measurement:
         """The steady vectors of the latest turns, while blocks are still coming."""
-        if isinstance(self._tracker, PeakTracker):
-            return self._tracker.measurement()
+        if isinstance(self._tracker, Untimed):
+            return self._tracker.so_far()
         turns = self._tracker.turns()
         turns = turns[-most_turns:] if most_turns else turns
-        return average_turns(turns, self._tracker.pulses.tally, self._channels)
+        return self._averaged(turns, self._tracker.pulses.tally)
+
+    def require_speed(self) -> None:
+        """Refuse a steady run that has neither a tach nor a stated speed."""
+        if isinstance(self._tracker, Untimed):
+            self._tracker.require_speed()
+
+    def _averaged(self, turns: Turns, tally: PulseTally) -> Measurement:
+        return steady_reading(turns, tally, self._tach, self._channels)
 
     def rundown(self, slow_roll_rpm: float | None = None) -> Rundown:
         """The sweeps and their resonances.
@@ -84,17 +97,21 @@ class Meter:
         Runout is measured under ``slow_roll_rpm`` and taken off. By default that is 0.3 of the
         first natural speed; 0 leaves the runout in.
         """
-        if isinstance(self._tracker, PeakTracker):
-            return self._rundown_without_tach(self._tracker)
+        if isinstance(self._tracker, Untimed):
+            return self._rundown_without_tach(self._tracker.peaks)
         with self._naming_gaps():
             track, warnings = self._track()
             result = analyse_sweeps(track, self._channels, slow_roll_rpm)
+        if not gives_phase(self._tach):
+            result = _without_phase(result)
         return replace(result, warnings=(*warnings, *result.warnings))
 
     def at_speeds(self, speeds: Sequence[float], direction: Direction = "down") -> Measurement:
         """Readings from the longest sweep that way: all channels at one speed, then at the next."""
         with self._naming_gaps():
             track, warnings = self._track()
+            if not gives_phase(self._tach):
+                raise InputError("readings from a sweep need one pulse a turn", "Use a steady run")
             sweeps = [sweep for sweep in find_sweeps(track) if sweep.direction == direction]
         if not sweeps or not speeds:
             cause = f"the recording has no sweep {direction}" if speeds else "a sweep needs speeds"
@@ -130,23 +147,25 @@ class Meter:
         )
 
     def _turns(self) -> Turns:
-        if isinstance(self._tracker, PeakTracker):
+        if isinstance(self._tracker, Untimed):
             raise InputError("readings at chosen speeds need a tach", "Record with one")
         self._tracker.flush()
         return self._tracker.turns()
 
     def checked_turns(self) -> tuple[Turns | None, list[Caution]]:
         """The turns, or None without a tach, and the warnings that hold at any speed."""
-        if isinstance(self._tracker, PeakTracker):
+        if isinstance(self._tracker, Untimed):
             return None, self._signal_warnings(None)
         turns, tally = self._turns(), self._tracker.pulses.tally
         require_usable(turns.marks, tally)
-        warnings = tach_warnings(turns.marks, tally, evenly_timed(turns))
+        warnings = tach_warnings(
+            turns.marks, tally, evenly_timed(turns), is_two_valued(turns.marks)
+        )
         return turns, self._signal_warnings(None) + warnings
 
     def _track(self) -> tuple[Track, list[Caution]]:
         warnings = self.checked_turns()[1]
-        return track_of(self._turns()), warnings
+        return track_of(retimed(self._turns())), warnings
 
     def _rundown_without_tach(self, tracker: PeakTracker) -> Rundown:
         peaks = tracker.peaks()
@@ -186,6 +205,31 @@ class Meter:
                 )
                 warnings.append(Caution("clipped", message))
         return warnings
+
+
+def steady_reading(
+    turns: Turns, tally: PulseTally, tach: Tach, channels: list[Channel]
+) -> Measurement:
+    """The reading of a tach's turns: vectors if the tach gives phase, and else amplitudes."""
+    if gives_phase(tach):
+        return average_turns(turns, tally, channels)
+    require_usable(turns.marks, tally)
+    return average_pieces(aligned_by_tach(turns, tach.pulses_per_turn), tally, channels)
+
+
+def _without_phase(rundown: Rundown) -> Rundown:
+    """The same sweeps, whose phase counts from any one of the tach's pulses."""
+
+    def amplitude(reading: Reading) -> Reading:
+        return replace(reading, vector=reading.amplitude, phased=False)
+
+    def curve(each: Curve) -> Curve:
+        peaks = tuple(replace(one, peak=amplitude(one.peak)) for one in each.resonances)
+        runout = each.slow_roll and amplitude(each.slow_roll)
+        return replace(each, resonances=peaks, slow_roll=runout, phased=False)
+
+    sweeps = (replace(s, channels=tuple(map(curve, s.channels))) for s in rundown.sweeps)
+    return replace(rundown, sweeps=tuple(sweeps))
 
 
 def gap_warnings(lost: int) -> list[Caution]:
@@ -252,7 +296,9 @@ def measure_rundown(
 def measure(
     source: Source, channels: Sequence[str | int] | None = None, *, orders: int = 1
 ) -> Measurement:
-    """Measure a whole source as a steady run; without a tach, read the peak of its run-down.
+    """Measure a whole source as a steady run.
+
+    Without a tach the readings have no phase, and a run-down gives its peak.
 
     Args:
         source: A recording, or anything else that yields blocks and ends.
@@ -274,4 +320,25 @@ def measure(
     >>> f"{result.rpm:.0f} rpm, {result.readings[0].amplitude:.2f}@{result.readings[0].phase:.0f}"
     '1482 rpm, 3.00@40'
     """
-    return metered(source, channels, orders).steady()
+    try:
+        source = with_tach(source)
+    except NoTachError as error:
+        raise with_likely_speeds(error, source) from None
+    return steady_or_likely(metered(source, channels, orders), source, channels, orders)
+
+
+def steady_or_likely(
+    meter: Meter, source: Source, channels: Sequence[str | int] | None, orders: int
+) -> Measurement:
+    """The steady reading of a meter that has had the whole source.
+
+    A steady run without a tach or a speed is read again at its likeliest speed, if that is clear.
+    """
+    try:
+        meter.require_speed()
+    except NoSpeedError as error:
+        if not error.likely.sure:
+            raise
+        found = metered(with_tach(source, rpm=error.likely.rpm[0]), channels, orders).steady()
+        return replace(found, warnings=(guess_warning(error.likely), *found.warnings))
+    return meter.steady()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Literal, Protocol
 
 import numpy as np
@@ -16,9 +16,12 @@ Complexes = NDArray[np.complex128]
 Flags = NDArray[np.bool_]
 Samples = NDArray[Any]
 Edge = Literal["rising", "falling"]
+Lobe = Literal["larger", "either", "positive", "negative", "span", "plain"]
 
 BLOCK_SAMPLES = 1 << 18  # large enough to spread the cost of a call, and only 2 MB a channel
 CACHED_SAMPLES = 1 << 17  # so many stay in the processor's cache between two passes
+_FEWEST_PULSES, _MOST_PULSES = 0.01, 10_000  # a turn: beyond any gearbox, and any toothed wheel
+_WHOLE = 0.0015  # share of the ratio, so that a typed 0.333 counts as a third
 
 
 @checked
@@ -60,6 +63,14 @@ class Tach:
             marks. If it is ``channel`` itself, the mark is the first pulse after a missing tooth.
         counts_per_turn: How much an angle changes in a turn, in its channel's unit. It is negative
             if the angle counts down.
+        level: The threshold of the pulses, in their channel's unit. None for half their height.
+        lobe: Where the edge lies on a pulse that has two lobes, as a magnetic pickup gives.
+            ``"larger"`` lets rotorlab choose the lobe and its edge, and ``"either"`` only the lobe.
+            A job keeps that choice: ``"positive"`` or ``"negative"``; ``"span"``, for midway
+            between the two peaks; or ``"plain"``, for an ordinary pulse.
+        pulses_per_turn: The number of pulses in one turn of the rotor. It may be a fraction.
+        rpm: Without a tach, roughly the speed of a steady run. None reads a run-down's peak.
+        rpm_channel: The index of a channel that holds the speed, in place of ``rpm``.
     """
 
     kind: Literal["channel", "angle", "events", "none"] = "channel"
@@ -67,12 +78,47 @@ class Tach:
     edge: Edge = "rising"
     pulses: int | None = None
     counts_per_turn: float = 360.0
+    _: KW_ONLY
+    level: float | None = None
+    lobe: Lobe = "larger"
+    pulses_per_turn: float = 1.0
+    rpm: float | None = None
+    rpm_channel: int | None = None
+
+    def __post_init__(self) -> None:
+        if not _FEWEST_PULSES <= self.pulses_per_turn <= _MOST_PULSES:
+            raise InputError(
+                f"a tach cannot give {self.pulses_per_turn:g} pulses per turn",
+                f"Give a number from {_FEWEST_PULSES:g} to {_MOST_PULSES}",
+            )
+        if self.level is not None and not math.isfinite(self.level):
+            raise InputError("the tach's level is not a number", "Give it in the tach's unit")
+        if self.rpm is not None and not 0 < self.rpm < math.inf:
+            raise InputError(f"{self.rpm:g} rpm is not a speed", "Give a speed above 0")
 
     @property
     def channels(self) -> tuple[int, ...]:
         """The indices of the channels that it takes up."""
         own = (self.channel,) if self.kind in ("channel", "angle") else ()
-        return own if self.pulses is None else (*own, self.pulses)
+        return (*own, *(each for each in (self.pulses, self.rpm_channel) if each is not None))
+
+
+def gives_phase(tach: Tach | None) -> bool:
+    """Whether every mark of this tach is the same place on the rotor."""
+    if tach is None or tach.kind == "none":
+        return False
+    turns = 1 / tach.pulses_per_turn
+    return abs(turns - round(turns)) <= _WHOLE * turns
+
+
+def mark_channels(tach: Tach | None) -> tuple[int, ...]:
+    """The index of the channel that holds the mark, if one does."""
+    return (tach.channel,) if tach and tach.kind in ("channel", "angle") else ()
+
+
+def knows_speed(tach: Tach) -> bool:
+    """Whether a speed is given for a recording without a tach."""
+    return tach.rpm is not None or tach.rpm_channel is not None
 
 
 @checked

@@ -9,6 +9,7 @@ from processing.errors import Caution, InputError, located
 from processing.meter import Meter, sensor_indices
 from processing.orders.steady import Measurement
 from processing.signals import Block, Header, Relabelled, Source
+from processing.spectra.inspection import read_steady
 from recordings.files import first_bytes
 from recordings.hdf5.stored_jobs import is_hdf5, read_stored
 from recordings.importers.opening import ReadOptions, open_file
@@ -45,9 +46,9 @@ class Playable:
 
     def read_whole(self, meter: Meter) -> Measurement:
         """The measurement that was taken live, from a meter that has had all the samples."""
-        if self.job:
+        if self.job and self.job.planes:
             return measure_run(meter, self.job, self.job.runs[self.run - 1])
-        return meter.steady()
+        return read_steady(meter)
 
 
 @dataclass(frozen=True)

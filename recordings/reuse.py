@@ -11,7 +11,8 @@ from balancing.model.solution import Solution
 from balancing.model.speeds import coefficient_speeds
 from processing.errors import Caution, InputError, located
 from recordings.hdf5.stored_jobs import load_stored
-from recordings.sourced_job import edge_of, is_simulated
+from recordings.phase_zero import edge_of, zero_of
+from recordings.sourced_job import is_simulated
 
 # Masses (kg) and places (m) this close are those of the same type of rotor, measured again.
 _SAME_SIZE = {"rel_tol": 0.03, "abs_tol": 1e-3}
@@ -31,7 +32,10 @@ def _solved(path: Path, job: Job) -> tuple[Job, Job, Solution, float | None]:
     edges = (edge_of(each.source.header) for run, each in pairs if each and not run.excluded)
     simulated = saved.influence_simulated or is_simulated(stored.rig)
     job = replace(
-        job, influence_edge=next(edges, saved.influence_edge), influence_simulated=simulated
+        job,
+        influence_edge=next(edges, saved.influence_edge),
+        influence_tach=zero_of(stored),
+        influence_simulated=simulated,
     )
     return _with_stated_errors(job, saved), saved, solution, rpm
 

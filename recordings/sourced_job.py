@@ -7,7 +7,7 @@ from balancing.model.solution import Solution
 from processing.errors import InputError
 from processing.meter import Meter, metered
 from processing.orders.steady import Measurement
-from processing.signals import Edge, Header, Source, Tach
+from processing.signals import Header, Relabelled, Source
 from recordings.toml_file import parse_toml
 
 
@@ -19,10 +19,17 @@ class Recording:
     channels: tuple[int, ...]
     length: int = 0  # samples, where that is known without reading them
 
+    def under(self, header: Header) -> "Recording":
+        """The same samples under another header."""
+        return replace(self, source=Relabelled(header, self.source))
+
     def measured(self, job: Job, run: Run) -> Run:
         """The run with what its samples show."""
-        numbers = [index + 1 for index in self.channels]
-        return read_run(metered(self.source, numbers, orders_for(run)), job, run)
+        return read_run(self.metered(run), job, run)
+
+    def metered(self, run: Run) -> Meter:
+        """A meter that has had all the samples."""
+        return metered(self.source, [index + 1 for index in self.channels], orders_for(run))
 
 
 @dataclass(frozen=True)
@@ -61,67 +68,29 @@ def is_simulated(rig: str) -> bool:
     return str(parse_toml(rig).get("source")).strip().casefold().startswith("sim:")
 
 
-def edge_of(header: Header) -> Edge | None:
-    """The edge that phase counts from; None unless the tach is a sampled pulse."""
-    return header.tach.edge if header.tach and header.tach.kind == "channel" else None
+def near_speed_of(first: Run, header: Header) -> Header:
+    """The header of a run without a tach, set to be read like the job's first run.
+
+    That run has shown the true speed, which helps once 1x is weak. Or it was a run-down.
+    """
+    tach = header.tach
+    if tach is None or tach.kind != "none" or tach.rpm is None or first.readings[0].phased:
+        return header
+    return replace(header, tach=replace(tach, rpm=first.rpm))
 
 
-def require_edge_of_influence(job: Job, header: Header) -> None:
-    """Refuse a tach edge other than the one that the job's coefficients were measured from."""
-    edge = edge_of(header)
-    if edge and job.influence_edge not in (None, edge):
+def require_same_kind(first: Run, run: Run) -> None:
+    """Refuse the peak of a run-down in a job of steady runs."""
+    if first.rpm and not (run.rpm or run.sweep or run.readings[0].phased):
         raise InputError(
-            f"the coefficients count phase from the tach's {job.influence_edge} edge",
-            "Choose that edge, or make trial runs",
+            "this is a run-down, and the job's first run is a steady one",
+            "Record every run at the same steady speed",
         )
-
-
-def require_one_edge(runs: list[Run], recordings: list[Recording | None]) -> None:
-    """Refuse runs that are timed from different edges, and so have different zeros of phase."""
-    edges = {
-        edge: number
-        for number, (run, recording) in enumerate(zip(runs, recordings, strict=True), 1)
-        if recording and not run.excluded and (edge := edge_of(recording.source.header))
-    }
-    if len(edges) > 1:
-        raise InputError(
-            f"run {edges['rising']} is timed from the tach's rising edge and run "
-            f"{edges['falling']} from its falling edge",
-            "Give every run the same edge",
-        )
-
-
-def _phase_zero(header: Header) -> tuple[str, str, Edge | None]:
-    """What sets the zero of phase: the kind of tach, its channel's name, and its edge."""
-    tach = header.tach or Tach("none")
-    name = header.channels[tach.channel].name if tach.kind in ("channel", "angle") else ""
-    return tach.kind, name, edge_of(header)
-
-
-def _tach_text(header: Header) -> str:
-    kind, name, edge = _phase_zero(header)
-    if kind == "none":
-        return "no tach"
-    if kind == "events":
-        return "the device's own tach input"
-    return f'the {edge} edge of "{name}"' if edge else f'"{name}"'
-
-
-def require_same_tach(stored: SourcedJob, header: Header) -> None:
-    """Refuse a further run whose phase would count from another zero than the job's runs."""
-    zero = _phase_zero(header)
-    for number, (run, recording) in enumerate(zip(stored.runs, stored.recordings, strict=False), 1):
-        if recording and not run.excluded and _phase_zero(recording.source.header) != zero:
-            raise InputError(
-                f"run {number} is timed by {_tach_text(recording.source.header)}, "
-                f"and this rig by {_tach_text(header)}",
-                "Choose the same with --tach and --edge",
-            )
 
 
 def orders_for(run: Run) -> int:
-    """How many orders to measure in a job's run. A steady 2x vouches for the sensor."""
-    return 1 if run.sweep else 2
+    """How many orders to measure in a job's run. 2x and 3x vouch for sensor and tach."""
+    return 1 if run.sweep else 3
 
 
 def measure_run(meter: Meter, job: Job, run: Run) -> Measurement:

@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from processing.channel_choice import NoTachError, with_tach
 from processing.delays import with_delays
 from processing.signals import Edge, Source
+from processing.tach.zero import with_settled_zero
+from processing.tach_choice import with_tach
+from processing.tach_search import NoTachError
+from processing.untimed import with_likely_speeds
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,9 @@ class Wiring:
         counts_per_turn: By how much a tach that gives the shaft's angle changes in a turn.
         skew: Seconds by which each channel was sampled after the one before it.
         delay: Seconds by which the sensors answer late: one for all, or by channel.
+        level: The tach's threshold.
+        pulses_per_turn: The tach's pulses in one turn of the rotor.
+        rpm: Without a tach, roughly the speed, or the channel that holds it.
     """
 
     tach: str | int | None = None
@@ -27,9 +33,16 @@ class Wiring:
     counts_per_turn: float | None = None
     skew: float = 0.0
     delay: float | Mapping[str, float] = 0.0
+    level: float | None = None
+    pulses_per_turn: float | None = None
+    rpm: float | str | None = None
 
     def applied(self, source: Source, tach_optional: bool = False) -> Source:
-        """The source with this tach and these delays."""
+        """The source with this tach and these delays, and with its zero of phase chosen."""
+        return with_settled_zero(self.stated(source, tach_optional))
+
+    def stated(self, source: Source, tach_optional: bool = False) -> Source:
+        """The same, with the zero left open, for a job to choose for all its runs."""
         try:
             source = with_tach(
                 source,
@@ -37,9 +50,12 @@ class Wiring:
                 self.edge,
                 pulses=self.pulses,
                 counts_per_turn=self.counts_per_turn,
+                level=self.level,
+                pulses_per_turn=self.pulses_per_turn,
+                rpm=self.rpm,
             )
-        except NoTachError:
+        except NoTachError as error:
             if not tach_optional:
-                raise
+                raise with_likely_speeds(error, source) from None
             source = with_tach(source, "none")
         return with_delays(source, skew=self.skew, delay=self.delay)

@@ -4,10 +4,9 @@ import threading
 from concurrent.futures import CancelledError, Future
 from dataclasses import dataclass
 
-from processing.meter import Meter
 from processing.signals import Block
 from processing.spectra.envelope import Envelope
-from processing.spectra.inspection import Inspection, inspect
+from processing.spectra.inspection import Inspection, inspect, read_steady
 from processing.spectra.scope import MEMORY, Scope
 from recordings.playback import Playable
 from recordings.replay import Reel, Stretch
@@ -83,6 +82,6 @@ class Player:
                 self.outline.feed(block)
 
         source = playable.source if is_whole else Stretch(playable.source, first, end)
-        read = playable.read_whole if is_whole else Meter.steady
+        read = playable.read_whole if is_whole else read_steady
         analysis.result = run_in_thread(lambda: inspect(source, end - first, on_block, read))
         return analysis

@@ -7,13 +7,14 @@ from pathlib import Path
 from balancing.methods import solve
 from balancing.model.job import BaseJob, Job, Run
 from processing.arguments import checked
-from processing.channel_choice import with_tach
 from processing.errors import InputError, located
 from processing.meter import sensor_indices
 from processing.signals import Source
+from processing.tach_choice import with_tach
 from recordings.files import PathLike
 from recordings.hdf5.stored_jobs import read_stored, save_solved
-from recordings.sourced_job import Recording, SourcedJob, require_one_edge
+from recordings.phase_zero import require_one_edge, with_one_zero
+from recordings.sourced_job import Recording, SourcedJob
 
 _ROUNDING = 1e-3  # of an amplitude: a reading that was copied by hand still matches
 
@@ -37,12 +38,17 @@ def save_job(
         raise InputError(cause, "Give one for each run, or None where the readings were typed")
     if force and _recorded_runs(path) > sum(each is not None for each in recordings):
         raise InputError(f"{path} holds raw samples, which would be lost", "Choose another name")
-    samples = []
+    samples: list[Recording | None] = []
     for number, (run, source) in enumerate(zip(runs, recordings, strict=False), 1):
         with located(f"run {number}"):
-            samples.append(_recording(job, run, source) if source else None)
+            samples.append(_recording(run, source) if source else None)
     if samples:
-        require_one_edge(list(runs), samples)
+        require_one_edge(runs, samples)
+    if isinstance(job, Job):
+        samples = with_one_zero(job, runs, samples)
+        for number, (run, recording) in enumerate(zip(runs, samples, strict=False), 1):
+            with located(f"run {number}"):
+                _require_own_readings(job, run, recording)
     solution = None
     with suppress(InputError):  # a job may be saved before it can be solved
         solution = solve(job)
@@ -65,13 +71,16 @@ def _recorded_runs(path: Path) -> int:
     return 0
 
 
-def _recording(job: BaseJob, run: Run, source: Source) -> Recording:
+def _recording(run: Run, source: Source) -> Recording:
     """The readings' names tell which channels they came from."""
     source = with_tach(source)
     names = None if run.sweep else [each.name for each in run.readings if each.name]
-    recording = Recording(source, sensor_indices(source.header, names or None))
-    # Loading measures the samples again, so another run's would change the answer in silence.
-    if isinstance(job, Job) and run.readings and not run.excluded:
+    return Recording(source, sensor_indices(source.header, names or None))
+
+
+def _require_own_readings(job: Job, run: Run, recording: Recording | None) -> None:
+    """Loading measures the samples again, so another run's would change the answer in silence."""
+    if recording and run.readings and not run.excluded:
         again = recording.measured(job, run).readings
         pairs = zip(again, run.readings, strict=False)
         same = all(
@@ -81,4 +90,3 @@ def _recording(job: BaseJob, run: Run, source: Source) -> Recording:
         if not same or len(again) != len(run.readings):
             remedy = "Give the recordings in the order of the runs"
             raise InputError("its recording does not give its readings", remedy)
-    return recording

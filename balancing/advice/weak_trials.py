@@ -9,6 +9,7 @@ from balancing.advice.trial_mass import AIMED_EFFECT, as_trial, heaviest_trial
 from balancing.model.estimate import Estimate
 from balancing.model.job import Job, Weight, side_of
 from balancing.model.observations import Observations
+from balancing.model.reference import ratio_warning
 from processing.errors import Caution, InputError
 from processing.rounding import TINY
 from processing.signals import Complexes, Floats
@@ -46,6 +47,9 @@ def require_effects(job: Job, observations: Observations, trials: Trials) -> Non
     for index, plane in enumerate(job.planes):
         if trials.effects[:, index].max() <= _NO_EFFECT * np.abs(observations.readings).max():
             run = observations.numbers[observations.trial_row(index)]
+            if warning := ratio_warning(job):
+                cause = f"the trial weight of run {run} did not change the readings"
+                raise InputError(cause, warning.message.removesuffix("."))
             raise InputError(
                 f"the trial weight of run {run} in plane {plane.name} did not change the readings",
                 "Check that it was fitted and that the readings are that run's own, or repeat "

@@ -115,11 +115,14 @@ def solve_without_phase(job: Job, observations: Observations) -> Findings:
     tried = Trials(reach * sizes, best[:, 0].real, effects, effect_u95)
     require_effects(job, observations, tried)
 
-    answers = [
-        _answer(job, observations, sensors, models, spread)
-        for models, spread in _distinct_answers(sensors, scales, on_a_line)
-    ]
-    first, alternatives = answers[0], [other.total for other in answers[1:]]
+    distinct = _distinct_answers(sensors, scales, on_a_line)
+    first, *others = (_answer(job, observations, sensors, *each) for each in distinct)
+    alternatives = [other.total for other in others]
+    # A sensor that hardly feels a plane fits in two ways, and no further run would decide.
+    apart = np.array([np.abs(each.vectors - first.total.vectors) for each in alternatives])
+    if alternatives and not on_a_line and np.all(apart < first.total.u95):
+        spread = np.hypot(first.total.u95, apart.max(axis=0)) / sizes
+        first, alternatives = _answer(job, observations, sensors, distinct[0][0], spread), []
     total, models, influence_u95 = first.total, first.models, first.influence_u95
     weak, trials = weak_trials(job, observations, tried, total)
     if alternatives:

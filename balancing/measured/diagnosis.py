@@ -56,6 +56,8 @@ def run_warnings(job: Job) -> list[Caution]:
         precise = all((r.u95 or 0) < _SMALL_U95 * largest.get(r.name, 0.0) for r in run.readings)
         for warning in run.warnings:
             harmless = run.excluded or (precise and is_about_low_vibration(run, warning))
+            if warning.code == "tach-ratio":  # which the job gives once, if it still stands
+                continue
             if warning.code == "recovered" or not harmless:
                 warnings.append(replace(warning, message=f"Run {number}: {warning.message}"))
     return warnings

@@ -16,7 +16,7 @@ from balancing.model.rotor import Plane, Rotor, Tolerance, known_radius, require
 from processing.arguments import checked
 from processing.errors import Caution, InputError, located, suggest
 from processing.motion import Supports
-from processing.signals import Complexes, Edge
+from processing.signals import Complexes, Edge, Tach
 from processing.vectors import Reading
 
 Purpose = Literal["measurement", "slow-roll", "initial", "trial", "decide", "check", "proving"]
@@ -151,6 +151,7 @@ class Job(BaseJob):
         influence_rpm: The speed at which they were measured.
         influence_warnings: The warnings of the job that gave them.
         influence_edge: The tach edge from which their phases count.
+        influence_tach: The tach that they were measured with, for its lobe and its level.
         influence_simulated: True if they come from a simulator.
         runout: What each sensor reads without vibration. It is taken off the readings.
         reading_error: The u95 of the instrument, as a share of a reading. With None, a
@@ -179,6 +180,7 @@ class Job(BaseJob):
     influence_rpm: float | None = None
     influence_warnings: tuple[Caution, ...] = ()
     influence_edge: Edge | None = None
+    influence_tach: Tach | None = None
     influence_simulated: bool = False
     runout: tuple[Reading, ...] = ()
     reading_error: float | None = None

@@ -5,6 +5,7 @@ from dataclasses import replace
 from balancing.measured.diagnosis import is_about_low_vibration
 from balancing.measured.prediction import share_left
 from balancing.model.job import BaseJob, Job, Run
+from balancing.model.reference import reference_warnings, tach_is_proven
 from balancing.model.rotor import known_radius, limits_unbalance
 from balancing.model.sensors import sensor_warnings
 from balancing.model.solution import Solution
@@ -86,18 +87,24 @@ def relevant_warnings(run: Run) -> tuple[Caution, ...]:
     """A run's warnings. In a check or a deciding run, little vibration is the aim and no fault."""
     if run.purpose not in ("check", "decide"):
         return run.warnings
-    return tuple(each for each in run.warnings if not is_about_low_vibration(run, each))
+    # Once 1x is small, any other line stands over it.
+    own = (each for each in run.warnings if each.code != "tach-ratio")
+    return tuple(each for each in own if not is_about_low_vibration(run, each))
 
 
 def last_run_warnings(job: Job) -> tuple[Caution, ...]:
-    """What to tell the operator of the run just made: its warnings, and a sensor that changed."""
-    changed = sensor_warnings(job).get(len(job.runs))
-    return relevant_warnings(job.runs[-1]) + ((changed,) if changed else ())
+    """What to tell the operator of the run just made: its warnings, and what has changed."""
+    own = relevant_warnings(job.runs[-1])
+    if tach_is_proven(job):
+        own = tuple(each for each in own if each.code != "tach-ratio")
+    changes = (sensor_warnings(job), reference_warnings(job))
+    return own + tuple(each[len(job.runs)] for each in changes if len(job.runs) in each)
 
 
 def is_undecided(solution: Solution) -> bool:
     """Whether the runs allow more than one answer."""
-    return any(warning.code == "ambiguous" for warning in solution.warnings)
+    is_ambiguous = any(warning.code == "ambiguous" for warning in solution.warnings)
+    return is_ambiguous and bool(solution.alternatives)
 
 
 def poor_correction(job: BaseJob, solution: Solution) -> float | None:

@@ -28,6 +28,7 @@ from processing.vectors import polar
 
 RUN_DOWNS = 3  # per reading on a cradle
 _MOST_TRIALS = 2  # per plane: the second is sized to be enough, or is the heaviest that is safe
+_PLACES = 3  # of a trial without phase: the fewest that leave no mirror answer
 _CLEARLY_APART = 0.7  # of an answer's size; nearer rivals leave nearly the same vibration
 
 
@@ -69,6 +70,7 @@ def next_step(
     *,
     cradle: bool = False,
     slow_roll: bool = False,
+    phased: bool = True,
     run_downs: int = RUN_DOWNS,
     skip_optional: bool = False,
 ) -> Step | None:
@@ -76,6 +78,7 @@ def next_step(
 
     ``cradle`` takes the planes one after the other, without phase, in so many ``run_downs`` a
     reading. ``slow_roll`` starts by measuring the runout that displacement probes see.
+    Steady runs that are not ``phased`` take the four-run method: each trial at three angles.
     ``skip_optional`` gives the first step that is not optional.
     """
     job = with_purposes(job)
@@ -92,18 +95,40 @@ def next_step(
         return None
     holes = _holes(job)
     for plane in job.planes:
-        if not job.influence and not _trials(job, plane.name):
-            return Step("trial", holes + _first_trial(job, plane).weights)
+        if trial := _trial_due(job, plane, phased):
+            return Step("trial", holes + trial)
     solution = solve(job)
     if not skip_optional:
         if solution.verdict and solution.verdict.bare_passes:
             return Step("check", optional=True)
         for weight in solution.trials:
-            if len(set(_trials(job, weight.plane))) < _MOST_TRIALS:
+            if len(set(_trials(job, weight.plane))) < _MOST_TRIALS * (1 if phased else _PLACES):
+                weight = replace(weight, hole=weight.hole and phased)
                 return Step("trial", (*holes, weight), optional=True)
-        if pair := _couple_to_try(job, solution):
+        if phased and (pair := _couple_to_try(job, solution)):
             return Step("trial", pair, optional=True)
     return _check(job, solution, holes, trimming=False)
+
+
+def _trial_due(job: Job, plane: Plane, phased: bool) -> tuple[Weight, ...]:
+    """The trial that a plane still needs. Without phase it goes to three angles in turn."""
+    places = list(dict.fromkeys(weight.vector for weight in _trials(job, plane.name)))
+    if phased:
+        return () if job.influence or places else _first_trial(job, plane).weights
+    if not places:
+        return _first_trial(job, _movable(plane)).weights
+    if not (made := len(places) % _PLACES):
+        return ()
+    moved = places[-made] * polar(1, 360 * made / _PLACES)
+    weight = _on_a_position(plane, moved)
+    if weight.vector in places:  # the plane has too few positions
+        weight = Weight(plane.name, moved)
+    return (weight,)
+
+
+def _movable(plane: Plane) -> Plane:
+    """Trials that are moved about are weights, even where the correction is drilled."""
+    return replace(plane, remove=False, drill=None)
 
 
 def _passes_bare(job: Job) -> bool:
@@ -235,8 +260,7 @@ def _next_on_cradle(job: Job, run_downs: int, skip_optional: bool) -> Step | Non
 
 
 def _next_in_mounting(job: Job, run_downs: int, skip_optional: bool) -> Step | None:
-    # These trials are moved about, so even where the correction is drilled they are weights.
-    plane = replace(job.planes[0], remove=False, drill=None)
+    plane = _movable(job.planes[0])
     job = replace(job, planes=(plane,))
     made = [run.purpose for run in balancing_runs(job).values()]
     if "check" in made:

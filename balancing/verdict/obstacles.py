@@ -34,7 +34,9 @@ _NO_PASS_WITH: dict[WarningCode, str] = {
     "clipped": "A signal is clipped. Lower the gain, and repeat the runs that have this warning.",
     "speed-varies": "The speed varied within a run. Exclude that run, and repeat it.",
     "inconsistent": "The runs contradict each other. Do what the warning says.",
-    "ambiguous": "The runs allow two answers. Make the run that the warning names.",
+    "ambiguous": "The runs allow more than one answer. Do what the warning says.",
+    "reference-differs": "The zero of phase has moved between runs. Do what the warning says.",
+    "tach-ratio": "The tach may not give one pulse a turn. Do what the warning says.",
 }
 
 

@@ -254,6 +254,8 @@ class Controller:
     def _measure(self) -> Events:
         while self._elapsed < self._cycle.seconds - _ROUNDING and not self._end_requested.is_set():
             yield from self._read(measuring=True)
+            if self._governor.is_switched_off():
+                break
         self.measured = True
 
     def _drive_on(self) -> Events:

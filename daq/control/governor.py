@@ -26,6 +26,7 @@ _LEAST_SETTLE_SECONDS, _LEAST_SETTLE_TURNS = 0.5, 4  # a range needs several val
 _STEEPEST = 0.005  # a second; a slow ramp would pass for steady in a short settling time
 _STILL_COMING, _COMING_SECONDS = 0.004, 2.0  # a heavy rotor that gains this is not to be trimmed
 _MOST_TRIMS = 5  # a drive with coarse steps would hunt round the set-point for ever
+_SWITCHED_OFF = 0.85  # of the highest speed in a measurement: no hand holds a speed so badly
 _ON_SPEED, _ON_SPEED_BY_HAND = 0.007, 0.03  # of the set-point; a hand sets it less finely
 
 _log = logging.getLogger("rotorlab.controller")
@@ -45,7 +46,7 @@ class Governor:
         self._cycle, self._monitor, self._limits, self._manual = cycle, monitor, limits, manual
         self._speeds, self._slope, self._means = History(), History(), History()
         self._changed_at, self._trims = 0.0, 0
-        self._drive_lag = 0.0
+        self._drive_lag = self._top_rpm = 0.0
         self._held_at: float | None = None
         self._gentle_rpm = self.command = self._target
         if monitor.has_tach and not manual:
@@ -97,6 +98,14 @@ class Governor:
             return False
         self.gentle = False
         return set_point is None or abs(monitor.rpm / set_point - 1) < SET_POINT_TOLERANCE
+
+    def is_switched_off(self) -> bool:
+        """In a measurement: whether the operator has switched a manual motor off."""
+        timing = self._monitor.timing
+        if not self._manual or self._cycle.kind != "steady" or timing.rpm is None:
+            return False
+        self._top_rpm = max(self._top_rpm, timing.rpm)
+        return timing.rpm < _SWITCHED_OFF * self._top_rpm
 
     def _creep(self, elapsed: float) -> None:
         rpm, most = self._monitor.timing.rpm, self._gentle_rpm

@@ -9,6 +9,7 @@ import numpy as np
 from daq.control.checks.pulse_timing import PulseTiming
 from daq.control.checks.vibration import RecentVibration
 from processing.signals import Block, Floats, Header
+from processing.tach.gearing import PulseDivider, exact_pulses_per_turn
 from processing.tach.pulses import PulseTracker
 from processing.tach.shaft import shaft_of
 
@@ -33,6 +34,7 @@ class Monitor:
         self._header, self.rate = header, header.rate
         tach = header.tach
         self._shaft = shaft_of(header, tach) if tach and tach.kind != "none" else None
+        self._pulses_per_turn = exact_pulses_per_turn(tach) if tach and self._shaft else 1.0
         self._scales = np.abs([channel.scale for channel in header.channels])
         self.restart()
 
@@ -43,6 +45,7 @@ class Monitor:
         self.timing = PulseTiming(1 / self.rate)
         self._end: int | None = None
         self._tracker = PulseTracker(math.inf)
+        self._divider = PulseDivider(self._pulses_per_turn)
         self._pulses: deque[float] = deque(maxlen=_RECENT)
         self._periods: list[float] = []
         self._trusted = -1.0  # the last mark that the tracker vouched for
@@ -55,8 +58,11 @@ class Monitor:
 
     @property
     def silence(self) -> float:
-        """Seconds since the last pulse."""
-        return self.now - (self.timing.times[-1] if self.timing.times else 0.0)
+        """Seconds since the last mark, less the time by which a geared tach may tell one late."""
+        silence = self.now - (self.timing.times[-1] if self.timing.times else 0.0)
+        if self._divider.lag and self.period < math.inf:
+            return max(silence - self._divider.lag * self.period, 0.0)
+        return silence
 
     @property
     def period(self) -> float:
@@ -104,7 +110,7 @@ class Monitor:
             elif gap and count:  # bridged, since frequent restarts would never let a pulse be seen
                 samples = np.pad(block.samples, ((0, 0), (int(gap), 0)), mode="edge")
                 block = replace(block, samples=samples, start=block.start - int(gap))
-            self._feed_pulses(self._shaft.feed(block)[0], block.end)
+            self._feed_pulses(self._divider.feed(self._shaft.feed(block)[0]), block.end)
         self._end = block.end
 
     def _feed_vibration(self, block: Block) -> None:

@@ -80,7 +80,8 @@ class Spin:
 
     A steady measurement ends early once every u95 is within ``target`` of its amplitude, or of
     its ``references`` entry if that is larger. However the reading ends, the drive is left off.
-    ``orders`` is how many multiples of the speed the meter follows.
+    ``orders`` is how many multiples of the speed the meter follows. ``header`` is the device's,
+    unless a job says more about its tach.
     """
 
     def __init__(
@@ -92,14 +93,12 @@ class Spin:
         references: Sequence[float] = (),
         on_status: OnStatus | None = None,
         orders: int = 1,
+        header: Header | None = None,
     ) -> None:
         self._controller, self._cycle = controller, cycle
         self._target, self._references, self._on_status = target, references, on_status
+        self.header = header or controller.device.header
         self.meter = Meter(self.header, orders=orders) if self.header.tach else None
-
-    @property
-    def header(self) -> Header:
-        return self._controller.device.header
 
     def blocks(self) -> Generator[Block, None, None]:
         controller, origin, latest, due = self._controller, None, None, _UPDATE

@@ -6,8 +6,8 @@ window in angle. That window is blind to the offset and to every other whole ord
 wherever a mark falls between samples, and adds up to one with its neighbours, so that every
 sample counts equally in a mean.
 
-Each function gives raw vectors as (mark, order, signal), and the variance of each signal under
-each window as (mark, signal). The work is done in the samples' own precision.
+Each function gives raw vectors as (mark, order, signal), and the mean and the variance of each
+signal under each window as (mark, signal). The work is done in the samples' own precision.
 """
 
 import numpy as np
@@ -34,7 +34,7 @@ def window_gain(offset: Floats) -> Floats:
 
 def demodulate(
     samples: list[Samples], start: int, marks: Floats, step: int, orders: int
-) -> tuple[Complexes, Floats]:
+) -> tuple[Complexes, Floats, Floats]:
     """The vectors of evenly spaced signals that begin at index ``start`` and cover all the marks.
 
     With ``step`` above 1 they are first averaged under a triangle, which keeps noise and tones
@@ -61,18 +61,20 @@ def demodulate(
                 np.add(part[:-1] @ rising, part[1:] @ falling, out=row[low : low + len(part) - 1])
 
     offsets = (first - grid[:, 1]).astype(kind)[:, None] + np.arange(count.max(), dtype=kind)
-    vectors, variance = _project(_rows(points, first - origin, count), offsets, count, grid, orders)
+    level = points[:, 0].copy()
+    rows = _rows(points, first - origin, count)
+    vectors, mean, variance = _project(rows, offsets, count, grid, orders)
     if step > 1:
         half = 2 * np.pi * np.arange(1, orders + 1) / (marks[:, 2:] - marks[:, :1])
         droop = (np.sin(half * step) / (step * np.sin(half))) ** 2 * np.cos(half)
         vectors /= droop[:, :, None]
         variance /= droop[:, :1] ** 2  # so that it still holds the whole of 1x
-    return vectors, variance
+    return vectors, mean + level, variance
 
 
 def demodulate_along(
     samples: list[Samples], scale: Floats, start: int, marks: Floats, orders: int
-) -> tuple[Complexes, Floats]:
+) -> tuple[Complexes, Floats, Floats]:
     """The vectors of samples on a ``scale`` of their own: uneven times, or a measured angle."""
     first, count = _span(np.ceil(marks[:, 0]), np.floor(marks[:, 2]))
     kind = np.dtype(float)
@@ -80,7 +82,9 @@ def demodulate_along(
     place, spacing = scale[index], np.gradient(scale)[index]
     at_marks = np.interp(marks - start, np.arange(len(scale)), scale)
     points = _rows(_padded(samples, count, kind), first - start, count)
-    return _project(points, place - at_marks[:, 1:2], count, at_marks, orders, spacing)
+    offsets = place - at_marks[:, 1:2]
+    vectors, mean, variance = _project(points, offsets, count, at_marks, orders, spacing)
+    return vectors, mean + [signal[0] for signal in samples], variance
 
 
 def _span(first: Floats, last: Floats) -> tuple[Samples, Samples]:
@@ -109,7 +113,7 @@ def _project(
     marks: Floats,
     orders: int,
     spacing: Floats | None = None,
-) -> tuple[Complexes, Floats]:
+) -> tuple[Complexes, Floats, Floats]:
     before, after = marks[:, 1:2] - marks[:, :1], marks[:, 2:] - marks[:, 1:2]
     bend = 2 * np.pi * (1 / after - 1 / before) / (before + after)
     speed = (2 * np.pi / after - bend * after).astype(offsets.dtype)
@@ -137,4 +141,4 @@ def _project(
     parts = 2 * (sums[:, 1:] - mean * (totals[:, 1:] / totals[:, :1])[:, :, None])
     points *= points
     square = (weight[:, None] @ points.transpose(1, 2, 0)) / totals[:, :1, None]
-    return parts[:, ::2] + 1j * parts[:, 1::2], (square - mean**2)[:, 0]
+    return parts[:, ::2] + 1j * parts[:, 1::2], mean[:, 0], (square - mean**2)[:, 0]

@@ -44,6 +44,12 @@ def mains_lines(harmonics: int = 3) -> list[float]:
     return [harmonic * mains for mains in MAINS_HZ for harmonic in range(1, harmonics + 1)]
 
 
+def is_mains(hertz: float, resolution: float = 0.0) -> bool:
+    """Whether a line may be the mains frequency, or twice that. Both are in Hz."""
+    lines = mains_lines(harmonics=2)
+    return any(abs(hertz - each) < MAINS_DRIFT * each / MAINS_HZ[0] + resolution for each in lines)
+
+
 def samples_without_hum(signal: Floats, rate: float) -> Floats:
     """A signal less each mains line that is there all along. ``rate`` is in Hz."""
     size = round(rate / 2)  # whole cycles of either mains

@@ -126,7 +126,9 @@ def variance_of_mean(series: Complexes) -> tuple[float, float]:
     errors = series - series.mean()
     mirrored = np.fft.fft(np.concatenate((errors, errors[::-1])))
     power = np.abs(mirrored[1:count]) ** 2 / (2 * count**2)
-    used = min(_FIRST_COSINES, max(1, count // _ROWS_PER_FIRST))
+    used = min(_FIRST_COSINES, count - 1)
+    if used > count // _ROWS_PER_FIRST:  # so few turns need all their cosines, the faster too
+        power /= (1 + (OVERLAP - 1) * np.cos(np.pi * np.arange(1, count) / count)) / OVERLAP
     while 2 * used <= min(count // _ROWS_PER_COSINE, _MOST_COSINES):
         spread = math.exp(math.sqrt(2 / used))
         slow, fast = power[:used].mean(), power[used : 2 * used].mean()

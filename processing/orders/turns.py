@@ -2,20 +2,25 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
 
 from processing.orders.demodulation import averaging_step, demodulate, demodulate_along
-from processing.signals import Block, Complexes, Floats, Header, Samples, Tach
+from processing.signals import Block, Complexes, Floats, Header, Samples, Tach, mark_channels
+from processing.tach.gearing import Gearing, exact_pulses_per_turn
 from processing.tach.pulses import PulseTracker
 from processing.tach.shaft import Encoder, ToothedWheel, shaft_of
 
-_LONGEST_TURN = 6.0  # seconds; anything slower is standing still
+LONGEST_TURN = 6.0  # seconds; anything slower is standing still
 _BATCH = 1024  # marks at a time, which keeps the work in the processor's cache
 _BATCH_SAMPLES = 1 << 21  # at a time, which bounds the memory when turns are long
 _MOST_PARTS = 256  # then they are joined: many small arrays waste memory, and joining takes time
+
+# From samples, their first index and their marks: the shaft's angle at each, if it is measured.
+Angle = Callable[[Samples, int, Floats], Floats | None]
 
 
 @dataclass(frozen=True)
@@ -23,14 +28,15 @@ class Turns:
     """A row per tach mark that has a whole turn on each side.
 
     ``marks`` holds the sample indices (before, mark, after), and ``times`` the same in seconds.
-    Over those two turns, ``orders`` holds the calibrated vectors as (row, order, channel), and
-    ``beside_1x`` the variance of each channel that is not 1x.
+    Over those two turns, ``orders`` holds the calibrated vectors as (row, order, channel),
+    ``beside_1x`` the variance of each channel that is not 1x, and ``means`` each channel's mean.
     """
 
     marks: Floats
     times: Floats
     orders: Complexes
     beside_1x: Floats
+    means: Floats
 
     @property
     def vectors(self) -> Complexes:
@@ -45,9 +51,19 @@ class Turns:
         return rpm
 
     def __getitem__(self, rows: slice | Samples) -> Self:
-        return type(self)(
-            self.marks[rows], self.times[rows], self.orders[rows], self.beside_1x[rows]
-        )
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+def joined(parts: list[Turns]) -> Turns:
+    """The rows of all the parts."""
+    columns = ([getattr(part, field.name) for part in parts] for field in fields(Turns))
+    return Turns(*map(np.concatenate, columns))
+
+
+def chains_of(turns: Turns) -> list[Turns]:
+    """The stretches in which each turn follows the last."""
+    breaks = np.flatnonzero(turns.marks[1:, 0] != turns.marks[:-1, 1]) + 1
+    return [turns[rows] for rows in np.split(np.arange(len(turns.marks)), breaks)]
 
 
 class History:
@@ -73,23 +89,77 @@ class History:
         return samples, np.concatenate(clock) if clock else None
 
 
+class Demodulator:
+    """Gives the turns of some ``channels`` for any marks, from the samples in a history."""
+
+    def __init__(self, header: Header, channels: tuple[int, ...], orders: int = 1) -> None:
+        self._rate = header.rate
+        self._channels = channels
+        self._orders = orders
+        self._scales = np.array([header.channels[index].scale for index in channels])
+        reference = sum(header.channels[index].delay for index in mark_channels(header.tach))
+        self._delays = np.array([header.channels[index].delay - reference for index in channels])
+
+    def nothing(self) -> Turns:
+        rows, none = np.empty((0, 3)), np.empty((0, self._orders, len(self._channels)), complex)
+        return Turns(rows, rows, none, none[:, 0].real, none[:, 0].real)
+
+    def turns(
+        self, history: History, marks: Floats, angle: Angle | None = None, batch: int = _BATCH
+    ) -> list[Turns]:
+        """The turns of those marks that the history covers, in batches."""
+        oldest, newest = history.blocks[0], history.blocks[-1]
+        marks = marks[(marks[:, 0] >= oldest.start) & (marks[:, 2] <= newest.end)]
+        if not len(marks):
+            return []
+        steps = np.array([averaging_step(marks, n) for n in (1, self._orders)])
+        # Marks inside the newest block go apart from the others: their samples need no copy.
+        groups = np.diff(steps).any(axis=0) | np.diff(marks[:, 0] >= newest.start + 1)
+        groups |= np.diff((marks[:, 0] - marks[0, 0]) // _BATCH_SAMPLES) != 0
+        cuts = sorted({*(np.flatnonzero(groups) + 1).tolist(), *range(0, len(marks), batch)})
+        return [
+            self._batch(history, marks[first:last], angle, *steps[:, first].tolist())
+            for first, last in zip(cuts, [*cuts[1:], len(marks)], strict=True)
+        ]
+
+    def _batch(
+        self, history: History, marks: Floats, angle: Angle | None, step: int, finer: int
+    ) -> Turns:
+        start = max(int(marks[0, 0]) - 1, history.blocks[0].start)
+        samples, scale = history.take(start, int(marks[-1, 2]) + 2)
+        times = marks / self._rate
+        if scale is not None:
+            times = np.interp(marks - start, np.arange(len(scale)), scale)
+        if angle and (measured := angle(samples, start, marks)) is not None:
+            scale = measured
+        signals = [samples[index] for index in self._channels]
+        if scale is None:
+            vectors, mean, variance = demodulate(signals, start, marks, finer, self._orders)
+            if finer != step:  # 1x must not depend on how many orders are asked for
+                vectors[:, :1], mean, variance = demodulate(signals, start, marks, step, 1)
+        else:
+            vectors, mean, variance = demodulate_along(signals, scale, start, marks, self._orders)
+        beside_1x = np.maximum(variance - np.abs(vectors[:, 0]) ** 2 / 2, 0) * self._scales**2
+        vectors *= self._scales
+        if self._delays.any():
+            speeds = 4 * np.pi / (times[:, 2:] - times[:, :1]) * np.arange(1, self._orders + 1)
+            vectors *= np.exp(-1j * speeds[:, :, None] * self._delays)
+        return Turns(marks, times, vectors, beside_1x, mean * self._scales)
+
+
 class TurnTracker:
     """Follows the shaft through a stream of blocks, and demodulates ``channels`` against it."""
 
     def __init__(
         self, header: Header, tach: Tach, channels: tuple[int, ...], orders: int = 1
     ) -> None:
-        self.pulses = PulseTracker(_LONGEST_TURN * header.rate)
-        self._rate = header.rate
-        self._channels = channels
-        self._orders = orders
-        self._scales = np.array([header.channels[index].scale for index in channels])
-        reference = header.channels[tach.channel].delay if tach.channels else 0.0
-        self._delays = np.array([header.channels[index].delay - reference for index in channels])
+        ratio = exact_pulses_per_turn(tach)
+        self.pulses = PulseTracker(LONGEST_TURN * header.rate / min(ratio, 1))
+        self._gearing = None if ratio == 1 else Gearing(ratio)
+        self._demodulator = Demodulator(header, channels, orders)
         self._shaft = shaft_of(header, tach)
         self._history = History()
-        nothing, none = np.empty((0, 3)), np.empty((0, orders, len(channels)), dtype=complex)
-        self._found = [Turns(nothing, nothing, none, none[:, 0].real)]
+        self._found = [self._demodulator.nothing()]
 
     def feed(self, block: Block) -> None:
         blocks = self._history.blocks
@@ -99,10 +169,12 @@ class TurnTracker:
         blocks.append(block)
         marks, now = self._shaft.feed(block)
         self._demodulate(self.pulses.feed(marks, now))
-        needed = min(now, self.pulses.earliest) - 2
-        self._history.forget(needed)
+        needed = min(now, self.pulses.earliest)
+        if self._gearing and self.pulses.earliest < math.inf:
+            needed = min(needed, self._gearing.earliest)
+        self._history.forget(needed - 2)
         if isinstance(self._shaft, ToothedWheel):
-            self._shaft.forget(needed)
+            self._shaft.forget(needed - 2)
 
     def flush(self) -> None:
         """At a gap or the end: finish the turns that are still waiting for later samples."""
@@ -113,52 +185,25 @@ class TurnTracker:
 
     def turns(self) -> Turns:
         """All turns so far."""
-        columns = ([getattr(part, field.name) for part in self._found] for field in fields(Turns))
-        self._found = [Turns(*map(np.concatenate, columns))]
+        self._found = [joined(self._found)]
         return self._found[0]
 
     def keep(self, count: int) -> None:
         """Forget all but the latest turns, for a stream that has no end."""
         self._found = [self.turns()[-count:]]
 
-    def _demodulate(self, marks: Floats) -> None:
-        oldest, newest = self._history.blocks[0], self._history.blocks[-1]
-        marks = marks[(marks[:, 0] >= oldest.start) & (marks[:, 2] <= newest.end)]
-        if not len(marks):
-            return
-        steps = np.array([averaging_step(marks, n) for n in (1, self._orders)])
-        # Marks inside the newest block go apart from the others: their samples need no copy.
-        groups = np.diff(steps).any(axis=0) | np.diff(marks[:, 0] >= newest.start + 1)
-        groups |= np.diff((marks[:, 0] - marks[0, 0]) // _BATCH_SAMPLES) != 0
-        size = 1 if isinstance(self._shaft, ToothedWheel) else _BATCH
-        cuts = sorted({*(np.flatnonzero(groups) + 1).tolist(), *range(0, len(marks), size)})
-        for first, last in zip(cuts, [*cuts[1:], len(marks)], strict=True):
-            start = max(int(marks[first, 0]) - 1, oldest.start)
-            self._found.append(self._batch(marks[first:last], start, *steps[:, first].tolist()))
+    def _demodulate(self, rows: Floats) -> None:
+        marks = self._gearing.feed(rows) if self._gearing else rows
+        batch = 1 if isinstance(self._shaft, ToothedWheel) else _BATCH
+        self._found += self._demodulator.turns(self._history, marks, self._angle, batch)
         if len(self._found) > _MOST_PARTS:
             self.turns()
 
-    def _batch(self, marks: Floats, start: int, step: int, finer: int) -> Turns:
-        samples, scale = self._history.take(start, int(marks[-1, 2]) + 2)
-        times = marks / self._rate
-        if scale is not None:
-            times = np.interp(marks - start, np.arange(len(scale)), scale)
+    def _angle(self, samples: Samples, start: int, marks: Floats) -> Floats | None:
         if isinstance(self._shaft, Encoder):
-            scale = self._shaft.angle(samples[self._shaft.channel])
-        elif isinstance(self._shaft, ToothedWheel):
+            return self._shaft.angle(samples[self._shaft.channel])
+        if isinstance(self._shaft, ToothedWheel):
             angle = self._shaft.angle(marks[0], start, samples.shape[1])
             self.pulses.tally.miscounted += angle is None
-            scale = scale if angle is None else angle
-        signals = [samples[index] for index in self._channels]
-        if scale is None:
-            vectors, variance = demodulate(signals, start, marks, finer, self._orders)
-            if finer != step:  # 1x must not depend on how many orders are asked for
-                vectors[:, :1], variance = demodulate(signals, start, marks, step, 1)
-        else:
-            vectors, variance = demodulate_along(signals, scale, start, marks, self._orders)
-        beside_1x = np.maximum(variance - np.abs(vectors[:, 0]) ** 2 / 2, 0) * self._scales**2
-        vectors *= self._scales
-        if self._delays.any():
-            speeds = 4 * np.pi / (times[:, 2:] - times[:, :1]) * np.arange(1, self._orders + 1)
-            vectors *= np.exp(-1j * speeds[:, :, None] * self._delays)
-        return Turns(marks, times, vectors, beside_1x)
+            return angle
+        return None

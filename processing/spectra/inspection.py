@@ -34,11 +34,17 @@ class Inspection:
     problem: InputError | None
 
 
+def read_steady(meter: Meter) -> Measurement:
+    """The reading of a recording that is no run of a job. Without a tach it may need its speed."""
+    meter.require_speed()
+    return meter.steady()
+
+
 def inspect(
     source: Source,
     length: int,
     on_block: Callable[[Block], None] = lambda _: None,
-    read: Callable[[Meter], Measurement] = Meter.steady,
+    read: Callable[[Meter], Measurement] = read_steady,
 ) -> Inspection:
     """Analyse a whole source for the views.
 

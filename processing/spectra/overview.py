@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from processing.errors import Caution
-from processing.meter import Meter, sensor_indices
+from processing.meter import Meter, sensor_indices, steady_or_likely
 from processing.motion import convert
 from processing.orders.steady import STEADY_RANGE, Measurement
 from processing.signals import Source, cut
@@ -23,14 +23,14 @@ _SHOWN_HZ, _SHOWN_ORDERS = 1000.0, 10  # at least: the band of the overall level
 
 
 def measure_with_levels(source: Source, orders: int) -> tuple[Measurement, list[Severity]]:
-    """A steady run's vectors and, with a tach, each channel's overall level. One pass."""
+    """A steady run's vectors and each channel's overall level, in one pass."""
     header = source.header
     meter = Meter(header, orders=orders)
     spectra = SpectrumTracker(header, sensor_indices(header, None), _LEVEL_SECONDS)
     for block in source.blocks():
         meter.feed(block)
         spectra.feed(block)
-    result = meter.steady()
+    result = steady_or_likely(meter, source, None, orders)
     if not result.revolutions:
         return result, []
     spectrum = spectra.spectrum()

@@ -8,9 +8,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.errors import InputError
-from processing.orders.steady import Measurement, average_turns
+from processing.following.amplitudes import average_pieces
+from processing.following.follower import Follower
+from processing.meter import steady_reading
+from processing.orders.steady import Measurement
 from processing.orders.turns import Turns, TurnTracker
-from processing.signals import ArraySource, Block, Channel, Floats, Header, Tach, shifted
+from processing.signals import (
+    ArraySource,
+    Block,
+    Channel,
+    Floats,
+    Header,
+    Tach,
+    knows_speed,
+    shifted,
+)
 from processing.spectra.spectrum import LEAST_FRAME, Spectrum, Waterfall, amplitudes_of, speeds_at
 from processing.sweeps.finding import track_of
 from processing.sweeps.rundown import Rundown, analyse_sweeps
@@ -28,6 +40,7 @@ _RECENT_SECONDS, _RECENT_TURNS = 0.5, 8  # at least: more are steadier, but lag 
 _STALE_SECONDS, _STALE_TURNS = 1.5, 4  # without a turn; marks may be 1 s late, and three missing
 _STEADY = 0.1  # range of the recent speed over its mean; loose, since one turn's speed jitters
 _OFF_BEAT = 0.4  # log of a period over the last: a missing or a false pulse gives 0.69 or more
+_FOLLOW_SECONDS = 1.0  # between two readings without a tach
 _LEAST_SWEEP = 20  # turns; fewer are not worth a fit
 
 
@@ -57,7 +70,7 @@ class Scope:
         self.end = 0  # the index after the latest sample
         self._sensors = list(header.sensors)
         self._channels = tuple(header.channels[index] for index in header.sensors)
-        tach = header.tach or Tach("none")
+        self._tach = tach = header.tach or Tach("none")
         timed = tach.kind != "none"
         self._shaft = shaft_of(header, tach) if timed else None
         self._tracker = None
@@ -65,6 +78,7 @@ class Scope:
             self._tracker = TurnTracker(header, tach, header.sensors, ORBIT_ORDERS)
         self._size = min(max(round(MEMORY * header.rate), _LEAST_SAMPLES), _MOST_SAMPLES)
         self._samples = np.empty((len(header.channels), 2 * self._size))
+        self._followed: tuple[float, Measurement | None] = -math.inf, None
         self._filled = self._offset = self._next_row = 0
         self._marks: deque[float] = deque(maxlen=_MOST_MARKS)
         self._rows: deque[tuple[float, Floats]] = deque(maxlen=_ROWS)
@@ -110,12 +124,12 @@ class Scope:
         raw = self._samples[:, self._filled - (self.end - first) :][:, :count]
         values = raw * np.array([[each.scale] for each in channels])
         values += np.array([[each.offset] for each in channels])
-        threshold = self._shaft.threshold if isinstance(self._shaft, Pulses) else None
-        if threshold is not None and self.header.tach:
-            tach = channels[self.header.tach.channel]
-            threshold = threshold * tach.scale + tach.offset
+        header, threshold = self.header, self._tach.level
+        if isinstance(self._shaft, Pulses) and (trigger := self._shaft.trigger):
+            header = replace(header, tach=replace(self._tach, edge=trigger.edge, lobe=trigger.lobe))
+            threshold = self._shaft.threshold
         marks = marks[(marks >= first) & (marks <= first + count)]
-        return Trace(self.header, first / rate, values, (marks - first) / rate, threshold)
+        return Trace(header, first / rate, values, (marks - first) / rate, threshold)
 
     def memory(self) -> ArraySource:
         """A copy of the samples that are remembered. Lost ones are NaN."""
@@ -154,11 +168,13 @@ class Scope:
 
     def measurement(self) -> Measurement | None:
         """The vectors of the last half second or so; None if the rotor has not been turning."""
+        if knows_speed(self._tach):
+            return self._without_tach()
         if (recent := self._recent()) is None:
             return None
         tally = PulseTally(pulses=len(recent.marks), turns=len(recent.marks))
         with suppress(InputError):
-            return average_turns(recent, tally, list(self._channels))
+            return steady_reading(recent, tally, self._tach, list(self._channels))
         return None
 
     def pulses(self) -> tuple[int, int]:
@@ -166,6 +182,21 @@ class Scope:
         marks = np.array(self._marks)
         gaps = np.diff(marks := marks[marks >= self.end - self._size])
         return len(marks), int(np.sum(np.abs(np.log(gaps[1:] / gaps[:-1])) > _OFF_BEAT))
+
+    def _without_tach(self) -> Measurement | None:
+        """The amplitudes of the remembered seconds. That takes long, so it is seldom done anew."""
+        when, found = self._followed
+        if 0 <= self.end - when < _FOLLOW_SECONDS * self.header.rate:
+            return found
+        memory, found = self.memory(), None
+        lost = np.flatnonzero(np.isnan(memory.samples[0]))
+        follower = Follower(self.header, self._tach, self.header.sensors, 1)
+        follower.feed(Block(memory.samples[:, lost[-1] + 1 if len(lost) else 0 :]))
+        pieces = follower.pieces()
+        if any(each.choice for each in pieces):
+            found = average_pieces(pieces, None, list(self._channels))
+        self._followed = self.end, found
+        return found
 
     def _recent(self) -> Turns | None:
         if (turns := self.turns()) is None:

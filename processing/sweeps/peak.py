@@ -52,6 +52,11 @@ class Peak:
     warnings: list[Caution]
 
     @property
+    def is_passage(self) -> bool:
+        """Whether the vibration clearly rises to this peak and falls again, as at a resonance."""
+        return not self.warnings
+
+    @property
     def signal_to_noise(self) -> float:
         """The amplitude over its u95."""
         return self.reading.amplitude / (self.reading.u95 or math.inf)
@@ -81,6 +86,10 @@ class PeakTracker:
                 pairs = self._outline[:, ::2] + self._outline[:, 1::2]
                 self._outline[:, : self._length] = pairs / 2
                 self._step *= 2
+
+    def outline(self) -> tuple[Floats, float]:
+        """The raw signals so far as (channel, point), and their rate in Hz."""
+        return self._outline[:, : self._length], self._header.rate / self._step
 
     def peaks(self) -> list[Peak]:
         """The highest peak of each channel so far."""
@@ -126,7 +135,7 @@ class PeakTracker:
             message = (
                 f"{channel.name}: the vibration does not rise to a peak and fall again, so this "
                 "is only its highest level. Unless the rotor is balanced already, record from "
-                "above the resonance until it is still; a steady run needs a tach."
+                "above the resonance until it is still. For a steady run, give its speed (--rpm)."
             )
             warnings = [Caution("weak-signal", message)]
         elif clear and peak.anomaly:

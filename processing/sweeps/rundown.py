@@ -71,6 +71,7 @@ class Curve:
         u95: The 95 % radius of one point's noise, in ``unit``.
         resonances: The resonances that this channel shows, slowest first.
         slow_roll: The runout that was taken off, if any.
+        phased: False if the tach gives several pulses a turn. Only the vectors' lengths count then.
     """
 
     name: str
@@ -80,6 +81,7 @@ class Curve:
     u95: float
     resonances: tuple[Resonance, ...]
     slow_roll: Reading | None = None
+    phased: bool = True
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,18 @@
 """Tach edges from a sampled signal, as it streams in."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from processing.signals import Edge, Floats, Samples
+from processing.signals import Floats, Samples
+from processing.tach.learning import learn_levels, levels_of_whole
 from processing.tach.levels import (
     BOUNCE_MEMORY,
     Levels,
+    Trigger,
     debounce,
-    learn_levels,
-    levels_of_whole,
+    facing,
+    pulses_in,
     transitions,
 )
 
@@ -17,6 +21,9 @@ _LEARN_FRAMES = 64  # so the slowest tach has five pulses in 16 s
 _REVIEW_SECONDS, _REVIEW_SAMPLES = 2.0, 512  # at least; shorter would hold too few pulses
 _QUICK_LOOK = 16  # this part of a frame, at its end, is usually enough to show that all is well
 _RANGE_MOVED, _LEVELS_MOVED = 0.25, 0.2  # of the swing; at 0.35 a pulse would miss the band
+_HEIGHT_MOVED = 0.05  # the same for a lobe, whose edge then moves by some 2 % of its width
+_FOLLOWED_PULSES = 7  # in the stretch that gives a lobe's height: five, and some to spare
+_SAME_EDGE = 0.02  # of a turn, by which new levels may move the marks
 _SCAN = 1 << 22  # samples at a time, which bounds the memory
 _NONE: Floats = np.empty(0)
 
@@ -26,13 +33,15 @@ class EdgeDetector:
 
     Samples are held back until they show a pulse train. From then on edges come out at once, and
     the levels are learned again if the signal outgrows them or falls silent. Levels change only
-    at fixed sample counts, which is why the size of the blocks changes no edge.
+    at fixed sample counts, which is why the size of the blocks changes no edge. The lobe that is
+    chosen first is kept, however the pulse's height changes with the speed.
     """
 
-    def __init__(self, rate: float, edge: Edge = "rising") -> None:
+    def __init__(self, rate: float, trigger: Trigger) -> None:
         self.levels: Levels | None = None
         self._rate = rate
-        self._falling = edge == "falling"
+        self._asked = trigger
+        self.trigger = trigger  # as it was settled by the first pulses
         self._learn_size = max(_LEARN_SAMPLES, round(_LEARN_SECONDS * rate))
         self._review_size = max(_REVIEW_SAMPLES, round(_REVIEW_SECONDS * rate))
         self.restart(0)
@@ -52,7 +61,7 @@ class EdgeDetector:
         """The level that an edge crosses, in the signal's own sign."""
         if self.levels is None:
             return None
-        return -self.levels.threshold if self._falling else self.levels.threshold
+        return self.levels.threshold * (1 if self.levels.trigger.edge == "rising" else -1)
 
     @property
     def undecided(self) -> int:
@@ -64,11 +73,10 @@ class EdgeDetector:
     def feed(self, samples: Samples) -> Floats:
         """The edges that these samples complete, as fractional sample indices."""
         samples = samples.astype(np.result_type(samples, np.float32), copy=False)
-        samples = -samples if self._falling else samples
         found, done, scanned = [_NONE], 0, 0
         while done < len(samples):
             levels = self.levels
-            size = self._review_size if levels else self._learn_size
+            size = self._review_size if levels and not levels.on_lobe else self._learn_size
             piece = samples[done : done + size - self._filled]
             self._frame.append(piece)
             self._filled += len(piece)
@@ -94,8 +102,7 @@ class EdgeDetector:
         if self.levels or not (self._held or self._frame):
             return _NONE
         signal = np.concatenate(self._held + self._frame)
-        self.levels = levels_of_whole(signal, self._rate)
-        return self._scan(signal, self.levels) if self.levels else _NONE
+        return self._begin(levels_of_whole(signal, self._rate, self._asked), signal)
 
     def _learn(self, frame: Samples) -> Floats:
         self._held = [*self._held, frame][-_LEARN_FRAMES:]
@@ -103,27 +110,65 @@ class EdgeDetector:
         # Longer stretches are tried less often, so that waiting for the rotor costs little.
         count = 1
         while count <= len(self._held) and self._frames_seen % max(1, count // 2) == 0:
-            self.levels = learn_levels(np.concatenate(self._held[-count:]), self._rate)
-            if self.levels:
+            levels = learn_levels(np.concatenate(self._held[-count:]), self._rate, self._asked)
+            if levels:
                 signal, self._held = np.concatenate(self._held), []
-                return self._scan(signal, self.levels)
+                return self._begin(levels, signal)
             count *= 2
         return _NONE
 
+    def _begin(self, levels: Levels | None, signal: Samples) -> Floats:
+        if levels is None:
+            return _NONE
+        self.levels, self.trigger = levels, levels.trigger
+        return self._scan(signal, levels)
+
     def _review(self, pieces: list[Samples], levels: Levels) -> Levels | None:
         """New levels, if the signal in a frame has left the old ones and still shows pulses."""
-
-        def has_moved(low: float, high: float, share: float) -> bool:
-            return max(abs(low - levels.bottom), abs(high - levels.top)) > share * levels.swing
-
         frame = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+        if levels.on_lobe:
+            return self._follow(frame, levels)
         for part in (frame[-len(frame) // _QUICK_LOOK :], frame):
-            if not has_moved(part.min(), part.max(), _RANGE_MOVED):
+            low, high = np.sort(facing(np.array([part.min(), part.max()]), levels.trigger.edge))
+            if max(abs(low - levels.low), abs(high - levels.high)) <= _RANGE_MOVED * levels.swing:
                 return None
-        fresh = learn_levels(frame, self._rate)
-        return fresh if fresh and has_moved(fresh.bottom, fresh.top, _LEVELS_MOVED) else None
+        fresh = self._same_feature(frame, levels)
+        if fresh is None:
+            return None
+        moved = max(abs(fresh.low - levels.low), abs(fresh.high - levels.high))
+        return fresh if moved > _LEVELS_MOVED * levels.swing else None
+
+    def _follow(self, frame: Samples, levels: Levels) -> Levels | None:
+        """The levels of the latest few pulses, if their height has changed."""
+        self._held = [*self._held, frame][-_LEARN_FRAMES:]
+        count, signal = 1, frame
+        while count < len(self._held) and len(pulses_in(signal, levels)) < _FOLLOWED_PULSES:
+            count += 1 + count // 2
+            signal = np.concatenate(self._held[-count:])
+        self._held = self._held[-2 * count :]
+        fresh = self._same_feature(signal, levels)
+        if fresh and abs(fresh.threshold - levels.threshold) > _HEIGHT_MOVED * levels.swing / 2:
+            return fresh
+        return None
+
+    def _same_feature(self, signal: Samples, levels: Levels) -> Levels | None:
+        """New levels that keep the zero where it is."""
+        on_a_lobe = "plain" not in (self._asked.lobe, self.trigger.lobe)
+        if on_a_lobe and (held := learn_levels(signal, self._rate, self.trigger)):
+            return held
+        # An ordinary pulse changes its shape with the speed, if the input is AC-coupled.
+        fresh = learn_levels(signal, self._rate, replace(self.trigger, lobe="plain"))
+        if fresh is None or self.trigger.lobe in ("plain", fresh.trigger.lobe):
+            return fresh
+        old, new = pulses_in(signal, levels), pulses_in(signal, fresh)
+        if len(old) > 1:
+            apart = np.median(np.abs(old[:_FOLLOWED_PULSES, None] - new).min(axis=1))
+            if apart <= _SAME_EDGE * np.median(np.diff(old)) + 1:
+                return fresh
+        return learn_levels(signal, self._rate, self.trigger)
 
     def _scan(self, piece: Samples, levels: Levels) -> Floats:
+        piece = facing(piece, levels.trigger.edge)
         # Only an edge that is under way needs the last piece's samples; this spares a copy.
         tail = self._tail
         apart = len(tail) == 1 and (

@@ -14,6 +14,7 @@ _MOST_TURNS = 4  # from one pulse to the next; over more, the shaft's angle is a
 _MOST_REPAIRS = 6  # in a row; after more, the period itself must be wrong
 _PLAIN_LOCK = 13  # evenly spaced pulses that need no search; more would delay the first mark
 _LOOK_AHEAD = 24  # pulses over which possible periods are compared
+_NONE_MISSING = 0.25  # quantile of the intervals: a true period, even if most pulses are missed
 _STARTS = 4  # pulses tried as the first mark, and as the second: three false ones may come first
 
 # A rotor near standstill changes its period by more than the tolerance, but evenly.
@@ -43,6 +44,7 @@ class PulseTally:
     breaks: int = 0
     skipped: int = 0  # while no period could be found
     miscounted: int = 0  # turns on which a toothed wheel gave the wrong number of pulses
+    shortest: float = math.inf  # samples from pulse to pulse, where none is missing
 
 
 @dataclass
@@ -81,6 +83,8 @@ class PulseTracker:
     def feed(self, pulses: Floats, now: float) -> Floats:
         """Take pulses, knowing that there are no others before sample ``now``."""
         self.tally.pulses += len(pulses)
+        if len(pulses) > 2 and not self.tally.turns:
+            self.tally.shortest = float(np.quantile(np.diff(pulses), _NONE_MISSING))
         rows = [np.empty((0, 3))]
         held = self._marks + self._pending
         latest = held[-1] if held else math.inf
@@ -113,8 +117,8 @@ class PulseTracker:
             self._period, self._repairs = chain.period, chain.repairs
             self._marks = [] if chain.lost else chain.marks[-3:]
             self._given = max(len(self._marks) - 2, 0)
-            for name, count in vars(chain.tally).items():
-                setattr(self.tally, name, getattr(self.tally, name) + count)
+            for name in ("turns", "extra", "turns_with_extra", "missing", "breaks"):
+                setattr(self.tally, name, getattr(self.tally, name) + getattr(chain.tally, name))
             if not chain.lost:
                 break
         return rows

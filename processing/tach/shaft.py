@@ -6,6 +6,7 @@ import numpy as np
 
 from processing.signals import Block, Floats, Header, Samples, Tach
 from processing.tach.edges import EdgeDetector
+from processing.tach.levels import Trigger
 from processing.units import PER_TURN
 
 _NONE: Floats = np.empty(0)
@@ -42,24 +43,38 @@ class Pulses(Shaft):
     """Edges on a sampled channel."""
 
     def __init__(self, header: Header, tach: Tach, channel: int) -> None:
-        self._channel = channel
-        upside_down = header.channels[channel].scale < 0
-        raw_rises = (tach.edge == "rising") != upside_down
-        self._detector = EdgeDetector(header.rate, "rising" if raw_rises else "falling")
+        self._channel, self._calibration = channel, header.channels[channel]
+        trigger = Trigger(tach.edge, "either")  # for a toothed wheel beside its index
+        if channel == tach.channel:
+            trigger = Trigger(tach.edge, tach.lobe, self._raw(tach.level))
+        self._detector = EdgeDetector(header.rate, trigger)
 
     @property
     def threshold(self) -> float | None:
-        """The raw level at which an edge counts, once that has been learned."""
-        return self._detector.threshold
+        """The level at which an edge counts, in the channel's unit, once that has been learned."""
+        raw, calibration = self._detector.threshold, self._calibration
+        return None if raw is None else raw * abs(calibration.scale) + calibration.offset
+
+    @property
+    def trigger(self) -> Trigger | None:
+        """The edge and the lobe that mark the turn, once pulses have been seen."""
+        return self._detector.trigger if self._detector.levels else None
 
     def restart(self, index: int) -> None:
         self._detector.restart(index)
 
     def feed(self, block: Block) -> tuple[Floats, float]:
-        return self._detector.feed(block.samples[self._channel]), self._detector.undecided
+        samples = block.samples[self._channel]
+        if self._calibration.scale < 0:
+            samples = np.negative(samples, dtype=np.result_type(samples, np.float32))
+        return self._detector.feed(samples), self._detector.undecided
 
     def flush(self) -> Floats:
         return self._detector.flush()
+
+    def _raw(self, level: float | None) -> float | None:
+        calibration = self._calibration
+        return None if level is None else (level - calibration.offset) / abs(calibration.scale)
 
 
 class ToothedWheel(Shaft):

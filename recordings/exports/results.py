@@ -62,7 +62,7 @@ def bode_rows(found: Rundown) -> Rows:
             cells: list[Cell] = [number, sweep.direction, rpm]
             for curve in sweep.channels:
                 vector = complex(curve.vectors[row])
-                cells += [abs(vector), angle_of(vector), curve.u95]
+                cells += [abs(vector), angle_of(vector) if curve.phased else "", curve.u95]
             yield cells
 
 

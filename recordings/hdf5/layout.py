@@ -156,5 +156,8 @@ def _require_format(file: h5py.File) -> None:
 def _recording(path: Path, group: h5py.Group | None) -> Recording | None:
     if group is None:
         return None
-    source = StoredSamples(read_fields(Header, group), path, group.name)
+    header = read_fields(Header, group)
+    if header.tach and "lobe" not in group["tach"].attrs:  # its zero was that of a plain pulse
+        header = replace(header, tach=replace(header.tach, lobe="plain"))
+    source = StoredSamples(header, path, group.name)
     return Recording(source, tuple(group["used_channels"][()].tolist()), len(group["samples"]))

@@ -12,9 +12,10 @@ import h5py
 import numpy as np
 
 from balancing.model.job import Job, Run
-from processing.channel_choice import with_tach
 from processing.errors import Caution, InputError
 from processing.signals import Block, Header, Source
+from processing.tach.zero import with_settled_zero
+from processing.tach_choice import with_tach
 from recordings.hdf5.samples import CHUNK, SampleWriter, StoredSamples, reading
 from recordings.hdf5.tree import adapter
 from recordings.sourced_job import Recording
@@ -65,7 +66,7 @@ def part_recording(path: Path, label: PartLabel) -> Recording:
     """The samples of the run in progress. If the rig named no tach, it is searched for in them."""
     source: Source = StoredSamples(label.header, part_path(path), "/", live=True)
     with suppress(InputError):
-        source = with_tach(source)
+        source = with_settled_zero(with_tach(source))
     return Recording(source, source.header.sensors)
 
 

@@ -1,5 +1,6 @@
 """Jobs in HDF5 files. HDF5 is slow to import, so that waits until a file needs it."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from balancing.model.job import Job
 from balancing.model.solution import Solution
 from processing.errors import InputError, located
 from recordings.files import first_bytes
+from recordings.phase_zero import with_one_zero
 from recordings.sourced_job import SourcedJob
 
 
@@ -26,9 +28,18 @@ def read_stored(path: Path) -> SourcedJob:
     return read_job(path)
 
 
+def in_step(stored: SourcedJob) -> SourcedJob:
+    """The job with each later run held to its first run's zero, as far as its pulses allow."""
+    if isinstance(stored.job, Job):
+        with suppress(InputError):
+            recordings = with_one_zero(stored.job, stored.runs, stored.recordings)
+            return replace(stored, recordings=tuple(recordings))
+    return stored
+
+
 def load_stored(path: Path) -> SourcedJob:
     """The job with its readings taken afresh from the raw samples, wherever there are any."""
-    stored = read_stored(path)
+    stored = in_step(read_stored(path))
     if not isinstance(stored.job, Job):
         return stored
     runs = list(stored.job.runs)

@@ -7,13 +7,14 @@ from functools import partial
 from pathlib import Path
 
 from processing.arguments import checked
-from processing.channel_choice import find_channel, named_like_a_tach, with_tach
+from processing.channel_choice import find_channel, named_like_a_tach
 from processing.errors import Caution, InputError, located
 from processing.sensitivity import Sensitivity, parse_sensitivity, scaled_by
 from processing.signals import Header, Relabelled, Source
+from processing.tach_choice import with_tach
 from processing.units import TimeUnit
 from recordings.files import PathLike, first_bytes
-from recordings.hdf5.stored_jobs import is_hdf5, read_stored
+from recordings.hdf5.stored_jobs import in_step, is_hdf5, read_stored
 from recordings.importers.formats.audio import AudioFile, is_audio
 from recordings.importers.formats.foreign import Tables
 from recordings.importers.formats.matlab import is_matlab, matlab_tables
@@ -57,7 +58,7 @@ class OpenedFile:
 
 
 def _stored_run(path: Path, options: ReadOptions) -> OpenedFile:
-    stored = read_stored(path)
+    stored = in_step(read_stored(path))
     recorded = {number: each for number, each in enumerate(stored.recordings, 1) if each}
     if not recorded:
         raise InputError("this job holds no recorded samples", "Use rotorlab solve on it")

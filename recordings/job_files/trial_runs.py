@@ -5,99 +5,34 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from balancing.model.conventions import Conventions, Measure
 from balancing.model.job import BaseJob, Job, Run, Weight
 from balancing.model.rigid_rotor import levers
 from balancing.model.rotor import Plane, require_apart
-from balancing.workshop.drilling import removed_mass
-from processing.errors import InputError, located
-from processing.meter import sensor_indices
+from processing.errors import InputError
 from processing.motion import Supports
-from processing.signals import Edge
-from processing.units import TimeUnit
-from processing.vectors import Reading, polar
-from recordings.importers.opening import ReadOptions, open_file
+from processing.vectors import Reading
 from recordings.importers.tables.cells import name_and_unit
 from recordings.job_files.rotor import RotorJobTable
+from recordings.job_files.runs import RunTable, read_runs
 from recordings.job_files.schema import MASS, InForm, Length, Place, Share, ShareOrZero, Tables
 from recordings.job_files.values import (
-    ChannelName,
-    Count,
-    Delays,
     Listed,
     Name,
     NotNegative,
     Number,
     Positive,
-    Seconds,
-    Sensitivities,
-    TypedReading,
     Vector,
     beside,
-    scaled,
-    with_angle,
 )
 from recordings.limits import MOST_PLANES, MOST_READINGS, MOST_RUNS
 from recordings.reuse import with_calibration, with_saved_influence
-from recordings.sourced_job import (
-    Recording,
-    SourcedJob,
-    require_edge_of_influence,
-    require_one_edge,
-)
+from recordings.sourced_job import SourcedJob
 from recordings.toml_file import Table
-from recordings.wiring import Wiring
 
 AngleError = Annotated[NotNegative, Field(le=45)]  # degrees; a weight further off is not placed
 _ANGLE_LABEL = "Angle error, \N{DEGREE SIGN}"
-
-
-class WeightTable(Table):
-    """A weight is a mass or a drilled depth, at an angle or a numbered position."""
-
-    mass: Number | None = None
-    depth: Positive | None = None
-    angle: Number | None = None
-    position: Count | None = None
-    radius: Positive | None = None
-
-    def read(self, plane: Plane, conventions: Conventions) -> Weight:
-        one_size = (self.mass is None) != (self.depth is None)
-        one_place = (self.angle is None) != (self.position is None)
-        if not (one_size and one_place):
-            raise InputError(
-                f"a weight in plane {plane.name} is not fully given",
-                "Give its mass or its drilled depth, and its angle or its position",
-            )
-        if (self.position or 0) > len(plane.positions):
-            raise InputError(
-                f"plane {plane.name} has no position {self.position}", "Check the plane's positions"
-            )
-        radius = scaled(self.radius, conventions.metres)
-        mass = (self.mass or 0) * conventions.kilograms
-        if self.depth:
-            if plane.drill is None:
-                raise InputError(f"plane {plane.name} has no drill", "Describe it, or give a mass")
-            mass = -removed_mass(
-                plane.drill, self.depth * conventions.metres, radius or plane.radius
-            )
-        angle = (
-            plane.positions[self.position - 1]
-            if self.position
-            else conventions.angle(self.angle or 0)
-        )
-        return Weight(plane.name, polar(mass, angle), radius=radius, hole=mass < 0)
-
-
-def _as_table(value: Any) -> Any:
-    if isinstance(value, dict):
-        return value
-    return dict(zip(("mass", "angle"), with_angle(value), strict=True))
-
-
-WeightEntry = Annotated[WeightTable, BeforeValidator(_as_table)]
 
 
 class KeyTable(Table):
@@ -129,90 +64,8 @@ class KeyTable(Table):
         ]
 
 
-class RecordingKeys(Table):
-    """The keys of a run that apply only to a recording."""
-
-    tach: ChannelName | None = None
-    edge: Edge | None = None
-    pulses: ChannelName | None = None
-    counts_per_turn: Positive | None = None
-    skew: Seconds = 0
-    delay: Delays = 0
-    sweep: Literal["up", "down"] | None = None
-    rate: Positive | None = None
-    time_unit: TimeUnit | None = None
-    time_column: ChannelName | None = None
-    run: Count | None = None
-    sensitivity: Sensitivities = Field(default_factory=dict)
-    channels: Annotated[list[ChannelName], Listed] | None = None
-
-
-class RunTable(RecordingKeys):
-    """One ``[[run]]``, with typed readings or a recording."""
-
-    weights: dict[Name, Annotated[list[WeightEntry], Listed]] = Field(default_factory=dict)
-    readings: Annotated[list[TypedReading], Field(max_length=MOST_READINGS), Listed] | None = None
-    amplitude: Measure | None = None
-    rpm: Positive | None = None
-    cradle_plane: Name | None = None
-    index: Number = 0
-    slow_roll: bool = False
-    exclude: bool = False
-    recording: Name | None = None
-
-    def read(self, job: Job, folder: Path) -> tuple[Run, Recording | None]:
-        if (self.readings is None) == (self.recording is None):
-            cause = "neither readings nor" if self.readings is None else "both readings and"
-            remedy = 'Give readings = ["3.4@116"] or recording = "run.csv"'
-            raise InputError(f"it has {cause} a recording", remedy)
-        unused = {"amplitude"} if self.recording else set(RecordingKeys.model_fields)
-        if idle := self.model_fields_set & unused:
-            kind = "typed readings" if self.recording else "a recording"
-            raise InputError(f'"{min(idle)}" applies only to {kind}', "Leave it out")
-        conventions = replace(
-            job.conventions, amplitude=self.amplitude or job.conventions.amplitude
-        )
-        run = Run(
-            tuple(
-                Reading(conventions.reading(size, phase or 0), phased=phase is not None)
-                for size, phase in self.readings or []
-            ),
-            tuple(
-                weight.read(job.plane(plane), conventions)
-                for plane, weights in self.weights.items()
-                for weight in weights
-            ),
-            rpm=self.rpm,
-            purpose="slow-roll" if self.slow_roll else "measurement",
-            cradle_plane=self.cradle_plane,
-            index=conventions.angle(self.index),
-            sweep=self.sweep,
-            excluded=self.exclude,
-        )
-        if self.recording is None:
-            return run, None
-        try:
-            return self._recorded(job, run, beside(folder, self.recording))
-        except InputError:
-            if self.exclude:  # which is how a user gets past a bad recording
-                return run, None
-            raise
-
-    def _recorded(self, job: Job, run: Run, path: Path) -> tuple[Run, Recording]:
-        options = ReadOptions(
-            self.rate, self.time_unit, self.time_column, self.run, self.sensitivity, (self.tach,)
-        )
-        opened = open_file(path, options)
-        run = replace(run, warnings=opened.warnings)
-        tach = "none" if self.tach is None and self.cradle_plane else self.tach
-        with located(str(path)):
-            wiring = Wiring(
-                tach, self.edge, self.pulses, self.counts_per_turn, self.skew, self.delay
-            )
-            source = wiring.applied(opened.source)
-            require_edge_of_influence(job, source.header)
-            recording = Recording(source, sensor_indices(source.header, self.channels))
-            return recording.measured(job, run), recording
+def _is_recorded(run: object) -> bool:
+    return isinstance(run, dict) and "recording" in run
 
 
 class TrialRunsTable(RotorJobTable):
@@ -236,6 +89,20 @@ class TrialRunsTable(RotorJobTable):
     tach_on: Literal["tooling", "rotor"] = "tooling"
     key: list[KeyTable] = Field(default_factory=list)
     run: list[RunTable] = Field([], max_length=MOST_RUNS)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _speed_channel_to_runs(cls, tables: Any) -> Any:
+        """The job's rpm may name a channel. That is then each recorded run's."""
+        rpm, runs = (
+            tables.get(key) if isinstance(tables, dict) else None for key in ("rpm", "run")
+        )
+        if not (isinstance(rpm, str) and rpm[:1].isalpha() and isinstance(runs, list)):
+            return tables
+        if not any(map(_is_recorded, runs)):
+            return tables
+        runs = [{"rpm": rpm} | run if _is_recorded(run) else run for run in runs]
+        return {key: each for key, each in tables.items() if key != "rpm"} | {"run": runs}
 
     @model_validator(mode="after")
     def _one_source_of_influence(self) -> "TrialRunsTable":
@@ -261,13 +128,10 @@ class TrialRunsTable(RotorJobTable):
         if self.calibration:
             job = with_calibration(job, beside(folder, self.calibration))
         job = replace(job, planes=job.planes or self._implied_planes())
-        runs, recordings = [], []
-        for number, entry in enumerate(self.run, 1):
-            with located(f"run {number}"):
-                run, recording = entry.read(job, folder)
-            runs.append(run if recording else self._labelled(run))
-            recordings.append(recording)
-        require_one_edge(runs, recordings)
+        runs, recordings = read_runs(job, self.run, folder)
+        runs = [
+            run if each else self._labelled(run) for run, each in zip(runs, recordings, strict=True)
+        ]
         keys = tuple(weight for key in self.key for weight in key.read(job)) or job.keys
         return SourcedJob(replace(job, runs=tuple(runs), keys=keys), tuple(recordings))
 

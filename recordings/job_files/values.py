@@ -65,6 +65,15 @@ def _as_number(value: Any) -> Any:
     return value
 
 
+def _speed_or_channel(value: Any) -> float | str:
+    value = _as_number(value)
+    if isinstance(value, str):
+        return _name(value)
+    if not isinstance(value, int | float) or not 0 < value < 1e15:
+        raise ValueError from InputError(f"{value!r} is not a speed", "Give it in rpm, above 0")
+    return float(value)
+
+
 def _kilograms(value: Any) -> float:
     """A rotor is rarely weighed in the unit of its correction weights, so it names its own."""
     match = re.fullmatch(r"(.*?[\d.]) ?([a-z]+)", str(value).strip().casefold())
@@ -105,6 +114,7 @@ Number = Annotated[float, Field(gt=-1e15, lt=1e15), BeforeValidator(_as_number)]
 Positive = Annotated[float, Field(gt=0, lt=1e15), BeforeValidator(_as_number)]
 Name = Annotated[str, PlainValidator(_name)]
 ChannelName = Annotated[str | int, PlainValidator(_channel)]
+SpeedOrChannel = Annotated[float | str, PlainValidator(_speed_or_channel)]
 Vector = Annotated[tuple[float, float], PlainValidator(with_angle)]
 TypedReading = Annotated[tuple[float, float | None], PlainValidator(_reading)]
 NotNegative = Annotated[Number, Field(ge=0)]

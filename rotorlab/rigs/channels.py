@@ -7,11 +7,13 @@ from pathlib import Path
 
 from daq.calibrated import Calibrated
 from daq.device import Device, Input
-from processing.channel_choice import angle_per_turn, find_channel, named_like_a_tach
+from processing.channel_choice import find_channel, named_like_a_tach
 from processing.errors import InputError, located
 from processing.motion import quantity_of
 from processing.sensitivity import scaled_by
 from processing.signals import Channel, Header, Tach
+from processing.tach_choice import with_settings
+from processing.tach_search import angle_per_turn
 from recordings.toml_file import read_toml, validate
 from rotorlab.rigs.schema import ChannelTable, RigTable, TachTable, scheme_of
 
@@ -65,21 +67,28 @@ def _chosen(table: RigTable, of_a_file: bool, offered: Header) -> tuple[Header, 
         found = [place(find_channel(offered, each)) for each in _tach_inputs(wanted)]
         tach = Tach("none")
         if found:
-            tach = Tach("channel", found[0], wanted.edge or "rising", next(iter(found[1:]), None))
+            tach = Tach("channel", found[0], pulses=next(iter(found[1:]), None))
             if per_turn := wanted.counts_per_turn or angle_per_turn(channels[found[0]]):
                 tach = Tach("angle", found[0], counts_per_turn=per_turn)
+        elif not table.channel:  # an input that is named as a tach is no sensor either
+            rows = [row for row in rows if not named_like_a_tach(late[row].name)] or rows
+            channels = [late[row] for row in rows]
     elif tach is None:
         named = [row for row, each in enumerate(late) if named_like_a_tach(each.name)]
         tach = Tach(channel=place(named[0])) if len(named) == 1 else None
     elif tach.channels:
         tach = replace(tach, channel=place(tach.channel))
     if wanted and wanted.input is None and wanted != TachTable():
-        if not tach or tach.kind != "channel" or wanted.pulses or wanted.counts_per_turn:
+        only_counts = wanted == TachTable(pulses_per_turn=wanted.pulses_per_turn)
+        is_sampled = tach is not None and tach.kind == "channel"
+        if not tach or not (is_sampled or only_counts) or wanted.pulses or wanted.counts_per_turn:
             raise InputError(
                 "the tach's settings need an input that is sampled",
                 "Name it with --tach, or with input under [tach]",
             )
-        tach = replace(tach, edge=wanted.edge or tach.edge)
+    if wanted and tach and tach.kind != "none":
+        edge = wanted.edge if tach.kind == "channel" else None
+        tach = with_settings(tach, edge, wanted.level, wanted.pulses_per_turn)
     return Header(offered.rate, tuple(channels), tach), rows
 
 

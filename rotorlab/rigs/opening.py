@@ -24,7 +24,7 @@ from daq.simulator.simulation import Simulation
 from daq.simulator.yoke import SimulatedYoke, YokeSettings
 from daq.sources import driver_of, schemes
 from processing.errors import InputError, RotorlabError, located, suggest
-from processing.signals import Header
+from processing.signals import Header, gives_phase
 from recordings.files import read_typed
 from recordings.toml_file import parse_toml, validate
 from rotorlab.rigs.channels import calibrated, inputs_of
@@ -87,6 +87,9 @@ class Overrides:
     rate: float | None = None
     tach: str | None = None
     edge: str | None = None
+    level: float | None = None
+    pulses_per_turn: float | None = None
+    procedure: str | None = None
 
 
 def rig_text(given: str) -> str:
@@ -129,9 +132,7 @@ def _assemble(text: str, overrides: Overrides, stack: ExitStack) -> Rig:
         raise InputError(f"{own_name} is not a table", f"Head it [{own_name}]")
     if overrides.rate:
         own["rate"] = overrides.rate
-    if overrides.tach or overrides.edge:
-        given = {"input": overrides.tach, "edge": overrides.edge}
-        data["tach"] = dict(data.get("tach", {})) | {k: v for k, v in given.items() if v}
+    is_changed = _override(data, overrides)
     table = validate(RigTable, data)
 
     simulator, machine, name = None, Machine(), source
@@ -155,7 +156,7 @@ def _assemble(text: str, overrides: Overrides, stack: ExitStack) -> Rig:
         stack.callback(device.close)
         drive = _drive(table, device)
         stack.callback(drive.close)
-        if overrides.rate or overrides.tach or overrides.edge:  # a job resumes with them
+        if overrides.rate or is_changed:  # a job resumes with them
             text = tomli_w.dumps(data | {own_name: own})
 
     device = calibrated(device, table)
@@ -166,11 +167,35 @@ def _assemble(text: str, overrides: Overrides, stack: ExitStack) -> Rig:
         stated["rpm"] = overrides.rpm
     machine = replace(machine, **stated)
     tach = device.header.tach
-    if tach and tach.kind == "none" and "procedure" not in stated:
-        machine = replace(machine, procedure="cradle")
+    if tach and not gives_phase(tach) and "procedure" not in stated:
+        if tach.kind == "none" and simulator is None:
+            machine = replace(machine, procedure="cradle")
+        elif machine.procedure == "rundown":
+            machine = replace(machine, procedure="steady")
+    if tach and tach.kind == "none" and machine.procedure == "steady" and machine.rpm:
+        device.header = replace(device.header, tach=replace(tach, rpm=machine.rpm))
     default_top = simulator.controller.limits.max_rpm if simulator else math.inf
     controller = Controller(device, drive, _limits(table, device.header, default_top))
     return Rig(controller, machine, name, text, simulator)
+
+
+def _override(data: dict[str, Any], overrides: Overrides) -> bool:
+    """Put the command line's settings into a rig file's tables. True if there were any."""
+    given: dict[str, dict[str, object]] = {
+        "tach": {
+            "input": overrides.tach,
+            "edge": overrides.edge,
+            "level": overrides.level,
+            "pulses_per_turn": overrides.pulses_per_turn,
+        },
+        "machine": {"procedure": overrides.procedure},
+    }
+    is_changed = False
+    for name, keys in given.items():
+        stated = {key: value for key, value in keys.items() if value not in (None, "")}
+        if stated and isinstance(data.get(name, {}), dict):
+            data[name], is_changed = data.get(name, {}) | stated, True
+    return is_changed
 
 
 def _simulator(kind: str, own: dict[str, Any]) -> tuple[Simulation, dict[str, Any]]:

@@ -48,6 +48,8 @@ class ChannelTable(Table):
 class TachTable(Table):
     input: ChannelName | None = None
     edge: Edge | None = None
+    level: Number | None = None
+    pulses_per_turn: Positive | None = None
     pulses: ChannelName | None = None
     counts_per_turn: Number | None = None
 

@@ -14,10 +14,12 @@ from daq.cycle import Cycle
 from daq.limits import Halted
 from daq.simulator.rig import SimulatedRig
 from processing.meter import Meter
+from processing.signals import Header, Tach
 from processing.sweeps.rundown import peak_speeds
+from processing.tach.zero import held_to
 from recordings.hdf5.part import part_path
 from recordings.hdf5.store import JobWriter, create_job
-from recordings.sourced_job import orders_for
+from recordings.sourced_job import near_speed_of, orders_for
 from rotorlab.rigs.opening import Rig
 from rotorlab.workflow.setup import run_rpm
 
@@ -32,8 +34,13 @@ def await_standstill(rig: Rig, on_status: OnStatus) -> None:
             on_status(status, None)
 
 
-def record_job_run(rig: Rig, writer: JobWriter, run: Run, on_status: OnStatus | None) -> None:
-    """Start the rotor, and add the planned run to the job. Call it only on the operator's word."""
+def record_job_run(
+    rig: Rig, writer: JobWriter, run: Run, zero: Tach | None, on_status: OnStatus | None
+) -> None:
+    """Start the rotor, and add the planned run to the job. Call it only on the operator's word.
+
+    ``zero`` is the feature of the tach's pulse that the job's phases count from.
+    """
     job, machine, controller = writer.job, rig.machine, rig.controller
     cycle = machine.cycle(run_rpm(job, machine, run.purpose))
     if run.purpose == "slow-roll" and (slow := machine.slow_roll_rpm):
@@ -45,11 +52,13 @@ def record_job_run(rig: Rig, writer: JobWriter, run: Run, on_status: OnStatus | 
     # A small reading need not be known better than the first one was.
     first = next(iter(balancing_runs(job).values()), None)
     references = [each.amplitude for each in first.readings] if first else []
-    if first and not any(each.code == "weak-signal" for each in first.warnings):
+    if first and not any(each.code in ("weak-signal", "tach-ratio") for each in first.warnings):
         controller.tach_verified = True  # it showed a 1x, which the balanced rotor may not
+    header = _at_set_point(held_to(rig.header, zero), cycle)
     spin = Spin(
         controller,
         cycle,
+        header=near_speed_of(first, header) if first and first.rpm else header,
         target=machine.target,
         references=references,
         on_status=on_status,
@@ -69,6 +78,13 @@ def record_job_run(rig: Rig, writer: JobWriter, run: Run, on_status: OnStatus | 
             last = replace(last, excluded=True, warnings=kept)
             writer.update(replace(writer.job, runs=(*earlier, last)))
         raise
+
+
+def _at_set_point(header: Header, cycle: Cycle) -> Header:
+    """Without a tach, a steady run's 1x is sought near its set-point."""
+    if header.tach and header.tach.kind == "none" and cycle.kind == "steady" and cycle.rpm:
+        return replace(header, tach=replace(header.tach, rpm=cycle.rpm))
+    return header
 
 
 def _prepare_simulator(rotor: SimulatedRig, job: Job, run: Run) -> None:
@@ -126,7 +142,7 @@ def run_cycle(rig: Rig, cycle: Cycle, writer: JobWriter | None, on_status: OnSta
     Unless the cycle only listens, this starts the rotor. Call it only on the operator's word.
     """
     controller = rig.controller
-    spin = Spin(controller, cycle, on_status=on_status)
+    spin = Spin(controller, cycle, on_status=on_status, header=_at_set_point(rig.header, cycle))
     controller.require_ready(cycle)
     if cycle.kind != "listen":
         controller.permit_start()

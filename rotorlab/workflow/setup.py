@@ -11,9 +11,11 @@ from balancing.procedure.steps import Step
 from balancing.uncertainty.sizes import Evidence, repeatability_before_runs
 from daq.machine import Machine
 from processing.errors import InputError, located
+from processing.signals import gives_phase
 from processing.vectors import Reading
 from recordings.hdf5.stored_jobs import read_stored
-from recordings.sourced_job import SourcedJob, is_simulated, require_edge_of_influence
+from recordings.phase_zero import require_edge_of_influence
+from recordings.sourced_job import SourcedJob, is_simulated
 from recordings.toml_file import parse_toml
 from rotorlab.rigs.opening import Rig
 from rotorlab.rigs.schema import channel_entries, scheme_of
@@ -62,7 +64,7 @@ def require_tach_choice(rig: Rig) -> None:
     if rig.header.tach is None:
         raise InputError(
             "the rig does not say which channel is its tach",
-            'Give --tach, or [tach] in a rig file; "none" is for a cradle',
+            'Give --tach, or [tach] in a rig file; "none" is for a rig without one',
         )
 
 
@@ -76,10 +78,27 @@ def require_fit_for(rig: Rig | None, job: Job) -> None:
     require_tach_choice(rig)
     rig.controller.require_allowed(run_rpm(job, rig.machine))
     require_edge_of_influence(job, rig.header)
+    _require_fit_without_phase(rig, job)
     if rig.practice_rotor and len(job.planes) != (count := len(rig.practice_rotor.specimen.planes)):
         raise InputError(
             f"the simulator has {count} planes",
             "Describe that rotor, or change the simulator's in a rig file",
+        )
+
+
+def _require_fit_without_phase(rig: Rig, job: Job) -> None:
+    if gives_phase(rig.header.tach) or rig.machine.procedure == "cradle":
+        return
+    if rig.machine.procedure == "rundown":
+        raise InputError(
+            "readings from a run-down need a tach with one pulse a turn",
+            'Give procedure = "steady" under [machine]',
+        )
+    if job.influence:
+        raise InputError("known coefficients need readings with phase", "Use a tach, or trial runs")
+    if not rig.has_tach and run_rpm(job, rig.machine) is None:
+        raise InputError(
+            "without a tach, the speed must be known", "Give --rpm, or the rotor's balancing speed"
         )
 
 

@@ -14,7 +14,8 @@ from balancing.trims import planes_to_trim
 from balancing.verdict.comparison import changed_since_check, check_run, standing_verdict
 from processing.errors import Caution, InputError
 
-_ALWAYS_SHOWN = ("heavy-weight", "sensor-changed")  # no later run makes up for these
+# No later run makes up for these.
+_ALWAYS_SHOWN = ("heavy-weight", "sensor-changed", "reference-differs", "tach-ratio")
 
 
 class Stage(Enum):

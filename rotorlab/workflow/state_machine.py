@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from balancing.methods import solve
-from balancing.model.job import Job, Run, Weight, on_rotor, sum_per_plane
+from balancing.model.job import Job, Run, Weight, balancing_runs, on_rotor, sum_per_plane
 from balancing.model.purposes import with_purposes
 from balancing.parallelogram import parallelograms
 from balancing.procedure.fitting import changes, to_fit
@@ -17,16 +17,22 @@ from balancing.uncertainty.sizes import Evidence
 from daq.control.spin import OnStatus
 from daq.machine import Machine
 from processing.errors import Caution, InputError
-from processing.signals import Header
+from processing.motion import quantity_of
+from processing.signals import Header, Tach, gives_phase
 from processing.vectors import Reading
 from recordings.hdf5.store import JobWriter
 from recordings.hdf5.stored_jobs import read_stored
-from recordings.sourced_job import require_same_tach
+from recordings.phase_zero import require_same_tach
 from rotorlab.rigs.memory import recall, remember
 from rotorlab.rigs.opening import Rig
 from rotorlab.workflow.runs import record_job_run
 from rotorlab.workflow.setup import readings_per_run, require_fit_for, with_machine
 from rotorlab.workflow.state import JobState, Stage
+
+
+def _has_phase(job: Job) -> bool:
+    """Whether a job's readings have a phase. Typed ones do, unless its first runs had none."""
+    return all(each.phased for run in balancing_runs(job).values() for each in run.readings)
 
 
 class Workflow:
@@ -53,6 +59,7 @@ class Workflow:
     ) -> None:
         self._writer, self._drawn, self._remembers = writer, drawn, remembers
         self._matching_header: Header | None = None  # reading the whole file for each run is slow
+        self._zero: Tach | None = None
         self.state = JobState(writer.path, writer.job, Stage.STUCK)
         self._take_up(rig, by_amplitude)
         self.advance()
@@ -110,10 +117,11 @@ class Workflow:
         with self._running() as run:
             require_fit_for(rig, self.job)
             if rig.header != self._matching_header:
-                require_same_tach(read_stored(self.state.path), rig.header)
-                self._matching_header = rig.header
+                self._zero = require_same_tach(read_stored(self.state.path), rig.header)
+                if balancing_runs(self.job):  # before that, the next run chooses the zero
+                    self._matching_header = rig.header
             with cycle or nullcontext():
-                record_job_run(rig, self._writer, run, on_status)
+                record_job_run(rig, self._writer, run, self._zero, on_status)
 
     def enter(self, readings: tuple[Reading, ...], rpm: float | None) -> None:
         """Readings that were typed, for the run that is ready."""
@@ -176,6 +184,7 @@ class Workflow:
 
     def _take_up(self, rig: Rig | None, by_amplitude: bool) -> None:
         self._rig, self._readings_per_run = rig, readings_per_run(rig)
+        self._phased = gives_phase(rig.header.tach) if rig else _has_phase(self.job)
         if rig is None:
             on_cradle = by_amplitude or any(run.cradle_plane for run in self.job.runs)
             self._machine = Machine(procedure="cradle" if on_cradle else "steady")
@@ -196,17 +205,32 @@ class Workflow:
         return next_step(
             self.job,
             cradle=self._machine.procedure == "cradle",
-            slow_roll=bool(self._machine.slow_roll_rpm),
+            slow_roll=bool(self._machine.slow_roll_rpm) and self._phased,
+            phased=self._phased,
             run_downs=self._run_downs,
             skip_optional=skip_optional,
         )
 
     def _procedure(self) -> object:
         """All that the rig decides about the next step and its warnings."""
-        return replace(self._machine, rpm=None), self._readings_per_run, self._run_downs
+        return (
+            replace(self._machine, rpm=None),
+            self._readings_per_run,
+            self._run_downs,
+            self._phased,
+        )
 
     def _setup_warnings(self) -> tuple[Caution, ...]:
         warnings = setup_warnings(self.job, self._readings_per_run)
+        if self._rig and not self._phased and self._machine.procedure == "steady":
+            header = self._rig.header
+            if any(quantity_of(header.channels[n].unit) == "displacement" for n in header.sensors):
+                message = (
+                    "Without phase, a probe's runout cannot be taken off. The weights will cancel "
+                    "the runout too, and the rotor will not be balanced. Use a tach, or a sensor "
+                    "on the bearing."
+                )
+                warnings += (Caution("inconsistent", message),)
         if missing := missing_details(self.job, speed_follows=True):
             message = f"The job will stop after its first run: {missing}"
             warnings += (Caution("inconsistent", message),)

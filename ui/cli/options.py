@@ -53,7 +53,14 @@ Unit = Annotated[
 ]
 Edge = Annotated[
     Literal["rising", "falling"] | None,
-    choice("The tach edge that marks zero. By default, rising."),
+    choice("The tach edge that marks zero. By default rising, or the first of the larger lobe."),
+]
+Level = Annotated[
+    float | None, option("VALUE", "The tach's threshold, in its unit. By default, half height.")
+]
+PulsesPerTurn = Annotated[
+    float | None,
+    option("N", "Tach pulses in one turn of the rotor, like 3 or 0.5.", callback=size),
 ]
 Rate = Annotated[float | None, option("HZ", "The sample rate, where the samples have no time.")]
 TimeUnit = Annotated[
@@ -80,6 +87,12 @@ def _signals(
         ),
     ] = None,
     edge: Edge = None,
+    level: Level = None,
+    pulses_per_turn: PulsesPerTurn = None,
+    rpm: Annotated[
+        str | None,
+        option("RPM|CHANNEL", "Without a tach: roughly the speed, or the channel that holds it."),
+    ] = None,
     pulses: Annotated[
         str | None, option("CHANNEL", "Many pulses a turn, with an index or a missing tooth.")
     ] = None,
@@ -119,6 +132,7 @@ def _signals(
         raise InputError("--delay is given for all sensors and for one", "Name each channel")
     skewed = parse_seconds(skew) if skew else 0.0
     wiring = Wiring(tach, edge, pulses, counts_per_turn, skewed, late.get("", late) or 0.0)
+    wiring = replace(wiring, level=level, pulses_per_turn=pulses_per_turn, rpm=rpm)
     pairs = (each.rpartition("=") for each in sensitivity or ())
     scaling = {name.strip(): parse_sensitivity(text) for name, _, text in pairs}
     unscaled = tuple(each for each in (tach, pulses) if each is not None)

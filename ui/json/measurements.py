@@ -55,7 +55,7 @@ def _curve_json(curve: Curve) -> Json:
         "unit": curve.unit,
         "rpm": curve.rpm.tolist(),
         "amplitude": np.abs(curve.vectors).tolist(),
-        "phase": [angle_of(vector) for vector in curve.vectors.tolist()],
+        "phase": [angle_of(each) if curve.phased else None for each in curve.vectors.tolist()],
         "u95": curve.u95,
         "slow_roll": curve.slow_roll and vector_json(curve.slow_roll),
         "resonances": [

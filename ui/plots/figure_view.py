@@ -1,5 +1,6 @@
 """The widget that shows a figure, with its cursors and zoom."""
 
+from dataclasses import replace
 from itertools import accumulate
 
 import pyqtgraph as pg
@@ -7,13 +8,16 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QGraphicsView
 
+from processing.rounding import significant
 from ui.plots.canvas import BOTTOM, LEFT, Canvas, place_of
 from ui.plots.chart_notes import draw_cursors, draw_notes
 from ui.plots.chart_view import ChartView
-from ui.plots.panels import Chart, Drawing, Figure, Panel
+from ui.plots.panels import Chart, Drawing, Figure, Panel, Rule
 from ui.plots.theme import Theme
 
 _CAPTION, _MARGIN = 26, 6  # pixels
+_GRIP = 7  # pixels on each side of a rule, within which the mouse takes hold of it
+_RULE_DIGITS = 3  # of a dragged value: a pixel is worth no more
 
 Cursor = tuple[ChartView, float, float]
 
@@ -47,11 +51,13 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
 
     The wheel zooms and dragging pans; a click pins a cursor, and a double click resets all.
     ``clicked`` gives a drawing, the place on it, and its area. ``dragged`` gives the drawing as
-    it was at the press, the places then and now, and its area.
+    it was at the press, the places then and now, and its area. ``rule_moved`` gives the value at
+    which a draggable rule was let go.
     """
 
     clicked = Signal(object, object, object)
     dragged = Signal(object, object, object, object)
+    rule_moved = Signal(float)
 
     def __init__(self, theme: Theme) -> None:
         self.figure = Figure([])
@@ -63,6 +69,7 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
         self._pressed = QPointF()
         self._held: tuple[Panel, QRectF] | None = None
         self._pinned: Cursor | None = None
+        self._gripped: tuple[ChartView, float] | None = None  # a rule in hand, and where it is
         super().__init__()
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -83,7 +90,7 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
             self._assign(stacked)
         for view, panel in zip(self._views, figure.panels, strict=True):
             if view and isinstance(panel, Chart):
-                view.show(panel)
+                view.show(self._as_dragged(view, panel))
         if fresh:
             self._arrange()
         self.viewport().update()
@@ -108,8 +115,16 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
         self._arrange()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        super().mouseMoveEvent(event)
         self._mouse = event.position()
+        if self._gripped:
+            view = self._gripped[0]
+            low, high = view.box.viewRange()[1]
+            self._gripped = view, min(max(view.box.mapSceneToView(self._mouse).y(), low), high)
+            self.present(self.figure)
+            return
+        super().mouseMoveEvent(event)
+        on_rule = self._rule_under(self._mouse) is not None
+        self.setCursor(Qt.CursorShape.SizeVerCursor if on_rule else Qt.CursorShape.ArrowCursor)
         if event.buttons() and self._held and isinstance(self._held[0], Drawing):
             places = place_of(self._pressed), place_of(self._mouse)
             self.dragged.emit(self._held[0], *places, self._held[1])
@@ -121,13 +136,22 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
         self.viewport().update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        super().mousePressEvent(event)
         self._pressed = self._mouse = event.position()
+        self._gripped = self._rule_under(self._pressed)
+        if self._gripped:
+            return
+        super().mousePressEvent(event)
         self._held = self._under(self._pressed)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        moved = (event.position() - self._pressed).manhattanLength() > 4
+        if self._gripped:
+            value, self._gripped = self._gripped[1], None
+            if moved:
+                self.rule_moved.emit(significant(value, _RULE_DIGITS))
+            return
         super().mouseReleaseEvent(event)
-        if (event.position() - self._pressed).manhattanLength() > 4:
+        if moved:
             return
         self._pinned = self._cursor() if event.button() == Qt.MouseButton.LeftButton else None
         if (found := self._under(event.position())) and isinstance(found[0], Drawing):
@@ -139,6 +163,22 @@ class FigureView(pg.GraphicsView):  # type: ignore[misc]
         for view in filter(None, self._views):
             view.zoomed = False
         self.present(self.figure)
+
+    def _rule_under(self, at: QPointF) -> tuple[ChartView, float] | None:
+        """The draggable rule at a place, with its chart."""
+        for view in filter(None, self._views):
+            for rule in view.chart.rules if view.box.sceneBoundingRect().contains(at) else ():
+                height = view.box.mapViewToScene(QPointF(0, rule.at)).y()
+                if rule.draggable and abs(height - at.y()) <= _GRIP:
+                    return view, rule.at
+        return None
+
+    def _as_dragged(self, view: ChartView, chart: Chart) -> Chart:
+        if self._gripped is None or self._gripped[0] is not view:
+            return chart
+        at = significant(self._gripped[1], _RULE_DIGITS)
+        held = Rule(at, f"{at:g}", vertical=False, draggable=True)
+        return replace(chart, rules=[held if rule.draggable else rule for rule in chart.rules])
 
     def _assign(self, stacked: list[bool]) -> None:
         """Views are kept and used again: PySide can crash over graphics items that are freed."""

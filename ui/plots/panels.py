@@ -51,11 +51,12 @@ class Shade:
 
 @dataclass(frozen=True)
 class Rule:
-    """A straight line right across a chart."""
+    """A straight line right across a chart. The user may move a level one that is ``draggable``."""
 
     at: float
     label: str = ""
     vertical: bool = True
+    draggable: bool = False
 
 
 @dataclass(frozen=True)

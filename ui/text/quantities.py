@@ -9,7 +9,7 @@ from balancing.model.permissible import GRADES
 from balancing.model.rotor import follows_standard
 from balancing.model.solution import Allowance, Verdict
 from processing.rounding import significant
-from processing.signals import Header
+from processing.signals import Header, Tach
 from processing.sweeps.rundown import Resonance
 from processing.units import MassUnit
 from processing.vectors import (
@@ -208,17 +208,25 @@ def measure_text(conventions: Conventions, phased: bool = True) -> str:
 
 
 def tach_text(header: Header) -> str:
-    """What the phase is counted from."""
-    tach = header.tach
-    if tach is None or not tach.channels:
-        return "timed by the device"
+    """What the phase is counted from; or, without phase, what the rotor was followed by."""
+    tach = header.tach or Tach("events")
+    if tach.kind == "none":
+        if tach.rpm_channel is None:
+            return "followed in the vibration, without a tach"
+        speed = header.channels[tach.rpm_channel].name
+        return f'followed in the vibration, near the speed in "{speed}"'
+    geared = "" if tach.pulses_per_turn == 1 else f", {tach.pulses_per_turn:g} pulses per turn"
+    if tach.kind == "events":
+        return f"timed by the device{geared}"
     name = header.channels[tach.channel].name
     if tach.kind == "angle":
         return f'from the zero of the angle "{name}"'
     if tach.pulses == tach.channel:
         return f'from the first {tach.edge} edge after the missing tooth of "{name}"'
+    lobe = f"the {tach.lobe} lobe of " if tach.lobe in ("positive", "negative") else ""
+    level = "" if tach.level is None else f" at {tach.level:g}"
     between = "" if tach.pulses is None else f', following "{header.channels[tach.pulses].name}"'
-    return f'on the {tach.edge} edge of "{name}"{between}'
+    return f'on the {tach.edge} edge of {lobe}"{name}"{level}{between}{geared}'
 
 
 def half_axes_text(orbit: "Orbit", plain: bool = False) -> str:

@@ -94,13 +94,17 @@ class Editor:
         value: Any = tables
         for step in self.spec.key.split("."):
             value = value.get(step) if isinstance(value, dict) else None
+        self.enter(value)
+        self._loaded = self.text
+
+    def enter(self, value: Any) -> None:
+        """Put a value into the field, as if the user had typed it."""
         if isinstance(self.widget, QComboBox):
             words = [_plain(each) for each in self.spec.choices]
             self.widget.setCurrentIndex(words.index(_plain(value)) if _plain(value) in words else 0)
         else:
             self.widget.setText("" if value is None else self.spec.show(value))
             self.widget.setCursorPosition(0)
-        self._loaded = self.text
 
     def store(self, tables: Tables) -> None:
         if self.text == self._loaded:

@@ -12,7 +12,7 @@ from processing.lab.quantity import Given, Quantity, positive, propagated, widen
 from processing.lab.records.cycles import SURE_CYCLES, Cycles, cycles_in, marked_cycles
 from processing.lab.records.marks import seconds_by_mark, unwound
 from processing.lab.records.traces import Choice, Record, Trace
-from processing.signals import Edge
+from processing.signals import Edge, mark_channels
 from processing.units import Kind, factor_of
 
 ROWS = "row"  # the unit of a record that has no axis but its rows' numbers
@@ -108,7 +108,7 @@ def marker_of(record: Record, wanted: Choice, paper: bool = False) -> int | None
     """The index of the cycle marker or of the crank's angle, if there is one."""
     if wanted is not None:
         return None if str(wanted).strip().casefold() == "none" else record.chosen(wanted)
-    own = record.header.tach.channels[:1] if record.header.tach else ()
+    own = mark_channels(record.header.tach)
     found = own or record.named(_MARKER, (), paper) or record.in_unit("angle")
     return found[0] if len(found) == 1 else None
 

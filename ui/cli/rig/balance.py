@@ -6,7 +6,7 @@ from pathlib import Path
 from balancing.model.job import on_rotor
 from processing.errors import InputError
 from recordings.hdf5.store import NoReadingError, create_job, resume_job
-from recordings.sourced_job import require_same_tach
+from recordings.phase_zero import require_same_tach
 from rotorlab.rigs.interrupts import signals_as_interrupts
 from rotorlab.rigs.opening import Overrides, rig_text
 from rotorlab.workflow.setup import job_to_resume, require_tach_choice, rig_to_resume
@@ -50,6 +50,8 @@ def balance(
         workflow = Workflow(writer, rig)
         dialogue, job = Dialogue(workflow, rig), workflow.job
         say(f"{'Resuming' if stored else 'Starting'} {path} on {rig.name}.")
+        if rig.machine.procedure == "cradle" and not (stored or rig.simulator):
+            say("Each reading is the peak of a run-down. For steady runs, give --procedure steady.")
         show_warnings(workflow.state.recovery_warnings)
         if weights := on_rotor(job):
             say(f"Taken to be on the rotor now: {weights_text(job, weights, prose=True)}")

@@ -2,11 +2,23 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from ui.cli.options import Edge, Force, Json, Rate, argument, option, sharing, size
+from ui.cli.options import (
+    Edge,
+    Force,
+    Json,
+    Level,
+    PulsesPerTurn,
+    Rate,
+    argument,
+    choice,
+    option,
+    sharing,
+    size,
+)
 
 if TYPE_CHECKING:
     from rotorlab.rigs.opening import Overrides
@@ -36,10 +48,16 @@ def _overrides(
     rate: Rate = None,
     tach: TachInput = None,
     edge: Edge = None,
+    level: Level = None,
+    pulses_per_turn: PulsesPerTurn = None,
+    procedure: Annotated[
+        Literal["steady", "rundown", "cradle"] | None,
+        choice("How a run is read. Without a tach: steady (four-run method), or cradle."),
+    ] = None,
 ) -> "Overrides":
     from rotorlab.rigs.opening import Overrides
 
-    return Overrides(seed, rpm, rate, tach, edge)
+    return Overrides(seed, rpm, rate, tach, edge, level, pulses_per_turn, procedure)
 
 
 _overrides_rig = partial(sharing, "overrides", _overrides)
@@ -51,6 +69,9 @@ def demo(
         str, typer.Option("--rig", metavar="RIG", help=f"{_SIMULATED}; or a rig file of one.")
     ] = "sim:soft",
     seed: Seed = None,
+    tach: Annotated[
+        Literal["none"] | None, choice("Balance without the tach, by the four-run method.")
+    ] = None,
     output: Annotated[
         Path | None, _output("By default demo.h5, or demo-2.h5 if that is taken.")
     ] = None,
@@ -58,9 +79,10 @@ def demo(
     json: Json = False,
 ) -> None:
     """Balance a simulated rotor from first run to check run."""
+    from rotorlab.rigs.opening import Overrides
     from ui.cli.rig.demo import run_demo
 
-    run_demo(rig, seed, output, force, json)
+    run_demo(rig, Overrides(seed, tach=tach), output, force, json)
 
 
 @commands.command()

@@ -7,6 +7,7 @@ from balancing.model.job import Run
 from balancing.model.solution import Solution
 from balancing.procedure.steps import Step
 from processing.errors import InputError, located
+from processing.signals import gives_phase
 from recordings.hdf5.store import create_job, free_name
 from recordings.sourced_job import is_simulated
 from rotorlab.log import start_log
@@ -24,14 +25,16 @@ from ui.text.quantities import measure_text
 from ui.text.weights import instruction_text
 
 
-def run_demo(given: str, seed: int | None, output: Path | None, force: bool, as_json: bool) -> None:
+def run_demo(
+    given: str, overrides: Overrides, output: Path | None, force: bool, as_json: bool
+) -> None:
     """Balance a simulated rotor, and print each step."""
     text, path = rig_text(given), output or free_name("demo")
     with located(given):
         if not is_simulated(text):
             raise InputError("the demo runs only on a simulated rig", "Use rotorlab balance")
     start_log()
-    with connect_rig(text, given, Overrides(seed)) as rig:
+    with connect_rig(text, given, overrides) as rig:
         job = practice_job(rig, rig.name)
         assert job is not None
         with create_job(path, job, rig.description, force) as writer:
@@ -40,7 +43,7 @@ def run_demo(given: str, seed: int | None, output: Path | None, force: bool, as_
                 result = operate(workflow, rig)
             else:
                 say(f"Balancing a simulated {job.rotor.mass:g} kg rotor ({rig.name}).")
-                say(measure_text(job.conventions, phased=rig.machine.procedure != "cradle") + ".")
+                say(measure_text(job.conventions, phased=gives_phase(rig.header.tach)) + ".")
                 say()
                 shows = partial(_show_runs, workflow), partial(_show_correction, workflow)
                 result = operate(workflow, rig, *shows)

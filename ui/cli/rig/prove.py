@@ -14,6 +14,7 @@ from balancing.procedure.proving import (
     proving_steps,
 )
 from processing.errors import Caution, InputError
+from processing.signals import gives_phase
 from recordings.hdf5.store import create_job, free_name
 from rotorlab.rigs.interrupts import signals_as_interrupts
 from rotorlab.rigs.opening import Overrides, Rig, rig_text
@@ -41,7 +42,7 @@ def prove(
     """Test a claimed ``smallest`` residual, in the job's units, and ``reduction``, in per cent."""
     path = output or free_name("prove")
     with signals_as_interrupts(), attended_rig(rig_text(given), given, overrides) as rig:
-        if rig.machine.procedure == "cradle" or rig.header.tach is None:
+        if rig.machine.procedure == "cradle" or not gives_phase(rig.header.tach):
             raise InputError("the proving tests need a rig with a tach", "Name it with --tach")
         job = starting_job(rig, rotor, None, overrides.rpm)
         unit, _ = unbalance_unit(job.conventions)

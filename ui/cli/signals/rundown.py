@@ -69,7 +69,7 @@ def _show_curves(sweep: Sweep) -> None:
     say(f"{kind} from {rpm[0]:.0f} to {rpm[-1]:.0f} rpm, at {sweep.start:.1f} to {sweep.end:.1f} s")
     speeds, rows = np.linspace(rpm[0], rpm[-1], _SHOWN_SPEEDS), []
     for index in sorted({int(np.abs(rpm - at).argmin()) for at in speeds}):
-        readings = (Reading(curve.vectors[index], unit=curve.unit) for curve in sweep.channels)
+        readings = (Reading(c.vectors[index], phased=c.phased, unit=c.unit) for c in sweep.channels)
         rows.append([f"{rpm[index]:.0f}", *(reading_text(r, Conventions()) for r in readings)])
     show_table(["rpm", *(curve.name for curve in sweep.channels)], rows, left=0)
     say()

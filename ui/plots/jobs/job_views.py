@@ -16,7 +16,7 @@ from processing.vectors import Reading
 from ui.plots.jobs.constructions import ParallelogramPicture, PolygonPicture
 from ui.plots.jobs.plane import PlanePicture
 from ui.plots.jobs.tolerance import VerdictPicture
-from ui.plots.panels import Axis, Chart, Figure, Line, Panel, grid
+from ui.plots.panels import Axis, Chart, Figure, Line, Mark, Panel, grid
 from ui.plots.polar import Polar, Spot
 from ui.text.quantities import DEGREE, PURPOSES, phase_sense, reading_name, unbalance_unit
 from ui.text.weights import reference_mark, weight_sense
@@ -63,6 +63,24 @@ def run_polars(
             Polar(title, label.unit, spots, job.conventions, rotation, readout=bool(main))
         )
     return panels
+
+
+def amplitude_charts(job: Job, runs: dict[int, Run]) -> list[Panel]:
+    """For each sensor of a job without phase, its amplitude from run to run."""
+    last, purposes = list(runs.values())[-1].readings, with_purposes(job).runs
+    runs = {number: run for number, run in runs.items() if len(run.readings) == len(last)}
+    numbers, charts = np.array([*runs], dtype=float), list[Panel]()
+    for index, label in enumerate(last[:3]):
+        sizes = [job.conventions.amplitude_of(run.readings[index].vector) for run in runs.values()]
+        marks = [
+            Mark(number, size, PURPOSES[purposes[number - 1].purpose].lower())
+            for number, size in zip(runs, sizes, strict=True)
+        ]
+        x = Axis("Run", span=(numbers[0] - 0.5, numbers[-1] + 1), step=1)
+        y = Axis(label.unit or "no unit", from_zero=True)
+        line = Line(numbers, np.array(sizes), series=index)
+        charts.append(Chart(x, y, [line], marks=marks, title=reading_name(label, index)))
+    return charts
 
 
 def correction_pictures(job: BaseJob, solution: Solution) -> list[PlanePicture]:

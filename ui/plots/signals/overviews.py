@@ -11,7 +11,7 @@ from processing.spectra.envelope import Envelope
 from processing.spectra.overview import Preview, Spectra
 from processing.sweeps.rundown import Rundown
 from processing.vectors import Reading
-from ui.plots.panels import Axis, Chart, Figure, Line, Panel, Rule
+from ui.plots.panels import Axis, Chart, Figure, Line, Notice, Panel, Rule
 from ui.plots.polar import Polar, Spot
 from ui.plots.signals import signal_views
 from ui.plots.signals.sweep_views import bode, curves_of_rundown, polar_of_sweeps
@@ -38,6 +38,13 @@ def _peaks(outline: Envelope, readings: list[Reading]) -> Figure:
     return Figure(rows, (), "No tach: the highest peak of the run-down, 0-peak.")
 
 
+def _vector(reading: Reading) -> Panel:
+    if reading.phased:
+        return Polar(reading.name, reading.unit, [Spot(reading, kind="main")], readout=True)
+    note = f"{reading.name}: {reading_u95_text(reading, Conventions())}"
+    return Notice((vector_text(reading, Conventions()), note), 30)
+
+
 def steady_figure(found: Measurement, preview: Preview, pair: list[int]) -> Figure:
     """For each channel its vector, waveform and spectrum; and the orbit of a ``pair``."""
     if not found.revolutions:
@@ -46,7 +53,7 @@ def steady_figure(found: Measurement, preview: Preview, pair: list[int]) -> Figu
     highest = min(12 * found.rpm / 60, float(preview.spectrum.lines[-1]))
     rows: list[list[Panel]] = [
         [
-            Polar(each.name, each.unit, [Spot(each, kind="main")], readout=True),
+            _vector(each),
             signal_views.waveform_chart(
                 preview.trace, preview.trace.header.sensors[index], seconds
             ),
@@ -55,6 +62,8 @@ def steady_figure(found: Measurement, preview: Preview, pair: list[int]) -> Figu
         for index, each in enumerate(found.readings[:_MOST_ROWS])
     ]
     caption = f"{found.rpm:.1f} rpm. 1x is 0-peak, and phase is lag. Dashed lines are tach marks."
+    if not found.readings[0].phased:
+        caption = f"{found.rpm:.1f} rpm. 1x is 0-peak, and has no phase."
     if pair:
         orbit = signal_views.orbit(found, *pair)
         rows, caption = [*rows, orbit.panels], f"{caption} {orbit.caption}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.orders.steady import Measurement
-from processing.signals import Channel, Floats
+from processing.signals import Channel, Floats, mark_channels
 from processing.spectra.envelope import Envelope
 from processing.spectra.orbit import orbit_of
 from processing.spectra.scope import Trace
@@ -30,15 +30,27 @@ def _times(count: int, step: float) -> Floats:
     return np.arange(count, dtype=np.float64) * np.float64(step)
 
 
-def waveform_chart(trace: Trace, index: int, seconds: float) -> Chart:
+def _level_rule(trace: Trace, index: int, adjustable: bool) -> list[Rule]:
+    """The tach's threshold. Where none was found, the user may still set one."""
+    unit, values = trace.header.channels[index].unit, trace.values[index]
+    hint = " (drag to change)" if adjustable else ""
+    if trace.threshold is not None:
+        level = with_unit(number_text(trace.threshold, 3), unit)
+        return [Rule(trace.threshold, f"level {level}{hint}", False, adjustable)]
+    if not adjustable or not np.isfinite(values).any():
+        return []
+    middle = float(np.nanmin(values) + np.nanmax(values)) / 2
+    return [Rule(middle, "no pulses found (drag to set the level)", False, adjustable)]
+
+
+def waveform_chart(trace: Trace, index: int, seconds: float, adjustable: bool = False) -> Chart:
     header, channel = trace.header, trace.header.channels[index]
     factor, unit = (1000, "ms") if seconds < 1 else (1, "s")
     times = _times(trace.values.shape[1], factor / header.rate)
     rules = [Rule(factor * mark) for mark in trace.marks.tolist()]
-    is_tach = header.tach is not None and header.tach.channels[:1] == (index,)
-    if is_tach and trace.threshold is not None:
-        level = with_unit(number_text(trace.threshold, 3), channel.unit)
-        rules.append(Rule(trace.threshold, f"threshold {level}", vertical=False))
+    is_tach = index in mark_channels(header.tach)
+    if is_tach and header.tach and header.tach.kind == "channel":
+        rules += _level_rule(trace, index, adjustable)
     unnamed_tach = is_tach and channel.name.casefold() != "tach"
     return Chart(
         Axis("Time", unit, (0, factor * seconds)),
@@ -50,11 +62,14 @@ def waveform_chart(trace: Trace, index: int, seconds: float) -> Chart:
     )
 
 
-def waveform(trace: Trace, indices: Sequence[int], seconds: float) -> Figure:
+def waveform(
+    trace: Trace, indices: Sequence[int], seconds: float, adjustable: bool = False
+) -> Figure:
+    """``adjustable`` lets the user drag the tach's level."""
     header = trace.header
     timed = header.tach is not None and header.tach.kind != "none"
     marks = f"Dashes are the tach marks, {tach_text(header)}." if timed else "No tach."
-    charts = [[waveform_chart(trace, index, seconds)] for index in indices]
+    charts = [[waveform_chart(trace, index, seconds, adjustable)] for index in indices]
     return Figure(charts, (), f"From {trace.start:.3f} s. {marks}")
 
 

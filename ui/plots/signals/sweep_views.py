@@ -7,9 +7,9 @@ import numpy as np
 
 from balancing.model.rotor import Rotation
 from processing.orders.turns import Turns
-from processing.signals import Channel, Floats
+from processing.signals import Floats, Header, gives_phase
 from processing.sweeps.rundown import Curve, Resonance, Rundown
-from ui.plots.panels import Axis, Chart, Figure, Line, Mark, Rule, grid
+from ui.plots.panels import Axis, Chart, Figure, Line, Mark, Rule, grid, notice
 from ui.plots.polar import Polar, Spot
 from ui.text.quantities import DEGREE, mode_texts
 
@@ -31,11 +31,12 @@ def curves_of_rundown(found: Rundown) -> Curves:
     return [list(zip(names, column, strict=True)) for column in columns]
 
 
-def curves_of_turns(turns: Turns, channels: Sequence[Channel]) -> Curves:
+def curves_of_turns(turns: Turns, header: Header) -> Curves:
     """The vectors as they come, before any sweep has been fitted."""
     turns = turns[:: 1 + len(turns.marks) // _MOST_POINTS]
+    channels, phased = [header.channels[n] for n in header.sensors], gives_phase(header.tach)
     return [
-        [("", Curve(channel.name, channel.unit, turns.rpm, vectors, 0.0, ()))]
+        [("", Curve(channel.name, channel.unit, turns.rpm, vectors, 0.0, (), phased=phased))]
         for channel, vectors in zip(channels, turns.vectors.T, strict=False)
     ]
 
@@ -50,7 +51,7 @@ def resonance_text(found: Resonance) -> str:
 def _lag(curve: Curve) -> tuple[Floats, Floats]:
     """Broken where it passes 360 degrees, and left out where noise alone sets it."""
     lag = np.degrees(np.angle(curve.vectors)) % 360
-    lag[np.abs(curve.vectors) < curve.u95] = np.nan
+    lag[(np.abs(curve.vectors) < curve.u95) | (not curve.phased)] = np.nan
     wraps = np.flatnonzero(np.abs(np.diff(lag)) > 180) + 1
     return np.insert(curve.rpm, wraps, curve.rpm[wraps]), np.insert(lag, wraps, np.nan)
 
@@ -87,6 +88,8 @@ def bode(curves: Curves) -> Figure:
 
 def polar_of_sweeps(curves: Curves, rotation: Rotation = "clockwise") -> Figure:
     """Each channel's last sweep."""
+    if not curves[0][0][1].phased:
+        return notice("No phase", "This view needs a tach with one pulse a turn.")
     panels = []
     for *earlier, (name, curve) in curves:
         spots = [Spot(each.peak, f"{each.rpm:.0f} rpm", "resonance") for each in curve.resonances]

@@ -1,6 +1,6 @@
 """The picture that goes with each moment of a job."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,11 +8,15 @@ from balancing.model.job import Job, Run, Weight, on_rotor
 from balancing.model.speeds import runs_by_speed
 from balancing.procedure.fitting import changes
 from processing.errors import InputError
+from processing.signals import gives_phase
+from processing.spectra.scope import Scope
+from processing.vectors import Reading
 from rotorlab.rigs.connection import Rest, RigStatus
 from rotorlab.rigs.live_signals import LiveSignals
 from rotorlab.workflow.state import JobState, Stage
 from ui.plots.jobs.job_views import (
     MOST_PANELS,
+    amplitude_charts,
     angles_caption,
     construction_figure,
     phase_caption,
@@ -25,6 +29,8 @@ from ui.plots.polar import Polar, Spot
 from ui.plots.signals import signal_views, sweep_views
 from ui.text.prompts import View
 from ui.text.quantities import reading_name, reading_u95_text, vector_text
+
+_SHOWN_ORDERS = 4  # in a live spectrum
 
 Placed = Mapping[int, Weight]
 
@@ -94,11 +100,10 @@ def _runs(state: JobState, live_signals: LiveSignals) -> Figure:
     last = runs[max(runs)]
     if polars := run_polars(job, runs, max(runs)):
         return grid(polars, 3, phase_caption(job))
-    numbers: list[Panel] = []
-    for index, each in enumerate(last.readings[:3]):
-        where = f"{reading_name(each, index)} in run {max(runs)}"
-        u95 = reading_u95_text(each, job.conventions)
-        numbers.append(Notice((vector_text(each, job.conventions), f"{where}: {u95}"), 40))
+    numbers = _numbers(job, last.readings, f"in run {max(runs)}")
+    if last.rpm and last.readings[0].u95 is not None:
+        charts = amplitude_charts(job, runs)
+        return Figure([numbers, charts], (0.27, 0.73), "1x, 0-peak, without phase.")
     if live_signals.outline and state.just_measured:
         return Figure(
             [numbers, _outlines(live_signals)], (0.27, 0.73), "The peak of the run-down, 0-peak."
@@ -108,6 +113,27 @@ def _runs(state: JobState, live_signals: LiveSignals) -> Figure:
         whole = state.stage is Stage.VERDICT
         return drawn if whole else Figure([numbers, drawn.panels], (0.22, 0.78), drawn.caption)
     return Figure([numbers])
+
+
+def _numbers(job: Job, readings: Sequence[Reading], when: str) -> list[Panel]:
+    numbers: list[Panel] = []
+    for index, each in enumerate(readings[:3]):
+        note = f"{reading_name(each, index)} {when}: {reading_u95_text(each, job.conventions)}"
+        numbers.append(Notice((vector_text(each, job.conventions), note), 40))
+    return numbers
+
+
+def _live_amplitudes(job: Job, machine: RigStatus, scope: Scope) -> Figure:
+    """Without phase: the amplitudes so far, over the spectra in which 1x is sought."""
+    latest = machine.estimates[-1] if machine.estimates else None
+    rpm, lines = latest.rpm if latest else job.rotor.rpm, scope.spectrum()
+    if lines is None or rpm is None:
+        return notice("Starting")
+    highest = min(_SHOWN_ORDERS * rpm / 60, float(lines.lines[-1]))
+    shown = range(min(len(lines.channels), 3))
+    charts = [signal_views.spectrum_chart(lines, index, highest, rpm) for index in shown]
+    numbers = _numbers(job, latest.readings, "so far") if latest else [Notice(("No reading yet",))]
+    return Figure([numbers, charts], (0.27, 0.73), "1x, 0-peak, without phase.")
 
 
 def _outlines(live_signals: LiveSignals) -> list[Panel]:
@@ -122,6 +148,8 @@ def _live(job: Job, machine: RigStatus, live_signals: LiveSignals) -> Figure:
     rig, scope = machine.rig, live_signals.scope
     if rig is None or scope is None:
         return notice("Starting")
+    if rig.machine.procedure == "steady" and not gives_phase(rig.header.tach):
+        return _live_amplitudes(job, machine, scope)
     if live_signals.outline:
         return Figure(
             [_outlines(live_signals)], (), "The reading will be the highest peak of the run-down."
@@ -129,7 +157,7 @@ def _live(job: Job, machine: RigStatus, live_signals: LiveSignals) -> Figure:
     channels = [scope.header.channels[index] for index in scope.header.sensors][:MOST_PANELS]
     if rig.machine.procedure == "rundown" and (turns := scope.turns()):
         return sweep_views.polar_of_sweeps(
-            sweep_views.curves_of_turns(turns, channels), job.rotor.rotation
+            sweep_views.curves_of_turns(turns, scope.header)[:MOST_PANELS], job.rotor.rotation
         )
     earlier = run_polars(job, _shown_runs(job), None)
     if len(earlier) != len(channels):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import tomli_w
 from PySide6.QtWidgets import QComboBox
 
 from processing.errors import RotorlabError, located
+from processing.signals import mark_channels
 from processing.spectra.scope import Scope
 from recordings.files import replacing
 from recordings.job_files.schema import Tables
@@ -61,14 +63,25 @@ _ABOUT = {
     TYPED: "Read amplitude and phase on another instrument, and type them in.",
     TYPED_AMPLITUDES: "The parallelogram method: one plane, or two in turn on a cradle.",
 }
+_EDGES = {None: "automatic", "rising": "rising", "falling": "falling"}
+_PROCEDURES = {
+    None: "automatic",
+    "steady": "a steady speed",
+    "rundown": "a run-down",
+    "cradle": "a cradle's peak",
+}
 _FIELDS = (
     Field("simulator.seed", "Rotor no. (seed)"),
     Field("tach.input", "Tach input", str, hint="automatic; or none"),
-    Field("tach.edge", "Tach edge", choices={None: "rising", "falling": "falling"}),
+    Field("tach.edge", "Tach edge", choices=_EDGES),
+    Field("tach.level", "Tach level", hint="half the pulse's height"),
+    Field("tach.pulses_per_turn", "Pulses per turn", hint="1"),
+    Field("machine.procedure", "Read from", choices=_PROCEDURES),
     Field("rate", "Sample rate, Hz", hint="the device's own"),
     Field("machine.rpm", "Speed, rpm", hint="for a test spin"),
     Field("limits.max_rpm", "Trip over, rpm", hint="no limit"),
 )
+_SIMULATED_TACH = ("tach.input", "tach.edge", "tach.level")
 _SENSORS = (
     Field("input", "Sensor's input", str),
     Field("name", "Name", str),
@@ -81,13 +94,16 @@ def tach_advice(machine: RigStatus, rig: Rig, scope: Scope) -> tuple[str, str]:
     """A line about the tach, and its role."""
     if rig.header.tach is None:
         names = ", ".join(each.name for each in rig.header.channels)
-        return f"Which input is the tach? Type one of {names}, or none for a cradle.", "warning"
+        return f"Which input is the tach? Type one of {names}, or none.", "warning"
+    if not rig.has_tach and rig.machine.procedure == "steady":
+        return "No tach: the job uses the four-run method, at a steady speed.", "instruction"
     if not rig.has_tach:
-        return "No tach: each reading is the peak of a run-down.", "instruction"
+        steady = "" if rig.simulator else " For the four-run method, choose a steady speed above."
+        return f"No tach: each reading is the peak of a run-down.{steady}", "instruction"
     pulses, off_beat = scope.pulses()
     if pulses < _LEAST_PULSES or machine.rest is not Rest.TURNING:
         how = "Run the rotor" if machine.manual else "Make a test spin"
-        return f"{how} to see the tach. It should give one clean pulse a turn.", "instruction"
+        return f"{how} to see the tach. It should give clean, even pulses.", "instruction"
     if off_beat > _MOST_OFF_BEAT:
         advice = "Check its aim, and that the rotor has one mark and no other shiny spot."
         return f"The tach's pulses are uneven. {advice}", "warning"
@@ -125,6 +141,7 @@ class RigPage(Page):
         self._save = button("Save\N{HORIZONTAL ELLIPSIS}", self._save_file)
         self.main = button(with_key("Next: the rotor", "Enter"), self._next, "main")
         self.figure_view = FigureView(context.theme)
+        self.figure_view.rule_moved.connect(self._set_level)
         finders = row(
             button("Find devices", self._find),
             button("Rig file\N{HORIZONTAL ELLIPSIS}", self._open),
@@ -198,6 +215,8 @@ class RigPage(Page):
         lines = [tach_advice(machine, machine.rig, scope)] if machine.rig and scope else []
         if machine.cycling:
             lines.append(("STOP ends the test spin.", "quiet"))
+        if self._dirty and machine.rest is Rest.TURNING:
+            lines.append(("Stop the rotor. Then Apply takes the change.", "instruction"))
         self.advice.say(lines)
         self.figure_view.present(self._figure(machine, scope))
         if self._search and self._search.done():
@@ -223,9 +242,14 @@ class RigPage(Page):
             return notice("Not connected" if machine.lost else "Connecting\N{HORIZONTAL ELLIPSIS}")
         header, rpm = scope.header, machine.status and machine.status.rpm
         seconds = min(round_up(4 * 60 / rpm), 2) if rpm else 1
-        tach = header.tach.channels[:1] if header.tach else ()
+        tach = mark_channels(header.tach)
         indices = [*tach, *header.sensors][: 3 if tach else signal_views.MOST_CHANNELS]
-        figure = signal_views.waveform(scope.trace(seconds), indices, seconds)
+        trace = scope.trace(seconds)
+        if self._dirty:  # show the level that is typed or dragged, before it is applied
+            with suppress(RotorlabError):
+                if (level := self.form.editors["tach.level"].value) is not None:
+                    trace = replace(trace, threshold=level)
+        figure = signal_views.waveform(trace, indices, seconds, adjustable=True)
         return replace(figure, heights=[2 if index in tach else 1 for index in indices])
 
     def _load(self, text: str, label: str) -> None:
@@ -240,7 +264,7 @@ class RigPage(Page):
         keys = [each.key for each in _FIELDS[1:] if text]
         if simulated:
             has_tach = str(tables["source"]).casefold() != "sim:cradle"
-            keys = ["simulator.seed", "tach.edge"] if has_tach else ["simulator.seed"]
+            keys = ["simulator.seed", *(_SIMULATED_TACH if has_tach else ())]
         self.form.show_only(keys)
         self.form.load(tables)
         self.sensors.load(channel_entries(tables))
@@ -259,6 +283,17 @@ class RigPage(Page):
 
     def _edited(self) -> None:
         self._dirty = True
+
+    def _set_level(self, level: float) -> None:
+        """Take a level that was dragged. A rig is not connected anew while its rotor turns."""
+        machine, scope = self.worker.machine, self.context.live_signals.scope
+        if scope and (tach := scope.trace(0).header.tach):
+            # The edge on show may be rotorlab's own choice. A new level must not change it.
+            self.form.editors["tach.edge"].enter(tach.edge)
+        self.form.editors["tach.level"].enter(level)
+        self._edited()
+        if not (self.worker.busy or machine.rest is Rest.TURNING):
+            self._apply()
 
     def _choose(self) -> None:
         listed = self.choice.itemData(self.choice.findText(typed := self.choice.currentText()))

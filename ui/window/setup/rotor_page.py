@@ -9,6 +9,7 @@ from balancing.model.conventions import Conventions
 from balancing.model.job import Job
 from balancing.procedure.rules import missing_details, setup_warnings
 from processing.errors import InputError, RotorlabError
+from processing.signals import gives_phase
 from recordings.hdf5.store import free_name
 from recordings.job_files.schema import Tables
 from rotorlab.rigs.opening import Rig
@@ -203,7 +204,7 @@ class RotorPage(Page):
             self.planes.headings[field.key].say(field.label_in(job.conventions))
         self._chosen = min(self._chosen, len(job.planes) - 1)
         rig = self.worker.machine.rig
-        untimed = self.by_amplitude or (rig and not rig.has_tach)
+        untimed = self.by_amplitude or (rig and not gives_phase(rig.header.tach))
         mark = "zero mark" if untimed else "tach mark"
         pictures = (
             RotorSketch(job, self._chosen),

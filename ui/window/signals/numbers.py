@@ -18,6 +18,8 @@ def reading_lines(found: Measurement, conventions: Conventions) -> Text:
     speed = f"{found.rpm:.1f} rpm over {found.revolutions} turns"
     if found.sweep_rates:
         speed = "Read from the sweep, for the job"
+    elif found.revolutions and not found.readings[0].phased:
+        what = f"1x, {conventions.amplitude}, without phase"
     elif not found.revolutions:
         speed = f"No tach: a peak at {found.rpm:.0f} a minute"
         what = f"The run-down's highest, {conventions.amplitude}"

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, get_args
+from typing import Any, NamedTuple, get_args
 
 from PySide6.QtWidgets import QDoubleSpinBox
 
 from balancing.model.conventions import Conventions
 from processing.errors import Caution, RotorlabError
-from processing.signals import Edge
+from processing.signals import Edge, mark_channels
 from processing.spectra.inspection import Inspection
 from processing.units import TimeUnit
 from recordings.importers.opening import ReadOptions
@@ -53,6 +53,11 @@ _CLOCK_FIELDS = (
     Field("time_column", "Time column", str, hint="automatic; a name or number"),
     Field("time_unit", "Its time is in", choices=_TIME_UNITS),
 )
+_TACH_FIELDS = (
+    Field("level", "Tach level", hint="half the pulse's height"),
+    Field("pulses_per_turn", "Pulses per turn", hint="1"),
+    Field("rpm", "Without a tach: rpm", str, hint="roughly; or a channel"),
+)
 _EDGES: dict[Edge, str] = {"rising": "rising", "falling": "falling"}
 _SEEK = 0.02  # of the recording, for an arrow key
 _LONGEST_TICK = 0.2  # seconds; after a stall the playhead does not jump
@@ -91,6 +96,8 @@ class ReplayPage(Page):
         self.run, self.tach = Combo((), self._reopen), Combo((), self._reopen)
         self.edge = Choice(_EDGES, self._reopen)
         self.tach.setMaximumWidth(180)
+        self.more = button("Level, pulses, speed\N{HORIZONTAL ELLIPSIS}", self._ask_about_tach)
+        self.figure_view.rule_moved.connect(lambda level: self._rewire(level=level))
         self._name, self._clock = Label(role="state", wraps=True), Label(role="instruction")
         self.main = button("", self._analyse_or_open, "main")
         whole = button("All", lambda: self._select(0, self.end.maximum()))
@@ -101,7 +108,7 @@ class ReplayPage(Page):
             )
         )
         self._choices = framed(
-            column(self.run, row(self.tach, self.edge, grows=self.tach), spacing=4)
+            column(self.run, row(self.tach, self.edge, grows=self.tach), self.more, spacing=4)
         )
         views, body = card(column(self.views), 6), scrolled(column(self.numbers, None))
         left = column(views, self._transport, grows=views)
@@ -131,7 +138,7 @@ class ReplayPage(Page):
         self.run.setVisible(len(playable.recorded) > 1)
         self.tach.addItem("Tach: the device's" if tach and tach.kind == "events" else "No tach")
         self.tach.addItems([f"Tach: {printable(channel.name)}" for channel in header.channels])
-        self.tach.setCurrentIndex(tach.channel + 1 if tach and tach.channels else 0)
+        self.tach.setCurrentIndex(tach.channel + 1 if tach and mark_channels(tach) else 0)
         self.edge.choose(tach.edge if tach else "rising")
         self.edge.setEnabled(tach is not None and tach.kind == "channel")
         self._wired = self.tach.currentIndex(), self.edge.chosen
@@ -203,6 +210,7 @@ class ReplayPage(Page):
                 longest=player.duration,
                 playhead=player.position,
                 samples=Stretch(player.playable.source, analysis.first, analysis.end),
+                adjustable=True,
             )
         )
         if time.monotonic() - self._written_at > READABLE:
@@ -275,9 +283,33 @@ class ReplayPage(Page):
         wiring = playable.wiring
         if chosen[0] != self._wired[0]:
             wiring = replace(wiring, tach=chosen[0] or "none", pulses=None, counts_per_turn=None)
+            wiring = replace(wiring, level=None, pulses_per_turn=None)
         if chosen[1] != self._wired[1]:
             wiring = replace(wiring, edge=self.edge.chosen)
         self.open(playable.path, replace(playable.options, run=self.run.currentData()), wiring)
+
+    def _ask_about_tach(self) -> None:
+        if self.player is None or self.worker.machine.cycling:  # a dialog would cover STOP
+            return
+        keys = [each.key for each in _TACH_FIELDS]
+        given = {key: getattr(self.player.playable.wiring, key) for key in keys}
+        FormDialog(
+            self,
+            "The tach",
+            "Leave a field empty for the usual value. Without a tach, give the speed.",
+            _TACH_FIELDS,
+            given,
+            lambda answer: self._rewire(**{key: answer.get(key) for key in keys}),
+        )
+
+    def _rewire(self, **changed: Any) -> None:
+        if self.player:
+            playable = self.player.playable
+            # The edge on show may be rotorlab's own choice. A new level must not change it.
+            tach, wiring = playable.source.header.tach, replace(playable.wiring, **changed)
+            if tach and tach.kind == "channel" and wiring.level is not None:
+                wiring = replace(wiring, edge=tach.edge)
+            self.open(playable.path, playable.options, wiring)
 
     def _finish_opening(self) -> None:
         if not self._opening or not self._opening.result.done():

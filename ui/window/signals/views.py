@@ -7,7 +7,7 @@ from enum import Enum
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from processing.signals import Header
+from processing.signals import Header, mark_channels
 from processing.spectra.inspection import Inspection
 from processing.spectra.scope import Scope
 from processing.sweeps.rundown import Rundown
@@ -58,6 +58,7 @@ class ViewData:
     longest: float = 1e9  # seconds
     playhead: float = math.inf
     samples: Stretch | None = None
+    adjustable: bool = False  # the tach's level may be dragged
 
 
 class Views(QWidget):
@@ -164,11 +165,10 @@ class Views(QWidget):
         highest = self.range.chosen
         if view is SignalView.WAVEFORM:
             seconds = min(self.span.chosen, found.longest)
-            tach = header.tach.channels[:1] if header.tach else ()
+            tach = mark_channels(header.tach)
             indices = [*(header.sensors[index] for index in chosen), *tach]
-            return signal_views.waveform(
-                scope.trace(seconds, found.moving, found.playhead), indices, seconds
-            )
+            trace = scope.trace(seconds, found.moving, found.playhead)
+            return signal_views.waveform(trace, indices, seconds, found.adjustable)
         if view in _AVERAGED:
             return self._steady_figure(view, found, chosen, highest)
         if found.pending:
@@ -184,9 +184,7 @@ class Views(QWidget):
         if rundown:
             curves = sweep_views.curves_of_rundown(rundown)
         elif turns:
-            curves = sweep_views.curves_of_turns(
-                turns, [header.channels[n] for n in header.sensors]
-            )
+            curves = sweep_views.curves_of_turns(turns, header)
         else:
             return _NO_TURNS
         curves = [curves[index] for index in chosen]
