@@ -128,6 +128,4 @@ class RecordedTable(Table):
             raise InputError('the key "recording" is missing', "Add it")
         path = beside(folder, self.recording)
         options = ReadOptions(self.rate, self.time_unit, self.time_column, self.run)
-        source = open_file(path, options).source
-        with located(str(path)):
-            return work(source)
+        return measure_file(path, options, work)

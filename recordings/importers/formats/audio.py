@@ -4,7 +4,7 @@ import io
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,10 +23,38 @@ _RAW = {
     "PCM_32": ("int32", 2.0**31),
     "DOUBLE": ("float64", 1.0),
 }
-# By a file's first bytes: the form of a chunk's name and size, and the chunk with the samples.
-_CHUNKS = {b"RIFF": ("<4sI", b"data"), b"RIFX": (">4sI", b"data"), b"FORM": (">4sI", b"SSND")}
+_SIZE_IS_ELSEWHERE = 0xFFFFFFFF  # RF64 then gives the size of its samples in the chunk ds64
 _HEADER_BYTES = 4096  # searched for the length of the samples
 _MIN_SAMPLE_BYTES = 1024  # less after a length of zero may be a tag, in a file that is truly empty
+
+
+@dataclass(frozen=True)
+class _Chunks:
+    """How a kind of sound file is divided into chunks.
+
+    Attributes:
+        start: The place of the first chunk.
+        header: The form of a chunk's name and size, for ``struct``.
+        samples: The name of the chunk with the samples.
+        padding: A chunk is filled up to a multiple of so many bytes.
+        counted: The bytes of its own header that a chunk's size includes.
+    """
+
+    start: int
+    header: str
+    samples: bytes
+    padding: int = 2
+    counted: int = 0
+
+
+# By a file's first bytes. Wave64 names a chunk by 16 bytes, of which the first four are enough.
+_CHUNKS = {
+    b"RIFF": _Chunks(12, "<4sI", b"data"),
+    b"RF64": _Chunks(12, "<4sI", b"data"),
+    b"RIFX": _Chunks(12, ">4sI", b"data"),
+    b"FORM": _Chunks(12, ">4sI", b"SSND"),
+    b"riff": _Chunks(40, "<4s12xQ", b"data", padding=8, counted=24),
+}
 
 
 def is_audio(head: bytes) -> bool:
@@ -36,16 +64,23 @@ def is_audio(head: bytes) -> bool:
 
 
 def _is_cut_short(path: Path) -> bool:
-    """Whether the samples of a WAV or AIFF file are said to go on beyond its end."""
+    """Whether the samples of a sound file are said to go on beyond its end."""
     with path.open("rb") as file:
-        if (kind := file.read(12)[:4]) not in _CHUNKS:
+        if not (chunks := _CHUNKS.get(file.read(4))):
             return False
-        layout, samples = _CHUNKS[kind]
-        while len(header := file.read(8)) == 8:
-            name, size = struct.unpack(layout, header)
-            if name == samples:
-                return bool(file.tell() + size > path.stat().st_size)
-            file.seek(size + size % 2, io.SEEK_CUR)
+        file.seek(chunks.start)
+        header_bytes, end = struct.calcsize(chunks.header), path.stat().st_size
+        long_size = _SIZE_IS_ELSEWHERE
+        while len(header := file.read(header_bytes)) == header_bytes:
+            name, size = struct.unpack(chunks.header, header)
+            size, start = max(size - chunks.counted, 0), file.tell()
+            if name == b"ds64":  # eight bytes for the size of the file, then eight for the samples
+                long_size = int.from_bytes(file.read(16)[8:], "little")
+            if name == chunks.samples:
+                if size == _SIZE_IS_ELSEWHERE:
+                    size = long_size
+                return bool(start + size > end)
+            file.seek(min(start + size + -size % chunks.padding, end))
     return False
 
 
