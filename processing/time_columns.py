@@ -13,18 +13,34 @@ from processing.signals import Floats
 from processing.units import SECONDS, UNITS, TimeUnit
 
 SECONDS_IN = UNITS["time"]
+_FOREIGN_TIME_UNITS = {
+    "s": "sek sekund sekunde sekunden sekunder sekundy sekunti seconden seconde secondes secondi "
+    "seg segundos sn saniye \N{CYRILLIC SMALL LETTER ES} сек секунд секунды 秒 초",
+    "ms": "msek millisekunden millisekunder milisekundy milisaniye мс мсек 毫秒 ミリ秒 밀리초",
+    "us": "mikrosekunden mikrosekunder mikrosekundy mikrosaniye мкс мксек "
+    "微秒 マイクロ秒 마이크로초",
+    "ns": "нс 纳秒 納秒 ナノ秒 나노초",
+    "min": "мин 分钟 分鐘",
+}
 TIME_UNIT_WORDS = {
     **{unit: unit for unit in SECONDS_IN},
     **dict.fromkeys(("sec", "secs", "second", "seconds"), "s"),
     **dict.fromkeys(("msec", "millis", "milliseconds"), "ms"),
     **dict.fromkeys(("\N{GREEK SMALL LETTER MU}s", "usec", "micros", "microseconds"), "us"),
+    **{word: unit for unit, words in _FOREIGN_TIME_UNITS.items() for word in words.split()},
 }
 SURELY_SECONDS = 0.015  # a step under this, in ms, would be faster than any balancing rig
 
-_TIME_NAME = re.compile(
-    r"t|x.axis|x.value|.*(?<![a-z])(time|timestamp|datetime|elapsed|zeit|temps|tiempo|tempo)(?![a-z]).*"
-    r"|t[_ /].{1,3}s?"
+# As they are after casefold(). A word must stand alone, except in scripts without blanks.
+_TIME_WORDS = (
+    "time|timestamp|datetime|elapsed|zeit|zeitstempel|temps|tiempo|tempo|timp|tijd|tid|tími|aika"
+    "|aeg|laiks|laikas|czas|čas|idő|vreme|vrijeme|zaman|süre|waktu|thời gian|время|време|час"
+    "|χρόνοσ|זמן|زمان|الزمن|الوقت|समय"
 )
+_UNSPACED_TIME_WORDS = "时间|時間|时刻|時刻|시간|시각|เวลา"
+_LETTER = "[a-z\u00df-\u06ff]"  # of the alphabets that put blanks between words
+TIME_WORD = re.compile(rf"(?<!{_LETTER})(?:{_TIME_WORDS})(?!{_LETTER})|{_UNSPACED_TIME_WORDS}")
+_TIME_NAME = re.compile(rf"t|x.axis|x.value|.*(?:{TIME_WORD.pattern}).*|t[_ /].{{1,3}}s?")
 _INTERVAL_WORD = r"dt|delta.?(?:t|time)?|interval|δt"
 _INTERVAL_NAME = re.compile(rf".*(?<![a-z])({_INTERVAL_WORD}|sample.?time)(?![a-z]).*")
 _INDEX_NAME = re.compile(r"|#|i|n|x|no\.?|nr\.?|id|idx|index|row|samples?(.(no|number|index))?")
@@ -87,6 +103,12 @@ class ColumnClues:
             return bool(np.mean(deviations <= 1) > _MOST)
         unnamed = not self.unit and re.fullmatch(r"(.*_\d+)?", self.name)
         return bool(unnamed and np.mean(deviations < _UNNAMED_INTERVAL_SPREAD) > NEARLY_ALL)
+
+
+def names_an_axis(name: str) -> bool:
+    """Whether a heading is that of a time, or of a count of the samples."""
+    name = name.casefold()
+    return bool(_TIME_NAME.fullmatch(name) or _INDEX_NAME.fullmatch(name))
 
 
 def steps_rise(steps: Floats, min_ticks: float = _MIN_TICK_SHARE, forgiven: int = 0) -> bool:

@@ -7,6 +7,7 @@ MOST_CHANNELS = 256
 LONGEST_LINE = 20_000  # characters
 MOST_GAPS = 100_000
 LARGEST_TYPED = 10_000_000  # bytes
+LARGEST_WIDE_TABLE = 50_000_000  # bytes of a table with a row per channel, which is read whole
 MOST_SHEET_CELLS = 30_000_000
 LARGEST_STATED = 1e15  # a rate or a step in a file's settings; its inverse must be usable too
 MOST_PLANES, MOST_RUNS, MOST_READINGS, MOST_POSITIONS = 64, 500, 2000, 720

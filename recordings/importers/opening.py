@@ -48,13 +48,19 @@ class ReadOptions(TimeOptions):
 
 @dataclass(frozen=True)
 class OpenedFile:
-    """A file's signals and their length, and which run this is, of how many."""
+    """A file's signals and their length, and which run this is, of how many.
+
+    ``notes`` name what the reader passed over. ``first_time`` is the seconds of the first sample
+    on the file's own clock; 0 without a time column.
+    """
 
     source: Source
     length: int
     warnings: tuple[Caution, ...] = ()
     run: int = 1
     runs: int = 1
+    notes: tuple[str, ...] = ()
+    first_time: float = 0.0
 
 
 def _stored_run(path: Path, options: ReadOptions) -> OpenedFile:
@@ -85,7 +91,9 @@ def _one_of(
             raise InputError(f"it has no run {number}", f"Choose one from 1 to {len(tables)}")
         table = tables[number - 1]()
     source = TableSource(table, options)
-    return OpenedFile(source, source.length, table.warnings, number, len(tables))
+    return OpenedFile(
+        source, source.length, table.warnings, number, len(tables), source.notes, source.first_time
+    )
 
 
 @contextmanager

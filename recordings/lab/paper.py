@@ -97,7 +97,7 @@ def _along_axis(
     samples = np.array([_values(table, column)[placed] for column in others])
     header = Header(placed.sum() / float(np.ptp(at[placed])), channels_of(others))
     source = scaled_source(ArraySource(header, samples, times=at[placed] - at[placed][0]), options)
-    return OpenedFile(source, samples.shape[1], table.warnings), paper
+    return OpenedFile(source, samples.shape[1], table.warnings, notes=tuple(table.notes)), paper
 
 
 def read_columns(path: Path) -> list[tuple[Channel, Floats]]:

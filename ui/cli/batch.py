@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -23,13 +23,14 @@ _WORTH_BYTES, _WORTH_FILES = 20e6, 20  # under both, starting processes takes lo
 
 @dataclass(frozen=True)
 class Done(Generic[Result]):
-    """A file's result. ``warnings`` are those of the file itself."""
+    """A file's result. ``warnings`` are those of the file itself, and so are ``notes``."""
 
     path: Path
     run: int
     runs: int
     warnings: tuple[Caution, ...]
     result: Result
+    notes: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
@@ -40,9 +41,21 @@ class Done(Generic[Result]):
     def name(self) -> str:
         return f"{self.path.name}, run {self.run}" if self.runs > 1 else self.path.name
 
-    @property
+    @cached_property
     def json(self) -> Json:
-        return {"file": str(self.path), "run": self.run, "runs": self.runs}
+        return {
+            "file": str(self.path),
+            "run": self.run,
+            "runs": self.runs,
+            "notes": list(self.notes),
+        }
+
+    @property
+    def notes_to_print(self) -> tuple[str, ...]:
+        """The notes; none once ``json`` has been taken, as nothing else may follow JSON."""
+        if "json" in vars(self):
+            return ()
+        return self.notes
 
 
 @dataclass(frozen=True)
@@ -87,7 +100,7 @@ def _one(
                 result = work(opened.source)
     except RotorlabError as error:
         return error
-    return Done(path, opened.run, opened.runs, opened.warnings, result)
+    return Done(path, opened.run, opened.runs, opened.warnings, result, opened.notes)
 
 
 def _outcomes(
@@ -121,7 +134,10 @@ def for_each_file(
     show: Callable[[Done[Result]], None],
     spaced: bool,
 ) -> int:
-    """Do and show the work, ``spaced`` by blank lines or not. Gives the exit status."""
+    """Do and show the work, ``spaced`` by blank lines or not. Gives the exit status.
+
+    A file's notes are printed after its result, unless ``show`` has given them as JSON.
+    """
     status, shown = 0, False
     for outcome in _outcomes(paths, options, work):
         if isinstance(outcome, RotorlabError):
@@ -131,5 +147,7 @@ def for_each_file(
         if shown and spaced:
             say()
         show(outcome)
+        for note in outcome.notes_to_print:
+            say(f"Note: {note}")
         shown = True
     return status

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from processing.errors import InputError, RotorlabError
 from recordings.files import summary_of
@@ -10,6 +11,17 @@ from recordings.importers.tables.table import Table
 
 # The recordings that a file holds. Only the one that is wanted is read.
 Tables = list[Callable[[], Table]]
+
+
+def with_notes(tables: Tables, notes: list[str]) -> Tables:
+    """The same recordings, each with the notes that concern the whole file."""
+
+    def noted(read: Callable[[], Table]) -> Table:
+        table = read()
+        table.notes += notes
+        return table
+
+    return [partial(noted, read) for read in tables]
 
 
 @contextmanager

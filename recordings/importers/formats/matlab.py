@@ -56,6 +56,10 @@ def _datasets(file: Any) -> dict[str, Any]:
         # Samples that lie in some other file are not this file's to offer.
         if plain and not (name.startswith("#") or item.external or item.is_virtual):
             found[name.replace("/", ".")] = item
+        elif not name.startswith("#") and (
+            hasattr(item, "shape") or kind not in (b"struct", "struct")
+        ):
+            found[name.replace("/", ".")] = np.empty(0)  # only its name is of use
 
     file.visititems(visit)
     return found

@@ -15,10 +15,12 @@ def _arrays(struct: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     for name, value in struct.items():
         if isinstance(value, dict):
             yield from _arrays(value, f"{prefix}{name}.")
-        elif isinstance(value, np.ndarray | float | int) and not name.startswith("__"):
-            array = np.asarray(value)
-            if array.dtype.kind in "biuf":
-                yield prefix + name, array
+        elif name.startswith("__"):
+            continue
+        elif isinstance(value, np.ndarray | float | int) and np.asarray(value).dtype.kind in "biuf":
+            yield prefix + name, np.asarray(value)
+        else:
+            yield prefix + name, np.empty(0)  # only its name is of use
 
 
 if __name__ == "__main__":

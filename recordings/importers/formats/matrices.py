@@ -9,8 +9,9 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.time_columns import SECONDS_IN
-from recordings.importers.formats.foreign import Tables
+from recordings.importers.formats.foreign import Tables, with_notes
 from recordings.importers.tables.cells import name_and_unit
+from recordings.importers.tables.notes import left_out, quoted
 from recordings.importers.tables.table import Column, Stated, Table, table_of
 from recordings.limits import LARGEST_STATED, require_few_channels
 
@@ -56,31 +57,36 @@ def recordings_among(arrays: dict[str, Any]) -> Tables:
             "Save a plain matrix with a column per channel, not a table or an object",
         )
     longest = max(max(each.shape) for each in series.values())
-    kinds = {name: (max(each.shape), _interval(name, scalars)) for name, each in series.items()}
+    steps = {name: _interval(name, scalars) for name in series}
+    kinds = {name: (max(each.shape), steps[name][0]) for name, each in series.items()}
     tables: Tables = []
+    used: set[str] = set()
     for length, step in sorted(dict.fromkeys(kinds.values()), key=lambda kind: -kind[0]):
         alike = {name: each for name, each in series.items() if kinds[name] == (length, step)}
         vectors = {name: each for name, each in alike.items() if _width(each) == 1}
         if length == longest or length > _LONGEST_SETTING:
             groups = [vectors | {n: a} for n, a in alike.items() if n not in vectors] or [vectors]
             tables += [partial(_table, group, Stated(step)) for group in groups]
-    return tables
+            used.update(alike, (steps[name][1] for name in alike))
+    unused = [quoted(name) for name in arrays if name not in used]
+    return with_notes(tables, left_out("as part of no recording", unused))
 
 
-def _interval(array: str, scalars: dict[str, float]) -> float | None:
-    """An array's step in seconds, from a scalar with the name of a rate or a step.
+def _interval(array: str, scalars: dict[str, float]) -> tuple[float | None, str]:
+    """An array's step in seconds, and the scalar that gives it, by the name of a rate or a step.
 
     One in the array's own struct goes first. A bare "rate" goes last: it may be the shaft's.
     """
     struct = array.rpartition(".")[0]
-    parts = [(*name.rpartition(".")[::2], value) for name, value in scalars.items()]
-    for _, key, value in sorted(parts, key=lambda p: (p[0] != struct, p[1].casefold() == "rate")):
+    parts = [(*name.rpartition(".")[::2], name) for name in scalars]
+    for _, key, name in sorted(parts, key=lambda p: (p[0] != struct, p[1].casefold() == "rate")):
+        value = scalars[name]
         if (rate := _RATE.fullmatch(key.casefold())) and 0 < value < LARGEST_STATED:
-            return 1 / value / (1000 if rate[1] else 1)
+            return 1 / value / (1000 if rate[1] else 1), name
         step = _INTERVAL.fullmatch(key.casefold())
         if step and 0 < value < (LARGEST_STATED if step[1] else _LONGEST_BARE_STEP):
-            return value * SECONDS_IN[step[1] or "s"]
-    return None
+            return value * SECONDS_IN[step[1] or "s"], name
+    return None, ""
 
 
 def _table(group: dict[str, Any], stated: Stated) -> Table:

@@ -12,8 +12,9 @@ import numpy as np
 from processing.errors import Caution, InputError
 from processing.extras import import_extra
 from processing.time_columns import SECONDS_IN
-from recordings.importers.formats.foreign import Tables, reading
+from recordings.importers.formats.foreign import Tables, reading, with_notes
 from recordings.importers.tables.cells import known_unit, name_and_unit
+from recordings.importers.tables.notes import counted, left_out, quoted
 from recordings.importers.tables.settings import spectrum_error
 from recordings.importers.tables.table import Column, Stated, Table, table_of
 
@@ -43,7 +44,15 @@ def tdms_tables(path: Path) -> Iterator[Tables]:
                 raise InputError(
                     "it holds no channel of samples", "Check that it was written to its end"
                 )
-            yield [partial(_table, channels, cut) for channels in found]
+            used = {channel.path for channels in found for channel in channels}
+            unused = [
+                quoted(f"{group.name}/{channel.name}")
+                for group in opened.groups()
+                for channel in group.channels()
+                if channel.path not in used
+            ]
+            tables: Tables = [partial(_table, channels, cut) for channels in found]
+            yield with_notes(tables, left_out("as part of no recording", unused))
 
 
 def _recordings(group: Any, cut: bool) -> list[list[Any]]:
@@ -103,6 +112,12 @@ def _table(channels: list[Any], cut: bool) -> Table:
     length = min(map(len, channels))
     arrays: list[Any] = [_Samples(channel, length) for channel in channels]
     table = table_of(columns, arrays, Stated(step if timed else None, only_signals=only_signals))
+    longer = [
+        f"{counted(len(channel) - length, 'sample')} of {quoted(channel.name)}"
+        for channel in channels
+        if len(channel) > length
+    ]
+    table.notes += left_out("after the end of the shortest channel", longer)
     if cut:
         table.warnings = (Caution("recovered", _CUT_SHORT),)
     return table

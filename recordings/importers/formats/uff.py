@@ -1,6 +1,7 @@
 """The Universal File Format's datasets 58 and 58b. Time histories of one clock are a recording."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -12,8 +13,9 @@ import numpy as np
 from processing.errors import InputError
 from processing.extras import import_extra
 from processing.time_columns import SECONDS_IN
-from recordings.importers.formats.foreign import Tables, reading
+from recordings.importers.formats.foreign import Tables, reading, with_notes
 from recordings.importers.tables.cells import known_unit
+from recordings.importers.tables.notes import counted, left_out
 from recordings.importers.tables.table import Column, Stated, Table, table_of
 
 _START = re.compile(
@@ -65,15 +67,28 @@ def uff_tables(path: Path) -> Iterator[Tables]:
             if _is_time_history(each):
                 groups.setdefault(tuple(each[key] for key in _CLOCK_KEYS), []).append(number)
         if not groups:
-            kinds = [
-                _KINDS.get(each["func_type"], "another kind of function")
-                for each in headers.values()
-            ]
+            kinds = [_kind_of(each) for each in headers.values()]
             raise InputError(
                 f"it holds {kinds[0] if kinds else 'no dataset 58'}, and no time history",
                 "Export the time signals as dataset 58",
             )
-        yield [partial(_table, file, group) for group in groups.values()]
+        tables: Tables = [partial(_table, file, group) for group in groups.values()]
+        yield with_notes(tables, left_out("as part of no recording", _others(file, headers)))
+
+
+def _others(file: Any, headers: dict[int, Dataset]) -> list[str]:
+    """How many datasets there are of each kind that is no time history."""
+    kinds: Counter[str] = Counter()
+    for number, kind in enumerate(file.get_set_types()):
+        if number not in headers:
+            kinds[f"of type {kind}"] += 1
+        elif not _is_time_history(headers[number]):
+            kinds[f"with {_kind_of(headers[number])}"] += 1
+    return [f"{counted(count, 'dataset')} {kind}" for kind, count in kinds.items()]
+
+
+def _kind_of(each: Dataset) -> str:
+    return _KINDS.get(each["func_type"], "another kind of function")
 
 
 def _text(each: Dataset, key: str) -> str:

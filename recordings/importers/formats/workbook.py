@@ -11,9 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from processing.errors import InputError
-from recordings.importers.formats.foreign import Tables, reading
+from recordings.importers.formats.foreign import Tables, reading, with_notes
 from recordings.importers.tables.layout import MOST_LINES, find_layout
-from recordings.importers.tables.reader import table_in
+from recordings.importers.tables.notes import left_out, quoted
+from recordings.importers.tables.reader import table_in, turned_table
+from recordings.importers.tables.wide_form import MOST_WIDE_LINES, turned
 from recordings.limits import MOST_SHEET_CELLS
 
 _PIECE = 20_000  # rows that are turned into text at a time, to spare memory
@@ -46,16 +48,23 @@ def workbook_sheets(path: Path) -> Iterator[list[Any]]:
 def workbook_tables(path: Path) -> Iterator[Tables]:
     """The recordings in a spreadsheet."""
     with workbook_sheets(path) as sheets:
-        usable, problems = [], []
+        tables: Tables = []
+        problems, unused = [], []
         for sheet in sheets:
+            head = list(islice(lines_of(sheet), MOST_LINES))
             try:
-                find_layout(list(islice(lines_of(sheet), MOST_LINES)), [])
-                usable.append(sheet)
+                if len(head) <= MOST_WIDE_LINES and (pieces := turned(head)):
+                    tables.append(partial(turned_table, pieces))
+                else:
+                    find_layout(head, [])
+                    tables.append(partial(table_in, _pieces(sheet), "utf-8"))
             except InputError as error:
                 problems.append(error)
-        if not usable:
+                if head:
+                    unused.append(f"sheet {quoted(sheet.name)} ({error.cause})")
+        if not tables:
             raise problems[0] if problems else ValueError("it has no sheet")
-        yield [partial(table_in, _pieces(sheet), "utf-8") for sheet in usable]
+        yield with_notes(tables, left_out("as part of no recording", unused))
 
 
 def lines_of(sheet: Any) -> Iterator[str]:

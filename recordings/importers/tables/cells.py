@@ -12,6 +12,7 @@ from processing.time_columns import TIME_UNIT_WORDS
 
 DecimalMark = Literal[".", ","]
 
+SEPARATORS = (";", "\t", ",", "|", " ")
 _BEYOND = ("nan", "inf", "infinity", "\N{INFINITY}", "ovf")
 _MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "null", "none"}
 _MISSING |= {sign + word for word in _BEYOND for sign in ("", "+", "-")}
@@ -32,6 +33,7 @@ _UNIT_NAMES = {
     **{unit.casefold(): unit for unit in _SYMBOLS.split()},
     **TIME_UNIT_WORDS,
     **dict.fromkeys(("volt", "volts"), "V"),
+    "hertz": "Hz",
     **dict.fromkeys(("newton", "newtons"), "N"),
 }
 WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")  # of East Asian keyboards
@@ -46,10 +48,40 @@ def split(line: str, separator: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split() if separator == " " else line.split(separator)
-    cells = [cell.translate(_SIGNS).strip() for cell in cells]
+    cells = [tidy(cell) for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def tidy(cell: str) -> str:
+    """A cell with plain signs, and without blanks round it."""
+    return cell.translate(_SIGNS).strip()
+
+
+def shape_of(cell: str) -> str:
+    """What the cells of one format have in common.
+
+    >>> shape_of("1.25e+03"), shape_of("12:00:01.5")
+    ('0.0e-0', '0:0:0.0')
+    """
+    return re.sub(r"\d+", "0", cell).replace("+", "-")
+
+
+def is_end_of_row(cells: list[str], example: list[str], positions: list[int]) -> bool:
+    """Whether a line is like a row that has lost its first characters.
+
+    ``example`` has the shapes of a whole row's cells, and ``positions`` are those of its numbers.
+    """
+    if not 1 < len(cells) <= len(example) or not any(map(is_value, cells)):
+        return False
+    lost = len(example) - len(cells)
+    if not (lost and is_value(cells[0])) and not example[lost].endswith(shape_of(cells[0])):
+        return False
+    return all(
+        is_value(cell) or is_missing(cell) or position not in positions
+        for position, cell in enumerate(cells[1:], lost + 1)
+    )
 
 
 def cell_at(cells: list[str], position: int) -> str:
@@ -125,7 +157,10 @@ def clock_seconds(cell: str) -> float | None:
 
 def known_unit(text: str) -> str | None:
     """The usual symbol of a unit that is commonly found in headings."""
-    return _UNIT_NAMES.get(text.strip("()[] ").casefold())
+    text = text.translate(WIDE_BRACKETS).strip("()[] ")
+    if text == "\N{CYRILLIC CAPITAL LETTER ES}":  # Celsius, or a third phase; seconds are small
+        return None
+    return _UNIT_NAMES.get(text.casefold())
 
 
 def unguarded(text: str) -> str:
@@ -145,6 +180,8 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     if match := re.fullmatch(r"(?:[tT]ime(?:stamp)?|t)([MUN]s)", heading):
         return heading, match[1].casefold()
     if match := re.fullmatch(rf"(.{{1,{_LONGEST_NAME}}}?) ?[(\[]([^()\[\]]*)[)\]]", heading):
+        if match[2] == "c" and match[1].casefold() == "время":  # typed for the Cyrillic letter
+            return match[1], "s"
         return match[1], known_unit(match[2]) or match[2].strip()
     if len(heading) < _LONGEST_NAME and (
         match := re.fullmatch(r".+?[_ ](mm?[_/]s)|.+?(?:[_ /]| in )([^_ /]+)", heading)

@@ -9,12 +9,15 @@ from dataclasses import dataclass
 
 from processing.errors import InputError
 from recordings.importers.tables.cells import (
+    SEPARATORS,
     DecimalMark,
     cell_at,
     decimal_mark,
+    is_end_of_row,
     is_missing,
     is_value,
     name_and_unit,
+    shape_of,
     split,
 )
 from recordings.importers.tables.headings import find_headings
@@ -22,7 +25,6 @@ from recordings.importers.tables.settings import read_settings
 from recordings.importers.tables.table import Column, Stated
 from recordings.limits import LONGEST_LINE, ROW_PER_SAMPLE, long_line, require_few_channels
 
-_SEPARATORS = (";", "\t", ",", "|", " ")
 _FIRST_LINES, MOST_LINES = 400, 4000  # searched first, for speed; and if a preamble fills those
 _MOST_CHARACTERS, _LEAST_LINES = 300_000, 60  # wide lines are slow to search, but some are needed
 _SCORED_ROWS = 200  # enough to tell the separator; more only cost time
@@ -30,8 +32,8 @@ _SEVERAL = 1.5  # cells a row on average: halfway between one column and two
 _BESIDE = 40  # rows, beside which an instrument may have written its settings
 _MIN_FILLED = 0.3  # share of the rows in which a column has numbers; text has a few by chance
 _MIN_DATA = 0.05  # share of the lines that are rows of numbers; prose has a few by chance
-_MIN_ROUNDS, _MIN_NAMED_ROWS = 4, 12  # fewer rounds of channel names, or rows, show no pattern
-_MIN_REPEATED = 0.7  # share of the rows; the first round (up to a quarter) repeats nothing
+_MIN_PARTIAL = 3  # rows with few numbers at the start; one or two may be settings
+_MIN_ALIKE = 10  # rows that must be alike for a first line that is not to count as a header
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,11 @@ class Layout:
         columns: The columns that hold numbers.
         stated: What the settings around the table say about its time.
         is_labview: Whether it is an LVM file, whose header may come again.
+        headings: (name, unit) by position, also where there is no column of numbers.
+        settings: The cells above and beside the table.
+        above: The lines above the table, by their numbers from 0.
+        heading_lines: Those of them that give the headings.
+        example: The cells of a usual row, as ``shape_of`` gives them.
     """
 
     separator: str
@@ -55,6 +62,11 @@ class Layout:
     columns: tuple[Column, ...]
     stated: Stated
     is_labview: bool
+    headings: dict[int, tuple[str, str]]
+    settings: list[list[str]]
+    above: dict[int, str]
+    heading_lines: list[int]
+    example: list[str]
 
 
 def find_layout(lines: list[str], names: list[str]) -> Layout:
@@ -72,8 +84,10 @@ def find_layout(lines: list[str], names: list[str]) -> Layout:
 
 def _layout(head: dict[int, str], names: list[str]) -> Layout:
     """Try each separator, and keep the one that finds the most numbers."""
-    tables = {s: {n: split(line, s) for n, line in head.items()} for s in _SEPARATORS}
-    separator = max(_SEPARATORS, key=lambda each: _score(list(tables[each].values())))
+    tables = {s: {n: split(line, s) for n, line in head.items()} for s in SEPARATORS}
+    separator = max(
+        SEPARATORS, key=lambda each: (_score(list(tables[each].values())), _ends_rows(head, each))
+    )
     if separator == "," and _one_column_of_decimal_commas(list(tables[","].values())):
         separator = ";"
     rows = {number: cells for number, cells in tables[separator].items() if cells}
@@ -90,7 +104,6 @@ def _layout(head: dict[int, str], names: list[str]) -> Layout:
     values = Counter(i for cells in later for i, cell in enumerate(cells) if is_value(cell))
     positions = sorted(i for i, count in values.items() if count > _MIN_FILLED * len(later))
     _refuse_units_in_cells(later, positions)
-    _refuse_a_row_per_channel(later, positions)
     require_few_channels(len(positions) - 1)
     data = [n for n, cells in rows.items() if n > headers[0] and _is_data(cells, positions)]
     data = [n for n in data if not _is_setting(rows[n], later, positions)]
@@ -101,21 +114,88 @@ def _layout(head: dict[int, str], names: list[str]) -> Layout:
         if not _is_bad_row(rows, number, positions) or _is_setting(rows[number], later, positions):
             break
         first = number
+    first = _with_partial_rows(rows, first, positions)
+    no_heading = None
+    if _is_header_of_numbers(head, rows, [n for n in data if n >= first], positions):
+        no_heading, first = first, min(number for number in rows if number > first)
     body = [rows[number] for number in data if number >= first]
     mark = decimal_mark(cells[i] for cells in body for i in positions if i < len(cells))
     width = Counter(map(len, body)).most_common(1)[0][0]
+    usual_rows = [cells for cells in body if len(cells) == width]
+    example = [shape_of(cell) for cell in usual_rows[len(usual_rows) // 2]]
     above = [number for number in rows if number < first]
-    headings = [name_and_unit(names[i]) for i in positions if i < len(names)]
-    if len(headings) < len(positions):
-        headings = find_headings([head[number] for number in above], separator, positions, width)
-    columns = [
-        Column(position, *heading, any(":" in cell_at(cells, position) for cells in body))
-        for position, heading in zip(positions, headings, strict=True)
-    ]
+    if above and no_heading is None and _is_cut_row(rows[above[-1]], example, positions):
+        no_heading = above[-1]
+    headings, heading_lines = dict(enumerate(map(name_and_unit, names))), list[int]()
+    if positions[-1] >= len(names):
+        lines = {number: head[number] for number in above if number != no_heading}
+        headings, heading_lines = find_headings(lines, separator, positions, width)
+    columns = []
+    for position in positions:
+        is_clock = any(":" in cell_at(cells, position) for cells in body)
+        columns.append(Column(position, *headings.get(position, ("", "")), is_clock))
     settings = [split(head[n], "\t") if separator == " " else rows[n] for n in above]
-    beside = [each for cells in body[:_BESIDE] for each in _outside(cells, positions)]
-    stated, columns = read_settings(settings + beside, columns)
-    return Layout(separator, mark, first, max(map(len, body)), tuple(columns), stated, is_labview)
+    settings += [each for cells in body[:_BESIDE] for each in _outside(cells, positions)]
+    stated, columns = read_settings(settings, columns)
+    return Layout(
+        separator=separator,
+        mark=mark,
+        first_line=first,
+        width=max(map(len, body)),
+        columns=tuple(columns),
+        stated=stated,
+        is_labview=is_labview,
+        headings=headings,
+        settings=settings,
+        above={number: head[number] for number in above},
+        heading_lines=heading_lines,
+        example=example,
+    )
+
+
+def _is_cut_row(cells: list[str], example: list[str], positions: list[int]) -> bool:
+    """Whether the line above the table is the end of a row, and so no heading."""
+    if not is_end_of_row(cells, example, positions):
+        return False
+    return is_value(cells[-1]) or shape_of(cells[-1]) == example[-1]
+
+
+def _with_partial_rows(rows: dict[int, list[str]], first: int, positions: list[int]) -> int:
+    """The first row, counting those in which most channels have not yet begun."""
+    partial = []
+    for number in reversed([number for number in rows if number < first]):
+        cells = rows[number]
+        if not is_value(cell_at(cells, positions[0])):
+            break
+        if not all(is_value(cell) or is_missing(cell) for cell in cells):
+            break
+        partial.append(number)
+    if len(partial) < _MIN_PARTIAL:
+        return first
+    return partial[-1]
+
+
+def _is_header_of_numbers(
+    head: dict[int, str], rows: dict[int, list[str]], data: list[int], positions: list[int]
+) -> bool:
+    """Whether the first row is whole numbers, like a count and a rate, and more than a row has."""
+    if len(data) <= _MIN_ALIKE:
+        return False
+    first, *others = (re.split(r"[,;|\s]+", head[number].strip(" \t,;")) for number in data)
+    if not all(cell.strip('"').isdecimal() for cell in first):
+        return False
+    if len(positions) == 1 and len(first) == 2 == max(map(len, others)):
+        # Among decimal commas, it has more digits than any sample, on both sides of the comma.
+        pairs = [cells for cells in others if len(cells) == 2]
+        longest = [max(len(cells[side].lstrip("+-")) for cells in pairs) for side in (0, 1)]
+        is_longer = len(first[0]) > longest[0] and len(first[1]) > longest[1]
+        return is_longer and len(rows[data[0]]) == 1
+    if len(first) <= max(map(len, others)):
+        return False
+    if any(len(cells) >= len(first) for number, cells in rows.items() if number < data[0]):
+        return False  # the further numbers are settings, under their keys
+    has_decimals = any("." in cell for cells in others for cell in cells)
+    return len(positions) == 1 or has_decimals
 
 
 def _is_bad_row(rows: dict[int, list[str]], number: int, positions: list[int]) -> bool:
@@ -157,19 +237,10 @@ def _refuse_units_in_cells(rows: list[list[str]], positions: list[int]) -> None:
                 )
 
 
-def _refuse_a_row_per_channel(rows: list[list[str]], positions: list[int]) -> None:
-    """Where a column of names goes round and round, the samples of several channels take turns."""
-    if len(rows) < _MIN_NAMED_ROWS:
-        return
-    for position in range(max(positions, default=0)):
-        names = [cell_at(row, position) for row in rows]
-        kinds = len(set(names))
-        named = position not in positions and all(names) and 1 < kinds <= len(rows) / _MIN_ROUNDS
-        pairs = zip(names, names[kinds:], strict=False)
-        if named and sum(a == b for a, b in pairs) > _MIN_REPEATED * len(rows):
-            raise InputError(
-                f"column {position + 1} names another channel in each row", ROW_PER_SAMPLE
-            )
+def _ends_rows(head: dict[int, str], separator: str) -> bool:
+    """Whether most lines end with a separator, as when only the first column has begun."""
+    ending = sum(line.endswith(separator) for line in head.values())
+    return separator != " " and 2 * ending > len(head)
 
 
 def _score(rows: list[list[str]]) -> tuple[float, bool]:
@@ -181,13 +252,14 @@ def _score(rows: list[list[str]]) -> tuple[float, bool]:
 
 
 def _one_column_of_decimal_commas(rows: list[list[str]]) -> bool:
-    """A single heading over rows like ``0,25``."""
-    return (
-        len(rows) > 1
-        and len(rows[0]) == 1
-        and not is_value(rows[0][0])
-        and all(re.fullmatch(r"[+-]?\d+(,\d+)?", ",".join(cells)) for cells in rows[1:])
-    )
+    """Rows like ``0,25``: under a single heading, or with cells that no whole numbers have."""
+    lines = [",".join(cells) for cells in rows[1:]]
+    if not lines or not all(re.fullmatch(r"[+-]?\d+(,\d+)?", line) for line in lines):
+        return False
+    if len(rows[0]) == 1 and not is_value(rows[0][0]):
+        return True
+    has_minus_zero = any(line.startswith("-0,") for line in lines)
+    return len(rows[0]) <= 2 and has_minus_zero and any(re.search(r",0\d", x) for x in lines)
 
 
 def _is_data(cells: list[str], positions: list[int]) -> bool:

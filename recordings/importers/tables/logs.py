@@ -2,14 +2,16 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from recordings.importers.tables.cells import is_value
-from recordings.limits import LONGEST_LINE
+from recordings.limits import LONGEST_LINE, MOST_CHANNELS
 
 _MOMENT = r"(?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d(?:[.:]\d+)?"
 _STAMP = re.compile(rf"\s*(?:\[({_MOMENT})\]:?|({_MOMENT}) ?-?>)\s*")
+_CUT_STAMP = re.compile(r"\s*[\d:.T -]*(?:>|\]:?)\s*")
 _WRAPPED = re.compile(r"[<(\[{](.*)[>)\]}][,;]?")
+_CUT_WRAPPED = re.compile(r"[\d.,;eE+\s-]*[>)\]}][,;]?")
 _LABELLED = re.compile(
     r"""["']?([^\W\d][\w./()\[\]]*(?: \([^)]*\))?)["']? ?[:=] *"""
     r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|nan|inf|ovf)(?![\d:.])"
@@ -27,15 +29,19 @@ class Log:
     """The format of a log's lines. ``labels`` are the names in them, each with its unit.
 
     With ``one_a_line``, each label has a line of its own, and they come in this order.
+    ``later_labels`` are those that turn up as the lines are read.
     """
 
     stamped: bool
     labels: dict[str, str]
     one_a_line: bool = False
+    wrapped: bool = False
+    later_labels: dict[str, str] = field(default_factory=dict)
 
     @property
     def headings(self) -> list[str]:
-        named = [f"{name} ({unit})" if unit else name for name, unit in self.labels.items()]
+        labels = self.labels | self.later_labels
+        named = [f"{name} ({unit})" if unit else name for name, unit in labels.items()]
         return [_STAMP_NAME, *named] if named and self.stamped else named
 
     def plain_lines(self, lines: list[str], held: list[str]) -> list[str]:
@@ -63,10 +69,12 @@ class Log:
 
     def _plain(self, line: str) -> str:
         stamp, body = _stamp_and_body(line)
+        if self.stamped and not stamp and (cut := _CUT_STAMP.match(line)):
+            body = _stamp_and_body(line[cut.end() :])[1]
         if self.labels:
-            found = {name: value for name, value, _ in _LABELLED.findall(body)}
-            cells = [found.get(name, "") for name in self.labels]
-            cells = cells if any(cells) else [body.replace("\t", " ")]
+            cells = self._labelled_cells(body)
+        elif self.wrapped and _CUT_WRAPPED.fullmatch(body):
+            return "nan"
         else:
             cells = re.split(r" *[,;\t] *", body) if re.search("[,;\t]", body) else body.split()
         if not self.stamped:
@@ -74,6 +82,16 @@ class Log:
         if not any(map(is_value, cells)):  # it may be a heading
             stamp = _STAMP_NAME if body else ""
         return "\t".join([stamp, *cells])
+
+    def _labelled_cells(self, body: str) -> list[str]:
+        found = _LABELLED.findall(body)
+        values = {name: value for name, value, _ in found}
+        if values.keys().isdisjoint(self.labels):
+            return [body.replace("\t", " ")]
+        for name, _, unit in found:
+            if name not in self.labels and len(self.later_labels) < MOST_CHANNELS:
+                self.later_labels.setdefault(name, unit)
+        return [values.get(name, "") for name in (*self.labels, *self.later_labels)]
 
 
 def _stamp_and_body(line: str) -> tuple[str, str]:
@@ -106,4 +124,4 @@ def log_of(lines: list[str]) -> Log | None:
     labels = {name: unit for each in found for name, _, unit in each if name in frequent}
     stamped = sum(bool(stamp) for stamp, _ in parts) > usual
     wrapped = sum(bool(_WRAPPED.fullmatch(line.strip())) for line in later) > usual
-    return Log(stamped, labels, one_a_line) if labels or stamped or wrapped else None
+    return Log(stamped, labels, one_a_line, wrapped) if labels or stamped or wrapped else None

@@ -5,12 +5,15 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from recordings.importers.tables.cells import cell_at, split
+from processing.errors import located
+from recordings.importers.tables.cells import cell_at, name_and_unit, split
 from recordings.importers.tables.layout import MOST_LINES, Layout, find_layout
 from recordings.importers.tables.logs import Log, log_of
 from recordings.importers.tables.rows import RowReader
 from recordings.importers.tables.table import Table
-from recordings.importers.tables.text import pieces_of
+from recordings.importers.tables.text import few_lines, pieces_of
+from recordings.importers.tables.wide_form import MOST_WIDE_LINES, turned
+from recordings.limits import LARGEST_WIDE_TABLE
 
 _HEAD_LINES = 2 * MOST_LINES  # every other one may be empty
 _LOG_LINES, _LOG_WIDTH = 400, 2000  # lines and characters; the patterns of a log are slow on more
@@ -20,7 +23,18 @@ _ENDING = 4000 * _ALIKE  # bytes that hold those lines, even with 256 channels
 
 def read_text_table(path: Path) -> Table:
     """The table in a text file."""
+    is_small = path.stat().st_size <= LARGEST_WIDE_TABLE
+    if is_small and (pieces := turned(few_lines(path, MOST_WIDE_LINES))):
+        return turned_table(pieces)
     return table_in(*pieces_of(path))
+
+
+def turned_table(pieces: Iterator[bytes]) -> Table:
+    """The table in the text that ``turned`` gives."""
+    with located("with its rows turned into columns"):
+        table = table_in(pieces, "utf-8")
+    table.notes.insert(0, "Each long row was read as a column. Lines are counted after that turn.")
+    return table
 
 
 def table_in(pieces: Iterator[bytes], encoding: str) -> Table:
@@ -39,10 +53,15 @@ def table_in(pieces: Iterator[bytes], encoding: str) -> Table:
     before = b""
     for piece in body:
         if not piece.endswith(b"\n") and _is_cut_off(before + piece[-_ENDING:], layout):
-            piece = piece[: piece.rfind(b"\n") + 1]
-        rows.feed(piece)
+            end = piece.rfind(b"\n") + 1
+            rows.feed(piece[:end])
+            rows.leave_out_last(piece[end:])
+        else:
+            rows.feed(piece)
         before = piece[-_ENDING:]
-    return rows.finish()
+    if log and log.labels:
+        return rows.finish(dict(enumerate(map(name_and_unit, log.headings))))
+    return rows.finish(layout.headings)
 
 
 def _plain_pieces(pieces: Iterator[bytes], encoding: str, log: Log) -> Iterator[bytes]:
@@ -58,4 +77,6 @@ def _is_cut_off(ending: bytes, layout: Layout) -> bool:
     for line in ending.decode("ascii", "replace").split("\n")[-_ALIKE - 1 :]:
         cell = cell_at(split(line, layout.separator), place)
         shapes.append(len(re.sub(r"^[^.,]*", "", cell)))
+    if not ending.rpartition(b"\n")[2].strip():
+        return False
     return len(shapes) > _ALIKE and len(set(shapes[:-1])) == 1 and shapes[-1] < shapes[0]

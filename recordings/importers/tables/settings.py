@@ -1,12 +1,13 @@
 """What an instrument wrote above or beside its table: the time step, and the channels' units."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from processing.errors import InputError
 from processing.time_columns import SECONDS_IN
-from recordings.importers.tables.cells import known_unit, number
+from recordings.importers.tables.cells import cell_at, is_value, known_unit, number
 from recordings.importers.tables.table import Column, Stated
 from recordings.limits import LARGEST_STATED
 
@@ -16,16 +17,19 @@ Cells = list[str]
 _INSTRUMENT_STEP = re.compile(
     r"increment|sampleinterval|deltax|tinc|xinc(rement)?|xinterval|hresolution"
 )
-_STEP = re.compile(r"dt|deltat|timestep|(time)?interval|sampl(e|ing)(interval|period|time)")
+_STEP = re.compile(r"dt|deltat(ime)?|timestep|(time)?interval|sampl(e|ing)(interval|period|time)")
 _RATE = re.compile(r"fs|(sampl(e|ing)|scan|data)(rate|freq(uency)?)|samplespersecond|abtastrate")
 _TIME_UNIT = re.compile(r"(horizontal|h|x)units?(label)?|xdimension")
 _UNITS = re.compile(r"(vertical|v|y)units?(label)?")
 _AMOUNT = re.compile(r"(?:\w+: ?)?([+-]?[\d.,]+(?:[eE][+-]?\d+)?) ?([^\d\s]*)(?: .*)?")
-_HERTZ = re.compile(r"([kMG]?)(?i:hz|sa?/s|sps)")
+_HERTZ = re.compile(r"([kMG]?)(?i:hz|hertz|sa?/s|sps)")
 _PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
 _MOST_VALUES = 300  # cells after a key: a few more than a file may have channels
 _LONGEST_LABEL = 24  # characters; a longer text is a remark, not a name or a unit
 _SAME_STEP = 1.0001  # largest ratio of two channels' steps that rounding explains
+_ROUNDED_STEP = 0.01  # relative; a step that is further from the stated rate is another setting
+_BARE_RATE_UNITS = ("", "hz", "hertz", "s/s", "sa/s")
+_ROWS_UNDER = 3  # in which a key's value may stand: its unit, or another setting, may come first
 
 
 def _key(cell: str) -> tuple[str, str]:
@@ -37,7 +41,8 @@ def _key(cell: str) -> tuple[str, str]:
 def _entries(rows: Sequence[Cells]) -> list[tuple[str, str, dict[int, str]]]:
     """Each (key, unit, values by position) that the cells could mean."""
     found = []
-    for cells, below in zip(rows, [*rows[1:], []], strict=False):
+    for index, cells in enumerate(rows):
+        below = rows[index + 1 : index + 1 + _ROWS_UNDER]
         for place, cell in enumerate(cells):
             key, joined, value = re.split(r" *([:=]) *|$", cell + " ", maxsplit=1)
             if joined and value.strip():
@@ -49,9 +54,38 @@ def _entries(rows: Sequence[Cells]) -> list[tuple[str, str, dict[int, str]]]:
                     if n > place and each
                 }
                 found.append((*_key(key), after))
-                if not after and 0 < place < len(below):  # Rigol puts it under its key
-                    found.append((*_key(key), {place: below[place]}))
+                if _AMOUNT.fullmatch(next(iter(after.values()), "")):
+                    continue
+                if value := _number_under(cells, place, below):
+                    found.append((*_key(key), {place: value}))
+                elif not after and below and 0 < place < len(below[0]):
+                    found.append((*_key(key), {place: below[0][place]}))
     return [entry for entry in found if entry[2]]
+
+
+def _number_under(keys: Cells, place: int, below: Sequence[Cells]) -> str:
+    """The number under a key, with the unit from any row between them; "" if there is none."""
+    unit = ""
+    for cells in below:
+        cell = cell_at(cells, place + _shift(keys, cells))
+        if is_value(cell):
+            return f"{cell} {unit}".strip()
+        if known_unit(cell) or _HERTZ.fullmatch(cell.strip("()[]")):
+            unit = cell.strip("()[]")
+        elif cell or cell_at(cells, 0):  # rows beside the table begin with an empty cell
+            break
+    return ""
+
+
+def _shift(keys: Cells, cells: Cells) -> int:
+    """By how many cells a row of units and then numbers stands too far right of its keys.
+
+    A row that has a unit too many ends with the numbers all the same.
+    """
+    units = [cell for cell in cells[1:] if not is_value(cell)]
+    if len(cells) > len(keys) and is_value(cells[-1]) and units and all(map(known_unit, units)):
+        return len(cells) - len(keys)
+    return 0
 
 
 def _whole(value: str, following: Cells, grouped: bool = True) -> str:
@@ -74,7 +108,7 @@ def _interval(key: str, key_unit: str, text: str) -> float | None:
     value = number(match[1], ".") or number(match[1], ",")
     if not value or not 1 / LARGEST_STATED < value < LARGEST_STATED:
         return None
-    if re.fullmatch(r"[1-9]\d?\.\d{3}", match[1]) and unit.casefold() in ("", "hz", "s/s", "sa/s"):
+    if re.fullmatch(r"[1-9]\d?\.\d{3}", match[1]) and unit.casefold() in _BARE_RATE_UNITS:
         return None  # the point may mark thousands
     if (hertz := _HERTZ.fullmatch(unit)) and (_RATE.fullmatch(key) or key == "rate"):
         return 1 / (value * _PREFIXES[hertz[1]])
@@ -123,7 +157,20 @@ def read_settings(rows: Sequence[Cells], columns: Sequence[Column]) -> tuple[Sta
         columns[index] = _with_unit(columns[index], known_unit(text) or text)
     for index, text in _by_column(columns, names):
         columns[index] = replace(columns[index], name=columns[index].name or text)
-    return Stated(next(iter(intervals), None), time_unit), columns
+    return Stated(_most_exact(intervals), time_unit), columns
+
+
+def _most_exact(intervals: list[float]) -> float | None:
+    """The first step that is stated; or a later one, if the first is only that one rounded."""
+    if not intervals:
+        return None
+    first = intervals[0]
+    decimals = next((n for n in range(16) if math.isclose(round(first, n), first)), 16)
+    for other in intervals[1:]:
+        is_near = math.isclose(other, first, rel_tol=_ROUNDED_STEP)
+        if is_near and math.isclose(round(other, decimals), first):
+            return other
+    return first
 
 
 def spectrum_error() -> InputError:

@@ -2,29 +2,29 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from processing.errors import InputError
 from processing.rounding import significant
 from processing.signals import Block, Channel, Floats, Header, Samples, kept_blocks
-from processing.time_columns import usual_step, wrap_offsets
+from recordings.importers.tables import stamps as row_times
 from recordings.importers.tables.clock import read_clock
+from recordings.importers.tables.notes import LineCount
 from recordings.importers.tables.spool import Spool
-from recordings.importers.tables.table import Column, Table
+from recordings.importers.tables.table import CORRECT_THE_CELL, Column, Table
 from recordings.importers.tables.timing import TimeOptions, Timing, find_timing
 from recordings.limits import require_few_channels
 
-_OVERRANGE = 9e37  # which scopes write for a sample that is off the screen
-_FIRST_ROWS = 20  # enough to give the step of a jittered clock at the start of a log
-_CUT_RATIO = 1.1  # a stamp that lacks its first digit is more than a tenth too small
-# A segment is late only beyond the rounding of its start (samples) and of the rate (share).
-_START_ROUNDING, _RATE_ROUNDING = 1.5, 1e-3
-
 
 class TableSource:
-    """The signals of a table as a source. ``length`` is the number of complete rows."""
+    """The signals of a table as a source.
+
+    Attributes:
+        length: The number of complete rows.
+        first_time: The seconds of the first of them on the file's clock; 0 without a time column.
+        notes: Sentences that name what was passed over.
+    """
 
     def __init__(self, table: Table, options: TimeOptions) -> None:
         if table.rows < 2:
@@ -33,8 +33,10 @@ class TableSource:
         self._signals = timing.signals
         require_few_channels(len(self._signals))
         if table.stray and timing.column is None:  # nothing would tell if it stands for a sample
-            raise InputError(table.stray, "Correct or empty that cell, or delete the line")
+            raise InputError(table.stray, CORRECT_THE_CELL)
         self._stamps = Spool()
+        self.first_time = 0.0
+        self.notes = (*table.notes, *timing.notes)
         self._before = np.cumsum([0, *self._stamp(timing)])  # complete rows before each page
         self.length = int(self._before[-1])
         clock = read_clock(self._complete, self.length, table.line_of)
@@ -74,9 +76,10 @@ class TableSource:
         """Spool each row's time, or NaN for a row with an empty cell. Gives the count a page."""
         table, counts, origin = self._table, [], None
         filled = dict.fromkeys([*self._signals, *filter(None, [timing.column])], 0)
-        for page, stamps in zip(table.pages, _times(table, timing), strict=True):
+        incomplete, spoiled = LineCount(), LineCount()
+        for page, (stamps, is_spoiled) in zip(table.pages, self._times(timing), strict=True):
             for column in filled:
-                present = np.abs(table.read(page, column)) < _OVERRANGE
+                present = np.abs(table.read(page, column)) < row_times.OVERRANGE
                 filled[column] += int(present.sum())
                 stamps[~present] = np.nan
             kept = np.isfinite(stamps)
@@ -84,59 +87,46 @@ class TableSource:
                 origin = stamps[kept.argmax()]
             self._stamps.append((stamps - (origin or 0)) * timing.seconds)
             counts.append(int(kept.sum()))
+            for count, rows in ((spoiled, is_spoiled), (incomplete, ~kept & ~is_spoiled)):
+                if rows.any():
+                    line = table.line_of(page * table.page_rows + int(rows.argmax()))
+                    count.add(line, count=int(rows.sum()))
         if sum(counts) < max(2, table.rows // 2):
             emptiest = min(filled, key=filled.__getitem__)
             raise InputError(
                 f"column {emptiest.name or emptiest.position + 1} is empty in most rows",
                 "Delete that column, or export all channels at one rate",
             )
+        if timing.rate is None and not timing.summed:
+            self.first_time = float((origin or 0) * timing.seconds)
+        lacking = [column.label for column, count in filled.items() if count < table.rows]
+        missing = "Lost because a number is missing or out of range"
+        if len(lacking) == 1:
+            missing += f" in {lacking[0]}"
+        self.notes += (
+            *incomplete.notes(missing, table.row_noun),
+            *spoiled.notes("Lost because the time is cut off or out of order", table.row_noun),
+        )
         return counts
 
-
-def _times(table: Table, timing: Timing) -> Iterator[Floats]:
-    """The rows' times, page by page, in the time column's unit, and without any wrapping round."""
-    column = timing.column
-    if column is None:
-        yield from _row_numbers(table, timing.rate or 1.0)
-        return
-    head = table.read(0, column)
-    usual, carried, last = usual_step(head), 0.0, np.empty(0)
-    for page in table.pages:
-        values = table.read(page, column)
-        known = np.abs(values) < _OVERRANGE
-        if timing.summed:
-            values = carried + np.cumsum(np.where(known, values, np.nanmedian(head)))
-            carried = values[-1]
-        elif known.any():
-            if page == 0 and not column.name and _starts_mid_line(values):
-                known[0] = False
-            joined = np.concatenate((last, values[known]))
-            added = wrap_offsets(joined, usual, column.clock)
-            total = carried + np.append(0, np.cumsum(added))[len(last) :]
-            values[known] += total
-            values[~known], carried, last = np.nan, total[-1], joined[-1:]
-        yield values
-
-
-def _starts_mid_line(stamps: Floats) -> bool:
-    """Whether a log was opened in the middle of a line, so that its first time lacks digits."""
-    if len(stamps) < _FIRST_ROWS or not np.all(np.isfinite(stamps[:_FIRST_ROWS])):
-        return False
-    step = np.diff(stamps[1:_FIRST_ROWS]).mean()
-    return bool(step > 0 and 0 <= stamps[0] < stamps[1] / _CUT_RATIO - _FIRST_ROWS * step)
-
-
-def _row_numbers(table: Table, rate: float) -> Iterator[Floats]:
-    """The rows' sample numbers, page by page. A pause between segments leaves numbers out."""
-    places, lost = [0], [0.0]
-    for (before, began, _), (row, seconds, slack) in pairwise(table.starts):
-        late = (seconds - began) * rate - (row - before)
-        if late > _START_ROUNDING + slack * rate + _RATE_ROUNDING * (row - before):
-            places.append(row)
-            lost.append(lost[-1] + round(late))
-    for page in table.pages:
-        rows = np.arange(page * table.page_rows, min((page + 1) * table.page_rows, table.rows))
-        yield rows + np.array(lost)[np.searchsorted(places, rows, side="right") - 1]
+    def _times(self, timing: Timing) -> Iterator[tuple[Floats, Samples]]:
+        """Page by page: the rows' times in the time column's unit, and which are spoiled."""
+        table, column = self._table, timing.column
+        if column is None:
+            pages = row_times.row_numbers(table, timing.rate or 1.0)
+        elif timing.summed:
+            pages = row_times.summed(table, column)
+        elif step := row_times.segment_step(table, column):
+            first = table.read(0, column)[0]
+            numbers = row_times.row_numbers(table, 1 / (step * timing.seconds))
+            pages = (first + step * each for each in numbers)
+            joined = "They were joined by the start times in their headers."
+            if not table.starts:
+                joined = "They were joined without a pause, as the file gives none."
+            self.notes += (f"The time starts again in each segment. {joined}",)
+        else:
+            return row_times.unwrapped(table, column)
+        return ((times, np.zeros(len(times), bool)) for times in pages)
 
 
 def channels_of(signals: list[Column]) -> tuple[Channel, ...]:

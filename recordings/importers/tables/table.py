@@ -7,10 +7,12 @@ import numpy as np
 
 from processing.errors import Caution
 from processing.signals import Floats, Samples
+from recordings.importers.tables.notes import quoted
 from recordings.importers.tables.spool import Spool
 from recordings.limits import require_few_channels
 
 _PAGE_CELLS, _PAGE_ROWS = 1 << 20, 1 << 16  # a page takes 8 MB at most
+CORRECT_THE_CELL = "Correct or empty that cell, or delete the line"
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,13 @@ class Column:
     name: str = ""
     unit: str = ""
     clock: bool = False
+
+    @property
+    def label(self) -> str:
+        """How a message names it."""
+        if self.name:
+            return f"column {self.position + 1} ({quoted(self.name)})"
+        return f"column {self.position + 1}"
 
 
 @dataclass(frozen=True)
@@ -51,6 +60,9 @@ class Table:
         stray: Describes the first line of text that stood between rows, if any.
         starts: For each segment of the file: its first row, its start in seconds, and the
             seconds by which that may be wrong.
+        has_segments: Whether its format lets the time start again in each segment.
+        row_noun: What a row is in the file, for messages.
+        notes: Sentences that name what the reader has passed over.
     """
 
     def __init__(self, columns: Sequence[Column], stated: Stated) -> None:
@@ -59,10 +71,20 @@ class Table:
         self.rows = 0
         self.stray = ""
         self.starts: list[tuple[int, float, float]] = []
+        self.has_segments = False
+        self.row_noun = "row"
         self.warnings: tuple[Caution, ...] = ()
+        self.notes: list[str] = []
         self.page_rows = min(_PAGE_CELLS // (len(columns) + 1), _PAGE_ROWS)
         self._page = np.empty((len(columns) + 1, self.page_rows))
         self._spool = Spool()
+
+    def with_columns(self, columns: Sequence[Column]) -> "Table":
+        """A table from the same file, with other columns and no rows yet."""
+        other = Table(columns, self.stated)
+        other.stray, other.starts, other.has_segments = self.stray, self.starts, self.has_segments
+        other.row_noun, other.warnings, other.notes = self.row_noun, self.warnings, self.notes
+        return other
 
     def add(self, values: Sequence[Samples] | Samples, lines: Samples | None = None) -> None:
         """``values`` has an array per column; ``lines`` are the rows' numbers in the file."""
@@ -88,6 +110,10 @@ class Table:
         if page < self.rows // self.page_rows:
             return self._spool[page * len(self._page) + index]
         return self._page[index, : self.rows % self.page_rows].copy()
+
+    def read_all(self, column: Column | None) -> Floats:
+        """One column of all pages, in memory."""
+        return np.concatenate([self.read(page, column) for page in self.pages])
 
     def line_of(self, row: int) -> int:
         return int(self.read(row // self.page_rows, None)[row % self.page_rows])

@@ -1,18 +1,23 @@
 """Choosing the time column of a table, its unit, and the columns that are signals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from processing import time_columns
 from processing.errors import InputError
+from processing.signals import Floats
 from processing.time_columns import SECONDS_IN, ColumnClues, mean_step
 from processing.units import SECONDS, TimeUnit
 from recordings.importers.tables.cells import known_unit
+from recordings.importers.tables.notes import left_out
 from recordings.importers.tables.settings import spectrum_error
+from recordings.importers.tables.stamps import spoiled
 from recordings.importers.tables.table import Column, Table
 
 _IN_A_JOB = "a job file has keys of the same names"
+_CLOCK, _COUNTER = "as a clock that is not used", "as a count of the rows"
+_INTERVALS = "as the time from row to row"
 _RATE_BAND = (0.8, 1.2)  # a given rate is nominal, and the units lie 1000 times apart
 _INTERVAL_TOLERANCE = 0.03  # of a given rate; narrow, so that a quiet sensor seldom fits by chance
 _TERMINAL_TOLERANCE = 0.1  # of the duration; a terminal stamps its lines late and in bursts
@@ -21,6 +26,12 @@ _MIN_ONE_WAY = 0.6  # net share of steps in one direction: four in five, which n
 _SPREADSHEET_DAYS = (36_000, 60_000)  # the years 1998 to 2064
 _MAX_STEP_IN_DAYS = 1e-6  # 86 ms; a larger step is more likely in another unit
 _UNIX_SECONDS = (1.3e9, 2.2e9)  # the years 2011 to 2039
+# Headings that are a unit of time, but as often a displacement, a minimum or a serial number.
+_DOUBTFUL_UNITS = ("s", "\N{CYRILLIC SMALL LETTER ES}", "min", "мин", "sn", "seg")
+_DOUBTFUL_NAMES = (*_DOUBTFUL_UNITS, "t", "delta")  # also a temperature, or a deflection
+_UNIT_RATIOS = (1.0, 1e3, 1e-3, 1e6, 1e-6, 1e9, 1e-9, 60.0, 1 / 60)  # between two clocks
+_MIN_AGREEING = 0.9  # share of the rows in which an interval fits; gaps may spoil the rest
+_PACE_TOLERANCE = 0.02  # of the duration; two clocks drift apart far less
 
 
 class UnknownRateError(InputError):
@@ -56,6 +67,7 @@ class Timing:
         seconds: The seconds in one unit of ``column``.
         summed: Whether ``column`` holds the intervals between samples, which must be added up.
         rate: The sample rate in Hz, if no column gives it.
+        notes: Sentences that name the columns that are not signals.
     """
 
     signals: list[Column]
@@ -63,6 +75,7 @@ class Timing:
     seconds: float = 1.0
     summed: bool = False
     rate: float | None = None
+    notes: tuple[str, ...] = ()
 
 
 class _Candidate(ColumnClues):
@@ -70,19 +83,70 @@ class _Candidate(ColumnClues):
 
     def __init__(self, table: Table, column: Column) -> None:
         unit = "s" if column.clock else column.unit or known_unit(column.name) or ""
-        super().__init__(column.name, unit, table.read(0, column), column.clock)
+        values = table.read(0, column)
+        if np.count_nonzero(values[1:] > values[:-1]) > len(values) / 2:  # it may be a clock
+            values[spoiled(values, column, True, len(table.pages) == 1)] = np.nan
+        super().__init__(column.name, unit, values, column.clock)
         self.column, self.number = column, table.columns.index(column) + 1
+        self.is_bare_symbol = self.name.casefold() in _DOUBTFUL_UNITS and not column.unit
+        if self.is_bare_symbol and not (self.rises or column.clock):
+            self.unit, self.named_as_time = "", False
+
+    @property
+    def is_surely_time(self) -> bool:
+        """Whether its heading can only mean a time. "s" or "speed_rad_s" need more evidence."""
+        name = self.name.casefold()
+        if self.is_time_of_day:
+            return True
+        if name in _DOUBTFUL_NAMES:
+            return self.column.unit in SECONDS_IN
+        if self.unit not in SECONDS_IN and known_unit(self.unit):
+            return False
+        is_named = time_columns.names_an_axis(name) or self.named_as_interval
+        return is_named or known_unit(name) in SECONDS_IN
 
     @property
     def is_named_interval(self) -> bool:
         return (self.named_as_time or self.named_as_interval) and self.holds_intervals
 
     @property
-    def is_counter(self) -> bool:
-        """Whether it holds row numbers or a second clock."""
-        if self.is_time_of_day or (self.named_as_time and self.rises):
-            return True
+    def is_row_counter(self) -> bool:
         return self.counts_rows and (self.number == 1 or self.named_as_index)
+
+    @property
+    def elapsed(self) -> Floats:
+        """How far it has risen in each row, without any wrapping round."""
+        elapsed = np.full(len(self.values), np.nan)
+        if len(self.known):
+            elapsed[np.isfinite(self.values)] = np.append(0, np.cumsum(self.steps))
+        return elapsed
+
+    def keeps_pace_with(self, time: "_Candidate") -> bool:
+        """Whether it is the same time, perhaps in another unit."""
+        both = np.isfinite(self.values) & np.isfinite(time.values)
+        own, other = self.elapsed[both], time.elapsed[both]
+        if not len(own):
+            return False
+        ticks = time_columns.usual_step(own), time_columns.usual_step(other)
+        for ratio in _UNIT_RATIOS:
+            # Either clock may be coarse, but one tick is never longer than the recording.
+            tick = min(max(ratio * ticks[0], ticks[1]), np.ptp(other))
+            if np.ptp(ratio * own - other) < tick + _PACE_TOLERANCE * np.ptp(other):
+                return bool(ratio * np.ptp(own) > np.ptp(other) / 2)
+        return False
+
+    def lasts(self, steps: Floats | float) -> bool:
+        """Whether nearly all its values are these steps, perhaps in another unit."""
+        low, high = _RATE_BAND
+        for ratio in _UNIT_RATIOS:
+            values = ratio * self.values[1:]
+            if np.mean((low * steps < values) & (values < high * steps)) > _MIN_AGREEING:
+                return True
+        return False
+
+    def holds_steps_of(self, time: "_Candidate") -> bool:
+        """Whether it repeats the steps of a time: row by row, or their mean if they are coarse."""
+        return self.lasts(np.diff(time.elapsed)) or self.lasts(mean_step(time.steps))
 
 
 def find_timing(table: Table, options: TimeOptions) -> Timing:
@@ -100,17 +164,28 @@ def find_timing(table: Table, options: TimeOptions) -> Timing:
     if options.time_column is not None:
         time = _chosen(columns, str(options.time_column))
     else:
-        time = _time_column(columns, step_is_stated=bool(table.stated.interval))
+        time = _time_column(columns, bool(table.stated.interval), rate)
         time = time or _interval_column(columns, options.time_unit, rate)
         if time:
             time, seconds = _device_clock(time, columns) or (time, _date_unit(time))
             _require_one_time(time, columns)
-    signals = [each.column for each in columns if _is_signal(each, time)]
+    roles = {each: _role(each, time, rate) for each in columns if each is not time}
+    signals = [each.column for each, role in roles.items() if not role]
     if not signals:
-        raise InputError("the table has no column but the time", "Export the channels with it")
+        remedy = " ".join([*table.notes, "Export the channels with the time"])
+        raise InputError("the table has no column but the time", remedy)
+    notes = []
+    for kind in dict.fromkeys(filter(None, roles.values())):
+        notes += left_out(kind, [each.column.label for each in roles if roles[each] == kind])
     if time is None:
-        counters = (each.column for each in columns if each.is_counter and each.counts_rows)
-        return _timed_by_rate(signals, next(counters, None), rate)
+        if not rate and columns[0].rises and not roles[columns[0]]:
+            raise NoTimeError(
+                f"it states no rate, and {table.columns[0].label} is not known as a time",
+                "If that is the time, give --time-column 1 and --time-unit; else give the "
+                f"sample rate with --rate; {_IN_A_JOB}",
+            )
+        counters = (each.column for each, role in roles.items() if role and each.counts_rows)
+        return replace(_timed_by_rate(signals, next(counters, None), rate), notes=tuple(notes))
 
     summed = time.holds_intervals
     if options.time_column is not None and not time.named_as_time:
@@ -118,8 +193,9 @@ def find_timing(table: Table, options: TimeOptions) -> Timing:
     if options.time_unit or not seconds:
         seconds = _seconds_per_unit(time, summed, options.time_unit, table.stated.time_unit, rate)
     if seconds:
-        return Timing(signals, time.column, seconds, summed)
-    return Timing(signals, None if summed else time.column, rate=rate)
+        return Timing(signals, time.column, seconds, summed, notes=tuple(notes))
+    notes += left_out("because the rate gives the time", [time.column.label])
+    return Timing(signals, None if summed else time.column, rate=rate, notes=tuple(notes))
 
 
 def _timed_by_rate(signals: list[Column], counter: Column | None, rate: float | None) -> Timing:
@@ -131,10 +207,25 @@ def _timed_by_rate(signals: list[Column], counter: Column | None, rate: float | 
     return Timing(signals, counter, rate=rate)
 
 
-def _is_signal(column: _Candidate, time: _Candidate | None) -> bool:
+def _role(column: _Candidate, time: _Candidate | None, rate: float | None) -> str:
+    """Why a column other than the time is no signal; "" if it is one."""
+    if column.is_time_of_day:
+        return _CLOCK
     if time and np.array_equal(column.values, time.values, equal_nan=True):
-        return False
-    return not (column.is_counter or column.is_named_interval)
+        return _CLOCK
+    if column.named_as_time and column.rises:
+        if column.is_surely_time or (time and column.keeps_pace_with(time)):
+            return _CLOCK
+        if time is None and not column.is_bare_symbol:
+            return _CLOCK
+    if column.is_row_counter:
+        return _COUNTER
+    if column.is_named_interval:
+        if column.is_surely_time or (time and column.holds_steps_of(time)):
+            return _INTERVALS
+        if time is None and rate and column.lasts(1 / rate):
+            return _INTERVALS
+    return ""
 
 
 def _chosen(columns: list[_Candidate], wanted: str) -> _Candidate | None:
@@ -149,16 +240,21 @@ def _chosen(columns: list[_Candidate], wanted: str) -> _Candidate | None:
     raise InputError(f'it has no column "{wanted}"', f"Give none, or one of: {listed}")
 
 
-def _time_column(columns: list[_Candidate], step_is_stated: bool) -> _Candidate | None:
+def _time_column(
+    columns: list[_Candidate], step_is_stated: bool, rate: float | None
+) -> _Candidate | None:
     """A column with the name or unit of a time; else one of the first two, if it only rises."""
-    named = [column for column in columns if column.named_as_time]
+    named = [each for each in columns if each.named_as_time and not _belies(each, rate)]
+    named.sort(key=lambda each: (each.is_bare_symbol, not each.is_surely_time))
     if rising := [column for column in named if column.rises]:
-        return min(rising, key=lambda column: column.is_time_of_day)  # a device's clock is finer
+        best = rising[0]
+        clocks = [c for c in rising if c is best or c.is_surely_time or c.keeps_pace_with(best)]
+        return min(clocks, key=lambda column: column.is_time_of_day)  # a device's clock is finer
     for column in named:
         if abs(np.sum(np.sign(column.steps))) > _MIN_ONE_WAY * len(column.steps):
             return column  # reading its clock will say what is wrong with it
     for each in columns[:2]:
-        if len(columns) == 1 or each.column.unit or not each.rises:
+        if len(columns) == 1 or each.column.unit or each.is_bare_symbol or not each.rises:
             break
         if np.mean(each.steps > 0) < _MIN_UNNAMED_TICKS:
             break
@@ -170,6 +266,14 @@ def _time_column(columns: list[_Candidate], step_is_stated: bool) -> _Candidate 
     return None
 
 
+def _belies(column: _Candidate, rate: float | None) -> bool:
+    """Whether a column like "s" would, as the time, contradict the rate that is known."""
+    if not (rate and column.is_bare_symbol and column.unit):
+        return False
+    low, high = _RATE_BAND
+    return not low < mean_step(column.steps) * SECONDS_IN[column.unit] * rate < high
+
+
 def _interval_column(
     columns: list[_Candidate], unit: TimeUnit | None, rate: float | None
 ) -> _Candidate | None:
@@ -177,8 +281,11 @@ def _interval_column(
 
     A quiet sensor in counts looks like one too, so an unnamed column needs more evidence.
     """
-    if named := [column for column in columns if column.is_named_interval]:
-        return named[0]
+    for column in columns:
+        if column.is_named_interval and (column.is_surely_time or not rate):
+            return column
+        if column.is_named_interval and rate and column.lasts(1 / rate):
+            return column
     if rate:
         last = columns[-1]
         if not last.holds_intervals or (unit is None and len(columns) <= 2):
@@ -224,7 +331,7 @@ def _require_one_time(time: _Candidate, columns: list[_Candidate]) -> None:
     """Refuse channels that each bring their own time, unless the times agree."""
     for other in columns[time.number + 1 : -1]:  # such a time has a channel on each side
         same_kind = (other.unit, other.is_time_of_day) == (time.unit, time.is_time_of_day)
-        if same_kind and other.named_as_time and other.rises:
+        if same_kind and other.rises and _role(other, time, None) == _CLOCK:
             apart = np.abs(other.values - time.values)
             if np.mean(apart > 0.5 * time_columns.usual_step(time.values)) > 0.5:
                 raise InputError(

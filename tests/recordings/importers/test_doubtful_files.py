@@ -53,7 +53,7 @@ def test_rate_and_channels(head, row, tmp_path, rotorlab):
     ("head", "row", "words"),
     [
         ("t1 (s),a,t2 (s),tach\n", lambda t, a, k: f"{t},{a},{t + 0.01},{k}", "different times"),
-        ("time,channel,value\n", lambda t, a, k: f"{t},a,{a}\n{t},tach,{k}", "another channel"),
+        ("time,channel,value\n", lambda t, a, k: f"{t},a,{a}\n{t + 1},b,{k}", "same sample times"),
         ("Abtastrate: 2.000 Hz\na;tach\n", lambda _, a, k: f"{a};{k}".replace(".", ","), "--rate"),
         ("time,a,tach\n", lambda t, *x: f"12:00:{int(t):02},{plain(t, *x)}", "--rate"),
         ("time (s),a,tach\n", lambda t, *x: f"{999.5 + t:.6g},{plain(t, *x)}", "more digits"),

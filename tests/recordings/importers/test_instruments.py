@@ -215,9 +215,9 @@ def test_a_quiet_sensor_is_not_taken_for_intervals(tmp_path):
             "different rates",
         ),
         ("t,a\n" + rows("{t:.3f},{a}") * 2, "does not go forward at line 602"),
-        (",".join(["1"] * 300) + "\n" + ",".join(["2"] * 300), "limit is 256"),
+        ((",".join(["1"] * 300) + "\n") * 100, "limit is 256"),
         ("t,a\n" + rows("{t:.3f},{a}") + "1," * 30_000 + "\n", "20000 characters"),
-        ("1.5," * 3_000_000, "20000 characters"),
+        ("word " * 3_000_000, "20000 characters"),
     ],
     ids=range(10),
 )

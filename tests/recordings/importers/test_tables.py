@@ -91,7 +91,7 @@ def test_missing_rows_are_a_gap(clean):
         (with_line(2000, "{0},0.1x,{2}"), 'line 2000 has "0.1x"'),
         (with_line(2, "{0},#REF!,{2}"), 'line 2 has "#REF!"'),
         (with_line(2000, "{0},0,1,{2}"), "line 2000 has more numbers"),
-        (with_line(2000, "0.1,{1},{2}"), "does not go forward at line 2000"),
+        (with_line(2000, "0.1,0,0\n0.1005,0,0"), "does not go forward at line 2000"),
         (lambda text: text.replace("\n", " V\n"), "unit in each cell"),
         (lambda text: "", "empty"),
         (lambda text: "Dear all,\nsee you at 5\n", "no table"),
