@@ -28,6 +28,7 @@ _CLOCK = re.compile(
     r"(?:(\d{1,3}):)?(\d\d?):(\d\d)(?:[.,](\d+)|(?<=:\d\d:\d\d):(\d{3}))?(?: ?([AaPp])[Mm])?"
 )
 _SIGNS = str.maketrans({"\N{MINUS SIGN}": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
+_SIGNS |= str.maketrans({"\N{FULLWIDTH FULL STOP}": ".", "\N{FULLWIDTH HYPHEN-MINUS}": "-"})
 _SYMBOLS = "g mg V mV N mm um mil deg rad rpm Hz counts mm/s m/s in/s m/s2 m/s^2 uV"
 _UNIT_NAMES = {
     **{unit.casefold(): unit for unit in _SYMBOLS.split()},

@@ -10,7 +10,7 @@ from processing.errors import InputError
 from processing.signals import Floats, Samples
 from processing.time_columns import ColumnClues, usual_step
 from recordings.importers.tables.cells import known_unit, name_and_unit
-from recordings.importers.tables.notes import left_out
+from recordings.importers.tables.notes import counted, left_out
 from recordings.importers.tables.side_columns import SideColumn
 from recordings.importers.tables.table import Column, Table
 from recordings.limits import MOST_CHANNELS, ROW_PER_SAMPLE
@@ -24,49 +24,72 @@ _LOOSE_HEADING = re.compile(r"(?i)(signal|series|quantity|parameter|tag|name)([ 
 _UNIT_HEADING = re.compile(r"(?i)units?|einheit")
 _MIN_ROUNDS, _MIN_ROWS = 4, 12  # fewer rounds of channel names, or rows, show no pattern
 _MIN_REPEATED = 0.7  # share of the rows that repeat the round before; lost lines spoil some
-_MIN_SHARED = 0.5  # of all times, that each channel must exceed; at half, its rate is another
+_MIN_SHARED = 0.5  # of all times; if the channels share no more, one has another rate
 _MAX_SKEW = 0.51  # steps between the channels of a round: a half, and the rounding of the stamps
 
 
 def by_channel(table: Table, texts: Mapping[Column, SideColumn]) -> tuple[Table, list[Column]]:
     """The table with a column per channel, and the columns of text that were used for that."""
-    if table.rows < _MIN_ROWS or not (key := _named_key(table, texts) or _numbered_key(table)):
+    if table.rows < _MIN_ROWS or not (found := _named_key(table, texts) or _numbered_key(table)):
         return table, []
-    column, codes, names = key
+    key, codes, names = found
     groups = [np.flatnonzero(codes == code) for code in range(len(names))]
-    numbers = {each: table.read_all(each) for each in table.columns if each != column}
-    counters = [each for each, values in numbers.items() if np.all(np.diff(values) == 1)]
-    axes = [each for each, values in numbers.items() if _is_axis(each, values[groups[0]])]
-    counters = [each for each in counters if each in axes and not _is_time(each, numbers[each])]
-    axes = [each for each in axes if each not in counters]
-    measured = [each for each in numbers if each not in (*counters, *axes)]
+    numbers = {column: table.read_all(column) for column in table.columns if column != key}
+    axes, counters, measured = _sorted_columns(numbers, groups[0])
     if not measured:
         return table, []
-    times = next((numbers[each] for each in axes), None)
+    times = None
+    if axes:
+        times = numbers[axes[0]]
+        groups = [group[np.isfinite(times[group])] for group in groups]
+    if min(map(len, groups)) < _MIN_ROUNDS:
+        raise _different_times(key)
     rows = _rows_by_time(groups, times)
     if rows is None:
-        rows = _rows_in_order(groups, codes, times, column)
-    first = np.where(rows < 0, table.rows, rows).min(axis=0)  # a row that each sample has
+        rows = _rows_in_order(groups, codes, times, key)
+    first = np.where(rows < 0, table.rows, rows).min(axis=0)  # each sample's first row
 
-    used = [column, *(each for each in texts if _UNIT_HEADING.fullmatch(each.name))]
-    columns, values = list(axes), [numbers[each][first] for each in axes]
+    unit_columns = [column for column in texts if _UNIT_HEADING.fullmatch(column.name)]
+    columns, values = list(axes), [numbers[axis][first] for axis in axes]
     for word, group, places in zip(names, groups, rows, strict=True):
         name, unit = name_and_unit(word)
-        for each in used[1:]:
-            unit = unit or _unit_at(texts[each], int(group[0]))
-        for each in measured:
-            full_name = name if len(measured) == 1 else f"{name} {each.name}".strip()
-            columns.append(Column(0, full_name, unit or each.unit))
-            values.append(np.where(places < 0, np.nan, numbers[each][places]))
+        for column in unit_columns:
+            unit = unit or _unit_at(texts[column], int(group[0]))
+        for column in measured:
+            full_name = name if len(measured) == 1 else f"{name} {column.name}".strip()
+            columns.append(Column(0, full_name, unit or column.unit))
+            values.append(np.where(places < 0, np.nan, numbers[column][places]))
     wide = table.with_columns([replace(each, position=n) for n, each in enumerate(columns)])
     wide.add(values, table.read_all(None)[first])
-    wide.notes.append(f"The rows were sorted into {len(names)} channels by {column.label}.")
+
+    wide.notes.append(f"The rows were sorted into {len(names)} channels by {key.label}.")
     if times is not None and np.any((times[rows] != times[first]) & (rows >= 0)):
-        wide.notes.append("The channels' times differ a little. The earliest was used for all.")
-    wide.notes += left_out("as a count of the rows", [each.label for each in counters])
+        wide.notes.append("The channels' times differ a little. The first was used for all.")
+    wide.notes += left_out("as a count of the rows", [column.label for column in counters])
     if unused := table.rows - int(np.sum(rows >= 0)):
-        wide.notes.append(f"Rows left out because they name no channel, or stand alone: {unused}.")
-    return wide, used
+        wide.notes.append(f"Left out as part of no whole sample: {counted(unused, 'line')}.")
+    return wide, [key, *unit_columns]
+
+
+def _sorted_columns(
+    numbers: Mapping[Column, Floats], rows: Samples
+) -> tuple[list[Column], list[Column], list[Column]]:
+    """The columns that time or count the samples, those that count the rows, and the others.
+
+    ``rows`` are those of one channel.
+    """
+    axes, counters, measured = [], [], []
+    for column, values in numbers.items():
+        clues = _clues(column, values[rows])
+        if clues.rises and (column.clock or clues.named_as_time):
+            axes.append(column)
+        elif not (clues.rises and clues.named_as_index):
+            measured.append(column)
+        elif np.all(np.diff(values) == 1):
+            counters.append(column)
+        else:
+            axes.append(column)
+    return axes, counters, measured
 
 
 def _named_key(
@@ -144,22 +167,16 @@ def _is_time(column: Column, values: Floats) -> bool:
     return column.clock or _clues(column, values).named_as_time
 
 
-def _is_axis(column: Column, values: Floats) -> bool:
-    """Whether a column times or counts the samples, judged by one channel's rows."""
-    clues = _clues(column, values)
-    return clues.rises and (column.clock or clues.named_as_time or clues.named_as_index)
-
-
 def _rows_by_time(groups: list[Samples], times: Floats | None) -> Samples | None:
     """Each channel's row at each time, or -1; None unless the channels share their times."""
     if times is None or not all(np.all(np.diff(times[group]) > 0) for group in groups):
         return None
     shared = np.unique(times[np.concatenate(groups)])
-    if min(map(len, groups)) <= _MIN_SHARED * len(shared) + 1:
-        return None
     rows = np.full((len(groups), len(shared)), -1)
     for places, group in zip(rows, groups, strict=True):
         places[np.searchsorted(shared, times[group])] = group
+    if np.all(rows >= 0, axis=0).sum() <= _MIN_SHARED * len(shared) + 1:
+        return None
     return rows
 
 
@@ -175,11 +192,13 @@ def _rows_in_order(
         skew = np.median(np.ptp(times[rows], axis=0))
         is_regular = bool(skew <= _MAX_SKEW * usual_step(times[rows[0]]))
     if not is_regular:
-        raise InputError(
-            f"{key.label} names several channels, and they do not have the same sample times",
-            ROW_PER_SAMPLE,
-        )
+        raise _different_times(key)
     return rows
+
+
+def _different_times(key: Column) -> InputError:
+    cause = f"{key.label} names several channels, and they do not have the same sample times"
+    return InputError(cause, ROW_PER_SAMPLE)
 
 
 def _unit_at(units: SideColumn, row: int) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice, zip_longest
 
 from processing.errors import InputError
-from recordings.importers.tables.cells import SEPARATORS, is_missing, is_value
+from recordings.importers.tables.cells import SEPARATORS, is_missing, is_value, tidy
 from recordings.limits import MOST_CHANNELS, ROW_PER_SAMPLE
 
 MOST_WIDE_LINES = 2 * MOST_CHANNELS  # leaves room for empty lines and a preamble
@@ -13,7 +13,7 @@ _MIN_SAMPLES = 32  # in a row; a shorter row may well be one sample of each chan
 _MIN_ASPECT = 4  # times more cells in a row than rows; no recording of samples is so flat
 _MOST_LABELS = 3  # cells before a row's numbers: a name, a unit and a remark
 _JUDGED_CELLS, _JUDGED_CHARACTERS = 200, 8000  # enough to tell numbers from text
-_MIN_NUMBERS = 0.9  # share of the judged cells; labels and bad cells are the rest
+_MIN_NUMBERS = 0.3  # share of the judged cells; low, so that bad cells are refused by name
 _LENGTH_TOLERANCE = 0.01  # channels that were logged together may stop a few samples apart
 _PIECE = 20_000  # rows that are turned into text at a time, to spare memory
 
@@ -55,7 +55,7 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _is_channel(cells: list[str]) -> bool:
-    judged = [cell.strip() for cell in cells[_MOST_LABELS:_JUDGED_CELLS]]
+    judged = [tidy(cell) for cell in cells[_MOST_LABELS:_JUDGED_CELLS]]
     numbers = sum(is_value(cell) or is_missing(cell) for cell in judged)
     return len(cells) >= _MIN_SAMPLES and numbers > _MIN_NUMBERS * len(judged)
 
