@@ -12,10 +12,10 @@ from typing import Any
 
 from processing.errors import InputError
 from recordings.importers.formats.foreign import Tables, reading, with_notes
-from recordings.importers.tables.layout import MOST_LINES, find_layout
 from recordings.importers.tables.notes import left_out, quoted
+from recordings.importers.tables.parsing.layout import MOST_LINES, find_layout
+from recordings.importers.tables.parsing.wide_form import MOST_WIDE_LINES, turned
 from recordings.importers.tables.reader import table_in, turned_table
-from recordings.importers.tables.wide_form import MOST_WIDE_LINES, turned
 from recordings.limits import MOST_SHEET_CELLS
 
 _PIECE = 20_000  # rows that are turned into text at a time, to spare memory

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from processing.errors import located
 from recordings.importers.tables.cells import cell_at, name_and_unit, split
-from recordings.importers.tables.layout import MOST_LINES, Layout, find_layout
-from recordings.importers.tables.logs import Log, log_of
+from recordings.importers.tables.parsing.layout import MOST_LINES, Layout, find_layout
+from recordings.importers.tables.parsing.logs import Log, log_of
+from recordings.importers.tables.parsing.wide_form import MOST_WIDE_LINES, turned
 from recordings.importers.tables.rows import RowReader
 from recordings.importers.tables.table import Table
 from recordings.importers.tables.text import few_lines, pieces_of
-from recordings.importers.tables.wide_form import MOST_WIDE_LINES, turned
 from recordings.limits import LARGEST_WIDE_TABLE
 
 _HEAD_LINES = 2 * MOST_LINES  # every other one may be empty

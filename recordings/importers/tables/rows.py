@@ -9,7 +9,6 @@ import numpy as np
 
 from processing.errors import InputError
 from processing.signals import Floats, Samples
-from recordings.importers.tables import arrow
 from recordings.importers.tables.cells import (
     cell_at,
     decimal_mark,
@@ -20,10 +19,11 @@ from recordings.importers.tables.cells import (
     split,
     tidy,
 )
-from recordings.importers.tables.completion import completed
-from recordings.importers.tables.layout import Layout
 from recordings.importers.tables.notes import LineCount
-from recordings.importers.tables.side_columns import SideColumn
+from recordings.importers.tables.parsing import arrow
+from recordings.importers.tables.parsing.completion import completed
+from recordings.importers.tables.parsing.layout import Layout
+from recordings.importers.tables.parsing.side_columns import SideColumn
 from recordings.importers.tables.table import CORRECT_THE_CELL, Table
 from recordings.limits import LONGEST_LINE, MOST_CHANNELS, long_line
 

@@ -6,19 +6,16 @@ import numpy as np
 
 from processing import time_columns
 from processing.errors import InputError
-from processing.signals import Floats
-from processing.time_columns import SECONDS_IN, ColumnClues, mean_step
+from processing.time_columns import SECONDS_IN, mean_step
 from processing.units import SECONDS, TimeUnit
-from recordings.importers.tables.cells import known_unit
+from recordings.importers.tables.candidates import RATE_BAND, Candidate
 from recordings.importers.tables.notes import left_out
 from recordings.importers.tables.settings import spectrum_error
-from recordings.importers.tables.stamps import spoiled
 from recordings.importers.tables.table import Column, Table
 
 _IN_A_JOB = "a job file has keys of the same names"
 _CLOCK, _COUNTER = "as a clock that is not used", "as a count of the rows"
 _INTERVALS = "as the time from row to row"
-_RATE_BAND = (0.8, 1.2)  # a given rate is nominal, and the units lie 1000 times apart
 _INTERVAL_TOLERANCE = 0.03  # of a given rate; narrow, so that a quiet sensor seldom fits by chance
 _TERMINAL_TOLERANCE = 0.1  # of the duration; a terminal stamps its lines late and in bursts
 _MIN_UNNAMED_TICKS = 0.02  # of the rows; a slow tach also seems to rise, but ticks less often
@@ -26,12 +23,6 @@ _MIN_ONE_WAY = 0.6  # net share of steps in one direction: four in five, which n
 _SPREADSHEET_DAYS = (36_000, 60_000)  # the years 1998 to 2064
 _MAX_STEP_IN_DAYS = 1e-6  # 86 ms; a larger step is more likely in another unit
 _UNIX_SECONDS = (1.3e9, 2.2e9)  # the years 2011 to 2039
-# Headings that are a unit of time, but as often a displacement, a minimum or a serial number.
-_DOUBTFUL_UNITS = ("s", "\N{CYRILLIC SMALL LETTER ES}", "min", "мин", "sn", "seg")
-_DOUBTFUL_NAMES = (*_DOUBTFUL_UNITS, "t", "delta")  # also a temperature, or a deflection
-_UNIT_RATIOS = (1.0, 1e3, 1e-3, 1e6, 1e-6, 1e9, 1e-9, 60.0, 1 / 60)  # between two clocks
-_MIN_AGREEING = 0.9  # share of the rows in which an interval fits; gaps may spoil the rest
-_PACE_TOLERANCE = 0.02  # of the duration; two clocks drift apart far less
 
 
 class UnknownRateError(InputError):
@@ -78,77 +69,6 @@ class Timing:
     notes: tuple[str, ...] = ()
 
 
-class _Candidate(ColumnClues):
-    """A column, with the clues from its first page of rows."""
-
-    def __init__(self, table: Table, column: Column) -> None:
-        unit = "s" if column.clock else column.unit or known_unit(column.name) or ""
-        values = table.read(0, column)
-        if np.count_nonzero(values[1:] > values[:-1]) > len(values) / 2:  # it may be a clock
-            values[spoiled(values, column, True, len(table.pages) == 1)] = np.nan
-        super().__init__(column.name, unit, values, column.clock)
-        self.column, self.number = column, table.columns.index(column) + 1
-        self.is_bare_symbol = self.name.casefold() in _DOUBTFUL_UNITS and not column.unit
-        if self.is_bare_symbol and not (self.rises or column.clock):
-            self.unit, self.named_as_time = "", False
-
-    @property
-    def is_surely_time(self) -> bool:
-        """Whether its heading can only mean a time. "s" or "speed_rad_s" need more evidence."""
-        name = self.name.casefold()
-        if self.is_time_of_day:
-            return True
-        if name in _DOUBTFUL_NAMES:
-            return self.column.unit in SECONDS_IN
-        if self.unit not in SECONDS_IN and known_unit(self.unit):
-            return False
-        is_named = time_columns.names_an_axis(name) or self.named_as_interval
-        return is_named or known_unit(name) in SECONDS_IN
-
-    @property
-    def is_named_interval(self) -> bool:
-        return (self.named_as_time or self.named_as_interval) and self.holds_intervals
-
-    @property
-    def is_row_counter(self) -> bool:
-        return self.counts_rows and (self.number == 1 or self.named_as_index)
-
-    @property
-    def elapsed(self) -> Floats:
-        """How far it has risen in each row, without any wrapping round."""
-        elapsed = np.full(len(self.values), np.nan)
-        if len(self.known):
-            elapsed[np.isfinite(self.values)] = np.append(0, np.cumsum(self.steps))
-        return elapsed
-
-    def keeps_pace_with(self, time: "_Candidate") -> bool:
-        """Whether it is the same time, perhaps in another unit."""
-        both = np.isfinite(self.values) & np.isfinite(time.values)
-        own, other = self.elapsed[both], time.elapsed[both]
-        if not len(own):
-            return False
-        ticks = time_columns.usual_step(own), time_columns.usual_step(other)
-        for ratio in _UNIT_RATIOS:
-            # Either clock may be coarse, but one tick is never longer than the recording.
-            tick = min(max(ratio * ticks[0], ticks[1]), np.ptp(other))
-            if np.ptp(ratio * own - other) < tick + _PACE_TOLERANCE * np.ptp(other):
-                return bool(ratio * np.ptp(own) > np.ptp(other) / 2)
-        return False
-
-    def lasts(self, steps: Floats | float) -> bool:
-        """Whether nearly all its values are these steps, perhaps in another unit."""
-        low, high = _RATE_BAND
-        for ratio in _UNIT_RATIOS:
-            values = ratio * self.values[1:]
-            if np.mean((low * steps < values) & (values < high * steps)) > _MIN_AGREEING:
-                return True
-        return False
-
-    def holds_steps_of(self, time: "_Candidate") -> bool:
-        """Whether it repeats the steps of a time: row by row, or their mean if they are coarse."""
-        return self.lasts(np.diff(time.elapsed)) or self.lasts(mean_step(time.steps))
-
-
 def find_timing(table: Table, options: TimeOptions) -> Timing:
     """The timing of a table, judged from its first page of rows."""
     rate = options.rate
@@ -156,7 +76,7 @@ def find_timing(table: Table, options: TimeOptions) -> Timing:
         rate = 1 / table.stated.interval
     if table.stated.only_signals and options.time_column is None:
         return _timed_by_rate(list(table.columns), None, rate)
-    columns = [_Candidate(table, column) for column in table.columns]
+    columns = [Candidate(table, column) for column in table.columns]
     if table.columns[0].unit.casefold() in ("hz", "khz") and columns[0].rises:
         raise spectrum_error()
 
@@ -207,7 +127,7 @@ def _timed_by_rate(signals: list[Column], counter: Column | None, rate: float | 
     return Timing(signals, counter, rate=rate)
 
 
-def _role(column: _Candidate, time: _Candidate | None, rate: float | None) -> str:
+def _role(column: Candidate, time: Candidate | None, rate: float | None) -> str:
     """Why a column other than the time is no signal; "" if it is one."""
     if column.is_time_of_day:
         return _CLOCK
@@ -228,7 +148,7 @@ def _role(column: _Candidate, time: _Candidate | None, rate: float | None) -> st
     return ""
 
 
-def _chosen(columns: list[_Candidate], wanted: str) -> _Candidate | None:
+def _chosen(columns: list[Candidate], wanted: str) -> Candidate | None:
     if wanted.casefold() == "none":
         return None
     for column in columns:
@@ -241,8 +161,8 @@ def _chosen(columns: list[_Candidate], wanted: str) -> _Candidate | None:
 
 
 def _time_column(
-    columns: list[_Candidate], step_is_stated: bool, rate: float | None
-) -> _Candidate | None:
+    columns: list[Candidate], step_is_stated: bool, rate: float | None
+) -> Candidate | None:
     """A column with the name or unit of a time; else one of the first two, if it only rises."""
     named = [each for each in columns if each.named_as_time and not _belies(each, rate)]
     named.sort(key=lambda each: (each.is_bare_symbol, not each.is_surely_time))
@@ -266,17 +186,17 @@ def _time_column(
     return None
 
 
-def _belies(column: _Candidate, rate: float | None) -> bool:
+def _belies(column: Candidate, rate: float | None) -> bool:
     """Whether a column like "s" would, as the time, contradict the rate that is known."""
     if not (rate and column.is_bare_symbol and column.unit):
         return False
-    low, high = _RATE_BAND
+    low, high = RATE_BAND
     return not low < mean_step(column.steps) * SECONDS_IN[column.unit] * rate < high
 
 
 def _interval_column(
-    columns: list[_Candidate], unit: TimeUnit | None, rate: float | None
-) -> _Candidate | None:
+    columns: list[Candidate], unit: TimeUnit | None, rate: float | None
+) -> Candidate | None:
     """The column of times from sample to sample.
 
     A quiet sensor in counts looks like one too, so an unnamed column needs more evidence.
@@ -302,7 +222,7 @@ def _interval_column(
     return intervals[-1] if intervals else None
 
 
-def _device_clock(time: _Candidate, columns: list[_Candidate]) -> tuple[_Candidate, float] | None:
+def _device_clock(time: Candidate, columns: list[Candidate]) -> tuple[Candidate, float] | None:
     """A bare counter that keeps pace with a terminal's stamps, and the seconds in its unit."""
     terminal = next((column for column in columns if column.is_time_of_day), None)
     if terminal is None or (time is not terminal and time.unit):
@@ -316,7 +236,7 @@ def _device_clock(time: _Candidate, columns: list[_Candidate]) -> tuple[_Candida
     return None
 
 
-def _date_unit(time: _Candidate) -> float | None:
+def _date_unit(time: Candidate) -> float | None:
     """Seconds per unit of bare numbers that are dates: a spreadsheet's days, or time since 1970."""
     if time.unit or not len(time.known):
         return None
@@ -327,7 +247,7 @@ def _date_unit(time: _Candidate) -> float | None:
     return next((unit for unit in (1e-3, 1e-6, 1e-9) if start < first * unit < end), None)
 
 
-def _require_one_time(time: _Candidate, columns: list[_Candidate]) -> None:
+def _require_one_time(time: Candidate, columns: list[Candidate]) -> None:
     """Refuse channels that each bring their own time, unless the times agree."""
     for other in columns[time.number + 1 : -1]:  # such a time has a channel on each side
         same_kind = (other.unit, other.is_time_of_day) == (time.unit, time.is_time_of_day)
@@ -342,7 +262,7 @@ def _require_one_time(time: _Candidate, columns: list[_Candidate]) -> None:
 
 
 def _seconds_per_unit(
-    time: _Candidate, summed: bool, given: TimeUnit | None, stated: str, rate: float | None
+    time: Candidate, summed: bool, given: TimeUnit | None, stated: str, rate: float | None
 ) -> float | None:
     """Seconds per unit of the time column; None if only the rate can time the rows.
 
@@ -356,7 +276,7 @@ def _seconds_per_unit(
         return SECONDS_IN.get(stated)
     step = mean_step(time.values if summed else time.steps)
     if rate is not None:
-        unit = time_columns.unit_for_rate(step, rate, _RATE_BAND)
+        unit = time_columns.unit_for_rate(step, rate, RATE_BAND)
         return SECONDS[unit] if unit and not time.counts_rows else None
     if step < time_columns.SURELY_SECONDS and not time.unit:
         return 1.0

@@ -20,7 +20,7 @@ from recordings.importers.tables.cells import (
     shape_of,
     split,
 )
-from recordings.importers.tables.headings import find_headings
+from recordings.importers.tables.parsing.headings import find_headings
 from recordings.importers.tables.settings import read_settings
 from recordings.importers.tables.table import Column, Stated
 from recordings.limits import LONGEST_LINE, ROW_PER_SAMPLE, long_line, require_few_channels

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from processing.errors import InputError
-from recordings.importers.tables.headings import find_headings
-from recordings.importers.tables.layout import Layout
-from recordings.importers.tables.long_form import by_channel
 from recordings.importers.tables.notes import LineCount, left_out
+from recordings.importers.tables.parsing.headings import find_headings
+from recordings.importers.tables.parsing.layout import Layout
+from recordings.importers.tables.parsing.long_form import by_channel
+from recordings.importers.tables.parsing.side_columns import SideColumn
 from recordings.importers.tables.settings import read_settings
-from recordings.importers.tables.side_columns import SideColumn
 from recordings.importers.tables.table import CORRECT_THE_CELL, Column, Table
 
 _LONGEST_FOOTER = 5  # rows; more rows with a further number are a column, and no sums or means

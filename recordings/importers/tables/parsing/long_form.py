@@ -11,7 +11,7 @@ from processing.signals import Floats, Samples
 from processing.time_columns import ColumnClues, usual_step
 from recordings.importers.tables.cells import known_unit, name_and_unit
 from recordings.importers.tables.notes import counted, left_out
-from recordings.importers.tables.side_columns import SideColumn
+from recordings.importers.tables.parsing.side_columns import SideColumn
 from recordings.importers.tables.table import Column, Table
 from recordings.limits import MOST_CHANNELS, ROW_PER_SAMPLE
 
