@@ -31,6 +31,7 @@ class Playable:
         job: The job that the file holds, if it is a job file.
         run: Which run of the file this is, from 1.
         recorded: All runs of the file that have samples.
+        notes: What the reader passed over.
     """
 
     path: Path
@@ -43,6 +44,7 @@ class Playable:
     job: Job | None = None
     run: int = 1
     recorded: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def read_whole(self, meter: Meter) -> Measurement:
         """The measurement that was taken live, from a meter that has had all the samples."""
@@ -82,6 +84,7 @@ def open_playable(path: Path, options: ReadOptions, wiring: Wiring) -> Playable:
         source = Relabelled(header, opened.source)
         playable = Playable(path, options, wiring, source, length, opened.warnings, tach_problem)
         playable = replace(playable, run=opened.run, recorded=tuple(range(1, opened.runs + 1)))
+        playable = replace(playable, notes=opened.notes)
         if is_hdf5(first_bytes(path)) and isinstance((stored := read_stored(path)).job, Job):
             recorded = tuple(n for n, each in enumerate(stored.recordings, 1) if each)
             playable = replace(playable, job=stored.job, recorded=recorded)

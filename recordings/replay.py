@@ -15,7 +15,8 @@ class Seekable(Protocol):
         """Its usual blocks, from the one that holds this sample."""
 
 
-def _blocks_from(source: Source, first: int) -> Iterator[Block]:
+def blocks_from(source: Source, first: int) -> Iterator[Block]:
+    """A source's blocks, from the one that holds this sample."""
     while isinstance(source, Relabelled):
         source = source.source
     blocks = source.blocks_from(first) if isinstance(source, Seekable) else source.blocks()
@@ -24,7 +25,7 @@ def _blocks_from(source: Source, first: int) -> Iterator[Block]:
 
 def extent(source: Source, length: int) -> int:
     """The index after the last of ``length`` samples. Gaps make it the larger."""
-    return max((block.end for block in _blocks_from(source, length - 1)), default=0)
+    return max((block.end for block in blocks_from(source, length - 1)), default=0)
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Stretch:
         return self.source.header
 
     def blocks(self) -> Iterator[Block]:
-        for block in _blocks_from(self.source, self.first):
+        for block in blocks_from(self.source, self.first):
             if block.start >= self.end:
                 return
             yield shifted(cut(block, self.first, self.end), -self.first)
@@ -58,7 +59,7 @@ class Picked:
         return self.blocks_from(0)
 
     def blocks_from(self, first: int) -> Iterator[Block]:
-        for block in _blocks_from(self.source, first):
+        for block in blocks_from(self.source, first):
             yield replace(block, samples=block.samples[self.rows])
 
 
@@ -74,7 +75,7 @@ class Reel:
         while first < end:
             held = self._held
             if held is None or not held.start - held.lost <= first < held.end:
-                held = self._held = next(_blocks_from(self._source, first), None)
+                held = self._held = next(blocks_from(self._source, first), None)
             if held is None or held.start >= end:
                 break
             found.append(cut(held, first, end))

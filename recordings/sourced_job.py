@@ -18,6 +18,7 @@ class Recording:
     source: Source
     channels: tuple[int, ...]
     length: int = 0  # samples, where that is known without reading them
+    notes: tuple[str, ...] = ()  # what the reader of its file passed over
 
     def under(self, header: Header) -> "Recording":
         """The same samples under another header."""

@@ -25,7 +25,8 @@ from recordings.importers.formats.workbook import is_workbook, workbook_tables
 from recordings.importers.tables.reader import read_text_table
 from recordings.importers.tables.source import TableSource
 from recordings.importers.tables.timing import TimeOptions
-from recordings.replay import Picked
+from recordings.importers.tach_times import TachTimes, times_in, with_tach_times
+from recordings.replay import Picked, extent
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,9 @@ class ReadOptions(TimeOptions):
     Attributes:
         run: Which of several recordings to read, from 1.
         sensitivity: By a channel's name or number. The one under "" is for all but the tach.
-        unscaled: The tach's channels, if the user has named them.
+        unscaled: The tach's channels, if the user has named them. The first may also name an
+            array or a file of tach times.
+        folder: Where such a file is looked for.
         rig: Turns the file's header into a rig's, and gives the file's channel for each of the
             rig's.
     """
@@ -44,6 +47,13 @@ class ReadOptions(TimeOptions):
     sensitivity: Mapping[str, Sensitivity] = field(default_factory=dict)
     unscaled: tuple[str | int | None, ...] = ()
     rig: Callable[[Header], tuple[Header, list[int]]] | None = None
+    folder: Path = Path()
+
+    @property
+    def tach(self) -> str | None:
+        """The name that the user has given for the tach, if it is one."""
+        first = next(iter(self.unscaled), None)
+        return first if isinstance(first, str) and first.strip().casefold() != "none" else None
 
 
 @dataclass(frozen=True)
@@ -90,10 +100,58 @@ def _one_of(
         if not 1 <= number <= len(tables):
             raise InputError(f"it has no run {number}", f"Choose one from 1 to {len(tables)}")
         table = tables[number - 1]()
-    source = TableSource(table, options)
-    return OpenedFile(
-        source, source.length, table.warnings, number, len(tables), source.notes, source.first_time
-    )
+        source = TableSource(table, options)
+        opened = OpenedFile(source, source.length, table.warnings, number, len(tables))
+        opened = replace(opened, notes=source.notes, first_time=source.first_time)
+        if tables_in in (matlab_tables, numpy_tables):
+            return _with_tach_array(opened, tables[number:], options)
+    return opened
+
+
+def _with_tach_array(opened: OpenedFile, shorter: Tables, options: ReadOptions) -> OpenedFile:
+    """The recording with its tach, if that is an array of times among the ``shorter`` ones."""
+    names = [channel.name for channel in opened.source.header.channels]
+    if options.tach in names or (not options.tach and any(map(named_like_a_tach, names))):
+        return opened
+    arrays = [each for read in shorter for each in times_in(read())]
+    if options.tach:
+        arrays = [each for each in arrays if each.column.name == options.tach]
+    else:  # a channel that the user has chosen, or none, goes first
+        arrays = [each for each in arrays if each.is_named and not any(options.unscaled)]
+    if len(arrays) != 1:
+        return opened
+    return replace(_timed_by(opened, arrays[0], arrays[0].column.name), runs=opened.runs - 1)
+
+
+def _with_tach_file(opened: OpenedFile, options: ReadOptions) -> OpenedFile:
+    """The recording with its tach, if the user has named a file of times for that."""
+    name = options.tach
+    if name is None or name in (channel.name for channel in opened.source.header.channels):
+        return opened
+    path = options.folder / name.replace("\\", "/")
+    try:
+        if not path.is_file():
+            return opened
+    except OSError:  # it is a name that no file can have
+        return opened
+    with located(name):
+        head = first_bytes(path)
+        tables_in = next(each for knows, each in _TABLES if knows(head))
+        with tables_in(path) as tables:
+            found = [each for read in tables for each in times_in(read())]
+        found = [each for each in found if each.is_named] or found
+        if len(found) != 1:
+            raise InputError(
+                f"it has {len(found)} columns of rising times",
+                "Give one column, with the time of each tach pulse in seconds",
+            )
+        return _timed_by(opened, found[0], name)
+
+
+def _timed_by(opened: OpenedFile, times: TachTimes, name: str) -> OpenedFile:
+    length = extent(opened.source, opened.length)
+    source = with_tach_times(opened.source, length, opened.first_time, times, name)
+    return replace(opened, source=source)
 
 
 @contextmanager
@@ -102,15 +160,18 @@ def _text_tables(path: Path) -> Iterator[Tables]:
 
 
 # Each format: how its first bytes are recognised, and its reader. Text is what is left.
+_TABLES: list[tuple[Callable[[bytes], bool], Callable[[Path], AbstractContextManager[Tables]]]] = [
+    (is_tdms, tdms_tables),
+    (is_uff, uff_tables),
+    (is_matlab, matlab_tables),
+    (is_numpy, numpy_tables),
+    (is_workbook, workbook_tables),
+    (lambda _: True, _text_tables),
+]
 _FORMATS: list[tuple[Callable[[bytes], bool], Callable[[Path, ReadOptions], OpenedFile]]] = [
     (is_hdf5, _stored_run),
     (is_audio, _audio),
-    (is_tdms, partial(_one_of, tdms_tables)),
-    (is_uff, partial(_one_of, uff_tables)),
-    (is_matlab, partial(_one_of, matlab_tables)),
-    (is_numpy, partial(_one_of, numpy_tables)),
-    (is_workbook, partial(_one_of, workbook_tables)),
-    (lambda _: True, partial(_one_of, _text_tables)),
+    *((knows, partial(_one_of, tables_in)) for knows, tables_in in _TABLES),
 ]
 
 
@@ -123,6 +184,7 @@ def open_file(path: Path, options: ReadOptions) -> OpenedFile:
         opened = next(read for knows, read in _FORMATS if knows(head))(path, options)
         if options.run not in (None, opened.run):
             raise InputError("it holds one recording, not several runs", "Leave --run out")
+        opened = _with_tach_file(opened, options)
         return replace(opened, source=scaled_source(opened.source, options))
 
 
@@ -169,6 +231,7 @@ def open_recording(
     time_column: str | int | None = None,
     run: int | None = None,
     sensitivity: str | Mapping[str, str] | None = None,
+    tach_times: PathLike | None = None,
 ) -> Source:
     """The signals in a file of any format that rotorlab reads.
 
@@ -180,6 +243,8 @@ def open_recording(
         run: Which of several recordings in the file to read, from 1.
         sensitivity: For all sensors, like ``"100 mV/g"``, or for some by name, like
             ``{"ch1": "100 mV/g"}``.
+        tach_times: A file, or an array in this file, with the time of each tach pulse in seconds.
+            It becomes the last channel, and the tach.
 
     Returns:
         A source of blocks, which can be read more than once.
@@ -189,4 +254,10 @@ def open_recording(
     """
     given = {"": sensitivity} if isinstance(sensitivity, str) else sensitivity or {}
     scaling = {name: parse_sensitivity(text) for name, text in given.items()}
-    return open_file(Path(path), ReadOptions(rate, time_unit, time_column, run, scaling)).source
+    tach = () if tach_times is None else (str(tach_times),)
+    source = open_file(
+        Path(path), ReadOptions(rate, time_unit, time_column, run, scaling, tach)
+    ).source
+    if tach and source.header.channels[-1].name != tach[0]:
+        raise InputError(f'"{tach[0]}" is no file or array of tach times', "Check its name")
+    return source

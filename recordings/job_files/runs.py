@@ -158,12 +158,13 @@ class RunTable(RecordingKeys):
             excluded=self.exclude,
         )
 
-    def opened(self, job: Job, run: Run, path: Path, wiring: Wiring) -> tuple[Run, Recording]:
+    def opened(self, job: Job, run: Run, folder: Path, wiring: Wiring) -> tuple[Run, Recording]:
         """The run with its file's warnings, and its recording. ``wiring`` is what the job says."""
         options = ReadOptions(
             self.rate, self.time_unit, self.time_column, self.run, self.sensitivity, (self.tach,)
         )
-        opened = open_file(path, options)
+        path = beside(folder, self.recording or "")
+        opened = open_file(path, replace(options, folder=folder))
         wiring = replace(
             wiring,
             tach=self.tach,
@@ -181,7 +182,8 @@ class RunTable(RecordingKeys):
         with located(str(path)):
             source = wiring.stated(opened.source)
             require_edge_of_influence(job, source.header)
-            recording = Recording(source, sensor_indices(source.header, self.channels))
+            channels = sensor_indices(source.header, self.channels)
+        recording = Recording(source, channels, notes=opened.notes)
         return replace(run, warnings=opened.warnings), recording
 
 
@@ -196,14 +198,13 @@ def read_runs(
         pulses_per_turn=next(filter(None, (each.pulses_per_turn for each in counted)), None),
         rpm=job.rotor.rpm,
     )
-    paths = [beside(folder, each.recording or "") for each in entries]
     runs, recordings = list[Run](), list[Recording | None]()
-    for number, (entry, path) in enumerate(zip(entries, paths, strict=True), 1):
+    for number, entry in enumerate(entries, 1):
         with located(f"run {number}"):
             run, recording = entry.planned(job), None
             if entry.recording:
                 with _forgiven_if(entry.exclude):
-                    run, recording = entry.opened(job, run, path, wiring)
+                    run, recording = entry.opened(job, run, folder, wiring)
         runs.append(run)
         recordings.append(recording)
     require_one_edge(runs, recordings)
@@ -213,11 +214,8 @@ def read_runs(
     for index, (entry, recording) in enumerate(zip(entries, recordings, strict=True)):
         recordings[index] = None
         if recording:
-            with (
-                located(f"run {index + 1}"),
-                located(str(paths[index])),
-                _forgiven_if(entry.exclude),
-            ):
+            place = f"run {index + 1}: {beside(folder, entry.recording or '')}"
+            with located(place), _forgiven_if(entry.exclude):
                 runs[index], recordings[index] = _measured(
                     job, entry, runs[index], recording, first
                 )

@@ -5,14 +5,14 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from processing.errors import Caution, RotorlabError, located
 from processing.signals import Block, Header, Source
 from recordings.importers.opening import ReadOptions, open_file
-from ui.cli.terminal import exit_status, say, show_error
+from ui.cli.terminal import exit_status, say, show_error, show_notes
 from ui.json.measurements import Json
 from ui.text.printable import printable
 
@@ -41,7 +41,7 @@ class Done(Generic[Result]):
     def name(self) -> str:
         return f"{self.path.name}, run {self.run}" if self.runs > 1 else self.path.name
 
-    @cached_property
+    @property
     def json(self) -> Json:
         return {
             "file": str(self.path),
@@ -49,13 +49,6 @@ class Done(Generic[Result]):
             "runs": self.runs,
             "notes": list(self.notes),
         }
-
-    @property
-    def notes_to_print(self) -> tuple[str, ...]:
-        """The notes; none once ``json`` has been taken, as nothing else may follow JSON."""
-        if "json" in vars(self):
-            return ()
-        return self.notes
 
 
 @dataclass(frozen=True)
@@ -132,22 +125,19 @@ def for_each_file(
     options: ReadOptions,
     work: Callable[[Source], Result],
     show: Callable[[Done[Result]], None],
-    spaced: bool,
+    as_text: bool,
 ) -> int:
-    """Do and show the work, ``spaced`` by blank lines or not. Gives the exit status.
-
-    A file's notes are printed after its result, unless ``show`` has given them as JSON.
-    """
+    """Do and show the work, and give the exit status. ``as_text`` adds notes and blank lines."""
     status, shown = 0, False
     for outcome in _outcomes(paths, options, work):
         if isinstance(outcome, RotorlabError):
             show_error(outcome)
             status = max(status, exit_status(outcome))
             continue
-        if shown and spaced:
+        if shown and as_text:
             say()
         show(outcome)
-        for note in outcome.notes_to_print:
-            say(f"Note: {note}")
+        if as_text:
+            show_notes(outcome.notes)
         shown = True
     return status

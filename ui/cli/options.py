@@ -82,7 +82,8 @@ def _signals(
         str | None,
         option(
             "CHANNEL",
-            "The tach, index or angle: a name, or a number from 1 (time not counted), or none. "
+            "The tach, index or angle: a name, a number from 1 (time not counted), a file of "
+            "tach times, or none. "
             "By default it is found by name or by shape.",
         ),
     ] = None,
@@ -135,7 +136,7 @@ def _signals(
     wiring = replace(wiring, level=level, pulses_per_turn=pulses_per_turn, rpm=rpm)
     pairs = (each.rpartition("=") for each in sensitivity or ())
     scaling = {name.strip(): parse_sensitivity(text) for name, _, text in pairs}
-    unscaled = tuple(each for each in (tach, pulses) if each is not None)
+    unscaled = (tach, pulses) if tach or pulses else ()
     options = ReadOptions(rate, time_unit, time_column, run, scaling, unscaled)
     if rig:
         from rotorlab.rigs.channels import wiring_of_recordings

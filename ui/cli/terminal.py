@@ -49,6 +49,12 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int
     Console(width=None if sys.stdout.isatty() else 10_000).print(table)
 
 
+def show_notes(notes: Iterable[str]) -> None:
+    """Print what a reader has passed over."""
+    for note in notes:
+        say(f"Note: {note}")
+
+
 def show_warnings(warnings: Iterable[Caution]) -> None:
     for warning in warnings:
         say(f"WARNING ({warning.code}): {warning.message}")

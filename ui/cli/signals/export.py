@@ -16,7 +16,7 @@ from recordings.hdf5.stored_jobs import is_hdf5
 from recordings.importers.opening import ReadOptions, open_file
 from recordings.jobs import load_sourced
 from recordings.wiring import Wiring
-from ui.cli.terminal import say, show_warnings
+from ui.cli.terminal import say, show_notes, show_warnings
 
 What = Literal["samples", "readings", "bode", "corrections"]
 
@@ -90,4 +90,5 @@ def _of_signals(
     say(f"The {'Bode table' if what == 'bode' else what}{which}: saved as {output}")
     for note in notes:
         say(note)
+    show_notes(opened.notes)
     return warnings

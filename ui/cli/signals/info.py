@@ -43,4 +43,6 @@ def _show(as_json: bool, done: Done[tuple[Header, Survey]]) -> None:
 
 def show_info(path: Path, options: ReadOptions, tach: str | int | None, as_json: bool) -> int:
     """Print what a file holds. The result is the exit status."""
-    return for_each_file([path], options, partial(_work, tach), partial(_show, as_json), False)
+    return for_each_file(
+        [path], options, partial(_work, tach), partial(_show, as_json), not as_json
+    )

@@ -21,7 +21,7 @@ from ui.cli.solving.corrections import (
     show_verdict,
 )
 from ui.cli.solving.measured_jobs import show_model, show_runs
-from ui.cli.terminal import say, show_json, show_warnings
+from ui.cli.terminal import say, show_json, show_notes, show_warnings
 from ui.json.solutions import solution_json
 from ui.text.weights import instruction_text, shortfall_text
 
@@ -42,6 +42,8 @@ def solve_file(
     if as_json:
         show_json({"file": str(path)} | solution_json(sourced.job, solution))
     else:
+        for number, recording in enumerate(sourced.recordings, 1):
+            show_notes(f"Run {number}: {note}" for note in (recording.notes if recording else ()))
         _show(sourced.job, solution)
         if output:
             say(f"Saved as {output}")

@@ -260,7 +260,7 @@ class ReplayPage(Page):
         elif found.problem and not rundown:
             lines.append((f"No reading: {found.problem}", "warning"))
         self._warnings = tuple(dict.fromkeys(warnings))
-        return lines + warning_lines(warnings)
+        return lines + warning_lines(warnings) + [(note, "quiet") for note in playable.notes]
 
     def _select(self, start: float, end: float) -> None:
         self.start.setValue(start)
