@@ -12,6 +12,7 @@ from processing.signals import Channel, Samples, Source, Tach
 from processing.tach.learning import levels_of_whole
 from processing.tach.levels import (
     IN_TRANSIT,
+    JUMP_STEPS,
     Levels,
     Trigger,
     find_edges,
@@ -30,6 +31,9 @@ _WHOLE_TURN = (0.97, 1.0001)  # an angle's range, in turns: samples miss the end
 _SPEED_NAME = re.compile(r"(?<![a-z])(rpm|drehzahl)(?![a-z])|^((shaft|rotor|motor).)?speed$")
 _SPEED_UNITS = ("rpm", "1/min", "min-1", "u/min", "r/min")
 _LEAST_SPEED = 20  # a speed in rpm stays over this for long, and a pulse in volts does not
+_PICKS = 2048  # samples, for a quick look
+_MIDDLE, _SMOOTH = 0.2, 0.22  # of the range on each side; a sine spends 0.26 of its time there
+_PEAKED = 2  # times the range of most samples: noise reaches that, and narrow pulses go beyond
 _RINGING, _MOST_SWINGS = 0.3, 2.7  # of the highest peak; swings over that level for each pulse
 _ALIKE = 0.25  # by which the heights of a tach's pulses differ, at most; knocks differ more
 
@@ -54,7 +58,7 @@ def encoder_of(source: Source, index: int, counts_per_turn: float | None) -> Tac
     channel = source.header.channels[index]
     per_turn = counts_per_turn or angle_per_turn(channel)
     for stretch in _stretches(source):
-        angle = stretch[index] * channel.scale + channel.offset
+        angle = stretch[index].astype(float) * channel.scale + channel.offset
         steps, span = np.diff(angle), float(np.ptp(angle))
         if not span:
             continue
@@ -137,6 +141,8 @@ def _pulse_channels(source: Source) -> list[int]:
     for stretch in _stretches(source):
         square, peaked = list[int](), list[int]()
         for index, signal in enumerate(stretch):
+            if _is_smooth(signal):
+                continue
             levels = levels_of_whole(signal, source.header.rate, Trigger())
             if levels is None or _is_knocking(signal, levels):
                 continue
@@ -149,6 +155,17 @@ def _pulse_channels(source: Source) -> list[int]:
         if square or peaked:
             return square or peaked
     return []
+
+
+def _is_smooth(signal: Samples) -> bool:
+    """Whether a signal plainly has no levels, peaks or steps. That saves a search for pulses."""
+    picks = np.random.default_rng(0).integers(0, max(len(signal) - 1, 1), _PICKS)
+    low, high = np.percentile(signal[picks], [1, 99])
+    in_middle = np.mean(np.abs(signal[picks] - (low + high) / 2) < _MIDDLE * (high - low))
+    if in_middle < _SMOOTH or np.ptp(signal) > _PEAKED * (high - low):
+        return False
+    usual = np.median(np.abs(signal[picks + 1] - signal[picks]))
+    return bool(np.ptp(np.diff(signal)) < 2 * JUMP_STEPS * usual)
 
 
 def _pulse_levels(signal: Samples, rate: float) -> Levels | None:
@@ -177,7 +194,7 @@ def _stretches(source: Source) -> Iterator[Samples]:
         held.append(block.samples)
         count += block.samples.shape[1]
         if count >= _STRETCH:
-            yield np.concatenate(held, axis=1, dtype=float)
+            yield np.concatenate(held, axis=1, dtype=np.result_type(held[0], np.float32))
             held, count = [], 0
     if held:
-        yield np.concatenate(held, axis=1, dtype=float)
+        yield np.concatenate(held, axis=1, dtype=np.result_type(held[0], np.float32))

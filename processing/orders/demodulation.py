@@ -10,8 +10,9 @@ Each function gives raw vectors as (mark, order, signal), and the mean and the v
 signal under each window as (mark, signal). The work is done in the samples' own precision.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from processing.signals import CACHED_SAMPLES, Complexes, Floats, Samples
 
@@ -33,43 +34,86 @@ def window_gain(offset: Floats) -> Floats:
 
 
 def demodulate(
-    samples: list[Samples], start: int, marks: Floats, step: int, orders: int
+    samples: list[Samples], start: int, marks: Floats, step: int, finer: int, orders: int
 ) -> tuple[Complexes, Floats, Floats]:
     """The vectors of evenly spaced signals that begin at index ``start`` and cover all the marks.
 
-    With ``step`` above 1 they are first averaged under a triangle, which keeps noise and tones
-    from folding onto the orders.
+    The samples are first averaged under a triangle, which keeps noise and tones from folding onto
+    the orders. A point stands for ``step`` samples for 1x, and for ``finer`` for the other orders.
+    So 1x does not depend on how many orders are asked for.
     """
+    points = _points(samples, start, marks, finer)
+    if finer == step:
+        return _demodulated(points, marks, orders)
+    vectors = _demodulated(points, marks, orders)[0]
+    if finer == 1:
+        points = _points(samples, start, marks, step)
+    while points.step < step:
+        points = _halved(points)
+    vectors[:, :1], mean, variance = _demodulated(points, marks, 1)
+    return vectors, mean, variance
+
+
+@dataclass(frozen=True)
+class _Points:
+    """Signals as (signal, point), of which each stands for ``step`` samples.
+
+    ``origin`` is the first point's number. With a step over 1, point j averages the groups of
+    samples j - 1 and j, and so stands at sample j * step - 0.5.
+    """
+
+    values: Samples
+    origin: int
+    step: int
+
+
+def _span_at(marks: Floats, step: int) -> tuple[Samples, Samples]:
+    """For each row of marks: its first point, and the number of its points."""
+    if step == 1:
+        return _span(np.ceil(marks[:, 0]), np.floor(marks[:, 2]))
+    return _span(np.ceil(marks[:, 0] / step) + 1, np.floor(marks[:, 2] / step) - 1)
+
+
+def _points(samples: list[Samples], start: int, marks: Floats, step: int) -> _Points:
     kind = np.result_type(samples[0], np.float32)
     if step == 1:
-        grid, origin = marks, start
-        first, count = _span(np.ceil(marks[:, 0]), np.floor(marks[:, 2]))
-        points = _padded(samples, count, kind)
-    else:
-        # Point j averages groups j - 1 and j, and so stands at sample j * step - 0.5.
-        grid = (marks + 0.5) / step
-        first, count = _span(np.ceil(marks[:, 0] / step) + 1, np.floor(marks[:, 2] / step) - 1)
-        origin, end = int(first[0]), int(first[-1] + count[-1])
-        ramp = (np.arange(step) + 0.5) / step
-        rising, falling = (ramp / step).astype(kind), ((1 - ramp) / step).astype(kind)
-        points = np.zeros((len(samples), end - origin + int(count.max())), dtype=kind)
-        size = max(CACHED_SAMPLES // step, 1)
-        for signal, row in zip(samples, points, strict=True):
-            groups = signal[(origin - 1) * step - start : end * step - start].reshape(-1, step)
-            for low in range(0, end - origin, size):
-                part = groups[low : low + size + 1].astype(kind, copy=False)
-                np.add(part[:-1] @ rising, part[1:] @ falling, out=row[low : low + len(part) - 1])
+        return _Points(np.array(samples, dtype=kind), start, 1)
+    first, count = _span_at(marks, step)
+    origin, end = int(first[0]), int(first[-1] + count[-1])
+    ramp = (np.arange(step) + 0.5) / step
+    rising, falling = (ramp / step).astype(kind), ((1 - ramp) / step).astype(kind)
+    points = np.empty((len(samples), end - origin), dtype=kind)
+    size = max(CACHED_SAMPLES // step, 1)
+    for signal, row in zip(samples, points, strict=True):
+        groups = signal[(origin - 1) * step - start : end * step - start].reshape(-1, step)
+        for low in range(0, end - origin, size):
+            part = groups[low : low + size + 1].astype(kind, copy=False)
+            np.add(part[:-1] @ rising, part[1:] @ falling, out=row[low : low + len(part) - 1])
+    return _Points(points, origin, step)
 
+
+def _halved(points: _Points) -> _Points:
+    """The points of twice the step. Its triangle is exactly three of the narrow ones."""
+    origin = (points.origin + 2) // 2
+    values = points.values[:, 2 * origin - 1 - points.origin :]
+    count = (values.shape[1] - 1) // 2
+    left, middle, right = (values[:, n : n + 2 * count : 2] for n in range(3))
+    return _Points((left + right + 2 * middle) / 4, origin, 2 * points.step)
+
+
+def _demodulated(points: _Points, marks: Floats, orders: int) -> tuple[Complexes, Floats, Floats]:
+    step, kind = points.step, points.values.dtype
+    grid = marks if step == 1 else (marks + 0.5) / step
+    first, count = _span_at(marks, step)
     offsets = (first - grid[:, 1]).astype(kind)[:, None] + np.arange(count.max(), dtype=kind)
-    level = points[:, 0].copy()
-    rows = _rows(points, first - origin, count)
+    rows = _rows(points.values, first - points.origin, count)
     vectors, mean, variance = _project(rows, offsets, count, grid, orders)
     if step > 1:
         half = 2 * np.pi * np.arange(1, orders + 1) / (marks[:, 2:] - marks[:, :1])
         droop = (np.sin(half * step) / (step * np.sin(half))) ** 2 * np.cos(half)
         vectors /= droop[:, :, None]
         variance /= droop[:, :1] ** 2  # so that it still holds the whole of 1x
-    return vectors, mean + level, variance
+    return vectors, mean + points.values[:, 0], variance
 
 
 def demodulate_along(
@@ -77,11 +121,10 @@ def demodulate_along(
 ) -> tuple[Complexes, Floats, Floats]:
     """The vectors of samples on a ``scale`` of their own: uneven times, or a measured angle."""
     first, count = _span(np.ceil(marks[:, 0]), np.floor(marks[:, 2]))
-    kind = np.dtype(float)
     index = np.minimum((first - start)[:, None] + np.arange(count.max()), len(scale) - 1)
     place, spacing = scale[index], np.gradient(scale)[index]
     at_marks = np.interp(marks - start, np.arange(len(scale)), scale)
-    points = _rows(_padded(samples, count, kind), first - start, count)
+    points = _rows(np.array(samples, dtype=float), first - start, count)
     offsets = place - at_marks[:, 1:2]
     vectors, mean, variance = _project(points, offsets, count, at_marks, orders, spacing)
     return vectors, mean + [signal[0] for signal in samples], variance
@@ -91,18 +134,17 @@ def _span(first: Floats, last: Floats) -> tuple[Samples, Samples]:
     return first.astype(int), (last - first).astype(int) + 1
 
 
-def _padded(samples: list[Samples], count: Samples, kind: np.dtype[np.generic]) -> Samples:
-    points = np.zeros((len(samples), len(samples[0]) + int(count.max())), dtype=kind)
-    points[:, : len(samples[0])] = samples
-    return points
-
-
 def _rows(points: Samples, first: Samples, count: Samples) -> Samples:
-    """(signal, mark, point): the points around each mark, and later ones up to a common length."""
-    points -= points[:, :1].copy()  # which leaves all of single precision to the vibration
-    width, (across, along) = int(count.max()), points.strides
-    shape = (len(points), points.shape[1] - width + 1, width)
-    rows: Samples = as_strided(points, shape, (across, along, along))[:, first]
+    """(signal, mark, point): the points around each mark, and later ones up to a common length.
+
+    The first point is taken off, which leaves all of single precision to the vibration.
+    """
+    width = int(count.max())
+    padded = np.zeros((len(points), points.shape[1] + width), dtype=points.dtype)
+    np.subtract(points, points[:, :1], out=padded[:, :-width])
+    across, along = padded.strides
+    shape = (len(points), points.shape[1] + 1, width)
+    rows: Samples = np.ndarray(shape, padded.dtype, padded, 0, (across, along, along))[:, first]
     return rows
 
 

@@ -134,9 +134,7 @@ class Demodulator:
             scale = measured
         signals = [samples[index] for index in self._channels]
         if scale is None:
-            vectors, mean, variance = demodulate(signals, start, marks, finer, self._orders)
-            if finer != step:  # 1x must not depend on how many orders are asked for
-                vectors[:, :1], mean, variance = demodulate(signals, start, marks, step, 1)
+            vectors, mean, variance = demodulate(signals, start, marks, step, finer, self._orders)
         else:
             vectors, mean, variance = demodulate_along(signals, scale, start, marks, self._orders)
         beside_1x = np.maximum(variance - np.abs(vectors[:, 0]) ** 2 / 2, 0) * self._scales**2

@@ -22,7 +22,7 @@ class Inspection:
     """The results of one stretch of a recording.
 
     What the stretch does not give is None, and ``problem`` says why it gives no measurement.
-    ``measurement`` is taken just as in a live run; ``with_orders`` has the harmonics too.
+    ``measurement`` is taken just as in a live run; ``with_orders`` reads it as a steady run.
     """
 
     measurement: Measurement | None
@@ -53,11 +53,10 @@ def inspect(
     header = source.header
     indices = sensor_indices(header, None)
     timed = header.tach is not None and header.tach.kind != "none"
-    meter = Meter(header)
-    detailed = Meter(header, orders=ORBIT_ORDERS) if timed else None
-    average = SpectrumTracker(header, indices)
+    meter = Meter(header, orders=ORBIT_ORDERS)
+    average = SpectrumTracker(header, indices, length=length)
     rows = WaterfallTracker(header, indices, length, _ROWS) if length >= _LEAST_SAMPLES else None
-    feeds = [each.feed for each in (meter, detailed, average, rows) if each]
+    feeds = [each.feed for each in (meter, average, rows) if each]
     for block in source.blocks():
         for feed in feeds:
             feed(block)
@@ -68,10 +67,12 @@ def inspect(
         measurement = read(meter)
     except InputError as error:
         problem = error
-    if detailed:
+    if measurement and measurement.revolutions and not measurement.sweep_rates:
+        with_orders = measurement
+    if timed:
         with suppress(InputError):
             turns = meter.checked_turns()[0]
-            with_orders = detailed.steady()
+            with_orders = with_orders or meter.steady()
             rundown = meter.rundown()
     with suppress(InputError):
         spectrum = average.spectrum()

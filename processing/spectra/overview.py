@@ -8,6 +8,7 @@ from processing.motion import convert
 from processing.orders.steady import STEADY_RANGE, Measurement
 from processing.signals import Source, cut
 from processing.spectra.envelope import Envelope
+from processing.spectra.overall import OverallTracker
 from processing.spectra.scope import MEMORY, Scope, Trace
 from processing.spectra.severity import Severity, severity
 from processing.spectra.spectrum import (
@@ -18,7 +19,6 @@ from processing.spectra.spectrum import (
     WaterfallTracker,
 )
 
-_LEVEL_SECONDS = 1.0  # a frame: an overall level needs no finer lines than 1 Hz
 _SHOWN_HZ, _SHOWN_ORDERS = 1000.0, 10  # at least: the band of the overall level, and the harmonics
 
 
@@ -26,17 +26,15 @@ def measure_with_levels(source: Source, orders: int) -> tuple[Measurement, list[
     """A steady run's vectors and each channel's overall level, in one pass."""
     header = source.header
     meter = Meter(header, orders=orders)
-    spectra = SpectrumTracker(header, sensor_indices(header, None), _LEVEL_SECONDS)
+    tracker = OverallTracker(header, sensor_indices(header, None))
     for block in source.blocks():
         meter.feed(block)
-        spectra.feed(block)
+        tracker.feed(block)
     result = steady_or_likely(meter, source, None, orders)
     if not result.revolutions:
         return result, []
-    spectrum = spectra.spectrum()
-    return result, [
-        severity(spectrum.only(i), r, result.rpm) for i, r in enumerate(result.readings)
-    ]
+    overall = tracker.overall()
+    return result, [severity(overall, i, r, result.rpm) for i, r in enumerate(result.readings)]
 
 
 def in_unit(measurement: Measurement, unit: str) -> Measurement:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from processing.motion import convert, is_motion
 from processing.orders.hum import mains_lines
+from processing.spectra.overall import Overall
 from processing.spectra.spectrum import Spectrum
 from processing.units import MAINS_DRIFT
 from processing.vectors import Reading
@@ -53,14 +54,15 @@ def zone(velocity_rms: float, machine: MachineClass) -> str:
     return "ABCD"[sum(velocity_rms > limit for limit in ZONE_LIMITS[machine])]
 
 
-def severity(spectrum: Spectrum, reading: Reading, rpm: float) -> Severity:
-    """The overall level in the spectrum of one channel, whose 1x is ``reading``."""
+def severity(levels: Overall, index: int, reading: Reading, rpm: float) -> Severity:
+    """The overall level of the channel with this index, whose 1x is ``reading``."""
     lowest = _BAND[0] if rpm >= _SLOW_RPM else _SLOW_FROM_HZ
-    band = (lowest, min(_BAND[1], float(spectrum.lines[-1])))
-    overall = rms = float(spectrum.rms()[0])
-    velocity = None
+    band = (lowest, min(_BAND[1], levels.highest))
+    overall = rms = float(levels.rms[index])
+    velocity = spectrum = None
     if is_motion(reading.unit):
-        spectrum, reading = spectrum.converted("mm/s").up_to(band[1]), convert(reading, rpm, "mm/s")
+        spectrum = levels.low.only(index).converted("mm/s").up_to(band[1])
+        reading = convert(reading, rpm, "mm/s")
         velocity = float(spectrum.rms(*band)[0])
         overall = float(spectrum.rms(min(band[0], _UNDER_1X * rpm / 60), band[1])[0])
     share = min(reading.amplitude**2 / 2 / overall**2, 1.0) if overall else 1.0
@@ -70,7 +72,7 @@ def severity(spectrum: Spectrum, reading: Reading, rpm: float) -> Severity:
         hint = (
             f"{reading.name}: 1x is under {share + 0.005:.0%} of the vibration's power. Weights "
             f"lower only 1x, so perfect balance would leave {left:.0%} of the overall level. "
-            + _other_cause(spectrum, rpm / 60)
+            + _other_cause(spectrum or levels.whole().only(index), rpm / 60)
         )
     return Severity(rms, velocity, band, share, hint)
 

@@ -17,6 +17,7 @@ from processing.spectra.frames import FrameCutter
 
 LEAST_FRAME = 16  # samples; a shorter frame has too few lines to show a peak
 _LEAST_AVERAGED = 64  # samples in a frame, so that a slow logger still gets 32 lines
+_MOST_AVERAGED = 100  # frames for a picture: more would hardly smooth it further
 _FRAME_SECONDS = 2.0  # resolves half a hertz; longer frames leave fewer to average
 _HANN_WIDTH = 1.5  # lines: the window's noise bandwidth, and so the reach of a tone's skirt
 _LOWEST_INTEGRATED = 2.0  # Hz; under it, integration would only magnify drift
@@ -100,15 +101,23 @@ def amplitudes_of(frame: Samples, channels: tuple[Channel, ...]) -> Floats:
 
 
 class SpectrumTracker:
-    """Welch's average of half-overlapping Hann frames of at least so many ``seconds``."""
+    """Welch's average of half-overlapping Hann frames of at least so many ``seconds``.
+
+    If the stream's ``length`` is given and is great, only frames at even distances are taken.
+    """
 
     def __init__(
-        self, header: Header, indices: tuple[int, ...], seconds: float = _FRAME_SECONDS
+        self,
+        header: Header,
+        indices: tuple[int, ...],
+        seconds: float = _FRAME_SECONDS,
+        length: int = 0,
     ) -> None:
         self._rate, self._indices = header.rate, list(indices)
         self._channels = tuple(header.channels[index] for index in indices)
         self._size = size = 1 << math.ceil(math.log2(max(seconds * header.rate, _LEAST_AVERAGED)))
-        self._cutter = FrameCutter((n, n + size) for n in itertools.count(0, size // 2))
+        step = max(size // 2, length // _MOST_AVERAGED)
+        self._cutter = FrameCutter((n, n + size) for n in itertools.count(0, step))
         self._power, self._count = np.zeros((len(indices), size // 2 + 1)), 0
 
     def feed(self, block: Block) -> None:

@@ -15,7 +15,7 @@ _BOUNCE_SAMPLES = 4.5  # a shorter pause is a bounce, within the limits below
 _BOUNCE_SHARES = (0.025, 0.08)  # of the longest recent pause; more would hide narrow pulses
 
 _MIDDLE = 0.2  # of the swing, on each side of the threshold: far from both levels
-_JUMP, _JUMP_STEPS = 0.2, 10  # of the swing; times the usual step, of which a sine makes 1.4
+_JUMP, JUMP_STEPS = 0.2, 10  # of the swing; times the usual step, of which a sine makes 1.4
 
 
 @dataclass(frozen=True)
@@ -152,4 +152,4 @@ def jumps(signal: Samples, levels: Levels) -> bool:
     signal = facing(signal, levels.trigger.edge)
     before = transitions(signal, levels)[0].astype(int)
     jump = float(np.median(signal[before + 1] - signal[before]))
-    return jump > max(_JUMP * levels.swing, _JUMP_STEPS * float(np.median(np.abs(np.diff(signal)))))
+    return jump > max(_JUMP * levels.swing, JUMP_STEPS * float(np.median(np.abs(np.diff(signal)))))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from processing.errors import Caution, InputError
-from processing.signals import BLOCK_SAMPLES, Block, Channel, Header, kept_blocks
+from processing.signals import BLOCK_SAMPLES, Block, Channel, Header, Samples, kept_blocks
 from recordings.files import first_bytes
 from recordings.limits import require_few_channels
 
@@ -24,6 +24,7 @@ _RAW = {
     "DOUBLE": ("float64", 1.0),
 }
 _SIZE_IS_ELSEWHERE = 0xFFFFFFFF  # RF64 then gives the size of its samples in the chunk ds64
+_PIECE_SAMPLES = 1 << 16  # of all channels together
 _HEADER_BYTES = 4096  # searched for the length of the samples
 _MIN_SAMPLE_BYTES = 1024  # less after a length of zero may be a tag, in a file that is truly empty
 
@@ -115,6 +116,7 @@ class AudioFile:
             self.warnings = (Caution("recovered", message),)
         with self._opened() as file:
             self._kind, full_scale = _RAW.get(file.subtype, ("float32", 1.0))
+            self._may_hold_nan = file.subtype in ("FLOAT", "DOUBLE")
             names = [f"ch{number + 1}" for number in range(file.channels)]
             channels = tuple(Channel(name, "FS", 1 / full_scale) for name in names)
             require_few_channels(file.channels)
@@ -130,14 +132,24 @@ class AudioFile:
             if start:
                 file.seek(start)
             expected = start
-            while len(frames := file.read(BLOCK_SAMPLES, self._kind, always_2d=True)):
-                block, start = Block(np.ascontiguousarray(frames.T), start), start + len(frames)
+            while (samples := self._read(file)).size:
+                block, start = Block(samples, start), start + samples.shape[1]
                 blocks = [replace(block, lost=block.start - expected)]
-                if frames.dtype.kind == "f" and not np.isfinite(frames.sum(dtype=float)):
-                    kept = np.flatnonzero(np.isfinite(frames).all(axis=1))  # the others were lost
-                    blocks = kept_blocks(block.samples[:, kept], block.start + kept, expected)
+                if self._may_hold_nan and not np.isfinite((samples.min(), samples.max())).all():
+                    kept = np.flatnonzero(np.isfinite(samples).all(axis=0))  # the others were lost
+                    blocks = kept_blocks(samples[:, kept], block.start + kept, expected)
                 expected = blocks[-1].end if blocks else expected
                 yield from blocks
+
+    def _read(self, file: Any) -> Samples:
+        """The next block, as (channel, sample). It is turned round in pieces that fit the cache."""
+        samples = np.empty((file.channels, BLOCK_SAMPLES), dtype=self._kind)
+        buffer = np.empty((max(_PIECE_SAMPLES // file.channels, 1), file.channels), self._kind)
+        done = 0
+        while done < BLOCK_SAMPLES and len(frames := file.read(out=buffer[: BLOCK_SAMPLES - done])):
+            samples[:, done : done + len(frames)] = frames.T
+            done += len(frames)
+        return samples[:, :done]
 
     @contextmanager
     def _opened(self) -> Iterator[Any]:
