@@ -28,7 +28,7 @@ from processing.sweeps.rundown import (
     analyse_sweeps,
     runout_of,
 )
-from processing.tach.health import require_usable, tach_warnings
+from processing.tach.health import require_crossed, require_usable, tach_warnings
 from processing.tach.pulses import PulseTally
 from processing.tach_choice import with_tach
 from processing.tach_search import NoTachError
@@ -150,6 +150,7 @@ class Meter:
         if isinstance(self._tracker, Untimed):
             raise InputError("readings at chosen speeds need a tach", "Record with one")
         self._tracker.flush()
+        require_crossed(self._tach.level, self._tracker.pulses.tally)
         return self._tracker.turns()
 
     def checked_turns(self) -> tuple[Turns | None, list[Caution]]:

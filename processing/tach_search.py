@@ -33,6 +33,7 @@ _SPEED_UNITS = ("rpm", "1/min", "min-1", "u/min", "r/min")
 _LEAST_SPEED = 20  # a speed in rpm stays over this for long, and a pulse in volts does not
 _PICKS = 2048  # samples, for a quick look
 _MIDDLE, _SMOOTH = 0.2, 0.22  # of the range on each side; a sine spends 0.26 of its time there
+_AT_REST, _RESTING = 0.05, 0.25  # of the range, and of the time: noise alone spends 0.18 there
 _PEAKED = 2  # times the range of most samples: noise reaches that, and narrow pulses go beyond
 _RINGING, _MOST_SWINGS = 0.3, 2.7  # of the highest peak; swings over that level for each pulse
 _ALIKE = 0.25  # by which the heights of a tach's pulses differ, at most; knocks differ more
@@ -162,7 +163,8 @@ def _is_smooth(signal: Samples) -> bool:
     picks = np.random.default_rng(0).integers(0, max(len(signal) - 1, 1), _PICKS)
     low, high = np.percentile(signal[picks], [1, 99])
     in_middle = np.mean(np.abs(signal[picks] - (low + high) / 2) < _MIDDLE * (high - low))
-    if in_middle < _SMOOTH or np.ptp(signal) > _PEAKED * (high - low):
+    at_rest = np.mean(np.abs(signal[picks] - np.median(signal[picks])) < _AT_REST * (high - low))
+    if in_middle < _SMOOTH or at_rest > _RESTING or np.ptp(signal) > _PEAKED * (high - low):
         return False
     usual = np.median(np.abs(signal[picks + 1] - signal[picks]))
     return bool(np.ptp(np.diff(signal)) < 2 * JUMP_STEPS * usual)

@@ -66,3 +66,25 @@ def samples_of(source):
 def gaps_of(source):
     """The first lost sample of each gap, and their number."""
     return [(block.start - block.lost, block.lost) for block in source.blocks() if block.lost]
+
+
+def pickup(angle, up=0.3, down=1.0, width=0.12):
+    """A magnetic pickup: a positive lobe at angle 0, and a negative one 45 degrees later."""
+
+    def lobe(place):
+        return np.exp(-0.5 * (((angle - place + np.pi) % (2 * np.pi) - np.pi) / width) ** 2)
+
+    return up * lobe(0) - down * lobe(np.pi / 4)
+
+
+def noise_like(signal, size, seed=0):
+    return size * np.random.default_rng(seed).standard_normal(len(signal))
+
+
+def write_table(path, rate, **columns):
+    """A CSV file with a time column. Two underscores part a column's name from its unit."""
+    names = ["time (s)", *(f"{n.replace('__', ' (')})" if "__" in n else n for n in columns)]
+    time = np.arange(len(next(iter(columns.values())))) / rate
+    table = np.column_stack((time, *columns.values()))
+    np.savetxt(path, table, "%.6f", ",", header=",".join(names).replace("_per_", "/"), comments="")
+    return path

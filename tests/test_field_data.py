@@ -125,3 +125,44 @@ def test_a_real_matrix_with_intervals_gives_its_run(field_data, rotorlab):
     assert found["rpm"] == pytest.approx(rpm, rel=1e-3)
     for channel, vector in zip(found["channels"], vectors, strict=True):
         assert (channel["amplitude"], channel["phase"]) == pytest.approx(vector, rel=0.01)
+
+
+# Speed, and the vector from the falling edge of the negative lobe.
+LATHE = {
+    "test_001_000": (510.5, 0.0636, 47.0),
+    "test_001_002": (707.8, 0.298, 162.1),
+    "test_003_000": (547.9, 0.0614, 216.3),
+    "test_003_001": (548.0, 0.0663, 224.3),
+    "test_poc_000": (453.4, 0.957, 45.8),
+    "SampleScope001": (417.4, 1.09, 110.6),
+    "test_appvib_data_000": (345.9, 0.676, 41.1),
+}
+
+
+@pytest.mark.parametrize("name", LATHE)
+def test_a_lathe_with_a_magnetic_pickup(name, field_data, rotorlab):
+    """Five to eight turns, recorded by RobotSquirrelProd/AppliedVibrationAnalysis."""
+    rpm, amplitude, phase = LATHE[name]
+    found = rotorlab("analyze", field_data / f"lathe/{name}.csv", "--json").json
+    assert found["rpm"] == pytest.approx(rpm, rel=3e-3)
+    assert found["channels"][0]["amplitude"] == pytest.approx(amplitude, rel=0.04)
+    assert degrees_apart(found["channels"][0]["phase"], phase) < 3
+
+
+def test_a_motor_with_a_faulty_bearing_and_no_tach(field_data, rotorlab):
+    """From Case Western Reserve University's bearing data. The 1x is 1/600 of the RMS."""
+    path = field_data / "motor/outer_race.wav"
+    assert rotorlab("analyze", path).refused("--rpm", "1796")
+    found = rotorlab("analyze", path, "--rpm", "1750", "--json").json
+    assert found["rpm"] == pytest.approx(1795.7, rel=1e-3)
+    assert found["channels"][0]["amplitude"] == pytest.approx(0.00109, rel=0.02)
+
+
+@pytest.mark.parametrize("name", [name for name in REFERENCE if "check" not in name])
+def test_real_recordings_give_the_same_amplitudes_without_their_tach(name, field_data, rotorlab):
+    rpm, *vectors = REFERENCE[name]
+    options = "--tach", "none", "--rpm", 1.04 * rpm, "--json"
+    found = rotorlab("analyze", field_data / f"{name}.csv", *options).json
+    assert found["rpm"] == pytest.approx(rpm, rel=1e-3)
+    amplitudes = [each["amplitude"] for each in found["channels"]][-2:]
+    assert amplitudes == pytest.approx([size for size, _ in vectors], rel=0.02)

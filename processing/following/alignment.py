@@ -14,6 +14,7 @@ from processing.signals import Complexes, Floats
 
 LEAST_ROWS = 8  # fewer do not show a line's frequency
 MOST_ROWS = 1024  # that are fitted together: the work grows faster than their number
+_FAR = 0.06  # from the stated speed: more than a motor slips
 _SLIP = 0.04  # by which a belt's true ratio may differ from the stated one
 # A line that drifts can have this much energy, in units of the noise, and still not be found.
 _HIDDEN = 25.0
@@ -51,33 +52,27 @@ def one_x_in(orders: Complexes, turns: Floats, rpm: float, reach: float) -> Foun
     forwards = orders.conj()  # lag falls while a line runs ahead
     band = Band(forwards[:, 0], turns, reach)
     lines = band.lines()
-    found = Found(band, Line(np.zeros(len(turns)), 1, np.zeros(orders.shape[2])), [], None)
-    nominal = found.line
-    if lines:
-        choice = choose(band, lines, forwards[:, 1:], rpm)
-        found = Found(
-            band, choice.line, [each for each in lines if each is not choice.line], choice
-        )
-        if abs(choice.rpm / rpm - 1) < SURELY_NEAR or choice.has_harmonics:
-            return found
+    choice = choose(band, lines, forwards[:, 1:], rpm) if lines else None
     # A balanced rotor may show no 1x at all. Its other orders still show how it turns.
-    for order in range(2, orders.shape[1] + 1):
-        if shaft := _phase_by_order(forwards[:, order - 1], turns, order, rpm):
-            guide = replace(nominal, phase=shaft[0])
-            others = [each for each in lines if not band.is_part_of(each, guide)]
-            return Found(band, guide, others, Choice(guide, shaft[1]))
-    return found
+    shaft = None
+    if choice is None or (abs(choice.rpm / rpm - 1) > _FAR and not choice.has_harmonics):
+        shaft = _shaft_by_orders(forwards, turns, rpm)
+    if choice is None:
+        nominal = Line(np.zeros(len(turns)), 1, np.zeros(orders.shape[2]))
+        return Found(band, shaft.line if shaft else nominal, [], shaft)
+    if shaft:  # taking that for the rotor could call it balanced, so the line stays the reading
+        choice = replace(choice, rival_rpm=shaft.rpm)
+    return Found(band, choice.line, [each for each in lines if each is not choice.line], choice)
 
 
-def _phase_by_order(
-    values: Complexes, turns: Floats, order: int, rpm: float
-) -> tuple[Floats, float] | None:
-    """The shaft's phase and its speed, from a higher order that lies very near to its place."""
-    band = Band(values, turns, order * SURELY_NEAR)
-    for line in band.lines():
-        offset = float(band.offsets(line).mean()) / order
-        if abs(offset) < SURELY_NEAR and not is_mains(order * (1 + offset) * rpm / 60):
-            return line.phase / order, (1 + offset) * rpm
+def _shaft_by_orders(forwards: Complexes, turns: Floats, rpm: float) -> Choice | None:
+    """A shaft very near to the stated speed, as a higher order shows it."""
+    for order in range(2, forwards.shape[1] + 1):
+        band = Band(forwards[:, order - 1], turns, order * SURELY_NEAR)
+        for line in band.lines():
+            offset = float(band.offsets(line).mean()) / order
+            if abs(offset) < SURELY_NEAR and not is_mains(order * (1 + offset) * rpm / 60):
+                return Choice(Line(line.phase / order, 1, 0 * line.energy), (1 + offset) * rpm)
     return None
 
 

@@ -42,8 +42,8 @@ def _choice_warnings(pieces: list[Aligned]) -> list[Caution]:
     doubtful = [each for each in choices if each.rival_rpm]
     if 2 * len(doubtful) > len(choices):
         message = (
-            f"There are lines at {doubtful[0].rpm:.0f} and at {doubtful[0].rival_rpm:.0f} rpm. "
-            f"The first was taken as the rotor's 1x, but the second may be. {_STATE_IT}."
+            f"The rotor may turn at {doubtful[0].rpm:.0f} or at {doubtful[0].rival_rpm:.0f} rpm. "
+            f"The line at the first speed was taken as its 1x. {_STATE_IT}."
         )
         return [Caution("ambiguous", message)]
     if choices and all(each.at_mains for each in choices):

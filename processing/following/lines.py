@@ -83,7 +83,7 @@ class Band:
             line, worth = self._strongest(rest)
             if worth < least or len(found) == _MOST_LINES:
                 break
-            if any(self.is_part_of(line, each) for each in found):
+            if any(self._is_part_of(line, each) for each in found):
                 rest = rest - self._fitted([line], rest)[1][0]
                 if (passed_over := passed_over + 1) < _MOST_LINES:
                     continue
@@ -106,7 +106,7 @@ class Band:
         offsets: Floats = np.gradient(line.phase, self.turns) / (2 * np.pi)
         return offsets
 
-    def is_part_of(self, line: Line, other: Line) -> bool:
+    def _is_part_of(self, line: Line, other: Line) -> bool:
         """Whether a line keeps in step with another, and so is no line of its own."""
         return bool(np.ptp(line.phase - other.phase) < _APART * 2 * np.pi)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.errors import Caution
-from processing.orders.coarse_tach import is_two_valued, retimed
+from processing.orders.coarse_tach import is_two_valued, retimed, sample_angle, straightened
 from processing.orders.hum import vectors_without_hum
 from processing.orders.outliers import evenly_timed, far_outside, knocked
 from processing.orders.plateau import steady_part
@@ -108,7 +108,9 @@ def average_turns(
     orders, spoiled = list[list[Reading]](), np.ones(len(regular), dtype=bool)
     spoiled[steady] = False
     cleaned = vectors_without_hum(good)
-    for index, (vectors, channel) in enumerate(zip(cleaned.T, channels, strict=True)):
+    coarse = sample_angle(good.marks) if tally else 0.0
+    for index, (as_timed, channel) in enumerate(zip(cleaned.T, channels, strict=True)):
+        vectors = straightened(as_timed, coarse)
         knocks = knocked(good.beside_1x[:, index], vectors)
         outside = np.zeros_like(knocks)
         outside[~knocks] = far_outside(vectors[~knocks])
@@ -121,6 +123,9 @@ def average_turns(
             readings = [_amplitude(z, good.rpm[kept], n, fit.hidden, channel) for z, n in pairs]
         else:
             readings = [_mean(z, timing * n**2, channel) for n, z in enumerate(series, 1)]
+        if coarse and not fit:  # the marks' errors are still in the angle of the mean
+            u95 = _mean(as_timed[kept], timing, channel).u95
+            readings[0] = replace(readings[0], u95=u95)
         background = math.sqrt(np.median(good.beside_1x[:, index]))
         # A tach's jitter turns the vector, so only the noise along it is the sensor's.
         along = (series[0] * np.exp(-1j * np.angle(series[0].mean()))).real

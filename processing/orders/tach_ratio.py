@@ -29,7 +29,8 @@ _NOISE_BINS = 24  # on each side
 _HALF, _WHOLE_FRACTION, _OTHER_RATIO = 1.5, 0.4, 2.0
 _ON_FRACTION = 0.15  # bins from a whole fraction: a line that is geared to the tach is exact
 _FOLDS = 0.1  # orders from one half, within which a line and its mirror image are nearly alike
-_NOT_LOCKED = 1.02  # a line that is this much sharper in time than in angle is another machine's
+_FINE = 16  # times the rows, which gives a line's height to 0.1 %
+_NOT_LOCKED = 1.003  # a line that is this much sharper in time than in angle is another machine's
 _SOFT_MOUNTS = 0.25  # of the tach's rate: a lower line that is no whole fraction is a resonance
 _ABSENT, _CLEAR_2X = 0.01, 10  # odd orders under this share of a 2x that is so many times its u95
 
@@ -58,10 +59,10 @@ def ratio_warnings(
     if count < _LEAST_ROWS:
         return []
     chain = chain[:count]
-    units = [each.unit for each in orders[0]]
+    units, sizes = [each.unit for each in orders[0]], np.abs(chain.vectors.mean(axis=0))
     for index, unit in enumerate(units):
         # A sensor near a node may show little of the 1x that another sensor shows well.
-        at_1x = max(each.amplitude for each in orders[0] if each.unit == unit)
+        at_1x = max(size for size, other in zip(sizes, units, strict=True) if other == unit)
         for line in _lines(chain, index):
             # Near half the tach's rate, a line cannot be told from its mirror image.
             places = (
@@ -118,16 +119,20 @@ def _strongest(series: Floats | Complexes, seconds: Floats, centre: int) -> _Lin
         return None
     offset = float(offsets[top] + (right - left) / (2 * middle - left - right) / 2 / len(sizes))
     size = float(middle / window_gain(np.array([offset]))[0])
-    if centre == 0:
+    if 0.5 - abs(offset) < _LEAST_CYCLES / 2 / count:
+        if centre == 0:  # the line meets its own mirror image there, and may cancel it
+            return None
+        offset = offset % 1 - 1  # half the tach's rate is likelier than one and a half times
+    elif centre == 0:
         offset = abs(offset)
-        if 0.5 - offset < 1 / count:  # there the line meets its own mirror image
-            offset, size = 0.5, size / 2
-    # The same line at a fixed frequency, which does not follow the tach.
+    # The line's height if it follows the tach, and if it has a fixed frequency.
     rows = np.arange(count)
-    steady = (centre + offset) * seconds * (count - 1) / seconds[-1] - centre * rows
-    in_time = np.abs(np.fft.fft(series * window * np.exp(-2j * np.pi * steady), _PADDING * count))
-    near = np.abs(offsets) * count <= _LEAST_CYCLES / 2
-    locked = in_time[near].max() / window.sum() < _NOT_LOCKED * middle
+    by_time = (centre + offset) * seconds * (count - 1) / seconds[-1] - centre * rows
+    waves = np.exp(-2j * np.pi * np.stack((offset * rows, by_time)))
+    heights = np.abs(np.fft.fft(series * window * waves, _FINE * count))
+    near = np.abs(np.fft.fftfreq(_FINE * count)) * count <= _LEAST_CYCLES / 2
+    in_angle, in_time = heights[:, near].max(axis=1)
+    locked = in_time < _NOT_LOCKED * in_angle
     return _Line(centre + offset, size, bool(locked))
 
 

@@ -18,6 +18,16 @@ _FASTER = "Raise the sample rate to 20 samples a turn or more"
 _ADVICE = "Check the tach's aim, and that the rotor has one mark and no other shiny spot"
 
 
+def require_crossed(level: float | None, tally: PulseTally) -> None:
+    """Refuse a given level at which the tach shows no pulses."""
+    if level is not None and tally.pulses == 0:
+        raise InputError(
+            f"the tach shows no evenly spaced pulses at the level {level:g}",
+            "Give a level halfway up the pulse, in the tach's own unit; rotorlab info shows its "
+            "range. Or leave the level out",
+        )
+
+
 def require_usable(marks: Floats, tally: PulseTally) -> None:
     """Refuse a tach from which no angle can be trusted."""
     if tally.pulses == 0:
