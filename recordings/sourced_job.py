@@ -8,6 +8,7 @@ from processing.errors import InputError
 from processing.meter import Meter, metered
 from processing.orders.steady import Measurement
 from processing.signals import Header, Relabelled, Source
+from recordings.toml_file import parse_toml
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,6 @@ class SourcedJob:
 
 def is_simulated(rig: str) -> bool:
     """Whether the text of a rig file describes a simulator."""
-    from recordings.toml_file import parse_toml  # pydantic is slow to import
-
     return str(parse_toml(rig).get("source")).strip().casefold().startswith("sim:")
 
 

@@ -68,6 +68,8 @@ class Player:
         end = self._index(max(self.position, _LEAD))
         for block in self._reel.read(self._fed, end):
             self.scope.feed(block)
+        if self._fed < end == self.playable.length:
+            self.scope.finish()
         self._fed = max(end, self._fed)
 
     def _started(self, first: int, end: int) -> Analysis:

@@ -36,6 +36,7 @@ _FINE_COST = 1.0  # once a line is known to be there, a curve need only beat cha
 _BEAT = 2  # times the energy in a line's changes of size, which a beat has as well as in its phase
 _SPARE = 4  # further curves in which that is sought: the fastest few show only half of a beat
 _CHANCE = 7  # over the logarithm of the number of places: noise passes in 1 of 1000 searches
+_ROAMS = 0.12  # range of speed: a weaker line that moves more is noise, and could steal from 1x
 _APART = 0.8  # cycles that one line must gain on another, to be a line of its own
 _ROUNDS = 5  # of the joint fit; each leaves about the square of the last one's error
 
@@ -82,6 +83,8 @@ class Band:
         while True:
             line, worth = self._strongest(rest)
             if worth < least or len(found) == _MOST_LINES:
+                break
+            if found and np.ptp(self.offsets(line)) > _ROAMS:
                 break
             if any(self._is_part_of(line, each) for each in found):
                 rest = rest - self._fitted([line], rest)[1][0]

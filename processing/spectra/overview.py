@@ -69,6 +69,7 @@ def preview_of(source: Source, seconds: float) -> Preview:
         outline.feed(block)
         average.feed(block)
         scope.feed(cut(block, 0, end))
+    scope.finish()
     return Preview(outline, scope.trace(seconds), average.spectrum())
 
 

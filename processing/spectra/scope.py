@@ -108,6 +108,11 @@ class Scope:
             if self._tracker:
                 self._tracker.keep(_MOST_TURNS)
 
+    def finish(self) -> None:
+        """At the end of a stream: find the marks of one that was too short to show its levels."""
+        if self._shaft:
+            self._marks.extend(self._shaft.flush().tolist())
+
     def trace(self, seconds: float, triggered: bool = True, until: float = math.inf) -> Trace:
         """The latest stretch, or as near as may be the one that ends at ``until`` seconds.
 

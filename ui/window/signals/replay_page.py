@@ -15,6 +15,7 @@ from processing.errors import Caution, RotorlabError
 from processing.signals import Edge, mark_channels
 from processing.spectra.inspection import Inspection
 from processing.units import TimeUnit
+from processing.untimed import NoSpeedError
 from recordings.importers.opening import ReadOptions
 from recordings.importers.tables.timing import UnknownRateError
 from recordings.job_files.schema import Tables
@@ -257,6 +258,9 @@ class ReplayPage(Page):
         if measurement and (not rundown or measurement.sweep_rates):
             lines += reading_lines(measurement, conventions)
             warnings += measurement.warnings
+        elif isinstance(found.problem, NoSpeedError):
+            ask = "This is a steady run without a tach. Give its speed with the button above."
+            lines.append((f"{ask} The likely speeds are {found.problem.likely}.", "warning"))
         elif found.problem and not rundown:
             lines.append((f"No reading: {found.problem}", "warning"))
         self._warnings = tuple(dict.fromkeys(warnings))
