@@ -1,43 +1,42 @@
-"""Natural speeds and damping from a sweep, however fast.
+"""The search for a sweep's modes: how many there are, and where.
 
-A sweep delays and flattens a peak, so the peak's speed is not the natural one. Here each mode is
-driven in time by the measured speed, and its response compared with the per-turn vectors. The
-modes' gains are linear, so only each natural speed and damping is searched for. Modes are added
-one at a time for as long as each explains much of what is left.
+Modes are added one at a time while each explains more than noise could. Only then must each prove
+itself, since one half of a split mode fits badly until the other half is there too.
 """
 
+import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing.orders.scatter import NORMAL_95, OVERLAP, variance_of_mean
 from processing.rounding import TINY
-from processing.signals import Complexes, Floats
+from processing.signals import Complexes
 from processing.sweeps.finding import Track
-from processing.units import RAD_PER_S
+from processing.sweeps.modal_model import ModalModel, Pole, Trial
 
-_MOST_MODES = 6  # each further one slows every step of the search
-_MOST_ROWS = 1200  # a longer sweep is averaged, which bounds the time
-_ROWS_PER_MODE, _ROWS_PER_TERM = 8, 12  # at least, so that a short sweep is not overfitted
-_BACKGROUND_DEGREE = 4  # a higher one would begin to imitate a broad mode
-_STEPS = 4  # of the integration, per row; the window below is written for 4
-_LONGEST_GAP = 50  # rows of the grid, which bounds its size
-_MOST_CACHED = 400  # responses: the whole grid of candidates, in some 15 MB
+_MOST_MODES = 8  # four split pairs; each further one slows every step of the search
+_ROWS_PER_MODE = 8  # at least, so that a short sweep is not overfitted
 
-_SEARCHED = (0.7, 1.5)  # of the lowest and highest speed: modes just outside still bend the curve
-_DAMPING = (0.001, 0.35)  # a little beyond what counts as a resonance, so that no such fit is cut
 _TRIED_DAMPING = (0.015, 0.08)  # a sharp and a broad peak, from which the search finds the others
-_GRID_STEP, _FINEST_STEP = 2 / 1.5, 0.02  # times the damping: 2/3 of a peak's width; and its floor
-_CANDIDATES, _CANDIDATES_APART = 3, 0.15  # each costs a search; closer ones would find one mode
-_SETTLED, _MOST_TRIES = 1e-5, 30  # of the cost: far under any gain that counts; bounds the time
-_POLE_SCALE = (0.02, 0.5)  # changes of log speed and log damping that matter about equally
+_GRID_STEP = 2 / 1.5  # times the damping: 2/3 of a peak's width
+_CANDIDATES, _CANDIDATES_APART = 3, 0.1  # each costs a search; closer ones would find one mode
+_PROMISING = 0.25  # of the evidence: a point of the grid gets at least this of the mode nearest it
 
-_EVIDENCE = 60  # times the noise variance that a mode must explain: far beyond chance
+# Times the noise variance that a mode must explain. Chance gives about 10, and 3 for each channel.
+_EVIDENCE, _EVIDENCE_PER_CHANNEL = 30, 5
 _FEW_ROWS = 60  # in a sweep of so few, what looked like noise was mostly the resonance itself
-_GAIN, _GAIN_IF_CLOSE = 1.15, 10.0  # factors by which a mode must lower the cost; see _needed_gain
-_ONE_PEAK, _CLOSE = 0.7, 2.5  # distances over the summed half-widths: at 1, two peaks just part
+_PIECES = 5  # of a mode's rows: errors that last for one such piece could imitate the mode
+_PROOF, _PROOF_IF_TWIN = 8, 30  # times the power of those errors; see _proof
+_ONE_PEAK, _CLOSE = 0.6, 2.0  # distances over the summed half-widths: at 1, two peaks just part
 _LEAST_WIDTH = 0.02  # of the speed: a sweep widens even the sharpest peaks
+_MOST_SHIFT = 0.2  # log speed: a mild nonlinearity does not spread even a broad peak so far
+_LIKE_SHAPE = 0.5  # the modal assurance criterion: 1 for one shape, 0 for motion at right angles
+_REACH = 0.4  # log speed: a sweep can carry a mode's ringing, and so its misfit, this far
+
+# Errors of a natural speed that leave no misfit, as shares of it. The turns are no more exact than
+# the first. Gyroscopic terms and a neighbour shift a peak by a part of its damping ratio squared.
+_LEAST_U95, _U95_OF_DAMPING = 1e-4, 0.05
 
 
 @dataclass(frozen=True)
@@ -53,197 +52,239 @@ class Mode:
 
 @dataclass(frozen=True)
 class ModalFit:
-    """A sweep's modes. ``track`` is the sweep, averaged if long; ``model`` fits its vectors."""
+    """A sweep's modes.
+
+    Attributes:
+        track: The sweep, averaged if it is long.
+        modes: The modes, slowest first.
+        model: The best fit to the track's vectors.
+        linear_model: The fit in which no mode varies with amplitude or speed.
+    """
 
     track: Track
     modes: tuple[Mode, ...]
     model: Complexes
-
-
-class _Fitter:
-    """The least-squares problem of one sweep. Poles are rows of (log speed, log damping)."""
-
-    def __init__(self, sweep: Track) -> None:
-        group = math.ceil(len(sweep.rpm) / _MOST_ROWS)
-        count = len(sweep.rpm) // group
-
-        def averaged(values: Complexes) -> Complexes:
-            means: Complexes = values[: count * group].reshape(count, group, -1).mean(axis=1)
-            return means
-
-        time, rpm = averaged(np.column_stack((sweep.time, sweep.rpm))).real.T
-        self.track = Track(time, rpm, averaged(sweep.vectors))
-        self.noise = self.track.noise()
-        self.data = self.track.vectors / self.noise
-
-        # The grid runs a row past each end, and through any gap at its usual pace.
-        turns = np.append(0, np.cumsum(np.diff(time) * (rpm[1:] + rpm[:-1]) / 120)) / group
-        strides = np.clip(np.round(np.diff(turns)), 1, _LONGEST_GAP)
-        self._rows = _STEPS * np.append(1, 1 + np.cumsum(strides)).astype(int)
-        nodes = np.arange(self._rows[-1] + _STEPS + 1)
-        known = np.concatenate(([0], self._rows, nodes[-1:]))
-        clock = np.interp(nodes, known, _extended(time))
-        self._speed = RAD_PER_S * np.interp(nodes[1:] - 0.5, known, np.abs(_extended(rpm)))
-        self._step = np.diff(clock)
-        self._force = self._speed**2 + 1j * np.gradient(self._speed, clock[1:])
-        # What the demodulation did to the true response: a Hann window, then the averaging.
-        window = np.hanning(2 * _STEPS + 1) if group == 1 else np.array([0, 0, 1, 2, 2, 2, 1, 0, 0])
-        self._window = window / window.sum()
-        self._around = self._rows[:, None] + np.arange(-_STEPS, _STEPS + 1)
-
-        # Runout, modes outside the sweep, and whether a sensor reads position, velocity or
-        # acceleration all add only smooth curves.
-        scaled = (rpm - rpm.min()) / np.ptp(rpm) * 2 - 1
-        degree = min(_BACKGROUND_DEGREE, count // _ROWS_PER_TERM + 1)
-        self.smooth = np.linalg.qr(np.polynomial.chebyshev.chebvander(scaled, degree))[0]
-        self.rough_data = self._rough(self.data)
-        self.low, self.high = np.log(RAD_PER_S * np.multiply(_SEARCHED, (rpm.min(), rpm.max())))
-        self._known: dict[tuple[float, float], Complexes] = {}
-
-    def _rough(self, columns: Complexes) -> Complexes:
-        rough: Complexes = columns - self.smooth @ (self.smooth.T @ columns)
-        return rough
-
-    def columns(self, pole: Floats) -> Complexes:
-        """A mode's forced response at each row, and the ringing that it may have begun with."""
-        from scipy.linalg.lapack import ztbtrs
-
-        if (key := (float(pole[0]), float(pole[1]))) not in self._known:
-            natural, damping = np.exp(pole)
-            # Seen from the shaft, with phase as lag: z' = rate z + force.
-            rate = 1j * self._speed - natural * complex(damping, math.sqrt(1 - damping**2))
-            decay = np.exp(rate * self._step)
-            bands = np.ones((2, len(decay) + 1), dtype=complex)
-            bands[1, :-1] = -decay
-            drive = np.zeros((len(decay) + 1, 2), dtype=complex)
-            drive[0] = -self._force[0] / rate[0], natural
-            drive[1:, 0] = (decay - 1) / rate * self._force
-            state = ztbtrs(bands, drive, uplo="L", diag="U")[0] / natural
-            if len(self._known) > _MOST_CACHED:
-                self._known.clear()
-            self._known[key] = self._window @ state[self._around]
-        return self._known[key]
-
-    def gains(self, poles: Floats) -> tuple[Complexes, Complexes]:
-        """The best gains of all columns, and the errors that they leave."""
-        if not len(poles):
-            return np.empty((0, self.data.shape[1]), dtype=complex), self.rough_data
-        design = self._rough(np.hstack([self.columns(pole) for pole in poles]))
-        size = np.linalg.norm(design, axis=0)[:, None] + TINY
-        unit = design / size.T
-        normal = unit.conj().T @ unit + 1e-10 * np.eye(len(size))  # two modes may coincide
-        gains = np.linalg.solve(normal, unit.conj().T @ self.rough_data) / size
-        return gains, self.rough_data - design @ gains
-
-    def cost(self, poles: Floats) -> float:
-        return float(np.sum(np.abs(self.gains(poles)[1]) ** 2))
-
-    def refined(self, poles: Floats) -> tuple[Floats, Floats]:
-        """The nearest best poles, and the errors' derivatives there."""
-        from scipy.optimize import least_squares
-
-        def errors(flat: Floats) -> Floats:
-            return np.ascontiguousarray(self.gains(flat.reshape(-1, 2))[1]).view(float).ravel()
-
-        low = np.tile((self.low, np.log(_DAMPING[0])), len(poles))
-        high = np.tile((self.high, np.log(_DAMPING[1])), len(poles))
-        scale = np.tile(_POLE_SCALE, len(poles))
-        start = np.clip(poles.ravel(), low + 1e-6, high - 1e-6)
-        result = least_squares(
-            errors, start, bounds=(low, high), x_scale=scale, ftol=_SETTLED, max_nfev=_MOST_TRIES
-        )
-        return result.x.reshape(-1, 2), np.asarray(result.jac)
-
-    def candidates(self, poles: Floats) -> list[Floats]:
-        """The few further poles on a grid that would explain the most, clear of each other."""
-        errors = self.gains(poles)[1]
-        taken = np.hstack([self.smooth, *(self.columns(pole) for pole in poles)])
-        basis = np.linalg.qr(taken)[0]
-        scored = []
-        for damping in _TRIED_DAMPING:
-            for natural in np.arange(self.low, self.high, max(_GRID_STEP * damping, _FINEST_STEP)):
-                pole = np.array([natural, math.log(damping)])
-                forced = self.columns(pole)[:, 0]
-                forced = forced - basis @ (basis.conj().T @ forced)
-                size = np.vdot(forced, forced).real
-                explained = np.sum(np.abs(forced.conj() @ errors) ** 2) / size
-                scored.append((float(explained), pole))
-        chosen: list[Floats] = []
-        for _, pole in sorted(scored, key=lambda each: -each[0]):
-            if all(abs(pole[0] - other[0]) > _CANDIDATES_APART for other in chosen):
-                chosen.append(pole)
-        return chosen[:_CANDIDATES]
-
-
-def _extended(values: Floats) -> Floats:
-    return np.concatenate(([2 * values[0] - values[1]], values, [2 * values[-1] - values[-2]]))
-
-
-def _needed_gain(poles: Floats) -> float:
-    """By what factor a further mode must lower the cost.
-
-    No real resonance has quite the model's shape, and a second mode on top of the first would
-    always mend some of that. So the closer two modes lie, the more they have to show.
-    """
-    by_speed = poles[np.argsort(poles[:, 0])]
-    damping = np.exp(by_speed[:, 1])
-    apart = np.diff(by_speed[:, 0]) / np.maximum(damping[1:] + damping[:-1], _LEAST_WIDTH)
-    closest = float(apart.min(initial=np.inf))
-    if closest < _ONE_PEAK:
-        return math.inf
-    return _GAIN_IF_CLOSE if closest < _CLOSE else _GAIN
+    linear_model: Complexes
 
 
 def fit_modes(sweep: Track) -> ModalFit:
     """The modes that a sweep shows, those just outside its range included."""
-    fitter = _Fitter(sweep)
-    poles, jacobian = np.empty((0, 2)), np.empty((0, 0))
-    cost, hurdle = fitter.cost(poles), _GAIN
-    while len(poles) < min(_MOST_MODES, len(fitter.data) // _ROWS_PER_MODE):
-        for candidate in fitter.candidates(poles):
-            found, derivatives = fitter.refined(np.vstack((poles, candidate)))
-            left = fitter.cost(found)
-            # A close pair that is there already has proved itself.
-            needed = _GAIN if _needed_gain(found) == hurdle else _needed_gain(found)
-            noise = left / fitter.data.size
-            if len(fitter.data) > _FEW_ROWS:
-                noise = max(noise, 1.0)  # the data are in units of their noise
-            if cost > needed * left and cost - left > _EVIDENCE * noise:
-                poles, jacobian, cost, hurdle = found, derivatives, left, _needed_gain(found)
+    model = ModalModel(sweep)
+    best = _pruned(model, _grown(model))
+    # A varying mode has no one natural speed, so it is reported as the nearest linear mode. The
+    # others are held, or its misfit would pull a weak one away.
+    plain = [pole for pole in best.poles if not pole.varying]
+    varying = [pole for pole in best.poles if pole.varying]
+    best = model.trial((*plain, *varying))
+    linear = model.refined([replace(pole, varying=False) for pole in varying], held=plain)
+    u95 = np.vstack((model.u95(best)[: len(plain)], model.u95(linear)[len(plain) :])).tolist()
+    modes = []
+    for index, pole in enumerate(linear.poles):
+        unseen = _LEAST_U95 + _U95_OF_DAMPING * pole.damping**2
+        speed_u95 = pole.rpm * math.hypot(u95[index][0], unseen)
+        damping_u95 = pole.damping * u95[index][1]
+        response = model.response(linear if index >= len(plain) else best, index)
+        modes.append(Mode(pole.rpm, speed_u95, pole.damping, damping_u95, response))
+    modes.sort(key=lambda mode: mode.natural_rpm)
+    fitted, linear_fitted = (model.track.vectors - t.errors * model.noise for t in (best, linear))
+    return ModalFit(model.track, tuple(modes), fitted, linear_fitted)
+
+
+def _grown(model: ModalModel) -> Trial:
+    """All modes that explain more than noise could, whether or not they are real."""
+    low, high = model.log_speeds
+    grid = [
+        Pole(log_speed, math.log(damping))
+        for damping in _TRIED_DAMPING
+        for log_speed in np.arange(low, high, _GRID_STEP * damping).tolist()
+    ]
+    responses = np.column_stack([model.columns(pole)[:, 0] for pole in grid])
+    trial = model.trial(())
+    while len(trial.poles) < min(_MOST_MODES, len(trial.errors) // _ROWS_PER_MODE):
+        for candidate in _candidates(trial, grid, responses):
+            if better := _improved(model, trial, candidate):
+                trial = better
                 break
         else:
             break
-
-    gains, errors = fitter.gains(poles)
-    u95 = _u95_of_poles(jacobian, errors).reshape(-1, 2)
-    modes = [
-        Mode(
-            natural / RAD_PER_S,
-            natural / RAD_PER_S * u95[index, 0],
-            damping,
-            damping * u95[index, 1],
-            np.outer(fitter.columns(poles[index])[:, 0], gains[2 * index] * fitter.noise),
-        )
-        for index, (natural, damping) in enumerate(np.exp(poles).tolist())
-    ]
-    modes.sort(key=lambda mode: mode.natural_rpm)
-    return ModalFit(fitter.track, tuple(modes), fitter.track.vectors - errors * fitter.noise)
+    return trial
 
 
-def _u95_of_poles(jacobian: Floats, errors: Complexes) -> Floats:
-    """The u95 of each parameter, from the errors where that parameter has its say.
+def _candidates(trial: Trial, grid: list[Pole], responses: Complexes) -> list[Pole]:
+    """The few further poles on the grid that would explain the most, clear of each other."""
+    new = trial.unexplained(responses)
+    sizes = np.sum(np.abs(new) ** 2, axis=0) + TINY
+    explained = np.sum(np.abs(new.conj().T @ trial.errors) ** 2, axis=1) / sizes
+    least = _PROMISING * _needed_gain(trial)
+    chosen: list[Pole] = []
+    for index in np.argsort(-explained):
+        apart = (abs(grid[index].log_speed - pole.log_speed) for pole in chosen)
+        if explained[index] > least and min(apart, default=math.inf) > _CANDIDATES_APART:
+            chosen.append(grid[index])
+    return chosen[:_CANDIDATES]
 
-    A model's misfit runs on from row to row, so neighbouring rows' pulls are summed before they
-    are squared; and the u95 is never under what the noise alone would give.
+
+def _improved(model: ModalModel, trial: Trial, candidate: Pole) -> Trial | None:
+    """The trial with one more mode, or with one that varies; None if neither is worth it."""
+    added = model.refined((*trial.poles, candidate))
+    if not _is_better(added, trial):
+        return None
+    # A neighbour may have been made to vary only because this mode was still missing.
+    new = added.poles[-1]
+    poles = [replace(p, varying=False) if _are_close(p, new) else p for p in added.poles]
+    if tuple(poles) != added.poles:
+        added = model.refined(poles)
+        if trial.cost < added.cost:
+            return None
+    distinct = all(_are_distinct(*pair) for pair in itertools.combinations(added.poles, 2))
+    varied = _with_varying(model, trial.poles, added.poles[-1])
+    if varied and _is_better(varied, trial):
+        second_mode = distinct and _beats_varying(added, len(trial.poles), varied)
+        if not second_mode:
+            return model.refined(varied.poles)
+    return added if distinct else None
+
+
+def _pruned(model: ModalModel, trial: Trial) -> Trial:
+    """The trial less each mode that fails its proof, the weakest first."""
+    trial = _without_needless_varying(model, trial)
+    while True:
+        # A mode outside the sweep is no resonance of it, and helps to fit the background.
+        inside = [n for n, pole in enumerate(trial.poles) if _is_swept(model, pole)]
+        tested = [_tested(model, trial, index) for index in inside]
+        proof, rival = min(tested, key=lambda each: each[0], default=(math.inf, trial))
+        if proof > 1:
+            return _without_needless_varying(model, trial)
+        trial = model.refined(rival.poles)
+
+
+def _without_needless_varying(model: ModalModel, trial: Trial) -> Trial:
+    """A mode may have been made to vary only because its neighbour was still missing."""
+    for index in range(len(trial.poles)):
+        if trial.poles[index].varying:
+            poles = list(trial.poles)
+            poles[index] = replace(poles[index], varying=False)
+            plain = model.refined(poles)
+            if not _is_better(trial, plain):
+                trial = plain
+    return trial
+
+
+def _tested(model: ModalModel, trial: Trial, index: int) -> tuple[float, Trial]:
+    """A mode's proof, which passes over 1, and the best fit without that mode."""
+    pole, others = trial.poles[index], trial.poles[:index] + trial.poles[index + 1 :]
+    near = [each for each in others if _is_within_reach(model, each, pole)]
+    rival = model.refined(near, held=[each for each in others if each not in near])
+    varied = _with_varying(model, others, pole)
+    twin = _has_twin(trial, index)
+    if varied and _is_better(varied, rival) and (twin or not _beats_varying(trial, index, varied)):
+        rival = varied
+    return _proof(trial, rival, _PROOF_IF_TWIN if twin else _PROOF), rival
+
+
+def _with_varying(model: ModalModel, poles: tuple[Pole, ...], near: Pole) -> Trial | None:
+    """The fit in which the mode nearest to a place varies; None if no plain mode is within reach.
+
+    No real resonance has quite the linear shape, and a second mode beside the first would always
+    mend some of that. So a second mode has to do better than this fit.
     """
-    if not jacobian.size:
-        return np.empty(0)
-    covariance = np.linalg.pinv(jacobian.T @ jacobian)
-    pulls = (jacobian @ covariance) * np.ascontiguousarray(errors).view(float).reshape(-1, 1)
-    by_row = pulls.reshape(len(errors), -1, len(covariance)).sum(axis=1)
-    slow = np.mean([len(errors) * variance_of_mean(series)[0] for series in errors.T])
-    white = OVERLAP * float(np.mean(np.abs(errors) ** 2))
-    plain = np.diag(covariance) * max(float(slow), white) / 2
-    drift = np.abs(np.cumsum(by_row, axis=0)).max(axis=0) ** 2
-    u95: Floats = NORMAL_95 * np.sqrt(np.maximum(plain, drift))
-    return u95
+    reached = [pole for pole in poles if _is_within_reach(model, pole, near)]
+    nearest = min(reached, key=lambda pole: _distance(pole, near), default=None)
+    if nearest is None or nearest.varying:
+        return None
+    others = [pole for pole in poles if pole is not nearest]
+    return model.refined([replace(nearest, varying=True)], held=others)
+
+
+def _beats_varying(trial: Trial, index: int, varied: Trial) -> bool:
+    """Whether a mode does better than a varying neighbour in its place.
+
+    A varying mode has more gains, so it fits a little more of the noise. A mode that stands apart
+    wins even so. One with a twin must be clearly better.
+    """
+    if _has_twin(trial, index):
+        return _is_better(trial, varied)
+    allowance = _EVIDENCE_PER_CHANNEL * trial.errors.shape[1] * _least_noise(trial)
+    return bool(trial.cost < varied.cost + allowance)
+
+
+def _is_swept(model: ModalModel, pole: Pole) -> bool:
+    return bool(model.track.rpm.min() < pole.rpm < model.track.rpm.max())
+
+
+def _is_within_reach(model: ModalModel, one: Pole, other: Pole) -> bool:
+    """Whether either of two modes may be only the misfit of the other."""
+    swept = _is_swept(model, one) and _is_swept(model, other)
+    return swept and abs(one.log_speed - other.log_speed) < _REACH
+
+
+def _distance(one: Pole, other: Pole) -> float:
+    """From one pole to another, over their summed half-widths.
+
+    Damping counts too, since a sharp peak can be told from a broad one at the same speed.
+    """
+    apart = math.hypot(one.log_speed - other.log_speed, one.damping - other.damping)
+    return apart / max(one.damping + other.damping, _LEAST_WIDTH)
+
+
+def _are_close(one: Pole, other: Pole) -> bool:
+    """Whether two poles make so nearly one peak that a nonlinear mode could look the same."""
+    return _distance(one, other) < _CLOSE and abs(one.log_speed - other.log_speed) < _MOST_SHIFT
+
+
+def _are_distinct(one: Pole, other: Pole) -> bool:
+    """Whether two poles can be two modes. Close to a varying mode, a second is only more misfit."""
+    if (one.varying or other.varying) and _are_close(one, other):
+        return False
+    return _distance(one, other) > _ONE_PEAK
+
+
+def _has_twin(trial: Trial, index: int) -> bool:
+    """Whether another mode is close to this one, and has a like shape over the sensors.
+
+    The misfit of a mode has that mode's shape. The x and y halves of a split mode do not.
+    """
+    shapes = [gains[0] / (np.linalg.norm(gains[0]) + TINY) for gains in trial.gains]
+    for other, pole in enumerate(trial.poles):
+        alike = abs(np.vdot(shapes[index], shapes[other])) ** 2 > _LIKE_SHAPE
+        if other != index and alike and _are_close(trial.poles[index], pole):
+            return True
+    return False
+
+
+def _least_noise(trial: Trial) -> float:
+    """The variance that noise has at least. The data are in units of their noise."""
+    if len(trial.errors) > _FEW_ROWS:
+        return 1.0
+    return min(trial.cost / trial.errors.size, 1.0) + TINY
+
+
+def _needed_gain(trial: Trial, noise: float = 0.0) -> float:
+    """By how much a mode must lower the cost, where the errors have the variance ``noise``."""
+    evidence = _EVIDENCE + _EVIDENCE_PER_CHANNEL * trial.errors.shape[1]
+    return float(evidence * max(noise, _least_noise(trial)))
+
+
+def _is_better(trial: Trial, rival: Trial) -> bool:
+    return rival.cost - trial.cost > _needed_gain(trial)
+
+
+def _proof(trial: Trial, rival: Trial, needed: float) -> float:
+    """How well a fit stands against a rival with one mode fewer. Over 1, the mode is real.
+
+    A real mode leaves only noise where it acts. A false one mends a part of some misfit, and leaves
+    slow errors of about its own size. So its power must be ``needed`` times theirs. Errors in other
+    parts of the sweep do not count, or a tall mode would hide a weak one.
+    """
+    gain = rival.cost - trial.cost
+    shares = np.abs(trial.errors - rival.errors) ** 2 + TINY
+    shares /= shares.sum()
+    noise = float(np.sum(shares * np.abs(trial.errors) ** 2))
+
+    rows = 1 / np.sum(shares.sum(axis=1) ** 2)  # over which the two fits differ
+    width = max(int(rows / _PIECES), 1)
+    box = np.full(width, 1 / width)
+    slow = np.column_stack([np.convolve(series, box, "same") for series in trial.errors.T])
+    misfit = float(np.sum(shares * np.abs(slow) ** 2))
+    power = gain * float(np.sum(shares**2))
+    return min(gain / _needed_gain(trial, noise), power / (needed * misfit + TINY))

@@ -7,25 +7,35 @@ import numpy as np
 
 from processing.errors import Caution
 from processing.motion import senses_runout
+from processing.orders.hum import mains_lines
 from processing.orders.scatter import radius95
 from processing.signals import Channel, Complexes, Floats
+from processing.sweeps.clearance import (
+    CURVE_MARGIN,
+    MODE_MARGIN,
+    Band,
+    advised_speed,
+    band_of_unfitted,
+    clear_ranges,
+    outline_of,
+)
 from processing.sweeps.finding import Direction, SlowRoll, Track, find_sweeps, slow_roll, smoothed
 from processing.sweeps.modes import ModalFit, Mode, fit_modes
 from processing.vectors import Reading
 
 SLOW_ROLL_SHARE = 0.3  # of the first natural speed: up to there it amplifies by only 10 %
-_CLEAR = 0.2  # of a natural speed, on each side: there it amplifies by about 3 at most
-_UNDER_TOP, _UNDER_MODE = 0.95, 0.8  # advised speed over a clear range's end; keep off a mode more
 
 # What makes a fitted mode a resonance. Looser limits show weak modes, and false ones too.
 _NEAR, _SAME_PEAK = 0.25, 0.4  # log speed: where a mode is judged; how far a sweep may move a peak
 _DAMPING = (0.0012, 0.3)  # just inside the fit's bounds: a tone rings for ever, a bend has no peak
 _MOST_SPEED_U95 = 0.05  # of the natural speed; with more, the fit has not found its place
-_LEAST_HEIGHT = 0.02  # of the channel's largest response; a lower mode is of no account
+_LEAST_HEIGHT = 0.0005  # of the channel's largest response; the vectors are not much more exact
 _AT_START, _LEAST_AT_START = 0.025, 0.3  # a jolt as the sweep begins looks like a small mode there
+_NEAR_START, _LEAST_NEAR_START = 0.1, 0.02  # a fast sweep gets this far while the jolt dies away
 _OVER_ERRORS = 3  # times the fit's errors, which could otherwise have made the peak
 _MANY_ROWS = 36  # from here on, noise is taken to average out with the root of their number
-_TALL, _TALL_NOISE = 3, 5  # a peak without a mode: times its sides, and more than noise can add
+_HUM_WIDTH = 0.005  # of a mains line: the mains drift less, and nearly every mode is broader
+_EXPLAINED = 0.5  # of a measured peak's prominence: with less from the modes, it is not theirs
 
 _SMOOTHING = 5  # a peak's width over the rows smoothed on each side; fewer would flatten it
 _HIGHER = 1.1  # of a peak: with more than noise above it, the width is another peak's
@@ -154,9 +164,8 @@ def analyse_sweeps(track: Track, channels: list[Channel], slow_roll_rpm: float |
         for fit in fits
     )
     swept = np.concatenate([fit.track.rpm for fit in fits])
-    unfitted = [speed for fit in fits for speed in _unfitted_peaks(fit, modes)]
-    critical_speeds = [mode.natural_rpm for mode in modes] + unfitted
-    clear = _clear_ranges(critical_speeds, float(swept.min()), float(swept.max()))
+    bands, unfitted = _speeds_to_avoid(fits, sweeps, modes)
+    clear = clear_ranges(bands, float(swept.min()), float(swept.max()))
     warnings = [warning for fit in fits for warning in _misfit_warnings(fit, channels)]
     warnings += [warning for fit in fits for warning in _gap_warnings(fit)]
     if unfitted:
@@ -165,7 +174,7 @@ def analyse_sweeps(track: Track, channels: list[Channel], slow_roll_rpm: float |
             "turns, or something else may be shaking the machine at that frequency."
         )
         warnings.append(Caution("unstable", message))
-    return Rundown(sweeps, clear, _advised(clear, float(swept.max())), tuple(warnings))
+    return Rundown(sweeps, clear, advised_speed(clear, float(swept.max())), tuple(warnings))
 
 
 def _shows(fit: ModalFit, mode: Mode, channel: int) -> bool:
@@ -173,33 +182,62 @@ def _shows(fit: ModalFit, mode: Mode, channel: int) -> bool:
     track, size = fit.track, np.abs(mode.response[:, channel])
     measured = np.abs(track.vectors[:, channel] - track.vectors[track.rpm.argmin(), channel])
     near = np.abs(np.log(track.rpm / mode.natural_rpm)) < _NEAR
-    if not near.any():
+    if not near.any() or _is_hum(mode):
         return False
     errors, top = np.abs(track.vectors - fit.model)[near, channel], size[near].max()
     # Noise alone stays under about twice its RMS, 95 % of the time.
     systematic = np.percentile(errors, 95) - 2 * track.noise()[channel]
-    at_start = abs(track.rpm[0] / mode.natural_rpm - 1) < _AT_START
+    from_start, least = abs(track.rpm[0] / mode.natural_rpm - 1), _LEAST_HEIGHT
+    if from_start < _AT_START:
+        least = _LEAST_AT_START
+    elif from_start < _NEAR_START:
+        least = _LEAST_NEAR_START
     return bool(
         max(mode.damping_u95, _DAMPING[0]) < mode.damping < _DAMPING[1]
         and mode.natural_u95 < _MOST_SPEED_U95 * mode.natural_rpm
-        and top > (_LEAST_AT_START if at_start else _LEAST_HEIGHT) * measured.max()
+        and top > least * measured.max()
         and top > _OVER_ERRORS * errors.mean() / max(math.sqrt(near.sum() / _MANY_ROWS), 1)
         # A steady tone is there before the sweep meets it, which a mode's ringing is not.
         and top > _OVER_ERRORS * systematic
     )
 
 
-def _unfitted_peaks(fit: ModalFit, modes: list[Mode]) -> list[float]:
-    """The speeds of tall peaks that no mode accounts for."""
-    track, speeds = fit.track, []
-    for size, noise in zip(np.abs(track.vectors.T), track.noise(), strict=True):
-        top = int(size.argmax())
-        tall = (
-            size[top] > _TALL * max(size[: top + 1].min(), size[top:].min()) + _TALL_NOISE * noise
-        )
-        if tall and all(abs(math.log(track.rpm[top] / m.natural_rpm)) > _SAME_PEAK for m in modes):
-            speeds.append(float(track.rpm[top]))
-    return speeds
+def _speeds_to_avoid(
+    fits: list[ModalFit], sweeps: tuple[Sweep, ...], modes: list[Mode]
+) -> tuple[list[Band], list[float]]:
+    """The bands that the modes and the curves rule out, and the tall peaks that have no mode."""
+    bands = [Band.around(mode.natural_rpm, MODE_MARGIN) for mode in modes]
+    unfitted = []
+    for fit, sweep in zip(fits, sweeps, strict=True):
+        # A mode that is too doubtful to report still shows that something happens at its speed.
+        bands += [
+            Band.around(mode.natural_rpm, CURVE_MARGIN)
+            for mode in fit.modes
+            if mode.damping < _DAMPING[1] and _is_swept(fit.track, mode)
+        ]
+        for index, curve in enumerate(sweep.channels):
+            shown = [mode.response[:, index] for mode in fit.modes if _shows(fit, mode, index)]
+            outline = outline_of(fit.track, curve.vectors, index)
+            bands += [Band.around(rpm, CURVE_MARGIN) for rpm in outline.swings()]
+            for peak in outline.peaks():
+                if sum(abs(each[peak.row]) for each in shown) > _EXPLAINED * peak.prominence:
+                    bands.append(Band.around(peak.rpm, CURVE_MARGIN))
+                    continue
+                bands.append(band_of_unfitted(fit.track, peak))
+                apart = (abs(math.log(peak.rpm / mode.natural_rpm)) for mode in modes)
+                if peak.tall and min(apart, default=math.inf) > _SAME_PEAK:
+                    unfitted.append(peak.rpm)
+    return bands, unfitted
+
+
+def _is_swept(track: Track, mode: Mode) -> bool:
+    return bool(track.rpm.min() < mode.natural_rpm < track.rpm.max())
+
+
+def _is_hum(mode: Mode) -> bool:
+    """Whether a mode is what was left of mains hum where the speed crossed it."""
+    on_line = any(abs(mode.natural_rpm / (60 * hz) - 1) < _HUM_WIDTH for hz in mains_lines())
+    return on_line and mode.damping < _HUM_WIDTH
 
 
 def _curve(fit: ModalFit, index: int, channel: Channel, runout: SlowRoll) -> Curve:
@@ -230,7 +268,7 @@ def _resonance(
     own = np.abs(mode.response[:, channel])
     near_mode = np.abs(np.log(track.rpm / mode.natural_rpm)) < _SAME_PEAK
     top = int(np.argmax(np.where(near_mode, own, 0)))
-    if not (track.rpm.min() < mode.natural_rpm < track.rpm.max() and 1 < top < len(own) - 2):
+    if not (_is_swept(track, mode) and 1 < top < len(own) - 2):
         return None
     first, last = _flanks(own, top)
     half = max((last - first) // _SMOOTHING, 1)
@@ -278,7 +316,7 @@ def _amplification(rpm: Floats, size: Floats, top: int) -> float | None:
 def _misfit_warnings(fit: ModalFit, channels: list[Channel]) -> list[Caution]:
     track, warnings = fit.track, []
     for index, (channel, noise) in enumerate(zip(channels, track.noise(), strict=True)):
-        errors = np.abs(track.vectors - fit.model)[:, index] ** 2
+        errors = np.abs(track.vectors - fit.linear_model)[:, index] ** 2
         size = np.abs(track.vectors[:, index]) ** 2
         excess = math.sqrt(max(errors.mean() - 2 * noise**2, 0) / (size.mean() or 1))
         if excess > _MISFIT:
@@ -305,29 +343,6 @@ def _gap_warnings(fit: ModalFit) -> list[Caution]:
                 )
                 return [Caution("gap", message)]
     return []
-
-
-def _clear_ranges(
-    critical_speeds: list[float], low: float, high: float
-) -> tuple[tuple[float, float], ...]:
-    ranges = []
-    for speed in sorted(critical_speeds):
-        if low < (edge := min(speed * (1 - _CLEAR), high)):
-            ranges.append((low, edge))
-        low = max(low, speed * (1 + _CLEAR))
-    return (*ranges, (low, high)) if low < high else tuple(ranges)
-
-
-def _advised(clear: tuple[tuple[float, float], ...], top: float) -> float | None:
-    """A speed for balancing, to three digits.
-
-    Signals grow with speed, so the highest clear range is best. In it, keep off both ends.
-    """
-    if not clear:
-        return None
-    low, high = clear[-1]
-    best = max(math.sqrt(low * high), high * (_UNDER_TOP if high == top else _UNDER_MODE))
-    return round(best, 2 - int(math.log10(best)))
 
 
 def peak_speeds(rundown: Rundown) -> tuple[float, ...]:
