@@ -9,7 +9,6 @@ from processing.spectra.envelope import Envelope
 from processing.spectra.inspection import Inspection, inspect, read_steady
 from processing.spectra.scope import MEMORY, Scope
 from recordings.playback import Playable
-from recordings.read_ahead import ReadAhead
 from recordings.replay import Reel, Stretch
 from rotorlab.threads import run_in_thread
 
@@ -86,7 +85,5 @@ class Player:
 
         source = playable.source if is_whole else Stretch(playable.source, first, end)
         read = playable.read_whole if is_whole else read_steady
-        analysis.result = run_in_thread(
-            lambda: inspect(ReadAhead(source), end - first, on_block, read)
-        )
+        analysis.result = run_in_thread(lambda: inspect(source, end - first, on_block, read))
         return analysis

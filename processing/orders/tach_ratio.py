@@ -17,7 +17,7 @@ from processing.orders.turns import Turns, chains_of
 from processing.signals import Complexes, Floats
 from processing.vectors import Reading
 
-_LEAST_ROWS, _MOST_ROWS = 24, 8192  # to tell a line from its neighbours; bounds the time
+_LEAST_ROWS, _MOST_ROWS = 24, 2048  # to tell a line from its neighbours; bounds the time
 _PADDING = 4  # times the rows, so that a line between two bins is not lost
 _LEAST_CYCLES = 4  # of a line in the stretch; a slower one is drift
 _MOST_BLADES = 200

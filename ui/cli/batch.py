@@ -12,7 +12,6 @@ from typing import Generic, TypeVar
 from processing.errors import Caution, RotorlabError, located
 from processing.signals import Block, Header, Source
 from recordings.importers.opening import ReadOptions, open_file
-from recordings.read_ahead import ReadAhead
 from ui.cli.terminal import exit_status, say, show_error, show_notes
 from ui.json.measurements import Json
 from ui.text.printable import printable
@@ -89,7 +88,7 @@ def _one(
         with located(str(path)):
             if watched:
                 with _progress(path.name, opened.length) as report:
-                    result = work(_Watched(opened.source.header, ReadAhead(opened.source), report))
+                    result = work(_Watched(opened.source.header, opened.source, report))
             else:
                 result = work(opened.source)
     except RotorlabError as error:
