@@ -58,6 +58,11 @@ def first_bytes(path: Path, count: int = 1 << 16) -> bytes:
     return head
 
 
+def is_hdf5(head: bytes) -> bool:
+    """Whether a file's first bytes are those of an HDF5 file."""
+    return head.startswith(b"\x89HDF\r\n\x1a\n")
+
+
 def encoding_of(data: bytes, guess: bool = True) -> str:
     """The encoding of text as Windows, a spreadsheet or an instrument may have saved it.
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from balancing.model.job import BaseJob
 from processing.arguments import checked
 from processing.errors import located
-from recordings.files import PathLike, first_bytes
-from recordings.hdf5.stored_jobs import is_hdf5, load_stored
+from recordings.files import PathLike, first_bytes, is_hdf5
+from recordings.hdf5.stored_jobs import load_stored
 from recordings.job_files.reader import read_job_file
 from recordings.sourced_job import SourcedJob
 

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Literal
 
 from processing.errors import located
-from recordings.files import first_bytes
-from recordings.hdf5.stored_jobs import is_hdf5, read_stored
+from recordings.files import first_bytes, is_hdf5
+from recordings.hdf5.stored_jobs import read_stored
 from recordings.toml_file import read_toml
 
 

@@ -10,7 +10,9 @@ Each function gives raw vectors as (mark, order, signal), and the mean and the v
 signal under each window as (mark, signal). The work is done in the samples' own precision.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -33,21 +35,32 @@ def window_gain(offset: Floats) -> Floats:
     return gain
 
 
+@dataclass(frozen=True)
+class Signals:
+    """Evenly spaced signals. ``take`` gives each one's samples from an index up to another.
+
+    Samples from ``seam`` on are given without a copy.
+    """
+
+    take: Callable[[int, int], list[Samples]]
+    seam: int
+
+
 def demodulate(
-    samples: list[Samples], start: int, marks: Floats, step: int, finer: int, orders: int
+    signals: Signals, marks: Floats, step: int, finer: int, orders: int
 ) -> tuple[Complexes, Floats, Floats]:
-    """The vectors of evenly spaced signals that begin at index ``start`` and cover all the marks.
+    """The vectors of signals that cover all the marks.
 
     The samples are first averaged under a triangle, which keeps noise and tones from folding onto
     the orders. A point stands for ``step`` samples for 1x, and for ``finer`` for the other orders.
     So 1x does not depend on how many orders are asked for.
     """
-    points = _points(samples, start, marks, finer)
+    points = _points(signals, marks, finer)
     if finer == step:
         return _demodulated(points, marks, orders)
     vectors = _demodulated(points, marks, orders)[0]
     if finer == 1:
-        points = _points(samples, start, marks, step)
+        points = _points(signals, marks, step)
     while points.step < step:
         points = _halved(points)
     vectors[:, :1], mean, variance = _demodulated(points, marks, 1)
@@ -74,21 +87,24 @@ def _span_at(marks: Floats, step: int) -> tuple[Samples, Samples]:
     return _span(np.ceil(marks[:, 0] / step) + 1, np.floor(marks[:, 2] / step) - 1)
 
 
-def _points(samples: list[Samples], start: int, marks: Floats, step: int) -> _Points:
-    kind = np.result_type(samples[0], np.float32)
-    if step == 1:
-        return _Points(np.array(samples, dtype=kind), start, 1)
+def _points(signals: Signals, marks: Floats, step: int) -> _Points:
     first, count = _span_at(marks, step)
     origin, end = int(first[0]), int(first[-1] + count[-1])
+    sample = signals.take(origin * step, origin * step + 1)
+    kind = np.result_type(sample[0], np.float32)
+    if step == 1:
+        return _Points(np.array(signals.take(origin, end), dtype=kind), origin, 1)
     ramp = (np.arange(step) + 0.5) / step
     rising, falling = (ramp / step).astype(kind), ((1 - ramp) / step).astype(kind)
-    points = np.empty((len(samples), end - origin), dtype=kind)
-    size = max(CACHED_SAMPLES // step, 1)
-    for signal, row in zip(samples, points, strict=True):
-        groups = signal[(origin - 1) * step - start : end * step - start].reshape(-1, step)
-        for low in range(0, end - origin, size):
-            part = groups[low : low + size + 1].astype(kind, copy=False)
-            np.add(part[:-1] @ rising, part[1:] @ falling, out=row[low : low + len(part) - 1])
+    points = np.empty((len(sample), end - origin), dtype=kind)
+    past_seam = min(max(signals.seam // step + 2, origin), end)
+    cuts = {*range(origin, end, max(CACHED_SAMPLES // step, 1)), past_seam, end}
+    for low, high in pairwise(sorted(cuts)):
+        for signal, row in zip(signals.take((low - 1) * step, high * step), points, strict=True):
+            groups = signal.astype(kind, copy=False).reshape(-1, step)
+            np.add(
+                groups[:-1] @ rising, groups[1:] @ falling, out=row[low - origin : high - origin]
+            )
     return _Points(points, origin, step)
 
 

@@ -22,9 +22,9 @@ _PASSES = 3  # each finds the centre anew, without the turns that the last set a
 
 
 def running_median(values: Floats, width: int) -> Floats:
-    """The median of the ``width`` values around each one."""
+    """The median of the ``width`` values around each one. The width is odd."""
     padded = np.pad(values, width // 2, mode="symmetric")
-    medians: Floats = np.median(sliding_window_view(padded, width), axis=1)
+    medians: Floats = np.sort(sliding_window_view(padded, width), axis=1)[:, width // 2].copy()
     return medians
 
 

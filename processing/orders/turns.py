@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from processing.orders.demodulation import averaging_step, demodulate, demodulate_along
+from processing.orders.demodulation import Signals, averaging_step, demodulate, demodulate_along
 from processing.signals import Block, Complexes, Floats, Header, Samples, Tach, mark_channels
 from processing.tach.gearing import Gearing, exact_pulses_per_turn
 from processing.tach.pulses import PulseTracker
@@ -113,8 +113,7 @@ class Demodulator:
         if not len(marks):
             return []
         steps = np.array([averaging_step(marks, n) for n in (1, self._orders)])
-        # Marks inside the newest block go apart from the others: their samples need no copy.
-        groups = np.diff(steps).any(axis=0) | np.diff(marks[:, 0] >= newest.start + 1)
+        groups = np.diff(steps).any(axis=0)
         groups |= np.diff((marks[:, 0] - marks[0, 0]) // _BATCH_SAMPLES) != 0
         cuts = sorted({*(np.flatnonzero(groups) + 1).tolist(), *range(0, len(marks), batch)})
         return [
@@ -125,18 +124,23 @@ class Demodulator:
     def _batch(
         self, history: History, marks: Floats, angle: Angle | None, step: int, finer: int
     ) -> Turns:
-        start = max(int(marks[0, 0]) - 1, history.blocks[0].start)
-        samples, scale = history.take(start, int(marks[-1, 2]) + 2)
-        times = marks / self._rate
-        if scale is not None:
-            times = np.interp(marks - start, np.arange(len(scale)), scale)
-        if angle and (measured := angle(samples, start, marks)) is not None:
-            scale = measured
-        signals = [samples[index] for index in self._channels]
+        def take(start: int, end: int) -> list[Samples]:
+            samples = history.take(start, end)[0]
+            return [samples[index] for index in self._channels]
+
+        newest, times, scale = history.blocks[-1], marks / self._rate, None
+        start, end = max(int(marks[0, 0]) - 1, history.blocks[0].start), int(marks[-1, 2]) + 2
+        if angle or newest.times is not None:
+            samples, scale = history.take(start, end)
+            if scale is not None:
+                times = np.interp(marks - start, np.arange(len(scale)), scale)
+            if angle and (measured := angle(samples, start, marks)) is not None:
+                scale = measured
         if scale is None:
-            vectors, mean, variance = demodulate(signals, start, marks, step, finer, self._orders)
+            found = demodulate(Signals(take, newest.start), marks, step, finer, self._orders)
         else:
-            vectors, mean, variance = demodulate_along(signals, scale, start, marks, self._orders)
+            found = demodulate_along(take(start, end), scale, start, marks, self._orders)
+        vectors, mean, variance = found
         beside_1x = np.maximum(variance - np.abs(vectors[:, 0]) ** 2 / 2, 0) * self._scales**2
         vectors *= self._scales
         if self._delays.any():
@@ -193,7 +197,8 @@ class TurnTracker:
     def _demodulate(self, rows: Floats) -> None:
         marks = self._gearing.feed(rows) if self._gearing else rows
         batch = 1 if isinstance(self._shaft, ToothedWheel) else _BATCH
-        self._found += self._demodulator.turns(self._history, marks, self._angle, batch)
+        angle = self._angle if isinstance(self._shaft, Encoder | ToothedWheel) else None
+        self._found += self._demodulator.turns(self._history, marks, angle, batch)
         if len(self._found) > _MOST_PARTS:
             self.turns()
 

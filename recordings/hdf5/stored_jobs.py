@@ -7,14 +7,9 @@ from pathlib import Path
 from balancing.model.job import Job
 from balancing.model.solution import Solution
 from processing.errors import InputError, located
-from recordings.files import first_bytes
+from recordings.files import first_bytes, is_hdf5
 from recordings.phase_zero import with_one_zero
 from recordings.sourced_job import SourcedJob
-
-
-def is_hdf5(head: bytes) -> bool:
-    """Whether a file's first bytes are those of an HDF5 file."""
-    return head.startswith(b"\x89HDF\r\n\x1a\n")
 
 
 def read_stored(path: Path) -> SourcedJob:

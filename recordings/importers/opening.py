@@ -13,8 +13,7 @@ from processing.sensitivity import Sensitivity, parse_sensitivity, scaled_by
 from processing.signals import Header, Relabelled, Source
 from processing.tach_choice import with_tach
 from processing.units import TimeUnit
-from recordings.files import PathLike, first_bytes
-from recordings.hdf5.stored_jobs import in_step, is_hdf5, read_stored
+from recordings.files import PathLike, first_bytes, is_hdf5
 from recordings.importers.formats.audio import AudioFile, is_audio
 from recordings.importers.formats.foreign import Tables
 from recordings.importers.formats.matlab import is_matlab, matlab_tables
@@ -74,6 +73,8 @@ class OpenedFile:
 
 
 def _stored_run(path: Path, options: ReadOptions) -> OpenedFile:
+    from recordings.hdf5.stored_jobs import in_step, read_stored  # loads all of balancing
+
     stored = in_step(read_stored(path))
     recorded = {number: each for number, each in enumerate(stored.recordings, 1) if each}
     if not recorded:

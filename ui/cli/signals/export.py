@@ -11,8 +11,7 @@ from processing.meter import measure, measure_rundown
 from recordings.exports.results import bode_rows, correction_rows, reading_rows
 from recordings.exports.samples import WRITERS, write_samples
 from recordings.exports.spreadsheet import write_csv
-from recordings.files import first_bytes, require_free
-from recordings.hdf5.stored_jobs import is_hdf5
+from recordings.files import first_bytes, is_hdf5, require_free
 from recordings.importers.opening import ReadOptions, open_file
 from recordings.jobs import load_sourced
 from recordings.wiring import Wiring

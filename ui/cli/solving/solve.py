@@ -8,8 +8,8 @@ from balancing.model.observations import untrusted_checks
 from balancing.model.solution import Solution
 from balancing.procedure.rules import is_undecided
 from processing.errors import InputError, located
-from recordings.files import first_bytes, require_free
-from recordings.hdf5.stored_jobs import is_hdf5, save_solved
+from recordings.files import first_bytes, is_hdf5, require_free
+from recordings.hdf5.stored_jobs import save_solved
 from recordings.jobs import load_sourced
 from ui.cli.pictures import Pictures
 from ui.cli.solving.computed_jobs import show_loads
