@@ -1,6 +1,8 @@
 """How much of the simulator's unbalance the demo's first correction removes, over many seeds.
 
 python -m benchmarks.demo_accuracy [SEEDS] [RIG ...]
+
+A rig like sim:soft/none is used without its tach.
 """
 
 import sys
@@ -18,6 +20,9 @@ from rotorlab.workflow.demo import operate
 from rotorlab.workflow.setup import practice_job
 from rotorlab.workflow.state_machine import Workflow
 
+RIGS = ("sim:soft", "sim:hard", "sim:flexible", "sim:cradle", "sim:fan")
+WITHOUT_TACH = ("sim:soft/none", "sim:hard/none", "sim:fan/none")
+
 
 def one_job(rig_name: str, seed: int) -> tuple[float, ...]:
     """The reduction, the share of planes whose u95 held the truth, the runs, and the seconds.
@@ -25,8 +30,9 @@ def one_job(rig_name: str, seed: int) -> tuple[float, ...]:
     The runs are infinite unless the job ended in a pass.
     """
     started = time.perf_counter()
+    rig_name, _, tach = rig_name.partition("/")
     with (
-        connect_rig(rig_text(rig_name), rig_name, Overrides(seed)) as rig,
+        connect_rig(rig_text(rig_name), rig_name, Overrides(seed, tach=tach or None)) as rig,
         tempfile.TemporaryDirectory() as folder,
     ):
         assert rig.practice_rotor is not None
@@ -49,13 +55,7 @@ def main() -> None:
         f"{'rig':14}{'worst':>8}{'median':>8}{'u95 held':>10}{'runs':>8}{'most':>6}{'s a job':>9}"
     )
     with ProcessPoolExecutor() as pool:
-        for name in sys.argv[2:] or [
-            "sim:soft",
-            "sim:hard",
-            "sim:flexible",
-            "sim:cradle",
-            "sim:fan",
-        ]:
+        for name in sys.argv[2:] or RIGS + WITHOUT_TACH:
             reduction, held, runs, seconds = np.array(
                 list(pool.map(partial(one_job, name), range(seeds)))
             ).T
