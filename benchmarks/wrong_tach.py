@@ -82,7 +82,7 @@ class Machine:
             return np.outer(vectors.conj(), np.exp(2j * np.pi * cycles)).real
 
         def scattered(share: float) -> Complexes:
-            return 1 + random.normal(0, share / np.sqrt(2), 4).view(complex)
+            return np.asarray(1 + random.normal(0, share / np.sqrt(2), 4).view(complex))
 
         signals = wave(self.gains * (1 + weight) * scattered(0.02), turns)
         signals += self.distortion * (signals**2 + signals**3)
@@ -100,7 +100,7 @@ class Machine:
         found = measure(ArraySource(header, np.vstack((signals, tach))), orders=3)
         return Run(
             found.readings,
-            [Weight("1", weight / 100)] if weight else [],
+            (Weight("1", weight / 100),) if weight else (),
             rpm=found.rpm,
             warnings=found.warnings,
             higher_orders=found.higher_orders,
@@ -115,7 +115,7 @@ def is_warned(case: Case, seed: int) -> bool:
     runs: list[Run] = []
     for number, weight in enumerate((0, trial, check)):
         runs.append(machine.run(number, weight))
-        job = Job([Plane("1")], runs)
+        job = Job((Plane("1"),), tuple(runs))
         if CODES & {each.code for each in last_run_warnings(job)}:
             return True
     return bool(CODES & {each.code for each in solve(job).warnings})

@@ -79,9 +79,9 @@ class Player:
         def on_block(block: Block) -> None:
             if dropped.is_set():
                 raise CancelledError
-            analysis.done = block.end / (end - first)
             if is_whole:
                 self.outline.feed(block)
+            analysis.done = block.end / (end - first)
 
         source = playable.source if is_whole else Stretch(playable.source, first, end)
         read = playable.read_whole if is_whole else read_steady

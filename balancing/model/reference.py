@@ -22,6 +22,7 @@ _BETTER = 2.5  # times its allowance, by which the orders together must miss the
 _NEAR_SPEED = 5 * SAME_SPEED  # further off, a resonance turns the orders too
 _FOLLOWS_1X = 15.0  # degrees: orders that turn with 1x are the machine's own distortion of it
 _ANGLES = np.radians(np.arange(-180, 180, 0.25))
+_LOWERED = 0.6  # of the first run's 1x: more than a machine changes by itself
 _FELT, _FELT_U95 = 0.15, 3  # a trial's effect: share of the reading, and times the u95 of both
 
 
@@ -103,7 +104,7 @@ def _turns_with_1x(before: Run, now: Run, degrees: float) -> bool:
     )
 
 
-def tach_is_proven(job: Job) -> bool:
+def _tach_is_proven(job: Job) -> bool:
     """Whether weights are known to act at the tach's rate, which then is the rotor's."""
     if job.influence:
         return True
@@ -117,10 +118,21 @@ def tach_is_proven(job: Job) -> bool:
     )
 
 
+def is_ratio_in_doubt(job: Job, run: Run) -> bool:
+    """Whether a run's ``tach-ratio`` warning counts, in the light of the job's other runs."""
+    first = next(iter(balancing_runs(job).values()), run)
+    if not any(each.code == "tach-ratio" for each in first.warnings):
+        # Then another line may stand out now only because weights have lowered the 1x.
+        then, now = (max(each.amplitude for each in one.readings) for one in (first, run))
+        if now < _LOWERED * then:
+            return False
+    return not _tach_is_proven(job)
+
+
 def ratio_warning(job: Job) -> Caution | None:
-    """The first run's warning that the tach may not turn with the rotor, unless it is proven."""
+    """The first warning that the tach may not turn with the rotor, if one counts."""
     for number, run in balancing_runs(job).items():
         for warning in run.warnings:
-            if warning.code == "tach-ratio" and not tach_is_proven(job):
+            if warning.code == "tach-ratio" and is_ratio_in_doubt(job, run):
                 return Caution(warning.code, f"Run {number}: {warning.message}")
     return None

@@ -5,7 +5,7 @@ from dataclasses import replace
 from balancing.measured.diagnosis import is_about_low_vibration
 from balancing.measured.prediction import share_left
 from balancing.model.job import BaseJob, Job, Run
-from balancing.model.reference import reference_warnings, tach_is_proven
+from balancing.model.reference import is_ratio_in_doubt, reference_warnings
 from balancing.model.rotor import known_radius, limits_unbalance
 from balancing.model.sensors import sensor_warnings
 from balancing.model.solution import Solution
@@ -95,7 +95,7 @@ def relevant_warnings(run: Run) -> tuple[Caution, ...]:
 def last_run_warnings(job: Job) -> tuple[Caution, ...]:
     """What to tell the operator of the run just made: its warnings, and what has changed."""
     own = relevant_warnings(job.runs[-1])
-    if tach_is_proven(job):
+    if any(each.code == "tach-ratio" for each in own) and not is_ratio_in_doubt(job, job.runs[-1]):
         own = tuple(each for each in own if each.code != "tach-ratio")
     changes = (sensor_warnings(job), reference_warnings(job))
     return own + tuple(each[len(job.runs)] for each in changes if len(job.runs) in each)

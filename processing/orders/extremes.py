@@ -33,6 +33,8 @@ class _Ceiling:
     def feed(self, signal: Samples, top: float, sign: int) -> None:
         if top < self.next:
             return
+        if self.next_count:  # few samples reach so high, and the work below is slow on many
+            signal = signal[signal >= self.next if sign > 0 else signal <= -self.next]
         counts = Counter({self.next: self.next_count, self.top: self.count})
         at_top = signal == sign * top
         counts[top] += int(np.count_nonzero(at_top))

@@ -18,13 +18,17 @@ _KNOCK_ROWS = 41  # for a running median: far longer than a knock rings
 _LEAST_WIDTHS = 3  # in a shorter run, a running median would be mostly its padded ends
 _FAR_MEDIANS = 4.5  # normal noise passes so many median distances once in a million turns
 _FAR_SHARE = 0.1  # of the vector; a turn that is nearer does the mean no harm
+_SORTED_AT_ONCE = 2048  # windows of a running median, which bounds the memory
 _PASSES = 3  # each finds the centre anew, without the turns that the last set aside
 
 
 def running_median(values: Floats, width: int) -> Floats:
     """The median of the ``width`` values around each one. The width is odd."""
     padded = np.pad(values, width // 2, mode="symmetric")
-    medians: Floats = np.sort(sliding_window_view(padded, width), axis=1)[:, width // 2].copy()
+    windows, medians = sliding_window_view(padded, width), np.empty(len(values))
+    for first in range(0, len(values), _SORTED_AT_ONCE):
+        part = slice(first, first + _SORTED_AT_ONCE)
+        medians[part] = np.sort(windows[part], axis=1)[:, width // 2]
     return medians
 
 

@@ -98,7 +98,7 @@ def average_turns(
         regular = _regular(turns, tally)
         warnings = tach_warnings(turns.marks, tally, regular, is_two_valued(turns.marks))
     steady = np.flatnonzero(regular)[steady_part(turns.rpm[regular])]
-    good = turns[steady]
+    good = turns if len(steady) == len(regular) else turns[steady]  # a copy takes memory
     rpm = float(120 / np.mean(good.times[:, 2] - good.times[:, 0]))
     warnings += _speed_warnings(good.rpm, rpm)
     timing = _timing_variance(good.marks)

@@ -95,8 +95,9 @@ def amplitudes_of(frame: Samples, channels: tuple[Channel, ...]) -> Floats:
     """The calibrated spectrum of one frame of raw samples, under a Hann window."""
     window = _hann(frame.shape[1], np.result_type(frame, np.float32).name)
     level = frame @ window / window.sum()
-    lines = np.abs(np.fft.rfft((frame - level[:, None]) * window))
-    scales = 2 / float(window.sum()) * np.abs([channel.scale for channel in channels])
+    # With this norm numpy stays in the samples' precision, which is much faster.
+    lines = np.abs(np.fft.rfft((frame - level[:, None]) * window, norm="forward"))
+    scales = 2 * len(window) / float(window.sum()) * np.abs([channel.scale for channel in channels])
     return np.asarray(lines * scales[:, None], dtype=float)
 
 

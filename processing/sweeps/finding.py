@@ -71,7 +71,7 @@ def smoothed(time: Floats, values: Floats, half: int) -> Floats:
     first = np.clip(np.arange(len(time)) - half, 0, len(time) - width)
     rows = first[:, None] + np.arange(width)
     offsets = (time[rows] - time[:, None]) / np.ptp(time[rows], axis=1, keepdims=True)
-    powers = offsets[:, :, None] ** np.arange(min(3, width))
+    powers = np.stack((np.ones_like(offsets), offsets, offsets * offsets)[:width], axis=2)
     normal = powers.transpose(0, 2, 1)
     result: Floats = np.linalg.solve(normal @ powers, normal @ values[rows, None])[:, 0, 0]
     return result

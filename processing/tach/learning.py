@@ -23,6 +23,8 @@ _PICKS = 2048  # samples: enough for the noise, and for the share spent at each 
 _SPIKES = 20  # picks at each end, 1 %, that may be spikes
 _LEAST_SWING = 6  # times the noise, which then seldom crosses the whole band
 _LEAST_LOBE = 4.5  # the same for a lobe, whose height is known better: it is a mean of many pulses
+_EVEN_RANGE = 3.8  # standard deviations: a sine spans 2.8, a square wave 2, and noise over 6
+_LONGEST_SHIFT = 128  # samples: some shift up to there is nearly a whole number of short periods
 _REGULAR = 0.2  # of a period, by which the next may differ; loose, so that a run-up passes
 _AT_REST_NOISE = 2.5  # standard deviations from the resting level: noise, and hardly any pulse
 _NOISE_REACH = 4  # standard deviations that an extreme may lie beyond its level
@@ -63,12 +65,34 @@ def learn_levels(
     """The levels of the pulse train in ``signal``, or None if it holds only noise or hum."""
     if len(signal) < _LEAST_PERIOD * least_edges or not np.ptp(signal) > 0:
         return None
-    faced = facing(signal, trigger.edge)
     picks = np.random.default_rng(0).integers(1, len(signal) - 1, _PICKS)
-    sample = faced[picks].astype(float)
+    sample = signal[picks].astype(float)
     # The median second difference of normal noise is 0.6745 * sqrt(6) standard deviations.
-    noise = float(np.median(np.abs(2 * sample - faced[picks - 1] - faced[picks + 1]))) / 1.65
+    noise = float(np.median(np.abs(2 * sample - signal[picks - 1] - signal[picks + 1]))) / 1.65
 
+    levels = _most_regular(signal, picks, noise, rate, trigger, least_edges)
+    if levels or np.ptp(sample) > _EVEN_RANGE * np.std(sample):
+        return levels
+    # Pulses of under eight samples are all edges, and the edges may have passed for noise.
+    if (unrepeated := _noise_between_periods(signal, picks)) < noise:
+        return _most_regular(signal, picks, unrepeated, rate, trigger, least_edges)
+    return None
+
+
+def _noise_between_periods(signal: Samples, picks: Samples) -> float:
+    """The RMS noise, from the shift at which the signal best repeats itself."""
+    shifts = np.arange(_LEAST_PERIOD, min(_LONGEST_SHIFT, len(signal) // 2))
+    starts = picks[: _PICKS // 4, None] % (len(signal) - shifts[-1])
+    differences = signal[starts + shifts].astype(float) - signal[starts]
+    return float(np.sqrt(np.mean(differences**2, axis=0).min() / 2))
+
+
+def _most_regular(
+    signal: Samples, picks: Samples, noise: float, rate: float, trigger: Trigger, least_edges: int
+) -> Levels | None:
+    """The levels that give the most evenly spaced pulses. ``picks`` are indices of the signal."""
+    faced = facing(signal, trigger.edge)
+    sample = faced[picks].astype(float)
     # A spike spoils one part's extreme but not the median of all; many spoil no percentile.
     parts = np.array_split(faced, _LEAST_EDGES if least_edges >= _LEAST_EDGES else 1)
     typical = np.median([(part.min(), part.max()) for part in parts], axis=0)

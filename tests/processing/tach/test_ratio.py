@@ -50,6 +50,20 @@ def test_the_ratio_gives_the_right_reading(ratio):
     assert not reading.phased or error_of(reading) < 0.01
 
 
+@pytest.mark.parametrize("shape", [np.sin, lambda angle: square_tach(angle, 0.4)])
+@pytest.mark.parametrize("teeth", [120, 145, 180])
+def test_teeth_with_under_seven_samples_each_are_counted(shape, teeth):
+    source = source_of(X, shape(teeth * ANGLE), RATE)
+    result = measure(with_tach(source, pulses_per_turn=teeth))
+    assert (result.rpm, result.readings[0].amplitude) == pytest.approx((1506, 1), rel=0.005)
+
+
+def test_a_converter_that_toggles_at_random_is_no_toothed_wheel():
+    toggling = np.random.default_rng(0).integers(0, 2, len(X)).astype(float)
+    with pytest.raises(InputError, match="no train"):
+        measure(source_of(X, toggling, RATE))
+
+
 def test_a_belt_that_slips_is_followed():
     result = measure(geared(1.39, pulses_per_turn=1.37))
     assert result.readings[0].amplitude == pytest.approx(1, abs=0.01)

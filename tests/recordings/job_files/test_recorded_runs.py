@@ -146,6 +146,16 @@ def test_a_half_order_is_forgiven_once_the_trial_has_acted(solve_text, rotorlab)
     assert "tach-ratio" not in solve_text(job("", "8@0")).codes
 
 
+def test_a_belts_line_that_stands_out_only_after_balancing_is_no_wrong_tach(solve_text, rotorlab):
+    # The machine nearby makes u95 too wide to prove that the weight has acted.
+    others = 1.5 * np.cos(0.37 * ANGLE) + 1.2 * np.cos(1.02 * ANGLE)
+    for number, mass in enumerate((0, 9)):
+        signal = shaking(mass, 220, number) + others
+        write_table(f"{number}.csv", RATE, x=signal, tach=sloped_tach(ANGLE))
+    assert "tach-ratio" in rotorlab("analyze", "1.csv", "--json").codes
+    assert "tach-ratio" not in solve_text(job("", "9@220")).codes
+
+
 @pytest.fixture
 def four_runs(rotorlab):
     for number, (mass, degrees) in enumerate([(0, 0), (8, 0), (8, 120), (8, 240)]):

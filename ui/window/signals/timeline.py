@@ -13,6 +13,7 @@ from ui.plots.theme import Theme, tint
 
 _EDGE, _SCALE = 8, 16  # pixels
 _IN_MINUTES = 240  # seconds; a longer recording has its scale in minutes
+_OUTLINE_STEPS = 20
 
 
 def clock(seconds: float) -> str:
@@ -24,6 +25,11 @@ def clock(seconds: float) -> str:
 def _step(least: float) -> float:
     decade = 10.0 ** math.floor(math.log10(least))
     return next(decade * n for n in (1, 2, 5, 10) if decade * n >= least)
+
+
+def _steps_done(player: Player) -> int:
+    """How far the outline is known. Drawing it for every block would slow the analysis down."""
+    return -1 if player.whole.result.done() else int(_OUTLINE_STEPS * player.whole.done)
 
 
 class Timeline(QWidget):
@@ -44,7 +50,7 @@ class Timeline(QWidget):
 
     def follow(self, player: Player, stretch: tuple[float, float], theme: Theme) -> None:
         self._player, self._stretch, self._theme = player, stretch, theme
-        if (state := (player, player.position, player.whole.done, stretch, theme)) != self._shown:
+        if (state := (player, player.position, _steps_done(player), stretch, theme)) != self._shown:
             self._shown = state
             self.update()
 
@@ -73,7 +79,7 @@ class Timeline(QWidget):
         if (player := self._player) is None:
             return
         theme, height = self._theme, self.height() - _SCALE
-        if (state := (player, player.whole.done, self.size(), theme)) != self._backdrop_of:
+        if (state := (player, _steps_done(player), self.size(), theme)) != self._backdrop_of:
             self._backdrop, self._backdrop_of = self._draw_backdrop(player), state
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._backdrop)
