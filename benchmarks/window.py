@@ -17,8 +17,8 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 from balancing import Job, Run
 from benchmarks.acquisition import StandIn
 from daq.device import Driver
+from processing.channels.tach_choice import with_tach
 from processing.orders.extremes import survey
-from processing.tach_choice import with_tach
 from recordings import open_recording
 from recordings.hdf5.store import write_whole
 from recordings.sourced_job import Recording, SourcedJob

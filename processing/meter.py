@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from processing.arguments import checked
-from processing.channel_choice import find_channel, named_like_a_tach
+from processing.channels.names import find_channel, named_like_a_tach
+from processing.channels.tach_choice import with_tach
+from processing.channels.tach_search import NoTachError
 from processing.errors import Caution, InputError
 from processing.following.alignment import aligned_by_tach
 from processing.following.amplitudes import average_pieces, guess_warning
@@ -30,8 +32,6 @@ from processing.sweeps.rundown import (
 )
 from processing.tach.health import require_crossed, require_usable, tach_warnings
 from processing.tach.pulses import PulseTally
-from processing.tach_choice import with_tach
-from processing.tach_search import NoTachError
 from processing.untimed import NoSpeedError, Untimed, with_likely_speeds
 from processing.vectors import Reading
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from processing.channels.tach_search import NoTachError
 from processing.errors import InputError
 from processing.following.amplitudes import average_pieces, no_line_warnings
 from processing.following.follower import LEAST_SAMPLES_PER_TURN, Follower
@@ -11,7 +12,6 @@ from processing.following.likely import LikelySpeeds, likely_speeds
 from processing.orders.steady import STEADY_RANGE, Measurement
 from processing.signals import Block, Header, Source, Tach, knows_speed
 from processing.sweeps.peak import PeakTracker
-from processing.tach_search import NoTachError
 
 _STEADY_SHARE = 0.2  # of the recording: a shorter steady part is only the start of a run-down
 _TALL = 5  # a peak over the median sample: two lines that beat give 3.3

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from processing.delays import with_delays
+from processing.channels.delays import with_delays
+from processing.channels.tach_choice import with_tach
+from processing.channels.tach_search import NoTachError
 from processing.signals import Edge, Source
 from processing.tach.zero import with_settled_zero
-from processing.tach_choice import with_tach
-from processing.tach_search import NoTachError
 from processing.untimed import with_likely_speeds
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from balancing.methods import solve
 from balancing.model.job import BaseJob, Job, Run
 from processing.arguments import checked
+from processing.channels.tach_choice import with_tach
 from processing.errors import InputError, located
 from processing.meter import sensor_indices
 from processing.signals import Source
-from processing.tach_choice import with_tach
 from recordings.files import PathLike
 from recordings.hdf5.stored_jobs import read_stored, save_solved
 from recordings.phase_zero import require_one_edge, with_one_zero

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing import time_columns
-from processing.channel_choice import named_like_a_tach
+from processing.channels import time_columns
+from processing.channels.names import named_like_a_tach
+from processing.channels.time_columns import SECONDS_IN, ColumnClues
 from processing.errors import InputError
-from processing.time_columns import SECONDS_IN, ColumnClues
 
 # A number, and a word before it or none. Digits that end a word, as in A0, belong to the word.
 _NUMBER = r"(?<![A-Za-z_]\d)(?<![\d.])[+-]?\d+(?:{mark}\d+)?(?:[eE][+-]?\d+)?"

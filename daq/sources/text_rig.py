@@ -9,10 +9,10 @@ import numpy as np
 from daq.device import Device
 from daq.sources.port import BUSY_BYTES, Port
 from daq.sources.text_format import Line, LineSplitter, clock_in, signal_columns
+from processing.channels.time_columns import longest_step
 from processing.errors import InputError, RigError
 from processing.rounding import significant
 from processing.signals import Block, Channel, Floats, Header, Samples, Tach, kept_blocks
-from processing.time_columns import longest_step
 
 _GATHER = 0.02  # seconds of lines to a block; the system's buffer holds only some 4 kB
 _STALE_SECONDS = 0.5  # what piles up in a longer wait is old, and may have overflowed the buffer

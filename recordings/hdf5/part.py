@@ -12,10 +12,10 @@ import h5py
 import numpy as np
 
 from balancing.model.job import Job, Run
+from processing.channels.tach_choice import with_tach
 from processing.errors import Caution, InputError
 from processing.signals import Block, Header, Source
 from processing.tach.zero import with_settled_zero
-from processing.tach_choice import with_tach
 from recordings.hdf5.samples import CHUNK, SampleWriter, StoredSamples, reading
 from recordings.hdf5.tree import adapter
 from recordings.sourced_job import Recording

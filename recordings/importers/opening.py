@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 
 from processing.arguments import checked
-from processing.channel_choice import find_channel, named_like_a_tach
+from processing.channels.names import find_channel, named_like_a_tach
+from processing.channels.sensitivity import Sensitivity, parse_sensitivity, scaled_by
+from processing.channels.tach_choice import with_tach
 from processing.errors import Caution, InputError, located
-from processing.sensitivity import Sensitivity, parse_sensitivity, scaled_by
 from processing.signals import Header, Relabelled, Source
-from processing.tach_choice import with_tach
 from processing.units import TimeUnit
 from recordings.files import PathLike, first_bytes, is_hdf5
 from recordings.importers.formats.audio import AudioFile, is_audio

@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing.channel_choice import named_like_a_tach
+from processing.channels.names import named_like_a_tach
+from processing.channels.time_columns import SECONDS_IN, unit_in_name
 from processing.errors import InputError
 from processing.signals import Block, Channel, Floats, Header, Source, Tach
-from processing.time_columns import SECONDS_IN, unit_in_name
 from recordings.importers.tables.table import Column, Table
 from recordings.replay import blocks_from
 

@@ -8,9 +8,9 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
-from processing.delays import parse_seconds
+from processing.channels.delays import parse_seconds
+from processing.channels.sensitivity import Sensitivity, parse_sensitivity
 from processing.errors import InputError
-from processing.sensitivity import Sensitivity, parse_sensitivity
 from processing.units import MASSES
 from processing.vectors import parse_polar
 from recordings.limits import MOST_POSITIONS

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
+from processing.channels.time_columns import SECONDS_IN
 from processing.errors import InputError, located
 from processing.lab.records.pickups import ROWS
 from processing.lab.records.traces import MOST_SAMPLES
 from processing.signals import ArraySource, Channel, Floats, Header
-from processing.time_columns import SECONDS_IN
 from processing.units import SECONDS, factor_of
 from recordings.files import first_bytes
 from recordings.importers.formats.workbook import is_workbook, workbook_tables

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from daq.calibrated import Calibrated
 from daq.device import Device, Input
-from processing.channel_choice import find_channel, named_like_a_tach
+from processing.channels.names import find_channel, named_like_a_tach
+from processing.channels.sensitivity import scaled_by
+from processing.channels.tach_choice import with_settings
+from processing.channels.tach_search import angle_per_turn
 from processing.errors import InputError, located
 from processing.motion import quantity_of
-from processing.sensitivity import scaled_by
 from processing.signals import Channel, Header, Tach
-from processing.tach_choice import with_settings
-from processing.tach_search import angle_per_turn
 from recordings.toml_file import read_toml, validate
 from rotorlab.rigs.schema import ChannelTable, RigTable, TachTable, scheme_of
 

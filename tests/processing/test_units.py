@@ -2,9 +2,9 @@
 
 import pytest
 
-from processing.delays import parse_seconds
+from processing.channels.delays import parse_seconds
+from processing.channels.sensitivity import parse_sensitivity
 from processing.motion import conversion
-from processing.sensitivity import parse_sensitivity
 from processing.units import FORCES, GRAVITY, MASSES, UNITS, factor_of
 
 

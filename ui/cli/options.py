@@ -120,8 +120,8 @@ def _signals(
         Path | None, option("RIG.toml", "A rig file that names and scales the file's channels.")
     ] = None,
 ) -> Signals:
-    from processing.delays import parse_seconds
-    from processing.sensitivity import parse_sensitivity
+    from processing.channels.delays import parse_seconds
+    from processing.channels.sensitivity import parse_sensitivity
     from recordings.importers.opening import ReadOptions
     from recordings.wiring import Wiring
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.arguments import checked
-from processing.channel_choice import TACH_NAME
+from processing.channels.names import TACH_NAME
 from processing.errors import Caution, InputError
 from processing.lab.quantity import Given, Quantity, positive, propagated, widened
 from processing.lab.records.cycles import SURE_CYCLES, Cycles, cycles_in, marked_cycles

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from processing.channel_choice import find_channel
+from processing.channels.names import find_channel
 from processing.errors import Caution, InputError
 from processing.signals import Floats, Header, Source
 from processing.units import Kind, factor_of

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from processing.channels.time_columns import SECONDS_IN
 from processing.errors import InputError
-from processing.time_columns import SECONDS_IN
 from recordings.importers.formats.foreign import Tables, with_notes
 from recordings.importers.tables.cells import name_and_unit
 from recordings.importers.tables.notes import left_out, quoted

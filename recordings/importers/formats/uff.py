@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from processing.channels.time_columns import SECONDS_IN
 from processing.errors import InputError
 from processing.extras import import_extra
-from processing.time_columns import SECONDS_IN
 from recordings.importers.formats.foreign import Tables, reading, with_notes
 from recordings.importers.tables.cells import known_unit
 from recordings.importers.tables.notes import counted, left_out

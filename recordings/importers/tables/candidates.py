@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from processing import time_columns
+from processing.channels import time_columns
+from processing.channels.time_columns import SECONDS_IN, ColumnClues, mean_step
 from processing.signals import Floats
-from processing.time_columns import SECONDS_IN, ColumnClues, mean_step
 from recordings.importers.tables.cells import known_unit
 from recordings.importers.tables.stamps import spoiled
 from recordings.importers.tables.table import Column, Table

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Literal
 
+from processing.channels.time_columns import TIME_UNIT_WORDS
 from processing.errors import InputError
-from processing.time_columns import TIME_UNIT_WORDS
 
 DecimalMark = Literal[".", ","]
 

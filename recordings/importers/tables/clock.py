@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing.channels.time_columns import longest_step
 from processing.errors import InputError
 from processing.rounding import significant
 from processing.signals import Floats, Samples
-from processing.time_columns import longest_step
 from recordings.limits import MOST_GAPS
 
 _SMOOTHING = 64  # samples; more would take out more jitter, but follow a drift less closely

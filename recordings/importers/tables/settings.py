@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from processing.channels.time_columns import SECONDS_IN
 from processing.errors import InputError
-from processing.time_columns import SECONDS_IN
 from recordings.importers.tables.cells import cell_at, is_value, known_unit, number
 from recordings.importers.tables.table import Column, Stated
 from recordings.limits import LARGEST_STATED

@@ -6,8 +6,8 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from processing.channels.time_columns import usual_step, wrap_offsets
 from processing.signals import Floats, Samples
-from processing.time_columns import usual_step, wrap_offsets
 from recordings.importers.tables.table import Column, Table
 
 OVERRANGE = 9e37  # which scopes write for a sample that is off the screen

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from processing.time_columns import TIME_WORD
+from processing.channels.time_columns import TIME_WORD
 from recordings.files import ENCODING_BYTES, encoding_of, first_bytes
 from recordings.limits import LONGEST_LINE, long_line
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing import time_columns
+from processing.channels import time_columns
+from processing.channels.time_columns import SECONDS_IN, mean_step
 from processing.errors import InputError
-from processing.time_columns import SECONDS_IN, mean_step
 from processing.units import SECONDS, TimeUnit
 from recordings.importers.tables.candidates import RATE_BAND, Candidate
 from recordings.importers.tables.notes import left_out

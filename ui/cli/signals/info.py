@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from processing.channel_choice import find_channel
+from processing.channels.names import find_channel
 from processing.meter import gap_warnings
 from processing.orders.extremes import Survey, survey
 from processing.signals import Header, Source

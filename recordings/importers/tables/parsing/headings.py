@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from processing.time_columns import names_an_axis
+from processing.channels.time_columns import names_an_axis
 from recordings.importers.tables.cells import cell_at, is_value, known_unit, name_and_unit, split
 
 _NEAREST = 4  # lines above the table: names, units, and two of a scope's settings between them

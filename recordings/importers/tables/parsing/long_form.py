@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from processing.channels.time_columns import ColumnClues, usual_step
 from processing.errors import InputError
 from processing.signals import Floats, Samples
-from processing.time_columns import ColumnClues, usual_step
 from recordings.importers.tables.cells import known_unit, name_and_unit
 from recordings.importers.tables.notes import counted, left_out
 from recordings.importers.tables.parsing.side_columns import SideColumn

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from processing.channel_choice import listing, named_like_a_tach
+from processing.channels.names import listing, named_like_a_tach
 from processing.errors import InputError
 from processing.signals import Channel, Samples, Source, Tach
 from processing.tach.learning import levels_of_whole

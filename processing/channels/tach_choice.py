@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from processing.arguments import checked
-from processing.channel_choice import find_channel
+from processing.channels.names import find_channel
+from processing.channels.tach_search import NoTachError, encoder_of, find_tach, holds_an_angle
 from processing.errors import InputError
 from processing.signals import Edge, Header, Relabelled, Source, Tach, mark_channels
-from processing.tach_search import NoTachError, encoder_of, find_tach, holds_an_angle
 
 _SLOWEST_RPM = 16  # up to this, a whole number in text is that of a channel
 

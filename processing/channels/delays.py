@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from processing.arguments import checked
-from processing.channel_choice import find_channel
+from processing.channels.names import find_channel
+from processing.channels.tach_choice import with_tach
 from processing.errors import InputError
 from processing.signals import Relabelled, Source
-from processing.tach_choice import with_tach
 from processing.units import factor_of
 
 
