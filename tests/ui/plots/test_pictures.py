@@ -11,6 +11,7 @@ from balancing import solve
 from recordings import load_job
 from tests.bench import ROOT, run
 from tests.operator import apart, blob, clock_angle
+from tests.signals import write_table
 from ui.plots.figure_view import FigureView
 from ui.plots.jobs.job_views import correction_pictures, solution_figure
 from ui.plots.panels import Figure
@@ -105,14 +106,16 @@ def test_recordings_are_drawn_without_a_display(qapp, rotorlab, monkeypatch):
     for name in ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY"):
         monkeypatch.delenv(name, raising=False)
     rotorlab("demo", "-o", "steady.h5")
-    rotorlab("record", "--rig", "sim:cradle", "--seconds", 0.6, "-o", "peak.h5")
+    time = np.arange(20_000) / 1000
+    peak = np.cos(2 * np.pi * (11 - 0.2 * time) * time) / np.hypot(1, (time - 10) / 1.5)
+    write_table("peak.csv", 1000, frame=peak)
     rotorlab("demo", "--rig", "sim:flexible", "-o", "sweep.h5")
     run("analyze", "steady.h5", "--orbit", "1,2", "--unit", "um", "--plot", "a.png")
     run("rundown", "sweep.h5", "--plot", "b.png")
     run("report", "sweep.h5")
     rotorlab("spectrum", "steady.h5", "sweep.h5", "--plot", "c.png")
-    rotorlab("analyze", "peak.h5", "--plot", "d.png")
-    rotorlab("rundown", "peak.h5", "--plot", "e.png")
+    rotorlab("analyze", "peak.csv", "--tach", "none", "--plot", "d.png")
+    rotorlab("rundown", "peak.csv", "--tach", "none", "--plot", "e.png")
     assert all(ink(f"{name}.png") > 0.005 for name in ("a", "b", "c-1", "c-2", "d", "e"))
     assert holds("sweep.pdf", "SIMULATED", "runout")
 
