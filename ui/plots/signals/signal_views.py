@@ -76,12 +76,13 @@ def waveform(
 def spectrum_chart(found: Spectrum, index: int, highest: float, rpm: float | None) -> Chart:
     found, channel = found.up_to(highest), found.channels[index]
     peaks = found.peaks(index, 4) if found.amplitudes.shape[1] > 8 else []
+    orders = [hertz * 60 / rpm if rpm else 0 for hertz, _ in peaks]
     marks = []
-    for hertz, size in peaks:
-        order = hertz * 60 / rpm if rpm else 0
-        named = (
-            f"{round(order)}x, " if order > 0.5 and abs(order - round(order)) < _AT_ORDER else ""
-        )
+    for (hertz, size), order in zip(peaks, orders, strict=True):
+        whole = round(order)
+        # Of two lines near one order, the further is hum or another machine.
+        is_nearest = abs(order - whole) <= min(abs(other - whole) for other in orders)
+        named = f"{whole}x, " if whole and is_nearest and abs(order - whole) < _AT_ORDER else ""
         marks.append(Mark(hertz, size, f"{named}{hertz:.1f} Hz: {number_text(size, 3)}"))
     return Chart(
         Axis("Frequency", "Hz", (0, highest)),
