@@ -19,11 +19,9 @@ from processing.following.alignment import (
     pointing_forwards,
     without_neighbours,
 )
-from processing.orders.outliers import running_median
-from processing.orders.plateau import steady_part
+from processing.following.running import running, steady_rows
 from processing.orders.turns import LONGEST_TURN, Demodulator, History, Turns, joined
-from processing.rounding import TINY
-from processing.signals import Block, Complexes, Flags, Floats, Header, Tach, cut
+from processing.signals import Block, Complexes, Floats, Header, Tach, cut
 from processing.units import RAD_PER_S, factor_of
 
 REACH = 0.2  # share of the stated speed, on each side; further off, 1x could be taken for 2x
@@ -33,10 +31,7 @@ LEAST_SAMPLES_PER_TURN = 4  # as for a tach
 _PIECE_SAMPLES, _LEAST_PIECE_TURNS = 1 << 19, 128  # bounds the memory; still parts lines 2 % apart
 _KNOTS_PER_TURN = 4  # of the nominal shaft's angle, which is straight between them
 _COLUMN_TURNS = 16  # over which a speed column is averaged: it often moves in steps
-_KNOCK = 3.5  # times the usual size in the band: more than a beat or noise reaches
-_SMOOTHED = 9  # rows, for a level that a knock does not move
-_RUNNING, _LOUD_PERCENTILE = 0.4, 85  # under this share of the loud level, the rotor is not there
-_SETTLED, _SETTLED_SPREAD = 0.08, 4  # an end differs by this share, and so many median deviations
+_PASSES, _NEARLY_ALL = 3, 0.98  # the line is traced again, until that share of it is steady
 
 
 @dataclass(frozen=True)
@@ -122,23 +117,25 @@ class Follower:
         found = [rows for each in stretches if (rows := self._nominal_rows(each))]
         if not found:
             return []
-        places, rpm, orders = (np.concatenate(column) for column in zip(*found, strict=True))
-        kept = _running(orders[:, 0])
-        for is_last in (False, True):
+        places, rpm, orders, beside_1x = (
+            np.concatenate(column) for column in zip(*found, strict=True)
+        )
+        kept = running(orders[:, 0], beside_1x)
+        for passes_left in reversed(range(_PASSES)):
             if kept.sum() < LEAST_ROWS:
                 return []
             one_x = one_x_in(orders[kept], places[kept], float(rpm[kept].mean()), REACH)
             turns, at = self._true_turns(stretches, one_x)
             if len(at) < LEAST_ROWS // 2:
                 return []
-            settled = _settled(turns) if one_x.choice else slice(0, len(at))
-            if is_last or settled == slice(0, len(at)):
+            settled = steady_rows(turns) if one_x.choice else slice(0, len(at))
+            if not passes_left or len(at[settled]) >= _NEARLY_ALL * len(at):
                 break
             kept &= (places >= at[settled][0]) & (places <= at[settled][-1])
-        return [Aligned(turns, one_x.fit(), one_x.choice)]
+        return [Aligned(turns[settled], one_x.fit(), one_x.choice)]
 
-    def _nominal_rows(self, stretch: _Stretch) -> tuple[Floats, Floats, Complexes] | None:
-        """For each whole nominal turn: its number, its speed, and its vectors."""
+    def _nominal_rows(self, stretch: _Stretch) -> tuple[Floats, Floats, Complexes, Floats] | None:
+        """For each whole nominal turn: its number, speed, vectors, and variance beside 1x."""
         parts = (np.arange(_ROWS_PER_TURN) - (_ROWS_PER_TURN - 1) / 2) / _ROWS_PER_TURN
         margin = 1 + parts[-1]
         whole = np.arange(math.ceil(stretch.turns[0] + margin), stretch.turns[-1] - margin)
@@ -157,7 +154,8 @@ class Follower:
         later = np.exp(2j * np.pi * np.outer(parts, np.arange(1, _ORDERS + 1)))
         vectors = turns.orders.reshape(-1, _ROWS_PER_TURN, *turns.orders.shape[1:])
         rpm = turns.rpm.reshape(-1, _ROWS_PER_TURN).mean(axis=1)
-        return whole[usable], rpm, np.mean(vectors * later[:, :, None], axis=1)
+        beside_1x = turns.beside_1x[::_ROWS_PER_TURN]
+        return whole[usable], rpm, np.mean(vectors * later[:, :, None], axis=1), beside_1x
 
     def _true_turns(self, stretches: list[_Stretch], one_x: Found) -> tuple[Turns, Floats]:
         """The turns of the shaft that the 1x line shows, and the nominal turns at their marks."""
@@ -191,27 +189,3 @@ def _moving_mean(values: Floats, half: int) -> Floats:
     index, sums = np.arange(len(values)), np.append(0, np.cumsum(values))
     reach = np.minimum(half, np.minimum(index, index[::-1]))
     return np.asarray((sums[index + reach + 1] - sums[index - reach]) / (2 * reach + 1))
-
-
-def _running(vectors: Complexes) -> Flags:
-    """False for the rows of a knock, and for those before the rotor comes and after it has gone."""
-    sizes = np.abs(vectors)
-    size = np.linalg.norm(sizes / (np.mean(sizes, axis=0) + TINY), axis=1)
-    level = running_median(size, _SMOOTHED)
-    loud = np.flatnonzero(level >= _RUNNING * np.percentile(level, _LOUD_PERCENTILE))
-    kept = np.zeros(len(size), dtype=bool)
-    kept[loud[0] : loud[-1] + 1] = True
-    knocks = size > _KNOCK * np.median(size[kept])
-    return np.asarray(kept & (np.convolve(knocks, np.ones(3))[1:-1] == 0))
-
-
-def _settled(turns: Turns) -> slice:
-    """The rows between a run-up and a coast. Those show in the speed, or in the line's size."""
-    steady = steady_part(turns.rpm)
-    along = turns.vectors[steady].real
-    clearest = int(np.argmax(np.mean(along, axis=0) / (np.std(along, axis=0) + TINY)))
-    size = running_median(along[:, clearest], _SMOOTHED)
-    away = np.abs(size - np.median(size))
-    limit = max(_SETTLED * abs(float(np.median(size))), _SETTLED_SPREAD * float(np.median(away)))
-    usual = np.flatnonzero(away <= limit)
-    return slice(steady.start + int(usual[0]), steady.start + int(usual[-1]) + 1)

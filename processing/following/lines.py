@@ -38,6 +38,7 @@ _SPARE = 4  # further curves in which that is sought: the fastest few show only 
 _CHANCE = 7  # over the logarithm of the number of places: noise passes in 1 of 1000 searches
 _ROAMS = 0.12  # range of speed: a weaker line that moves more is noise, and could steal from 1x
 _APART = 0.8  # cycles that one line must gain on another, to be a line of its own
+_IN_STEP = 0.5  # share of the time over which that is judged
 _ROUNDS = 5  # of the joint fit; each leaves about the square of the last one's error
 
 
@@ -98,6 +99,13 @@ class Band:
                 own = self._values - waves.sum(axis=0) + waves[index]
                 found[index] = self._strongest(own)[0]
                 found, waves = self._fitted(found, self._values)
+            distinct = [
+                line
+                for index, line in enumerate(found)
+                if not any(self._is_part_of(line, each) for each in found[:index])
+            ]
+            if len(distinct) < len(found):  # two have come to share one line
+                found, waves = self._fitted(distinct, self._values)
         for index, each in enumerate(found):
             own = self._values - waves.sum(axis=0) + waves[index]
             found[index] = self._refined(own, each)
@@ -110,8 +118,13 @@ class Band:
         return offsets
 
     def _is_part_of(self, line: Line, other: Line) -> bool:
-        """Whether a line keeps in step with another, and so is no line of its own."""
-        return bool(np.ptp(line.phase - other.phase) < _APART * 2 * np.pi)
+        """Whether a line keeps in step with another, and so is no line of its own.
+
+        It need do so only for most of the time: in a run-up or a coast, both may go astray.
+        """
+        ahead = np.sort(line.phase - other.phase)
+        count = int(_IN_STEP * len(ahead))
+        return bool(np.min(ahead[count:] - ahead[:-count]) < _IN_STEP * _APART * 2 * np.pi)
 
     def _on_grid(self, values: Complexes) -> Complexes:
         grid = np.zeros((self._slots[-1] + 1, values.shape[1]), dtype=complex)
