@@ -32,6 +32,7 @@ from processing.sweeps.rundown import (
 )
 from processing.tach.health import require_crossed, require_usable, tach_warnings
 from processing.tach.pulses import PulseTally
+from processing.tach.zero import polarity_warnings
 from processing.untimed import NoSpeedError, Untimed, with_likely_speeds
 from processing.vectors import Reading
 
@@ -194,6 +195,8 @@ class Meter:
 
     def _signal_warnings(self, steady_samples_per_turn: float | None) -> list[Caution]:
         warnings = gap_warnings(self._extremes.lost)
+        if isinstance(self._tracker, TurnTracker):
+            warnings += polarity_warnings(self._tach, self._tracker.polarity)
         for index, channel in zip(self._indices, self._channels, strict=True):
             if steady_samples_per_turn:
                 share = self._extremes.clipped_share(index, steady_samples_per_turn)

@@ -16,6 +16,7 @@ Complexes = NDArray[np.complex128]
 Flags = NDArray[np.bool_]
 Samples = NDArray[Any]
 Edge = Literal["rising", "falling"]
+Polarity = Literal["positive", "negative"]
 Lobe = Literal["larger", "either", "positive", "negative", "span", "plain"]
 
 BLOCK_SAMPLES = 1 << 18  # large enough to spread the cost of a call, and only 2 MB a channel
@@ -68,6 +69,8 @@ class Tach:
             ``"larger"`` lets rotorlab choose the lobe and its edge, and ``"either"`` only the lobe.
             A job keeps that choice: ``"positive"`` or ``"negative"``; ``"span"``, for midway
             between the two peaks; or ``"plain"``, for an ordinary pulse.
+        polarity: The side to which the pulse first goes in a job's other runs, ``"positive"`` or
+            ``"negative"``. A pulse that goes the other way gives a warning.
         pulses_per_turn: The number of pulses in one turn of the rotor. It may be a fraction.
         rpm: Without a tach, roughly the speed of a steady run. None reads a run-down's peak.
         rpm_channel: The index of a channel that holds the speed, in place of ``rpm``.
@@ -81,6 +84,7 @@ class Tach:
     _: KW_ONLY
     level: float | None = None
     lobe: Lobe = "larger"
+    polarity: Polarity | None = None
     pulses_per_turn: float = 1.0
     rpm: float | None = None
     rpm_channel: int | None = None

@@ -121,7 +121,11 @@ def with_likely_speeds(error: NoTachError, source: Source) -> InputError:
     peaks = PeakTracker(header, header.sensors)
     for block in source.blocks():
         peaks.feed(block)
-    likely = likely_speeds(*peaks.outline())
-    if not likely.rpm:
+    signals, rate = peaks.outline()
+    # The rotor may have been started or stopped during the recording.
+    sixth = signals.shape[1] // 6
+    parts = [signals, *(signals[:, n * sixth : (n + 2) * sixth] for n in (2, 1, 3, 0, 4))]
+    likely = next((found for part in parts if (found := likely_speeds(part, rate)).rpm), None)
+    if likely is None:
         return error
     return NoTachError(error.cause, f"{error.remedy}. The likely speeds are {likely}")

@@ -74,8 +74,10 @@ def _held(recording: Recording, own: Tach, zero: Tach) -> Recording | None:
     """The recording timed from ``zero``; None if it does not show that. It chose ``own``."""
     header = recording.source.header
     if _same_feature(own, zero) and zero.level in (None, own.level):
-        if _is_open(recording) and own.lobe != "plain":
-            return recording.under(replace(header, tach=own))
+        stated = header.tach.polarity if header.tach else None
+        is_odd = zero.polarity != own.polarity or stated not in (None, zero.polarity)
+        if is_odd or (_is_open(recording) and own.lobe != "plain"):
+            return recording.under(replace(header, tach=replace(own, polarity=zero.polarity)))
         return recording
     header = held_to(header, zero)
     found = seen_tach(Relabelled(header, recording.source))

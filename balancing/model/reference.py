@@ -110,12 +110,23 @@ def _tach_is_proven(job: Job) -> bool:
         return True
     runs = list(balancing_runs(job).values())
     return any(
-        abs(new.vector - old.vector)
-        > max(_FELT * old.amplitude, _FELT_U95 * math.hypot(old.u95 or 0, new.u95 or 0))
+        _has_felt_a_weight(old, new)
         for run in runs[1:]
         if run.weights != runs[0].weights
         for old, new in zip(runs[0].readings, run.readings, strict=False)
     )
+
+
+def _has_felt_a_weight(old: Reading, new: Reading) -> bool:
+    """Whether a reading has changed clearly, and by more than the vibration beside it.
+
+    Blade passing also differs from start to start. But then the true 1x is in the background, and
+    the weight changes that.
+    """
+    before, after = (math.sqrt(2) * (each.background or 0) for each in (old, new))
+    noise = _FELT_U95 * math.hypot(old.u95 or 0, new.u95 or 0)
+    least = max(_FELT * old.amplitude, _FELT * before, noise, abs(after - before))
+    return abs(new.vector - old.vector) > least
 
 
 def is_ratio_in_doubt(job: Job, run: Run) -> bool:

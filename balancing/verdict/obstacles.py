@@ -36,7 +36,7 @@ _NO_PASS_WITH: dict[WarningCode, str] = {
     "inconsistent": "The runs contradict each other. Do what the warning says.",
     "ambiguous": "The runs allow more than one answer. Do what the warning says.",
     "reference-differs": "The zero of phase has moved between runs. Do what the warning says.",
-    "tach-ratio": "The tach may not give one pulse a turn. Do what the warning says.",
+    "tach-ratio": "The measured speed may not be the rotor's. Do what the warning says.",
 }
 
 

@@ -43,7 +43,8 @@ def _choice_warnings(pieces: list[Aligned]) -> list[Caution]:
     if 2 * len(doubtful) > len(choices):
         message = (
             f"The rotor may turn at {doubtful[0].rpm:.0f} or at {doubtful[0].rival_rpm:.0f} rpm. "
-            f"The line at the first speed was taken as its 1x. {_STATE_IT}."
+            f"The line at the first speed was taken as its 1x. {_STATE_IT}. If you did, "
+            "switch the other machine off, or use a tach."
         )
         return [Caution("ambiguous", message)]
     if choices and all(each.at_mains for each in choices):

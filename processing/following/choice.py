@@ -71,6 +71,9 @@ def choose(band: Band, lines: list[Line], harmonics: Complexes, rpm: float) -> C
         if best.score - each.score < _CLEAR
         or (each.size > best.size and abs(best.offset) > SURELY_NEAR and not each.at_mains)
     ]
+    is_nearer = bool(rivals) and abs(rivals[0].offset) < abs(best.offset)
+    if is_nearer and rivals[0].has_harmonics and not best.has_harmonics:
+        best, rivals[0] = rivals[0], best  # the doubt stays, but this is the likelier rotor
     rival_rpm = rpm * (1 + rivals[0].offset) if rivals else None
     return Choice(best.line, rpm * (1 + best.offset), rival_rpm, best.at_mains, best.has_harmonics)
 

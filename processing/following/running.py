@@ -12,6 +12,7 @@ _KNOCK = 3.5  # times the usual size in the band: more than a beat or noise reac
 _SMOOTHED = 9  # rows, for a level that a knock does not move
 _RUNNING, _LOUD_PERCENTILE = 0.4, 85  # under this share of the loud level, the rotor is not there
 _SETTLED, _SETTLED_SPREAD = 0.08, 4  # an end differs by this share, and so many median deviations
+_LEAKED = 0.1  # of the square of 1x: off the stated speed, so much may seem to lie beside it
 _LEVEL_ROWS = 21  # for the level of all other vibration, which is noisier
 _SAME_LEVEL, _QUIETER = 0.05, 0.15  # logarithms of the RMS: 2.5 % and 8 % of the speed, at most
 _LEAST_AT_LEVEL, _LASTING = 40, 0.15  # rows, and share of all: a resonance is passed sooner
@@ -25,7 +26,8 @@ def running(vectors: Complexes, beside_1x: Floats) -> Flags:
     loud = np.flatnonzero(level >= _RUNNING * np.percentile(level, _LOUD_PERCENTILE))
     kept = np.zeros(len(size), dtype=bool)
     kept[loud[0] : loud[-1] + 1] = True
-    if (at_speed := kept & _at_full_level(beside_1x)).sum() >= _LEAST_AT_LEVEL:
+    floor = _LEAKED * np.mean(sizes**2, axis=0)
+    if (at_speed := kept & _at_full_level(beside_1x + floor)).sum() >= _LEAST_AT_LEVEL:
         kept = at_speed
     knocks = size > _KNOCK * np.median(size[kept])
     return np.asarray(kept & (np.convolve(knocks, np.ones(3))[1:-1] == 0))

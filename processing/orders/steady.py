@@ -18,7 +18,7 @@ from processing.orders.scatter import (
     radius95,
     variance_of_mean,
 )
-from processing.orders.tach_ratio import ratio_warnings
+from processing.orders.tach_ratio import ratio_warnings, stated_speed_warnings
 from processing.orders.turns import Turns
 from processing.signals import Channel, Complexes, Flags, Floats
 from processing.tach.health import require_usable, tach_warnings
@@ -56,6 +56,7 @@ class Measurement:
         higher_orders: The readings at 2x, 3x, ..., each lag in degrees of its own cycle.
         sweep_rates: For readings from a sweep, its rate at each speed, in rpm/s.
         runout: The runout that is in a sweep's readings, if it went slowly enough to show any.
+        span: The first sample and the end of a steady run's turns, without run-up and coast.
     """
 
     rpm: float
@@ -66,6 +67,7 @@ class Measurement:
     higher_orders: tuple[tuple[Reading, ...], ...] = ()
     sweep_rates: tuple[float, ...] = ()
     runout: tuple[Reading, ...] = ()
+    span: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)
@@ -135,10 +137,15 @@ def average_turns(
     first, *higher = zip(*orders, strict=True)
     if tally and not fit:
         warnings += ratio_warnings(good, (first, *higher), rpm)
+    elif not tally:
+        warnings += stated_speed_warnings(good, (first, *higher), rpm)
     revolutions = len(np.unique(turns.marks[:, :2]))
     # A spoiled turn lies between two marks, and spoils both their rows.
     set_aside = int(np.sum(spoiled[1:] & spoiled[:-1]) + np.sum(_alone(spoiled)))
-    return Measurement(rpm, revolutions, first, tuple(warnings), set_aside, tuple(higher))
+    span = int(good.marks[0, 0]), math.ceil(good.marks[-1, 2])
+    return Measurement(
+        rpm, revolutions, first, tuple(warnings), set_aside, tuple(higher), span=span
+    )
 
 
 def _regular(turns: Turns, tally: PulseTally) -> Flags:

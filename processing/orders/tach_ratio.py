@@ -34,6 +34,8 @@ _NOT_LOCKED = 1.003  # a line that is this much sharper in time than in angle is
 _SOFT_MOUNTS = 0.25  # of the tach's rate: a lower line that is no whole fraction is a resonance
 _ABSENT, _CLEAR_2X = 0.01, 10  # odd orders under this share of a 2x that is so many times its u95
 
+Orders = tuple[tuple[Reading, ...], ...]  # the readings at 1x, 2x, ...
+
 
 @dataclass(frozen=True)
 class _Line:
@@ -44,20 +46,51 @@ class _Line:
     locked: bool
 
 
-def ratio_warnings(
-    turns: Turns, orders: tuple[tuple[Reading, ...], ...], rpm: float
-) -> list[Caution]:
-    """The warning for a tach whose rate is not the rotor's, if the vibration shows that.
+def ratio_warnings(turns: Turns, orders: Orders, rpm: float) -> list[Caution]:
+    """The warning for a tach whose rate is not the rotor's, if the vibration shows that."""
+    if (order := _rotor_line(turns, orders, rpm, _WHOLE_FRACTION)) is None:
+        return []
+    pulses_per_turn = round(1 / order, 9)
+    seen, cause = f"{order:.3g} times the tach's rate", "is on another shaft"
+    if order == 2:
+        seen, cause = "twice the tach's rate, and none at that rate", "marks every second turn"
+    elif pulses_per_turn.is_integer():
+        seen = f"1/{pulses_per_turn:.0f} of the tach's rate"
+        cause = f"sees {pulses_per_turn:.0f} blades, teeth or marks"
+    digits = 3 + max(math.floor(math.log10(pulses_per_turn)), 0)
+    message = (
+        f"The vibration has a strong line at {seen}. If the rotor turns at {order * rpm:.0f} rpm, "
+        f"the tach {cause}, and this reading is not the rotor's 1x. Then give the rotor one mark, "
+        f"or give --pulses-per-turn {pulses_per_turn:.{digits}g} (pulses_per_turn in a job or rig "
+        "file)."
+    )
+    return [Caution("tach-ratio", message)]
 
-    ``orders`` are the readings at 1x, 2x, ...
+
+def stated_speed_warnings(turns: Turns, orders: Orders, rpm: float) -> list[Caution]:
+    """The same without a tach. A slip in a motor's poles gives a whole multiple of its speed."""
+    order = _rotor_line(turns, orders, rpm, _HALF)
+    if order not in (2, 1 / 2, 1 / 3):
+        return []
+    message = (
+        f"The vibration has a much stronger line at {order * rpm:.0f} rpm than at {rpm:.0f} rpm. "
+        "If that is the rotor's speed, this reading is not its 1x. Then give that speed with "
+        "--rpm, or with rpm in the job file."
+    )
+    return [Caution("tach-ratio", message)]
+
+
+def _rotor_line(turns: Turns, orders: Orders, rpm: float, least_third: float) -> float | None:
+    """The order of a line that looks more like the rotor's 1x than order 1 does, if there is one.
+
+    A line at a third or less of the rate must have ``least_third`` times the size of order 1.
     """
     if _only_even_orders(orders):
-        seen = "The vibration has a strong line at twice the tach's rate, and none at that rate"
-        return [_warning(seen, 2 * rpm, 0.5, "marks every second turn")]
+        return 2.0
     chain = max(chains_of(turns), key=lambda each: len(each.marks))
     count = min(len(chain.marks), _MOST_ROWS)
     if count < _LEAST_ROWS:
-        return []
+        return None
     chain = chain[:count]
     units, sizes = [each.unit for each in orders[0]], np.abs(chain.vectors.mean(axis=0))
     for index, unit in enumerate(units):
@@ -70,12 +103,12 @@ def ratio_warnings(
             )
             if not line.locked or any(is_mains(n * rpm / 60, rpm / 60 / count) for n in places):
                 continue
-            if warning := _judged(line, at_1x, rpm, count):
-                return [warning]
-    return []
+            if order := _judged(line, at_1x, count, least_third):
+                return order
+    return None
 
 
-def _only_even_orders(orders: tuple[tuple[Reading, ...], ...]) -> bool:
+def _only_even_orders(orders: Orders) -> bool:
     if len(orders) < 2:
         return False
     return all(
@@ -136,24 +169,8 @@ def _strongest(series: Floats | Complexes, seconds: Floats, centre: int) -> _Lin
     return _Line(centre + offset, size, bool(locked))
 
 
-def _judged(line: _Line, at_1x: float, rpm: float, count: int) -> Caution | None:
+def _judged(line: _Line, at_1x: float, count: int, least_third: float) -> float | None:
     blades = round(1 / line.order)
-    seen = f"The vibration has a strong line at {line.order:.3g} times the tach's rate"
     if 2 <= blades <= _MOST_BLADES and abs(line.order - 1 / blades) * count < _ON_FRACTION:
-        if line.size <= (_HALF if blades == 2 else _WHOLE_FRACTION) * at_1x:
-            return None
-        seen = f"The vibration has a strong line at 1/{blades} of the tach's rate"
-        return _warning(seen, rpm / blades, blades, f"sees {blades} blades, teeth or marks")
-    if line.order > _SOFT_MOUNTS and line.size > _OTHER_RATIO * at_1x:
-        return _warning(seen, line.order * rpm, 1 / line.order, "is on another shaft")
-    return None
-
-
-def _warning(seen: str, rpm: float, pulses_per_turn: float, cause: str) -> Caution:
-    digits = 3 + max(math.floor(math.log10(pulses_per_turn)), 0)
-    message = (
-        f"{seen}. If the rotor turns at {rpm:.0f} rpm, the tach {cause}, and this reading is not "
-        "the rotor's 1x. Then give the rotor one mark, or give --pulses-per-turn "
-        f"{pulses_per_turn:.{digits}g} (pulses_per_turn in a job or rig file)."
-    )
-    return Caution("tach-ratio", message)
+        return 1 / blades if line.size > (_HALF if blades == 2 else least_third) * at_1x else None
+    return line.order if line.order > _SOFT_MOUNTS and line.size > _OTHER_RATIO * at_1x else None

@@ -9,10 +9,19 @@ from typing import Self
 import numpy as np
 
 from processing.orders.demodulation import Signals, averaging_step, demodulate, demodulate_along
-from processing.signals import Block, Complexes, Floats, Header, Samples, Tach, mark_channels
+from processing.signals import (
+    Block,
+    Complexes,
+    Floats,
+    Header,
+    Polarity,
+    Samples,
+    Tach,
+    mark_channels,
+)
 from processing.tach.gearing import Gearing, exact_pulses_per_turn
 from processing.tach.pulses import PulseTracker
-from processing.tach.shaft import Encoder, ToothedWheel, shaft_of
+from processing.tach.shaft import Encoder, Pulses, ToothedWheel, shaft_of
 
 LONGEST_TURN = 6.0  # seconds; anything slower is standing still
 _BATCH = 1024  # marks at a time, which keeps the work in the processor's cache
@@ -162,6 +171,10 @@ class TurnTracker:
         self._shaft = shaft_of(header, tach)
         self._history = History()
         self._found = [self._demodulator.nothing()]
+
+    @property
+    def polarity(self) -> Polarity | None:
+        return self._shaft.polarity if isinstance(self._shaft, Pulses) else None
 
     def feed(self, block: Block) -> None:
         blocks = self._history.blocks

@@ -1,12 +1,13 @@
 """What an analyst looks at first, gathered from a whole source."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from processing.errors import Caution
 from processing.meter import Meter, sensor_indices, steady_or_likely
 from processing.motion import convert
 from processing.orders.steady import STEADY_RANGE, Measurement
-from processing.signals import Source, cut
+from processing.signals import Block, Source, cut, shifted
 from processing.spectra.envelope import Envelope
 from processing.spectra.overall import OverallTracker
 from processing.spectra.scope import MEMORY, Scope, Trace
@@ -20,21 +21,45 @@ from processing.spectra.spectrum import (
 )
 
 _SHOWN_HZ, _SHOWN_ORDERS = 1000.0, 10  # at least: the band of the overall level, and the harmonics
+_UNREAD_TURNS = 8  # at each end of a steady recording, which may give no vectors
 
 
 def measure_with_levels(source: Source, orders: int) -> tuple[Measurement, list[Severity]]:
-    """A steady run's vectors and each channel's overall level, in one pass."""
+    """A steady run's vectors and each channel's overall level."""
     header = source.header
     meter = Meter(header, orders=orders)
-    tracker = OverallTracker(header, sensor_indices(header, None))
+    indices, length = sensor_indices(header, None), 0
+    tracker = OverallTracker(header, indices)
     for block in source.blocks():
         meter.feed(block)
         tracker.feed(block)
+        length = block.end
     result = steady_or_likely(meter, source, None, orders)
     if not result.revolutions:
         return result, []
+    if (span := _span_at_speed(result, header.rate, length)) != (0, length):
+        tracker = OverallTracker(header, indices)
+        for block in _blocks_in(source, *span):
+            tracker.feed(block)
     overall = tracker.overall()
     return result, [severity(overall, i, r, result.rpm) for i, r in enumerate(result.readings)]
+
+
+def _span_at_speed(found: Measurement | None, rate: float, length: int) -> tuple[int, int]:
+    """The first sample and the end of a recording, less any standstill, run-up and coast."""
+    if found is None or found.span is None:
+        return 0, length
+    (first, end), margin = found.span, _UNREAD_TURNS * 60 * rate / found.rpm
+    return first if first > margin else 0, end if end < length - margin else length
+
+
+def _blocks_in(source: Source, first: int, end: int) -> Iterator[Block]:
+    """The samples from ``first`` to ``end``, counted from 0."""
+    for block in source.blocks():
+        if block.start >= end:
+            return
+        if block.end > first:
+            yield shifted(cut(block, first, end), -first)
 
 
 def in_unit(measurement: Measurement, unit: str) -> Measurement:
@@ -55,17 +80,19 @@ class Preview:
     spectrum: Spectrum
 
 
-def preview_of(source: Source, seconds: float) -> Preview:
+def preview_of(source: Source, seconds: float, found: Measurement | None = None) -> Preview:
     """A first look at a source, which is read twice.
 
-    The trace is so many ``seconds`` from just before the middle.
+    The trace is so many ``seconds`` from just before the middle. If a steady run was ``found``,
+    only its steady part is shown.
     """
     header = source.header
-    length = max(block.end for block in source.blocks())
+    first, last = _span_at_speed(found, header.rate, max(block.end for block in source.blocks()))
+    length = last - first
     outline, scope = Envelope(header, length), Scope(header)
     average = SpectrumTracker(header, header.sensors)
     end = max(length // 2, round(MEMORY * header.rate))
-    for block in source.blocks():
+    for block in _blocks_in(source, first, last):
         outline.feed(block)
         average.feed(block)
         scope.feed(cut(block, 0, end))

@@ -26,6 +26,7 @@ _UNDER_1X = 0.8  # of the speed: the band for 1x's share must hold the whole of 
 _DOMINANT = 0.5  # of the power; under it, perfect balance leaves over 70 % of the level
 _SAME_LINE = 0.01  # of the speed, which is about what it drifts
 _ONE_TONE = 0.15  # of the power; a smaller peak explains too little to be named
+_NOT_1X = 1.15  # times the 1x: a taller peak at that speed holds another line
 _FIRST_BLADE_ORDER = 4  # 2x and 3x are typical of misalignment, and few rotors have so few blades
 
 
@@ -72,15 +73,17 @@ def severity(levels: Overall, index: int, reading: Reading, rpm: float) -> Sever
         hint = (
             f"{reading.name}: 1x is under {share + 0.005:.0%} of the vibration's power. Weights "
             f"lower only 1x, so perfect balance would leave {left:.0%} of the overall level. "
-            + _other_cause(spectrum or levels.whole().only(index), rpm / 60)
+            + _other_cause(spectrum or levels.whole().only(index), rpm / 60, reading.amplitude)
         )
     return Severity(rms, velocity, band, share, hint)
 
 
-def _other_cause(spectrum: Spectrum, speed: float) -> str:
+def _other_cause(spectrum: Spectrum, speed: float, one_x: float) -> str:
     near = max(spectrum.spacing / 2, _SAME_LINE * speed)
     peaks = spectrum.peaks(0, count=3)  # 1x may be the highest, and may be split in two
-    others = [peak for peak in peaks if abs(peak[0] - speed) > 2 * near]
+    others = [
+        peak for peak in peaks if abs(peak[0] - speed) > 2 * near or peak[1] > _NOT_1X * one_x
+    ]
     if not others or others[0][1] ** 2 / 2 < _ONE_TONE * spectrum.rms()[0] ** 2:
         return "The rest is broadband: noise, knocks, flow or a worn bearing."
     hertz = others[0][0]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.signals import Floats, Samples
+from processing.signals import Floats, Polarity, Samples
 from processing.tach.learning import learn_levels, levels_of_whole
 from processing.tach.levels import (
     BOUNCE_MEMORY,
@@ -15,6 +15,7 @@ from processing.tach.levels import (
     pulses_in,
     transitions,
 )
+from processing.tach.lobes import polarity_of
 
 _LEARN_SECONDS, _LEARN_SAMPLES = 0.25, 64  # a frame, at least; longer would delay the first edge
 _LEARN_FRAMES = 64  # so the slowest tach has five pulses in 16 s
@@ -22,6 +23,7 @@ _REVIEW_SECONDS, _REVIEW_SAMPLES = 2.0, 512  # at least; shorter would hold too 
 _QUICK_LOOK = 16  # this part of a frame, at its end, is usually enough to show that all is well
 _RANGE_MOVED, _LEVELS_MOVED = 0.25, 0.2  # of the swing; at 0.35 a pulse would miss the band
 _HEIGHT_MOVED = 0.05  # the same for a lobe, whose edge then moves by some 2 % of its width
+_PLAIN_HEIGHT_MOVED = 0.12  # for two lobes on one edge, which is steep and hardly moves
 _FOLLOWED_PULSES = 7  # in the stretch that gives a lobe's height: five, and some to spare
 _SAME_EDGE = 0.02  # of a turn, by which new levels may move the marks
 _SCAN = 1 << 22  # samples at a time, which bounds the memory
@@ -42,6 +44,7 @@ class EdgeDetector:
         self._rate = rate
         self._asked = trigger
         self.trigger = trigger  # as it was settled by the first pulses
+        self.polarity: Polarity | None = None
         self._learn_size = max(_LEARN_SAMPLES, round(_LEARN_SECONDS * rate))
         self._review_size = max(_REVIEW_SAMPLES, round(_REVIEW_SECONDS * rate))
         self.restart(0)
@@ -76,7 +79,7 @@ class EdgeDetector:
         found, done, scanned = [_NONE], 0, 0
         while done < len(samples):
             levels = self.levels
-            size = self._review_size if levels and not levels.on_lobe else self._learn_size
+            size = self._review_size if levels and not levels.grows else self._learn_size
             piece = samples[done : done + size - self._filled]
             self._frame.append(piece)
             self._filled += len(piece)
@@ -121,16 +124,16 @@ class EdgeDetector:
         if levels is None:
             return _NONE
         self.levels, self.trigger = levels, levels.trigger
+        self.polarity = polarity_of(signal, pulses_in(signal, levels), levels.pointed)
         return self._scan(signal, levels)
 
     def _review(self, pieces: list[Samples], levels: Levels) -> Levels | None:
         """New levels, if the signal in a frame has left the old ones and still shows pulses."""
         frame = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
-        if levels.on_lobe:
+        if levels.grows:
             return self._follow(frame, levels)
         for part in (frame[-len(frame) // _QUICK_LOOK :], frame):
-            low, high = np.sort(facing(np.array([part.min(), part.max()]), levels.trigger.edge))
-            if max(abs(low - levels.low), abs(high - levels.high)) <= _RANGE_MOVED * levels.swing:
+            if _range_moved(part, levels) <= _RANGE_MOVED:
                 return None
         fresh = self._same_feature(frame, levels)
         if fresh is None:
@@ -141,13 +144,17 @@ class EdgeDetector:
     def _follow(self, frame: Samples, levels: Levels) -> Levels | None:
         """The levels of the latest few pulses, if their height has changed."""
         self._held = [*self._held, frame][-_LEARN_FRAMES:]
+        least = _HEIGHT_MOVED if levels.on_lobe else _PLAIN_HEIGHT_MOVED
+        if _range_moved(frame, levels) <= least:
+            self._held = [frame]
+            return None
         count, signal = 1, frame
         while count < len(self._held) and len(pulses_in(signal, levels)) < _FOLLOWED_PULSES:
             count += 1 + count // 2
             signal = np.concatenate(self._held[-count:])
         self._held = self._held[-2 * count :]
         fresh = self._same_feature(signal, levels)
-        if fresh and abs(fresh.threshold - levels.threshold) > _HEIGHT_MOVED * levels.swing / 2:
+        if fresh and abs(fresh.threshold - levels.threshold) > least * levels.swing / 2:
             return fresh
         return None
 
@@ -193,3 +200,9 @@ class EdgeDetector:
         self._rises, self._falls = rises[-BOUNCE_MEMORY - 1 :], falls[-BOUNCE_MEMORY - 2 :]
         edges = debounce(rises, falls)
         return edges[edges > known]
+
+
+def _range_moved(signal: Samples, levels: Levels) -> float:
+    """By what share of the swing an extreme of the signal differs from that of the levels."""
+    low, high = np.sort(facing(np.array([signal.min(), signal.max()]), levels.trigger.edge))
+    return float(max(abs(low - levels.low), abs(high - levels.high)) / levels.swing)

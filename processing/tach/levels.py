@@ -50,6 +50,13 @@ class Levels:
     on_lobe: bool = False
 
     @property
+    def grows(self) -> bool:
+        """Whether this may be a pickup's pulse, whose height follows the speed."""
+        return self.on_lobe or (
+            self.pointed and self.trigger.level is None and self.low < self.foot
+        )
+
+    @property
     def swing(self) -> float:
         return self.top - self.foot
 

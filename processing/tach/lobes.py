@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.signals import Floats, Samples
+from processing.signals import Floats, Polarity, Samples
 from processing.tach.levels import HYSTERESIS, debounce, find_edges
 
 _MOST_PULSES = 16  # that are averaged: they leave a quarter of the noise
@@ -18,6 +18,8 @@ _NOISE_REACH = 4  # standard deviations that noise alone may reach on the mean p
 _SAME_EDGE = 0.02  # of a turn: crossings so near to each other lie on one edge
 _WIDE = 0.27  # of a turn: a wider lobe is one of an ordinary pulse's two levels
 _STEEP, _RING = 0.22, 1.6  # of its height in a sample; an overshoot peaks within so many such falls
+_SHORT = 0.38  # of a turn: a longer pulse looks much the same upside down
+_CLEAR_LOBE, _NOISE_MEDIANS = 0.2, 6  # of the other lobe, and times the usual noise: beyond ringing
 _STEP = 0.35  # of a lobe's height from one sample to the next: a switch, and not a coil
 
 
@@ -55,16 +57,11 @@ def lobes_of(signal: Samples, low: float, rest: float, high: float, noise: float
         return None
     rises, falls = find_edges(sign * signal, sign * rest + size / 2, HYSTERESIS * size)
     marks = debounce(rises.mean(axis=0), falls)
-    if len(marks) < 3:
+    if not len(turns := _turns_around(signal, marks)):
         return None
-    turn = int(np.median(np.diff(marks)))
-    starts = np.round(marks).astype(int) - turn // 2
-    starts = starts[(starts >= 0) & (starts + turn <= len(signal))][-_MOST_PULSES:]
-    if turn < 2 or not len(starts):
-        return None
-    mean = np.mean([signal[start : start + turn] for start in starts], axis=0, dtype=float) - rest
+    mean, turn = turns.mean(axis=0) - rest, turns.shape[1]
     up, down = float(mean.max()), float(-mean.min())
-    least = _LEAST_LOBE * max(up, down) + _NOISE_REACH * noise / math.sqrt(len(starts))
+    least = _LEAST_LOBE * max(up, down) + _NOISE_REACH * noise / math.sqrt(len(turns))
     if max(up, down) <= least:
         return None
     if min(up, down) <= least:
@@ -75,6 +72,35 @@ def lobes_of(signal: Samples, low: float, rest: float, high: float, noise: float
     one_edge = bool(abs(upper - lower) <= _SAME_EDGE * turn + 1 or widest > _WIDE)
     switched = bool(mean[min(upper + 1, turn - 1)] - mean[upper] > _STEP * up)
     return Lobes(rest, up, down, one_edge or _rings(mean if up > down else -mean), switched)
+
+
+def _turns_around(signal: Samples, marks: Floats) -> Floats:
+    """The latest few turns as rows, each with its mark in the middle; none without a beat."""
+    turn = int(np.median(np.diff(marks))) if len(marks) > 2 else 0
+    if turn < 2:
+        return np.empty((0, 0))
+    starts = np.round(marks).astype(int) - turn // 2
+    starts = starts[(starts >= 0) & (starts + turn <= len(signal))][-_MOST_PULSES:]
+    return np.array([signal[start : start + turn] for start in starts], dtype=float)
+
+
+def polarity_of(signal: Samples, marks: Floats, pointed: bool) -> Polarity | None:
+    """The side to which a pulse first leaves its resting level; None if that is not plain."""
+    if not len(turns := _turns_around(signal, marks)):
+        return None
+    mean = turns.mean(axis=0)
+    mean -= np.median(mean)
+    up, down, sizes = mean.max(), -mean.min(), np.abs(mean)
+    if np.mean(sizes > _CLEAR_LOBE * max(up, down)) > _SHORT:
+        return None
+    if min(up, down) > _CLEAR_LOBE * max(up, down) + _NOISE_MEDIANS * np.median(sizes):
+        later = (mean.argmin() - mean.argmax()) % len(mean) / len(mean)
+        if _SHORT < later < 1 - _SHORT:
+            return None
+        return "positive" if later <= _SHORT else "negative"
+    if pointed:  # it may be the second of two lobes, whose first is lost in the noise
+        return None
+    return "positive" if up > down else "negative"
 
 
 def _rings(pulse: Floats) -> bool:

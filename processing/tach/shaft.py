@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from processing.signals import Block, Floats, Header, Samples, Tach
+from processing.signals import Block, Floats, Header, Polarity, Samples, Tach
 from processing.tach.edges import EdgeDetector
 from processing.tach.levels import Trigger
 from processing.units import PER_TURN
@@ -59,6 +59,11 @@ class Pulses(Shaft):
     def trigger(self) -> Trigger | None:
         """The edge and the lobe that mark the turn, once pulses have been seen."""
         return self._detector.trigger if self._detector.levels else None
+
+    @property
+    def polarity(self) -> Polarity | None:
+        """The side to which the first pulses went first, if they showed one."""
+        return self._detector.polarity
 
     def restart(self, index: int) -> None:
         self._detector.restart(index)

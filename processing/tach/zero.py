@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from processing.signals import Header, Relabelled, Source, Tach
+from processing.errors import Caution
+from processing.signals import Header, Polarity, Relabelled, Source, Tach
 from processing.tach.shaft import Pulses
 
 UNSETTLED = ("larger", "either")  # the values of Tach.lobe that leave the choice open
@@ -27,8 +28,9 @@ def seen_tach(source: Source) -> Tach | None:
             break
         end = block.end
     pulses.flush()
-    trigger = pulses.trigger
-    return replace(tach, edge=trigger.edge, lobe=trigger.lobe) if trigger else None
+    if (trigger := pulses.trigger) is None:
+        return None
+    return replace(tach, edge=trigger.edge, lobe=trigger.lobe, polarity=pulses.polarity)
 
 
 def with_settled_zero(source: Source) -> Source:
@@ -49,4 +51,18 @@ def held_to(header: Header, zero: Tach | None) -> Header:
     # Only on a pulse with two lobes may rotorlab itself have chosen the falling edge.
     is_open = (tach.edge, tach.lobe) == ("rising", "larger")
     edge = zero.edge if is_open and zero.lobe == "negative" else tach.edge
-    return replace(header, tach=replace(tach, edge=edge, lobe=zero.lobe, level=level))
+    tach = replace(tach, edge=edge, lobe=zero.lobe, level=level, polarity=zero.polarity)
+    return replace(header, tach=tach)
+
+
+def polarity_warnings(tach: Tach, seen: Polarity | None) -> list[Caution]:
+    """The warning for a pulse that is upside down, compared with that of the job's zero."""
+    if None in (tach.polarity, seen) or seen == tach.polarity:
+        return []
+    message = (
+        f"The tach's pulse is {seen} in this run, but was {tach.polarity} when the zero of phase "
+        "was set. So the zero has moved, and the correction would be at a wrong angle. Put the "
+        "tach's wires, its settings and the mark back as they were, and repeat the run. If you "
+        "cannot, begin a new job with trial runs."
+    )
+    return [Caution("reference-differs", message)]

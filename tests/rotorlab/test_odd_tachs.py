@@ -58,3 +58,12 @@ def test_a_geared_tach_controls_the_speed(ratio, rotorlab, tmp_path, monkeypatch
 def test_a_job_refuses_another_level(typing):
     typing(["", "q"], "balance", "job.h5", "--level", "2")
     assert typing([""], "balance", "job.h5", "--level", "4").refused("level 2", "level 4")
+
+
+def test_a_tach_that_turns_upside_down_in_a_job_is_noticed(rotorlab, monkeypatch, tmp_path):
+    starts, start, plain = [], SimulatedRig.fit_each, Sensors.tach
+    monkeypatch.setattr(SimulatedRig, "fit_each", lambda *a: (starts.append(1), start(*a))[1])
+    monkeypatch.setattr(Sensors, "tach", lambda *a: plain(*a) if len(starts) < 3 else 5 - plain(*a))
+    (tmp_path / "rig.toml").write_text('source = "sim:soft"\n[simulator]\nplanes = [200]\n')
+    assert "negative in this run" in rotorlab("demo", "--rig", "rig.toml", "-o", "job.h5").out
+    assert "reference-differs" in rotorlab("solve", "job.h5", "--json").codes

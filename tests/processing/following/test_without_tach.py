@@ -145,3 +145,26 @@ def test_knocks_are_not_taken_for_a_tach():
 def test_an_impossible_speed_is_refused(rpm, words):
     with pytest.raises(InputError, match=words):
         amplitude(alone(X), rpm)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_weak_1x_between_a_start_and_a_stop(seed):
+    """There the stronger 2x sweeps through the band of 1x."""
+    time = np.arange(20 * RATE) / RATE
+    speed = np.minimum(time / (1 + seed), 1) * np.exp(-np.maximum(time - 12, 0) / (2 + 3 * seed))
+    angle = 2 * np.pi * 24.7 * np.cumsum(speed) / RATE
+    source = alone(
+        speed**2 * (0.2 * np.cos(angle) + np.cos(2 * angle)) + noise_like(time, 0.2, seed)
+    )
+    found = measure(with_tach(source, rpm=1470))
+    assert (found.readings[0].amplitude, codes(found)) == (pytest.approx(0.2, rel=0.03), set())
+    with pytest.raises(InputError, match=r"likely speeds are .*148\d"):
+        measure(source)
+
+
+@pytest.mark.parametrize("times", [2, 3, 0.5])
+def test_a_stated_speed_for_another_number_of_poles_is_noticed(times):
+    signal = X + 0.2 * np.cos(2 * ANGLE) + 0.1 * np.cos(3 * ANGLE)
+    found = measure(with_tach(alone(signal), rpm=times * 1490), orders=3)
+    (message,) = [each.message for each in found.warnings if each.code == "tach-ratio"]
+    assert re.search(r"stronger line at 150\d rpm", message)

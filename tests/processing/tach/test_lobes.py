@@ -145,3 +145,15 @@ def test_a_coast_at_the_end_is_set_aside():
     assert (result.rpm, codes(result)) == (pytest.approx(1500, abs=1), set())
     assert error_of(result.readings[0]) < 0.002
     assert 110 < result.set_aside < 130
+
+
+@pytest.mark.parametrize("time_constant", [6, 12])
+@pytest.mark.parametrize("up", [0.6, 1, 1.3])
+def test_a_pickup_whose_lobes_share_an_edge_is_followed_down_a_coast(up, time_constant):
+    speed = np.exp(-np.arange(20_000 * time_constant) / 10_000 / time_constant)
+    angle = 2 * np.pi * 50 * np.cumsum(speed) / 10_000
+    past = ((angle + np.pi) % (2 * np.pi) - np.pi) / 0.1
+    pulse = -past * np.exp(-(past**2) / 2) * np.where(past < 0, up, 1)
+    source = source_of(vibration(angle), speed * pulse + noise_like(angle, 0.002))
+    turns, warnings = metered(source).checked_turns()
+    assert (len(turns.marks), warnings) == (pytest.approx(angle[-1] / 2 / np.pi, abs=4), [])

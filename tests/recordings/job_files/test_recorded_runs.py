@@ -105,6 +105,23 @@ def test_a_tach_that_was_moved_is_noticed(degrees, solve_text):
     assert f"by {abs(degrees)} deg since run 1" in message
 
 
+@pytest.mark.parametrize("pulse", [sloped_tach(ANGLE), pickup(ANGLE, 1.0)])
+def test_a_pulse_that_is_upside_down_is_noticed_in_a_later_job(pulse, solve_text):
+    write_pair(pulse, pulse)
+    solve_text(job("", "8@0"), "-o", "type.h5", "--json")
+    later = job("", top='influence_from = "type.h5"')
+    assert is_right(solve_text(later))
+    write_table("0.csv", RATE, x=shaking(), tach=-pulse)
+    assert solve_text(later).codes == {"reference-differs"}
+
+
+def test_blade_passing_that_differs_between_starts_does_not_prove_the_tach(solve_text):
+    for number, (mass, blades) in enumerate([(0, 0.8), (8, 0.5)]):
+        signal = shaking(mass, seed=number) + blades * np.cos(5 * ANGLE)
+        write_table(f"{number}.csv", RATE, x=signal, tach=square_tach(5 * ANGLE, 0.3))
+    assert "tach-ratio" in solve_text(job("", "8@0")).codes
+
+
 def test_a_moved_tach_allows_no_pass(solve_text):
     write_pair(sloped_tach(ANGLE), sloped_tach(ANGLE))
     write_table("2.csv", RATE, x=shaking(10, 220, 2), tach=sloped_tach(ANGLE))

@@ -74,7 +74,8 @@ def _work(request: Request, source: Source) -> _Analysis:
             raise InputError(f'"{request.orbit}" is not two channels', "Write it like --orbit 1,2")
         pair = [sensor_indices(header, None).index(i) for i in sensor_indices(header, names)]
     measurement, levels = measure_with_levels(source, request.orders)
-    preview = preview_of(source, _TURNS_DRAWN * 60 / measurement.rpm) if request.drawn else None
+    seconds = _TURNS_DRAWN * 60 / measurement.rpm
+    preview = preview_of(source, seconds, measurement) if request.drawn else None
     if request.unit:
         measurement = in_unit(measurement, request.unit)
         preview = preview and replace(preview, spectrum=preview.spectrum.converted(request.unit))
