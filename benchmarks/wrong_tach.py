@@ -107,18 +107,18 @@ class Machine:
         )
 
 
-def is_warned(case: Case, seed: int) -> bool:
-    """Whether the operator sees one of the two warnings, after any run or with the answer."""
+def is_warned(case: Case, seed: int) -> tuple[bool, bool]:
+    """Whether one of the two warnings comes at any time, and whether it stands at the end."""
     machine = Machine(seed, case)
     trial = polar(machine.random.uniform(0.4, 1.2), machine.random.uniform(0, 360))
     check = -1 + polar(machine.random.uniform(0.02, 0.2), machine.random.uniform(0, 360))
-    runs: list[Run] = []
+    runs, seen = list[Run](), False
     for number, weight in enumerate((0, trial, check)):
         runs.append(machine.run(number, weight))
         job = Job((Plane("1"),), tuple(runs))
-        if CODES & {each.code for each in last_run_warnings(job)}:
-            return True
-    return bool(CODES & {each.code for each in solve(job).warnings})
+        seen |= any(each.code in CODES for each in last_run_warnings(job))
+    stands = any(each.code in CODES for each in solve(job).warnings)
+    return seen or stands, stands
 
 
 def main() -> None:
@@ -126,7 +126,8 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         for name, case in CASES.items():
             warned = list(pool.map(partial(is_warned, case), range(jobs), chunksize=10))
-            print(f"{name}: {np.mean(warned):.1%} are warned")
+            seen, stands = np.mean(warned, axis=0)
+            print(f"{name}: {seen:.1%} are warned, and {stands:.1%} still are at the end")
 
 
 if __name__ == "__main__":

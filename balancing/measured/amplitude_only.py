@@ -8,6 +8,7 @@ fit used here gives exactly that construction, and takes further runs as well.
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,7 +29,12 @@ from balancing.model.job import Job, sum_per_plane
 from balancing.model.observations import Observations, reading_factors
 from balancing.model.rotor import mass_limits
 from balancing.model.solution import Solution
-from balancing.uncertainty.amplitudes import amplitude_deviation, draw, weight_deviation
+from balancing.uncertainty.amplitudes import (
+    amplitude_deviation,
+    draw,
+    left_at_bearings,
+    weight_deviation,
+)
 from balancing.uncertainty.budget import Effect, budget_of
 from balancing.uncertainty.sizes import chi_square_limit
 from processing.errors import Caution, InputError
@@ -45,6 +51,7 @@ _GROSS_MISS = 0.25  # of the mean amplitude: a fit that misses by more is not wo
 _DECISIVE = 2 * math.log(1000)  # chi-square that makes one answer 1000 times likelier
 _SAME_MINIMUM = 2e-3  # share by which fits from two starts can differ at one flat minimum
 _NEARBY = 0.1  # of the correction: answers closer than this are one, with a wider u95
+_HARMLESS = 0.4  # of the correction: so near a rival also lowers the vibration, and only widens u95
 _NO_WEIGHT = 1e-6  # of the trial: makes the answers for a perfectly balanced rotor one
 _MOST_COMBINATIONS, _MOST_ANSWERS = 64, 8  # bound the time, as each answer is resampled
 
@@ -80,6 +87,7 @@ class _Answer:
         models: (sensor, 1 + plane) In the sensors' units, per kg.
         influence_u95: (sensor, plane) Of the size of each coefficient.
         effects: What each source does to the total.
+        draws: (draw, sensor, 1 + plane) The models of noisy copies of the runs.
     """
 
     total: Estimate
@@ -87,6 +95,7 @@ class _Answer:
     models: Complexes
     influence_u95: Floats
     effects: list[Effect]
+    draws: Complexes
 
 
 def solve_without_phase(job: Job, observations: Observations) -> Findings:
@@ -119,10 +128,10 @@ def solve_without_phase(job: Job, observations: Observations) -> Findings:
     first, *others = (_answer(job, observations, sensors, *each) for each in distinct)
     alternatives = [other.total for other in others]
     # A sensor that hardly feels a plane fits in two ways, and no further run would decide.
-    apart = np.array([np.abs(each.vectors - first.total.vectors) for each in alternatives])
-    if alternatives and not on_a_line and np.all(apart < first.total.u95):
-        spread = np.hypot(first.total.u95, apart.max(axis=0)) / sizes
-        first, alternatives = _answer(job, observations, sensors, distinct[0][0], spread), []
+    rivals = [each.vectors - first.total.vectors for each in alternatives]
+    near = np.maximum(first.total.u95, _HARMLESS * np.abs(first.total.vectors))
+    if rivals and not on_a_line and np.all(np.abs(rivals) < near):
+        first, alternatives = _answer(job, observations, sensors, *distinct[0], rivals), []
     total, models, influence_u95 = first.total, first.models, first.influence_u95
     weak, trials = weak_trials(job, observations, tried, total)
     if alternatives:
@@ -151,7 +160,12 @@ def solve_without_phase(job: Job, observations: Observations) -> Findings:
     )
     checked = bare = None
     if _last_is_check(job, observations):
-        checked = _unbalance_in(job, observations, first, observations.last_setup(), first.add)
+        rows = observations.last_setup()
+        checked = _unbalance_in(job, observations, first, rows, first.add)
+        if len(job.planes) > 1 and not job.keys:
+            draws = np.concatenate([each.draws for each in (first, *others)])
+            at_bearings = left_at_bearings(job, observations, rows, draws[..., 1:], first.add)
+            checked = replace(checked, at_bearings=at_bearings)
     if rows := observations.bare_setup():
         bare = _unbalance_in(job, observations, first, rows, total)
     return Findings(solution, total, checked, bare)
@@ -167,12 +181,14 @@ def _answer(
     sensors: list[_SensorFit],
     models: Complexes,
     spread: Floats,
+    rivals: Sequence[Complexes] = (),
 ) -> _Answer:
     """One answer in real units, with the uncertainty that refitting noisy copies of the runs shows.
 
     Args:
         models: (sensor, 1 + plane) One scaled model of each sensor.
         spread: (plane,) The least u95, in trial sizes: how far the merged answers lie apart.
+        rivals: (plane,) each. From this answer to others that are as likely, in kg.
     """
     sizes = observations.trial_sizes()
     units = np.outer([sensor.scale for sensor in sensors], 1 / np.append(1, sizes))
@@ -196,13 +212,14 @@ def _answer(
     size_errors = np.abs(np.abs(draws[..., 1:]) - np.abs(models[:, 1:]))
 
     def with_errors(errors: Complexes) -> Estimate:
+        errors = np.concatenate([errors, *(errors + each for each in rivals)])
         u95 = np.maximum(np.percentile(np.abs(errors), 95, axis=0), spread * sizes)
         return Estimate.scaled_to(total, errors.T @ errors.conj(), u95)
 
     # The last run's weights stay on with their errors, so those need no correcting twice.
     add = with_errors(errors + copies.weights[:, -1]).shifted(-observations.weights[-1])
     influence_u95 = np.percentile(size_errors, 95, axis=0)
-    return _Answer(with_errors(errors), add, models, influence_u95, copies.effects(errors))
+    return _Answer(with_errors(errors), add, models, influence_u95, copies.effects(errors), draws)
 
 
 def _last_is_check(job: Job, observations: Observations) -> bool:

@@ -4,8 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from balancing.model.estimate import Estimate
 from balancing.model.job import Job
 from balancing.model.observations import Observations
+from balancing.model.rigid_rotor import bearing_shares
 from balancing.model.solution import Source
 from balancing.uncertainty.budget import Effect
 from balancing.uncertainty.repeats import reading_u95, repeatability_of
@@ -92,3 +94,30 @@ def draw(job: Job, observations: Observations, models: Complexes, widening: Floa
         ("nonlinearity", True, bend * normal(1, 1)),
     ]
     return Draws(exact + np.sum([change for _, _, change in changes], axis=0), weights, changes)
+
+
+def left_at_bearings(
+    job: Job, observations: Observations, rows: list[int], influence: Complexes, needed: Estimate
+) -> Estimate | None:
+    """The size of the unbalance at each bearing in a check run; None if the job lacks their places.
+
+    The fit hardly knows the direction of a small remainder, so the circle of ``needed`` is wide.
+    But the run's amplitudes limit its size, whatever their phases are.
+
+    Args:
+        rows: The runs that have the check run's weights.
+        influence: (draw, sensor, plane) The coefficients that the runs allow.
+    """
+    if (shares := bearing_shares(job)) is None:
+        return None
+    amplitudes = np.abs(observations.readings[rows]).mean(axis=0)
+    u95 = NORMAL_95 * amplitude_deviation(job, observations)[rows].mean(axis=0) / np.sqrt(len(rows))
+    parts = np.abs(shares @ np.linalg.pinv(influence))  # (draw, bearing, sensor)
+    most, least = parts * (amplitudes + u95), parts * (amplitudes - u95)
+    # The sensors' parts may all add up, or the others may all oppose the largest.
+    highs = most.sum(axis=2)
+    lows = (least + most).max(axis=2) - highs
+    circle = needed.combined(shares)
+    high = np.minimum(np.abs(circle.vectors) + circle.u95, np.percentile(highs, 95, axis=0))
+    low = np.maximum(np.abs(circle.vectors) - circle.u95, np.percentile(lows, 5, axis=0))
+    return Estimate.between(np.clip(low, 0, high), high)

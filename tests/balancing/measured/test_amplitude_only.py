@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from balancing import solve
+from balancing import Weight, solve
+from benchmarks.workshop import RADIUS, Machine
 from processing import polar
 from tests.jobs import case_text, found, job_of, run_text, totals
 
@@ -93,3 +96,24 @@ def test_a_cradle_solves_each_plane_from_its_own_mounting(solve_text):
             text += run_text([4 * abs(unbalance + polar(1.5, angle))], weights, cradle_plane=plane)
     answer = found(solve_text(text).json["corrections"])
     assert answer == pytest.approx([polar(2, 230), polar(1, 20)], rel=1e-4)
+
+
+def checked_without_phase(seed, times_limit):
+    """The verdict on a machine of the benchmark, after seven runs and a check, without phase."""
+    machine = Machine(seed)
+    job = machine.job()
+    size = abs(machine.unbalance).mean() / RADIUS
+    trials = [(Weight(plane, polar(size, angle)),) for plane in "01" for angle in (0, 120, 240)]
+    for weights in ((), *trials, machine.weights_that_leave(times_limit)):
+        job = machine.run(job, weights, "measurement")
+    runs = [
+        replace(run, readings=[replace(r, vector=r.amplitude, phased=False) for r in run.readings])
+        for run in job.runs
+    ]
+    return solve(replace(job, runs=runs)).verdict.outcome
+
+
+@pytest.mark.slow
+def test_a_check_run_without_phase_is_judged_by_its_amplitudes():
+    assert [checked_without_phase(seed, 1 / 3) for seed in range(12)].count("pass") >= 9
+    assert "pass" not in [checked_without_phase(seed, 1.1) for seed in range(12)]
