@@ -39,8 +39,11 @@ def main() -> None:
     one_sum = median_seconds(samples.sum)
     print(f"sum(): {1e3 * one_sum:.1f} ms; rota-order: {1e3 * theirs:.0f} ms")
     for name, size in (("one block", samples.shape[1]), ("blocks as from a file", BLOCK_SAMPLES)):
-        ours = median_seconds(partial(track, size))
-        print(f"{name}: {1e3 * ours:.1f} ms, {ours / one_sum:.1f} sums, {theirs / ours:.0f} x rota")
+        # A shared machine changes its speed, so the two are timed by turns.
+        works = (partial(track, size), samples.sum)
+        times = np.array([[median_seconds(work, 0.2) for work in works] for _ in range(15)])
+        ours, sums = np.median(times[:, 0]), np.median(times[:, 0] / times[:, 1])
+        print(f"{name}: {1e3 * ours:.1f} ms, {sums:.1f} sums, {theirs / ours:.0f} x rota")
     turns = track(BLOCK_SAMPLES)
     error = np.sqrt(np.mean(np.abs(turns.vectors - true_vectors(turns.times[:, 1], 60)) ** 2))
     print(f"RMS error {error:.5f}, {error / their_error:.3f} of rota-order's")

@@ -95,16 +95,14 @@ def _points(signals: Signals, marks: Floats, step: int) -> _Points:
     if step == 1:
         return _Points(np.array(signals.take(origin, end), dtype=kind), origin, 1)
     ramp = (np.arange(step) + 0.5) / step
-    rising, falling = (ramp / step).astype(kind), ((1 - ramp) / step).astype(kind)
+    slopes = (np.column_stack((ramp, 1 - ramp)) / step).astype(kind)
     points = np.empty((len(sample), end - origin), dtype=kind)
     past_seam = min(max(signals.seam // step + 2, origin), end)
     cuts = {*range(origin, end, max(CACHED_SAMPLES // step, 1)), past_seam, end}
     for low, high in pairwise(sorted(cuts)):
         for signal, row in zip(signals.take((low - 1) * step, high * step), points, strict=True):
-            groups = signal.astype(kind, copy=False).reshape(-1, step)
-            np.add(
-                groups[:-1] @ rising, groups[1:] @ falling, out=row[low - origin : high - origin]
-            )
+            rising, falling = (signal.astype(kind, copy=False).reshape(-1, step) @ slopes).T
+            np.add(rising[:-1], falling[1:], out=row[low - origin : high - origin])
     return _Points(points, origin, step)
 
 

@@ -129,12 +129,15 @@ class EdgeDetector:
 
     def _review(self, pieces: list[Samples], levels: Levels) -> Levels | None:
         """New levels, if the signal in a frame has left the old ones and still shows pulses."""
-        frame = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
         if levels.grows:
-            return self._follow(frame, levels)
-        for part in (frame[-len(frame) // _QUICK_LOOK :], frame):
-            if _range_moved(part, levels) <= _RANGE_MOVED:
-                return None
+            return self._follow(np.concatenate(pieces), levels)
+        look = self._review_size // _QUICK_LOOK
+        end = pieces[-1] if len(pieces[-1]) >= look else np.concatenate(pieces)
+        if _range_moved(end[-look:], levels) <= _RANGE_MOVED:
+            return None
+        frame = np.concatenate(pieces)
+        if _range_moved(frame, levels) <= _RANGE_MOVED:
+            return None
         fresh = self._same_feature(frame, levels)
         if fresh is None:
             return None
