@@ -41,8 +41,12 @@ def _solve_runs(job: Job) -> Findings:
 
 
 def _warnings_of_runs(job: Job) -> list[Caution]:
+    return [*_tach_and_sensor_warnings(job), *speed_warnings(job), *run_warnings(job)]
+
+
+def _tach_and_sensor_warnings(job: Job) -> list[Caution]:
     changes = [*sensor_warnings(job).values(), *reference_warnings(job).values()]
-    return [*filter(None, [ratio_warning(job)]), *changes, *speed_warnings(job), *run_warnings(job)]
+    return [*filter(None, [ratio_warning(job)]), *changes]
 
 
 def _without_heavier_trials(solution: Solution) -> Solution:
@@ -127,7 +131,6 @@ def _before_trials(job: Job) -> Solution | None:
     can_judge = runs and not tried and job.tolerance and job.tolerance.vibration
     if job.influence or not (can_judge or (trials and None not in trials)):
         return None
-    warnings = (*filter(None, [ratio_warning(job)]), *sensor_warnings(job).values())
-    warnings += (*reference_warnings(job).values(), *run_warnings(job))
+    warnings = (*_tach_and_sensor_warnings(job), *run_warnings(job))
     verdict = judge(job, None, warnings)
     return Solution(trials=tuple(filter(None, trials)), verdict=verdict, warnings=warnings)

@@ -10,10 +10,11 @@ from processing.meter import Meter, sensor_indices
 from processing.orders.steady import Measurement
 from processing.signals import Block, Header, Relabelled, Source
 from processing.spectra.inspection import read_steady
+from processing.stretches import Stretch
 from recordings.files import first_bytes, is_hdf5
 from recordings.hdf5.stored_jobs import read_stored
 from recordings.importers.opening import ReadOptions, open_file
-from recordings.replay import Stretch, extent
+from recordings.replay import extent
 from recordings.sourced_job import measure_run
 from recordings.wiring import Wiring
 

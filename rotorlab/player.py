@@ -8,8 +8,9 @@ from processing.signals import Block
 from processing.spectra.envelope import Envelope
 from processing.spectra.inspection import Inspection, inspect, read_steady
 from processing.spectra.scope import MEMORY, Scope
+from processing.stretches import Stretch
 from recordings.playback import Playable
-from recordings.replay import Reel, Stretch
+from recordings.replay import Reel
 from rotorlab.threads import run_in_thread
 
 _LEAD = 3.0  # seconds that are read at the very start, for there to be something to show

@@ -77,11 +77,7 @@ class Estimate:
             stretch = None if self.stretch95 is None else factors @ self.stretch95 @ factors.T
             return type(self)(factors @ self.vectors, covariance, stretch95=stretch)
         sizes = np.abs(self.vectors)
-        most = np.abs(factors) * (sizes + self.u95)
-        least = np.abs(factors) * (sizes - self.u95)
-        high = most.sum(axis=1)
-        low = np.maximum((least + most).max(axis=1) - high, 0)
-        return self.between(low, high)
+        return self.between(*range_of_sums(np.abs(factors), sizes, self.u95))
 
     def as_corrections(self, planes: tuple[Plane, ...]) -> tuple[Correction, ...]:
         """Each plane's mass and u95, under the plane's name."""
@@ -89,6 +85,16 @@ class Estimate:
             Correction(plane.name, complex(vector), float(u95), plane.radius)
             for plane, vector, u95 in zip(planes, self.vectors, self.u95, strict=True)
         )
+
+
+def range_of_sums(factors: Floats, sizes: Floats, u95: Floats) -> tuple[Floats, Floats]:
+    """The least and the most length of ``factors @ vectors``, if only the vectors' sizes are known.
+
+    The parts may all add up, or the others may all oppose the largest. No factor is negative.
+    """
+    most, least = factors * (sizes + u95), factors * (sizes - u95)
+    high = most.sum(axis=-1)
+    return np.maximum((least + most).max(axis=-1) - high, 0), high
 
 
 @dataclass(frozen=True)

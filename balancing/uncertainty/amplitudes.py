@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from balancing.model.estimate import Estimate
+from balancing.model.estimate import Estimate, range_of_sums
 from balancing.model.job import Job
 from balancing.model.observations import Observations
 from balancing.model.rigid_rotor import bearing_shares
@@ -111,12 +111,9 @@ def left_at_bearings(
     if (shares := bearing_shares(job)) is None:
         return None
     amplitudes = np.abs(observations.readings[rows]).mean(axis=0)
-    u95 = NORMAL_95 * amplitude_deviation(job, observations)[rows].mean(axis=0) / np.sqrt(len(rows))
+    u95 = reading_u95(job, observations)[rows].mean(axis=0) / np.sqrt(len(rows))
     parts = np.abs(shares @ np.linalg.pinv(influence))  # (draw, bearing, sensor)
-    most, least = parts * (amplitudes + u95), parts * (amplitudes - u95)
-    # The sensors' parts may all add up, or the others may all oppose the largest.
-    highs = most.sum(axis=2)
-    lows = (least + most).max(axis=2) - highs
+    lows, highs = range_of_sums(parts, amplitudes, u95)
     circle = needed.combined(shares)
     high = np.minimum(np.abs(circle.vectors) + circle.u95, np.percentile(highs, 95, axis=0))
     low = np.maximum(np.abs(circle.vectors) - circle.u95, np.percentile(lows, 5, axis=0))

@@ -5,13 +5,7 @@ import numpy as np
 from processing.signals import Floats
 
 _SMOOTHED = 5  # turns, so that a tach's jitter does not count
-_BANDS = (
-    0.002,
-    0.005,
-    0.012,
-    0.03,
-    0.06,
-)  # ranges of speed that may pass for steady, the best first
+_BANDS = (0.002, 0.005, 0.012, 0.03, 0.06)  # ranges of speed that may pass for steady, best first
 _LEAST_TURNS, _LEAST_SHARE = 12, 0.08  # a shorter plateau is only the start of a run-down
 _LEAVES, _LEAST_CHANGE = 2.5, 0.025  # times its band, and share of the speed: more than drift
 # A plateau lasts so many times as long as the coast takes to cross the same band. The crest of a

@@ -33,6 +33,7 @@ _FINE = 16  # times the rows, which gives a line's height to 0.1 %
 _NOT_LOCKED = 1.003  # a line that is this much sharper in time than in angle is another machine's
 _SOFT_MOUNTS = 0.25  # of the tach's rate: a lower line that is no whole fraction is a resonance
 _ABSENT, _CLEAR_2X = 0.01, 10  # odd orders under this share of a 2x that is so many times its u95
+_IN_NOISE = 1.5  # times its u95: a smaller order counts as absent too
 
 Orders = tuple[tuple[Reading, ...], ...]  # the readings at 1x, 2x, ...
 
@@ -114,7 +115,8 @@ def _only_even_orders(orders: Orders) -> bool:
     return all(
         second.amplitude > _CLEAR_2X * (second.u95 or 0)
         and all(
-            odd[index].amplitude < max(_ABSENT * second.amplitude, 1.5 * (odd[index].u95 or 0))
+            odd[index].amplitude
+            < max(_ABSENT * second.amplitude, _IN_NOISE * (odd[index].u95 or 0))
             for odd in orders[::2]
         )
         for index, second in enumerate(orders[1])

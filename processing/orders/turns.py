@@ -148,7 +148,8 @@ class Demodulator:
         if scale is None:
             found = demodulate(Signals(take, newest.start), marks, step, finer, self._orders)
         else:
-            found = demodulate_along(take(start, end), scale, start, marks, self._orders)
+            signals = [samples[index] for index in self._channels]
+            found = demodulate_along(signals, scale, start, marks, self._orders)
         vectors, mean, variance = found
         beside_1x = np.maximum(variance - np.abs(vectors[:, 0]) ** 2 / 2, 0) * self._scales**2
         vectors *= self._scales

@@ -122,9 +122,8 @@ class OverallTracker:
         self._power += around @ window**2 / (count * window @ window)
 
         if self._needs_low:
-            parts: Samples = np.concatenate(
-                (first.parts, second.parts), axis=2
-            )  # (channel, tap, point)
+            # (channel, tap, point)
+            parts: Samples = np.concatenate((first.parts, second.parts), axis=2)
             # The few points that wrap round lie where the window is zero.
             low = sum(np.roll(parts[:, tap], _BOXES // 2 - tap, axis=1) for tap in range(_BOXES))
             self._low += amplitudes_of(np.asarray(low), self._channels) ** 2

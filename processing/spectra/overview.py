@@ -1,13 +1,12 @@
 """What an analyst looks at first, gathered from a whole source."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from processing.errors import Caution
 from processing.meter import Meter, sensor_indices, steady_or_likely
 from processing.motion import convert
 from processing.orders.steady import STEADY_RANGE, Measurement
-from processing.signals import Block, Source, cut, shifted
+from processing.signals import Source, cut
 from processing.spectra.envelope import Envelope
 from processing.spectra.overall import OverallTracker
 from processing.spectra.scope import MEMORY, Scope, Trace
@@ -19,6 +18,7 @@ from processing.spectra.spectrum import (
     Waterfall,
     WaterfallTracker,
 )
+from processing.stretches import Stretch
 
 _SHOWN_HZ, _SHOWN_ORDERS = 1000.0, 10  # at least: the band of the overall level, and the harmonics
 _UNREAD_TURNS = 8  # at each end of a steady recording, which may give no vectors
@@ -39,7 +39,7 @@ def measure_with_levels(source: Source, orders: int) -> tuple[Measurement, list[
         return result, []
     if (span := _span_at_speed(result, header.rate, length)) != (0, length):
         tracker = OverallTracker(header, indices)
-        for block in _blocks_in(source, *span):
+        for block in Stretch(source, *span).blocks():
             tracker.feed(block)
     overall = tracker.overall()
     return result, [severity(overall, i, r, result.rpm) for i, r in enumerate(result.readings)]
@@ -51,15 +51,6 @@ def _span_at_speed(found: Measurement | None, rate: float, length: int) -> tuple
         return 0, length
     (first, end), margin = found.span, _UNREAD_TURNS * 60 * rate / found.rpm
     return first if first > margin else 0, end if end < length - margin else length
-
-
-def _blocks_in(source: Source, first: int, end: int) -> Iterator[Block]:
-    """The samples from ``first`` to ``end``, counted from 0."""
-    for block in source.blocks():
-        if block.start >= end:
-            return
-        if block.end > first:
-            yield shifted(cut(block, first, end), -first)
 
 
 def in_unit(measurement: Measurement, unit: str) -> Measurement:
@@ -92,7 +83,7 @@ def preview_of(source: Source, seconds: float, found: Measurement | None = None)
     outline, scope = Envelope(header, length), Scope(header)
     average = SpectrumTracker(header, header.sensors)
     end = max(length // 2, round(MEMORY * header.rate))
-    for block in _blocks_in(source, first, last):
+    for block in Stretch(source, first, last).blocks():
         outline.feed(block)
         average.feed(block)
         scope.feed(cut(block, 0, end))

@@ -51,6 +51,10 @@ class Track:
     def direction(self) -> Direction:
         return "up" if self.rpm[-1] > self.rpm[0] else "down"
 
+    def passes(self, rpm: float) -> bool:
+        """Whether this speed lies within its range."""
+        return bool(self.rpm.min() < rpm < self.rpm.max())
+
     def noise(self) -> Floats:
         """The RMS error of one row in each channel, from the roughness of the series.
 

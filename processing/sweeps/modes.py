@@ -150,7 +150,7 @@ def _pruned(model: ModalModel, trial: Trial) -> Trial:
     trial = _without_needless_varying(model, trial)
     while True:
         # A mode outside the sweep is no resonance of it, and helps to fit the background.
-        inside = [n for n, pole in enumerate(trial.poles) if _is_swept(model, pole)]
+        inside = [n for n, pole in enumerate(trial.poles) if model.track.passes(pole.rpm)]
         tested = [_tested(model, trial, index) for index in inside]
         proof, rival = min(tested, key=lambda each: each[0], default=(math.inf, trial))
         if proof > 1:
@@ -208,13 +208,9 @@ def _beats_varying(trial: Trial, index: int, varied: Trial) -> bool:
     return bool(trial.cost < varied.cost + allowance)
 
 
-def _is_swept(model: ModalModel, pole: Pole) -> bool:
-    return bool(model.track.rpm.min() < pole.rpm < model.track.rpm.max())
-
-
 def _is_within_reach(model: ModalModel, one: Pole, other: Pole) -> bool:
     """Whether either of two modes may be only the misfit of the other."""
-    swept = _is_swept(model, one) and _is_swept(model, other)
+    swept = model.track.passes(one.rpm) and model.track.passes(other.rpm)
     return swept and abs(one.log_speed - other.log_speed) < _REACH
 
 

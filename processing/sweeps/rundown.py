@@ -213,7 +213,7 @@ def _speeds_to_avoid(
         bands += [
             Band.around(mode.natural_rpm, CURVE_MARGIN)
             for mode in fit.modes
-            if mode.damping < _DAMPING[1] and _is_swept(fit.track, mode)
+            if mode.damping < _DAMPING[1] and fit.track.passes(mode.natural_rpm)
         ]
         for index, curve in enumerate(sweep.channels):
             shown = [mode.response[:, index] for mode in fit.modes if _shows(fit, mode, index)]
@@ -228,10 +228,6 @@ def _speeds_to_avoid(
                 if peak.tall and min(apart, default=math.inf) > _SAME_PEAK:
                     unfitted.append(peak.rpm)
     return bands, unfitted
-
-
-def _is_swept(track: Track, mode: Mode) -> bool:
-    return bool(track.rpm.min() < mode.natural_rpm < track.rpm.max())
 
 
 def _is_hum(mode: Mode) -> bool:
@@ -268,7 +264,7 @@ def _resonance(
     own = np.abs(mode.response[:, channel])
     near_mode = np.abs(np.log(track.rpm / mode.natural_rpm)) < _SAME_PEAK
     top = int(np.argmax(np.where(near_mode, own, 0)))
-    if not (_is_swept(track, mode) and 1 < top < len(own) - 2):
+    if not (track.passes(mode.natural_rpm) and 1 < top < len(own) - 2):
         return None
     first, last = _flanks(own, top)
     half = max((last - first) // _SMOOTHING, 1)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from processing.rounding import ROUNDING
 from processing.signals import Floats, Tach, gives_phase
 
 
@@ -75,7 +76,7 @@ class PulseDivider:
             return pulses
         known = np.concatenate((self._last, pulses))
         self._count, self._last = self._count + len(pulses), pulses[-1:]
-        end = math.floor((self._count - 1) / self._ratio + 1e-9) + 1
+        end = math.floor((self._count - 1) / self._ratio + ROUNDING) + 1
         places, self._turns = self._ratio * np.arange(self._turns, end), end
         return np.asarray(
             np.interp(places, np.arange(self._count - len(known), self._count), known)

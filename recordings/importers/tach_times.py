@@ -14,8 +14,8 @@ from processing.channels.names import named_like_a_tach
 from processing.channels.time_columns import SECONDS_IN, unit_in_name
 from processing.errors import InputError
 from processing.signals import Block, Channel, Floats, Header, Source, Tach
+from processing.stretches import blocks_from
 from recordings.importers.tables.table import Column, Table
-from recordings.replay import blocks_from
 
 _LIKELY_NAME = re.compile(r"puls|trig|mark|event|rev")
 _IN_SAMPLES = re.compile(r"(?<![a-z])(samples?|index|indices|idx)(?![a-z])")

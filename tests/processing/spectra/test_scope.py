@@ -11,9 +11,10 @@ from processing import ArraySource, Block, Channel, Header, Tach, polar
 from processing.signals import BLOCK_SAMPLES
 from processing.spectra.envelope import Envelope
 from processing.spectra.scope import Scope
+from processing.stretches import Stretch
 from recordings import open_recording
 from recordings.hdf5.store import write_whole
-from recordings.replay import Reel, Stretch, extent
+from recordings.replay import Reel, extent
 from recordings.sourced_job import Recording, SourcedJob
 
 RATE = 4000

@@ -115,10 +115,8 @@ def _show_vectors(result: Measurement, header: Header) -> None:
         turns = f"{result.revolutions} turns{aside}"
         say(f"{result.rpm:.1f} rpm over {turns}, {tach_text(header)}")
         phased = result.readings[0].phased
-        headings, key = (
-            headings if phased else headings[:4],
-            measure_text(Conventions(), phased) + ".",
-        )
+        headings = headings if phased else headings[:4]
+        key = measure_text(Conventions(), phased) + "."
     else:
         say(f"No tach: the peak of a run-down, seen at {result.rpm:.0f} cycles a minute")
         headings, key = [*headings[:2], "Amplitude", "u95"], "Amplitude is 0-peak."

@@ -14,13 +14,13 @@ from balancing.model.conventions import Conventions
 from processing.errors import Caution, RotorlabError
 from processing.signals import Edge, mark_channels
 from processing.spectra.inspection import Inspection
+from processing.stretches import Stretch
 from processing.units import TimeUnit
 from processing.untimed import NoSpeedError
 from recordings.importers.opening import ReadOptions
 from recordings.importers.tables.timing import UnknownRateError
 from recordings.job_files.schema import Tables
 from recordings.playback import Playable, open_playable
-from recordings.replay import Stretch
 from recordings.wiring import Wiring
 from rotorlab.player import Player
 from rotorlab.threads import run_in_thread

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from processing.signals import Header, mark_channels
 from processing.spectra.inspection import Inspection
 from processing.spectra.scope import Scope
+from processing.stretches import Stretch
 from processing.sweeps.rundown import Rundown
-from recordings.replay import Stretch
 from ui.plots.figure_view import FigureView
 from ui.plots.panels import Figure, notice
 from ui.plots.signals import signal_views, sweep_views
