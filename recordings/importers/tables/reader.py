@@ -33,7 +33,9 @@ def turned_table(pieces: Iterator[bytes]) -> Table:
     """The table in the text that ``turned`` gives."""
     with located("with its rows turned into columns"):
         table = table_in(pieces, "utf-8")
-    table.notes.insert(0, "Each long row was read as a column. Lines are counted after that turn.")
+    table.notes.insert(
+        0, "Each long row was read as a column. A line number then counts the samples."
+    )
     return table
 
 

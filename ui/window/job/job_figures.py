@@ -30,7 +30,6 @@ from ui.plots.signals import signal_views, sweep_views
 from ui.text.prompts import View
 from ui.text.quantities import reading_name, reading_u95_text, vector_text
 
-_NO_PHASE = "1x, 0-peak, without phase."
 _SHOWN_ORDERS = 4  # in a live spectrum
 
 Placed = Mapping[int, Weight]
@@ -105,8 +104,8 @@ def _runs(state: JobState, live_signals: LiveSignals) -> Figure:
     if last.rpm and last.readings[0].u95 is not None:
         charts = amplitude_charts(job, runs)
         if state.stage is Stage.VERDICT:
-            return Figure([charts], (), _NO_PHASE)
-        return Figure([numbers, charts], (0.27, 0.73), _NO_PHASE)
+            return Figure([charts], (), _no_phase_caption(job))
+        return Figure([numbers, charts], (0.27, 0.73), _no_phase_caption(job))
     if live_signals.outline and state.just_measured:
         return Figure(
             [numbers, _outlines(live_signals)], (0.27, 0.73), "The peak of the run-down, 0-peak."
@@ -116,6 +115,10 @@ def _runs(state: JobState, live_signals: LiveSignals) -> Figure:
         whole = state.stage is Stage.VERDICT
         return drawn if whole else Figure([numbers, drawn.panels], (0.22, 0.78), drawn.caption)
     return Figure([numbers])
+
+
+def _no_phase_caption(job: Job) -> str:
+    return f"1x, {job.conventions.amplitude}, without phase."
 
 
 def _numbers(job: Job, readings: Sequence[Reading], when: str) -> list[Panel]:
@@ -136,7 +139,7 @@ def _live_amplitudes(job: Job, machine: RigStatus, scope: Scope) -> Figure:
     shown = range(min(len(lines.channels), 3))
     charts = [signal_views.spectrum_chart(lines, index, highest, rpm) for index in shown]
     numbers = _numbers(job, latest.readings, "so far") if latest else [Notice(("No reading yet",))]
-    return Figure([numbers, charts], (0.27, 0.73), _NO_PHASE)
+    return Figure([numbers, charts], (0.27, 0.73), _no_phase_caption(job))
 
 
 def _outlines(live_signals: LiveSignals) -> list[Panel]:
